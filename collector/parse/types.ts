@@ -1,0 +1,87 @@
+// What the rest of the collector knows of parsing. Nothing below parse/ does I/O.
+import type { ByteOrderMark } from '../../shared/protocol.ts';
+
+export interface ParseSettings {
+  logType?: string;
+  logFormat?: string;
+  logRegex?: string;
+  timeLayout?: string;
+  timeZone?: string;
+  encoding?: string;
+}
+
+/** Where lines came from. These become keys of each record, and no line can set them. */
+export interface Origin {
+  site: string;
+  source: string;
+  agent?: string;
+  file?: string;
+}
+
+/** Each method gives the bytes of `,"geo":{...}`, or undefined for an address that it can't place. */
+export interface Locator {
+  ofIPv4(address: number): Uint8Array | undefined;
+  ofText(address: string): Uint8Array | undefined;
+}
+
+export interface ParseContext {
+  origin: Origin;
+  /** Milliseconds since 1970: the time of a record whose format has no date. */
+  arrival: number;
+  /** The sending agent's IANA zone. An unknown one counts as absent. */
+  zone?: string;
+  /** What the stream's byte order mark says. It beats the configured encoding. */
+  encoding?: ByteOrderMark;
+  /** In lower case. A record whose `host` is none of them, nor below one, is filtered. */
+  domains?: readonly string[];
+  /** A longer line becomes a reject that gives its size. Absent where the sender has applied its own limit. */
+  maxLineBytes?: number;
+  locator?: Locator;
+}
+
+/** What a parser remembers of a stream between batches. Plain JSON, stored in the cursor, never changed in place. */
+export interface ParserState {
+  /** Present while a multi-line event waits for its possible next line. */
+  open?: unknown;
+  [key: string]: unknown;
+}
+
+/** Whole JSONL lines whose times fall on one UTC day. */
+export interface DayRun {
+  /** `YYYY-MM-DD` */
+  day: string;
+  bytes: Buffer;
+  lines: number;
+}
+
+export interface Reject {
+  reason: string;
+  raw: string;
+  /** Counted from 1 within the bytes of this call. */
+  line: number;
+  /** What the line needs to be parsed again later, such as its W3C `#Fields` line. */
+  context?: string;
+}
+
+export interface Parsed {
+  records: DayRun[];
+  rejects: Reject[];
+  filtered: number;
+  /** Bytes and lines taken. A parser stops early, at a line end, to bound its output and its time: call again with the rest. */
+  consumed: number;
+  lines: number;
+  state: ParserState;
+  /** Hands the memory of `records` back for reuse. Call it once they are written. */
+  release(): void;
+}
+
+export interface Parser {
+  /** Parses whole lines; the last needs no newline. Keeps no reference to `bytes`, and never throws for their content. */
+  parse(bytes: Buffer, state: ParserState, context: ParseContext): Parsed;
+  /** Closes the open multi-line event, if there is one. */
+  flush(state: ParserState, context: ParseContext): Parsed;
+  /** Whether the first line of `bytes` would continue an open event rather than start one. */
+  continues(bytes: Buffer, context: ParseContext): boolean;
+  /** The bytes as text in the stream's encoding, with `\xNN` for what is not valid in it. */
+  decode(bytes: Buffer, context: ParseContext): string;
+}

@@ -1,0 +1,181 @@
+// What agent and collector say to each other. docs/protocol.md explains it; these schemas define it.
+import * as z from 'zod/mini';
+
+export const PROTOCOL_VERSION = 1;
+export const INGEST_PATH = '/api/ingest/logs';
+export const KEY_HEADER = 'x-nginxpulse-key';
+/** On a request whose body is a batch's bytes. Its value is the `BatchHeader`. */
+export const BATCH_HEADER = 'x-nginxpulse-batch';
+/** On every reply of our collector, errors too. A NginxPulse server never sends it. */
+export const PROTOCOL_HEADER = 'x-nginxpulse-protocol';
+/** After decompression. */
+export const MAX_BODY_BYTES = 32 * 1024 * 1024;
+/** Keeps the batch header under the 8 KiB of a stock nginx, whatever the path's characters. */
+export const MAX_FILE_NAME_LENGTH = 1024;
+export const MAX_REPORTED_FILES = 200;
+
+const count = z.int().check(z.minimum(0));
+const name = z.string().check(z.minLength(1), z.maxLength(128));
+const file = z.string().check(z.maxLength(MAX_FILE_NAME_LENGTH));
+const protocol = z.literal(PROTOCOL_VERSION);
+const streamId = z.string().check(z.regex(/^[\w-]{8,64}$/));
+const byteOrderMark = z.enum(['utf-8', 'utf-16le', 'utf-16be']);
+
+const digestSchema = z.object({ length: count, sum: z.string().check(z.maxLength(64)) });
+
+export const markSchema = z.object({
+  /** The stream's first bytes. */
+  head: digestSchema,
+  /** The bytes just before the offset. */
+  tail: digestSchema,
+  /** The sender's own note, such as the inode. The collector keeps it and never reads it. */
+  hint: z.optional(z.string().check(z.maxLength(256))),
+});
+
+/** One batch covers the stream's bytes from `start` to `end`. Its body is the context, then those bytes less the skipped. */
+const rangeShape = {
+  stream: streamId,
+  file,
+  start: count,
+  end: count,
+  /** The mark at `end`. */
+  mark: markSchema,
+  /** Bytes at `start` that are not in the body: a hole of NULs, bytes that are gone, or bytes another collector took. */
+  skip: z.optional(count),
+  /** The body is only the beginning of one line, which runs to `end`. */
+  overlong: z.optional(z.boolean()),
+  /**
+   * How many of the body's first bytes are `#` lines from before `start`, which the parser needs (W3C `#Fields`).
+   * Its presence, even as 0, lets a collector that never saw the stream take it from a `start` above 0.
+   */
+  context: z.optional(count),
+  /** The batch before this one is still on its way: the collector waits a little for it. */
+  follows: z.optional(z.boolean()),
+  /** The sender already has more whole lines, so the open multi-line event is not closed for being quiet. */
+  more: z.optional(z.boolean()),
+  /** Close the open multi-line event now. The range may be empty. */
+  flush: z.optional(z.boolean()),
+  /** The stream that this one replaced at a rotation, whose last multi-line event may go on here. */
+  previous: z.optional(streamId),
+  /** What the stream's byte order mark says. */
+  encoding: z.optional(byteOrderMark),
+};
+
+const rangeSchema = z.object(rangeShape);
+const routeShape = { agent: name, site: name, source: name };
+/** The agent's IANA time zone. */
+const zone = z.optional(z.string().check(z.maxLength(64)));
+
+export const batchHeaderSchema = z.object({ protocol, ...routeShape, zone, ...rangeShape });
+
+/**
+ * Where the stream stands on disk: the sender checks the mark against its file and goes on from `offset`.
+ * That is the batch's `end` as a rule; more after a lost receipt; at most `start` when the collector is behind.
+ * A `cursor` of null means that the collector never saw the stream: send the batch again with its `context`.
+ */
+export const receiptSchema = z.object({
+  stream: streamId,
+  cursor: z.nullable(z.object({ offset: count, mark: markSchema })),
+  /** What this batch added. */
+  stored: count,
+  rejected: count,
+  filtered: count,
+  /** Why the first rejected line was rejected. */
+  reason: z.optional(z.string()),
+});
+
+export const receiptReplySchema = z.extend(receiptSchema, { protocol });
+
+const knownCursorSchema = z.object({
+  stream: streamId,
+  file,
+  offset: count,
+  mark: markSchema,
+  /** When it last moved, in milliseconds since 1970 on the collector's clock. */
+  updated: count,
+});
+
+const fileReportSchema = z.object({
+  file,
+  unreadBytes: count,
+  /** Unread bytes of a deleted file, which exist only while the agent holds it open. */
+  heldBytes: count,
+  lostBytes: count,
+  error: z.optional(z.string().check(z.maxLength(512))),
+});
+
+/** Asks for the cursors of one route, a page at a time. */
+const cursorsRequestSchema = z.object({
+  protocol,
+  type: z.literal('cursors'),
+  ...routeShape,
+  after: z.optional(streamId),
+});
+
+/** Says how one route is doing, also when it is idle. Totals cover every file; `files` lists the most troubled. */
+const reportRequestSchema = z.object({
+  protocol,
+  type: z.literal('report'),
+  ...routeShape,
+  version: z.string().check(z.maxLength(64)),
+  /** When the next report is due at the latest. */
+  intervalMs: count,
+  fileCount: count,
+  unreadBytes: count,
+  heldBytes: count,
+  lostBytes: count,
+  files: z.array(fileReportSchema).check(z.maxLength(MAX_REPORTED_FILES)),
+});
+
+/** Has the collector parse a sample, as base64, and store nothing. */
+const trialRequestSchema = z.object({
+  protocol,
+  type: z.literal('trial'),
+  ...routeShape,
+  zone,
+  file,
+  encoding: z.optional(byteOrderMark),
+  sample: z.string().check(z.maxLength(128 * 1024)),
+});
+
+/** The JSON requests of our own protocol. They go to the same route as batches do. */
+export const messageSchema = z.discriminatedUnion('type', [
+  cursorsRequestSchema,
+  reportRequestSchema,
+  trialRequestSchema,
+]);
+
+export const cursorsReplySchema = z.object({
+  protocol,
+  cursors: z.array(knownCursorSchema),
+  /** The `after` of the next page, if there is one. */
+  next: z.optional(streamId),
+});
+
+export const trialReplySchema = z.object({
+  protocol,
+  records: z.array(z.record(z.string(), z.unknown())),
+  rejects: z.array(z.object({ reason: z.string(), raw: z.string() })),
+  filtered: count,
+});
+
+export type Digest = z.infer<typeof digestSchema>;
+export type Mark = z.infer<typeof markSchema>;
+export type ByteOrderMark = z.infer<typeof byteOrderMark>;
+export type Range = z.infer<typeof rangeSchema>;
+export type Batch = Range & { body: Buffer };
+export type BatchHeader = z.infer<typeof batchHeaderSchema>;
+export type Receipt = z.infer<typeof receiptSchema>;
+export type KnownCursor = z.infer<typeof knownCursorSchema>;
+export type FileReport = z.infer<typeof fileReportSchema>;
+export type Message = z.infer<typeof messageSchema>;
+export type CursorsRequest = z.infer<typeof cursorsRequestSchema>;
+export type CursorsReply = z.infer<typeof cursorsReplySchema>;
+export type Report = z.infer<typeof reportRequestSchema>;
+export type TrialRequest = z.infer<typeof trialRequestSchema>;
+export type TrialReply = z.infer<typeof trialReplySchema>;
+
+/** JSON in base64url: ASCII, whatever the file and the site are called. */
+export function encodeBatchHeader(header: BatchHeader): string {
+  return Buffer.from(JSON.stringify(header)).toString('base64url');
+}

@@ -1,0 +1,17 @@
+// Where a tailer's batches go: a collector over HTTP for the agent, `ingest` itself for a local source.
+import type { Batch, KnownCursor, Receipt } from '../protocol.ts';
+
+export interface Destination {
+  /** The cursors held for this route; undefined from a server that keeps none. Retries as `send` does. */
+  cursors(signal: AbortSignal): Promise<KnownCursor[] | undefined>;
+  /**
+   * Tries until there is a receipt. Rejects with `TooLarge`, with the signal's reason, or with the failure that ends a
+   * run that may not wait for ever. The body's memory is the tailer's again once the promise settles.
+   */
+  send(batch: Batch, signal: AbortSignal): Promise<Receipt>;
+  /** How many batches of one stream may be on their way at once: 1 for a server that can't put them in order. */
+  readonly window: number;
+}
+
+/** The server or a proxy refused the batch for its size: the tailer sends less at a time. */
+export class TooLarge extends Error {}
