@@ -11,6 +11,8 @@ export interface Destination {
   send(batch: Batch, signal: AbortSignal): Promise<Receipt>;
   /** How many batches of one stream may be on their way at once: 1 for a server that can't put them in order. */
   readonly window: number;
+  /** Which of several collectors this is now. Offsets that another one acknowledged are skipped here, not sent again. */
+  readonly id?: string;
 }
 
 /** The server or a proxy refused the batch for its size: the tailer sends less at a time. */
