@@ -1,0 +1,118 @@
+// The journal: one checksummed JSON entry a line.
+//
+// An entry is synced before the appends that it announces, and counts once any entry follows it. So bytes in a segment
+// that the journal never announced can only mean a damaged journal, and recovery knows to keep them.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { codeOf } from '../../shared/errors.ts';
+import { Catalog, type Update } from './catalog.ts';
+import { type Disk, type DiskFile, replaceFile } from './disk.ts';
+import { NEWLINE } from './segment.ts';
+
+export interface Append {
+  id: number;
+  /** The segment's length before. Its length after is in the entry's `segments`. */
+  from: number;
+  crc: number;
+}
+
+export interface Entry extends Update {
+  appends?: Append[];
+}
+
+export interface JournalContent {
+  catalog: Catalog;
+  /** The last entry, if it announces appends and nothing says that they were finished. It is not in the catalog. */
+  unfinished?: Entry;
+  /** Entries that fail their checksum and have good ones after them, so were not torn by a crash. */
+  damaged: number;
+}
+
+const CRC_DIGITS = 8;
+const SNAPSHOT_PART_BYTES = 256 * 1024;
+
+export const journalPath = (dataDir: string): string => join(dataDir, 'journal');
+
+function encode(entry: Entry): string {
+  const json = JSON.stringify(entry);
+  return `${crc32(json).toString(16).padStart(CRC_DIGITS, '0')} ${json}\n`;
+}
+
+function decode(line: Buffer): Entry | undefined {
+  const json = line.subarray(CRC_DIGITS + 1);
+  const intact = json.length > 0 && Number.parseInt(line.toString('latin1', 0, CRC_DIGITS), 16) === crc32(json);
+  return intact ? JSON.parse(json.toString()) : undefined;
+}
+
+function readIfPresent(path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return Buffer.alloc(0);
+    throw error;
+  }
+}
+
+export function readJournal(dataDir: string): JournalContent {
+  const bytes = readIfPresent(journalPath(dataDir));
+  const content: JournalContent = { catalog: new Catalog(), damaged: 0 };
+  let unreadable = 0;
+  for (let start = 0, end = bytes.indexOf(NEWLINE); end >= 0; start = end + 1, end = bytes.indexOf(NEWLINE, start)) {
+    const entry = decode(bytes.subarray(start, end));
+    if (!entry) {
+      unreadable++;
+      continue;
+    }
+    content.damaged = unreadable;
+    if (content.unfinished) content.catalog.apply(content.unfinished);
+    content.unfinished = entry.appends?.length ? entry : undefined;
+    if (!content.unfinished) content.catalog.apply(entry);
+  }
+  return content;
+}
+
+function* snapshotOf(catalog: Catalog): Iterable<Buffer> {
+  let text = '';
+  for (const update of catalog.updates()) {
+    text += encode(update);
+    if (text.length < SNAPSHOT_PART_BYTES) continue;
+    yield Buffer.from(text);
+    text = '';
+  }
+  yield Buffer.from(text);
+}
+
+/** The writing side. After a failed write its end is in doubt, so it must be replaced by a new one. */
+export class Journal {
+  /** Replaces the journal on disk with one that holds just the catalog. */
+  static async compacted(disk: Disk, dataDir: string, catalog: Catalog): Promise<Journal> {
+    const length = await replaceFile(disk, journalPath(dataDir), snapshotOf(catalog));
+    return new Journal(await disk.open(journalPath(dataDir)), length, length);
+  }
+
+  private constructor(
+    private readonly file: DiskFile,
+    private length: number,
+    private readonly snapshotLength: number,
+  ) {}
+
+  /** Growth in step with the snapshot keeps the cost of compaction a fixed share of all writes. */
+  hasOutgrown(slackBytes: number): boolean {
+    return this.length > 2 * this.snapshotLength + slackBytes;
+  }
+
+  write(entry: Entry): void {
+    const line = Buffer.from(encode(entry));
+    this.file.writeNow(line, this.length);
+    this.length += line.length;
+  }
+
+  sync(): Promise<void> {
+    return this.file.sync();
+  }
+
+  close(): Promise<void> {
+    return this.file.close();
+  }
+}

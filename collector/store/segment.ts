@@ -1,0 +1,54 @@
+import { join } from 'node:path';
+
+export const AREAS = ['sites', 'rejects'] as const;
+export type Area = (typeof AREAS)[number];
+
+/** One folder of segments. */
+export interface Place {
+  area: Area;
+  site: string;
+  /** `YYYY-MM-DD` */
+  day: string;
+}
+
+export interface Segment extends Place {
+  /** The file's sequence number: unique in the store, and never used again. With a line's number it names a record for good. */
+  id: number;
+  /** Only an open segment grows. A sealed one is gzipped. */
+  state: 'open' | 'closed' | 'sealed';
+  /** What is committed, before compression. */
+  bytes: number;
+  lines: number;
+  diskBytes: number;
+  /** Goes up when byte offsets change, as when records get `geo`. Line numbers stay. */
+  revision: number;
+}
+
+export function folderOf(dataDir: string, { area, site, day }: Place): string {
+  return join(dataDir, area, site, day);
+}
+
+export function plainPath(dataDir: string, segment: Place & { id: number }): string {
+  return join(folderOf(dataDir, segment), `${String(segment.id).padStart(8, '0')}.jsonl`);
+}
+
+export function sealedPath(dataDir: string, segment: Place & { id: number }): string {
+  return `${plainPath(dataDir, segment)}.gz`;
+}
+
+export function placeKey({ area, site, day }: Place): string {
+  return `${area}/${site}/${day}`;
+}
+
+/** The UTC day of a time in milliseconds. */
+export function dayOf(time: number): string {
+  return new Date(time).toISOString().slice(0, 10);
+}
+
+export const NEWLINE = 0x0a;
+
+export function countLines(bytes: Buffer): number {
+  let lines = 0;
+  for (let at = bytes.indexOf(NEWLINE); at >= 0; at = bytes.indexOf(NEWLINE, at + 1)) lines++;
+  return lines;
+}
