@@ -1,0 +1,3 @@
+import type { LogType } from '../log-type.ts';
+
+export const ACCESS_LOG_TYPES: readonly LogType[] = [];

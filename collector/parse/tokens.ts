@@ -1,0 +1,176 @@
+// The one list that every dialect's front end makes of a format string, and that both back ends match.
+import type { Draft } from './record/draft.ts';
+import type { RecordKey } from './record/keys.ts';
+
+export type Token = Literal | Spaces | Colour | Field | TimePiece | Choice | Padded;
+
+/** Exact text. A `\n` in it makes the format span lines; leave out the one that ends the event. */
+export interface Literal {
+  kind: 'literal';
+  text: string;
+}
+
+/** Spaces and tabs: as many as let the rest match. */
+export interface Spaces {
+  kind: 'spaces';
+  min: 0 | 1;
+}
+
+/** Any ANSI colour sequences, or none. */
+export interface Colour {
+  kind: 'colour';
+}
+
+/** The first option that lets the rest match. An empty last option makes the others optional. */
+export interface Choice {
+  kind: 'choice';
+  options: Token[][];
+}
+
+/** Tokens that the writer fills up with spaces to a width, on the given side. Truncation needs no token. */
+export interface Padded {
+  kind: 'padded';
+  side: 'left' | 'right';
+  width: number;
+  tokens: Token[];
+}
+
+/** Which text a field takes. The first four take as little as lets the rest match. */
+export type Shape =
+  /** Anything in one line, or nothing. */
+  | 'text'
+  /** Like `text`, but it may run over line ends: an application's message. */
+  | 'lines'
+  /** One or more characters, none a space or a tab. */
+  | 'word'
+  /** A word of the characters in addresses and host names, with any zone, brackets and port. */
+  | 'address'
+  /** Words joined by `, ` or ` : `, as many as let the rest match. */
+  | 'list'
+  /** Digits with any sign, or `-`. */
+  | 'integer'
+  /** An integer with any fraction. */
+  | 'decimal'
+  /** One of these texts, the longest first. */
+  | { oneOf: readonly string[] };
+
+/** How the writer escaped a value. With `backslash` and `json`, a field before a quote holds no bare quote. */
+export type Escape =
+  /** `\xNN`, `\"`, `\\`, `\n`, `\uNNNN` and the like, as nginx, Apache and Tomcat write them. */
+  | 'backslash'
+  /** As in a JSON string. */
+  | 'json'
+  /** `""` is a quote, as in CSV. */
+  | 'doubled'
+  /** `+` is a space. */
+  | 'plus';
+
+export type Unit = 's' | 'ms' | 'us' | 'ns';
+
+export type Target =
+  /** `request` is split into method, url and protocol. `ip` and `host` lose their port. */
+  | RecordKey
+  /** These two make `url`. A query may bring its own `?`. */
+  | 'path'
+  | 'query'
+  /** A whole time in any usual notation. Known layouts are time pieces instead. */
+  | 'time'
+  /** Joins `message` on a new line. */
+  | 'exception'
+  /** Matched and not kept. */
+  | 'nothing';
+
+/** Where a value goes, and how it is read. */
+export interface Meaning {
+  /** Its name in `fields`, where it goes with no target, or when it loses its target or is not fit for it. */
+  name: string;
+  target?: Target;
+  /** Of several with one target the lowest rank wins, then the first. Default 0. */
+  rank?: number;
+  /** Of a duration (default `ms`), or of a `time` that is a number (default: judged by its size). */
+  unit?: Unit;
+  /** What stands for a value that is empty or `-`. */
+  absent?: string;
+  /** Values to replace, after escapes are undone. One replaced by `''` is absent. */
+  replace?: Readonly<Record<string, string>>;
+}
+
+export interface Field extends Meaning {
+  kind: 'field';
+  shape: Shape;
+  /** How the format spells it, for reasons. Default: its name. */
+  label?: string;
+  escape?: Escape;
+  /** Narrows `text`, `word`, `address` or a list's words to one character class. Beyond ASCII, `é` stands for all. */
+  chars?: RegExp;
+  /** `text`, `word` or `address` takes as much as lets the rest match. */
+  greedy?: boolean;
+  /** Whether it may be empty. Default: only `text` and `lines` may. */
+  empty?: boolean;
+  /** Stores the value in its own way. A format with such a field has no fast path. */
+  read?(value: string, draft: Draft): void;
+}
+
+export type TimePart =
+  | 'year'
+  /** Two digits: 69 to 99 are in the 1900s. */
+  | 'shortYear'
+  | 'month'
+  | 'monthName'
+  | 'day'
+  | 'dayOfYear'
+  /** A name, matched and not used. */
+  | 'weekday'
+  /** 0 to 23, or 24 for 0. With a `meridiem`, 0 to 12. */
+  | 'hour'
+  | 'meridiem'
+  | 'minute'
+  | 'second'
+  /** The digits after the point. */
+  | 'fraction'
+  /** A count of milliseconds, so that `7` is .007. */
+  | 'millisecond'
+  /** `Z`, `+0530`, `+05:30`, `+05`, `GMT+8`, `CEST` or `Europe/Berlin`. */
+  | 'zone'
+  /** Since 1970, in `unit` (default `s`), with any fraction. It beats the other pieces, but takes their fraction. */
+  | 'epoch';
+
+/** The pieces of a line make one time; of two with one part, the first counts. A missing year or date is the arrival's. */
+export interface TimePiece {
+  kind: 'time';
+  part: TimePart;
+  /** The fewest and most digits; it takes all it can. Default: the part's usual width, 1 to 9 for a fraction. */
+  digits?: readonly [number, number];
+  unit?: Unit;
+  /** Lower-case names in place of the English ones: months from 1, weekdays with any number, meridiems 0 and 12. */
+  names?: Readonly<Record<string, number>>;
+}
+
+export function literal(text: string): Literal {
+  return { kind: 'literal', text };
+}
+
+export function field(name: string, shape: Shape, more: Partial<Field> = {}): Field {
+  return { kind: 'field', name, shape, ...more };
+}
+
+export function time(part: TimePart, more: Partial<TimePiece> = {}): TimePiece {
+  return { kind: 'time', part, ...more };
+}
+
+export function choice(...options: Token[][]): Choice {
+  return { kind: 'choice', options };
+}
+
+export function optional(...tokens: Token[]): Choice {
+  return choice(tokens, []);
+}
+
+/** The tokens with each field replaced by what `change` makes of it, at any depth. */
+export function mapFields(tokens: readonly Token[], change: (field: Field) => Token): Token[] {
+  return tokens.map((token) => {
+    if (token.kind === 'choice') return choice(...token.options.map((option) => mapFields(option, change)));
+    if (token.kind === 'padded') return { ...token, tokens: mapFields(token.tokens, change) };
+    return token.kind === 'field' ? change(token) : token;
+  });
+}
