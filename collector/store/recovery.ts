@@ -33,19 +33,21 @@ async function settle({ disk, dataDir }: RecoveryOptions, catalog: Catalog, entr
     return segment ? [{ ...append, segment }] : [];
   });
 
-  // Files that went on beyond this entry prove that it was finished, and that the journal has lost its end.
-  const wentOn =
-    writes.some(({ id }) => found.get(id)?.sealedBytes !== undefined) ||
-    [...found.values()].some(({ id, plainBytes = 0 }) => plainBytes > (announced.get(id)?.bytes ?? -1));
-  if (wentOn) return catalog.apply(entry);
+  let complete = true;
+  for (const write of writes) complete &&= await isWritten(dataDir, write.segment, write, found.get(write.id));
 
   const appender = new Appender(disk, dataDir);
-  for (const write of writes) {
-    if (!(await isWritten(dataDir, write.segment, write, found.get(write.id)))) return appender.undo(writes);
+  if (complete) {
+    // After a kill the bytes may be only in the kernel's cache, and receipts are about to rely on them.
+    await appender.append(writes.map((write) => ({ ...write, parts: [] }))).finally(() => appender.close());
+    return catalog.apply(entry);
   }
-  // After a kill the bytes may be only in the kernel's cache, and receipts are about to rely on them.
-  await appender.append(writes.map((write) => ({ ...write, parts: [] }))).finally(() => appender.close());
-  catalog.apply(entry);
+
+  // Files that went on beyond this entry show that it was finished long ago, and that the journal has lost its end.
+  const wentOn =
+    writes.some(({ id }) => found.get(id)?.sealedBytes !== undefined) ||
+    [...found.values()].some(({ id, plainBytes = -1 }) => plainBytes > (announced.get(id)?.bytes ?? -1));
+  if (!wentOn) await appender.undo(writes);
 }
 
 /** The segment as its file really is, less a torn last line. It is closed, so that line numbers are never given twice. */
@@ -110,6 +112,9 @@ export async function recover(options: RecoveryOptions): Promise<Catalog> {
   catalog.apply({ removed: missing });
 
   if (damaged > 0 || unannounced > 0) {
+    // A segment that seems open may have been closed, and have newer ones after it.
+    const open = [...catalog.segments.values()].filter(({ state }) => state === 'open');
+    catalog.apply({ segments: open.map((segment) => ({ ...segment, state: 'closed' })) });
     log.warn(
       { file: journalPath(dataDir), damagedEntries: damaged, linesKept: unannounced },
       'the journal is damaged or older than the segments. Every record was kept, but lines whose cursor was lost may ' +

@@ -9,7 +9,7 @@ import type { Catalog, Note } from './catalog.ts';
 import { type Disk, realDisk, UNFINISHED, writeFile } from './disk.ts';
 import { checkFormat, createFormat } from './format.ts';
 import { Ledger } from './ledger.ts';
-import { type Change, planCommit } from './plan.ts';
+import type { Change } from './plan.ts';
 import { recover } from './recovery.ts';
 import { AREAS, folderOf, type Segment } from './segment.ts';
 import { readSegment } from './segment-file.ts';
@@ -44,13 +44,13 @@ interface Group {
 export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] }> {
   /** The caller holds the folder's lock. */
   static async open(options: StoreOptions): Promise<Store> {
-    const { dataDir, log, disk = realDisk, journalSlackBytes = 1024 * 1024 } = options;
+    const { dataDir, segmentMaxBytes, log, disk = realDisk, journalSlackBytes = 1024 * 1024 } = options;
     const knownId = checkFormat(dataDir);
     for (const area of AREAS) await disk.makeFolder(join(dataDir, area));
     const id = knownId ?? (await createFormat(disk, dataDir));
     if (!knownId) await disk.syncFolder(dirname(dataDir)).catch(() => {});
     const catalog = await recover({ disk, dataDir, log });
-    const ledger = new Ledger({ disk, dataDir, journalSlackBytes }, catalog);
+    const ledger = new Ledger({ disk, dataDir, segmentMaxBytes, journalSlackBytes }, catalog);
     const store = new Store(id, dataDir, { ...options, disk }, catalog, ledger);
     // A full disk must not stop the start, since retention may be what frees it.
     await ledger.ready().catch((error: unknown) => store.failed(error));
@@ -165,7 +165,9 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
     if (!group.changes.some(({ runs, notes }) => runs?.length || notes?.length)) return;
     const started = performance.now();
     try {
-      await this.ledger.commit(planCommit(this.catalog, group.changes, this.options.segmentMaxBytes));
+      for (const file of await this.ledger.append(group.changes)) {
+        this.options.log.warn({ file }, 'another program removed or changed this segment, so a new one was started');
+      }
     } catch (error) {
       throw this.failed(error);
     }

@@ -1,0 +1,17 @@
+import { type Logger, pino } from 'pino';
+import type { Run } from '../store/plan.ts';
+import { Store, type StoreOptions } from '../store/store.ts';
+
+/** A logger that keeps its messages in the array. */
+export function loggerInto(messages: string[] = []): Logger {
+  return pino({}, { write: (line) => messages.push(JSON.parse(line).msg) });
+}
+
+export function openStore(dataDir: string, options: Partial<StoreOptions> = {}): Promise<Store> {
+  return Store.open({ dataDir, segmentMaxBytes: 1 << 28, log: loggerInto(), ...options });
+}
+
+export function runOf(records: object[], day = '2026-03-04', site = 'main'): Run {
+  const bytes = Buffer.from(records.map((record) => `${JSON.stringify(record)}\n`).join(''));
+  return { area: 'sites', site, day, bytes, lines: records.length };
+}
