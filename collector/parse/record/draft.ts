@@ -1,4 +1,4 @@
-import type { Meaning } from '../tokens.ts';
+import type { Meaning, TimePiece } from '../tokens.ts';
 
 /** A record in the making. The matcher fills it, and so do readers of structured logs. */
 export interface Draft {
@@ -7,4 +7,6 @@ export interface Draft {
    * numbers and units, splits request lines and lists, and moves to `fields` what does not fit its target.
    */
   put(meaning: Meaning, value: string): void;
+  /** Takes the text that a piece of time matched. */
+  putTime(piece: TimePiece, text: string): void;
 }
