@@ -3,19 +3,23 @@ import { type Field, field, type Shape } from '../tokens.ts';
 
 type Entry = Partial<Field> & { shape: Shape };
 
-const NUMBERS = /[\d.-]/;
+/** With `escape=json` or `none`, a variable with no value is empty rather than `-`. */
+const LIST = { shape: 'list', empty: true } as const;
+const NUMBER_LIST = { ...LIST, chars: /[\d.-]/ };
 
 const VARIABLES = new Map<string, Entry>(
   Object.entries({
     remote_addr: { shape: 'address', target: 'ip' },
+    real_client_ip: { shape: 'address', target: 'ip', rank: 1 },
+    client_ip: { shape: 'address', target: 'ip', rank: 1 },
     realip_remote_addr: { shape: 'address', target: 'ip', rank: 2 },
-    proxy_protocol_addr: { shape: 'address', target: 'ip', rank: 1 },
+    proxy_protocol_addr: { shape: 'address', target: 'ip', rank: 1, empty: true },
     remote_user: { shape: 'text', target: 'user' },
-    host: { shape: 'word', target: 'host' },
+    host: { shape: 'word', target: 'host', empty: true, replace: { _: '' } },
     http_host: { shape: 'text', target: 'host', rank: 1 },
     server_name: { shape: 'word', target: 'host', rank: 2, empty: true, replace: { _: '' } },
     request: { shape: 'text', target: 'request' },
-    request_method: { shape: 'word', target: 'method' },
+    request_method: { shape: 'word', target: 'method', empty: true },
     request_uri: { shape: 'text', target: 'url' },
     uri: { shape: 'text', target: 'path' },
     document_uri: { shape: 'text', target: 'path' },
@@ -35,21 +39,21 @@ const VARIABLES = new Map<string, Entry>(
     http_referer: { shape: 'text', target: 'referer' },
     http_user_agent: { shape: 'text', target: 'ua' },
     request_id: { shape: 'word', target: 'request_id' },
-    req_id: { shape: 'word', target: 'request_id', rank: 1 },
+    req_id: { shape: 'text', target: 'request_id', rank: 1 },
     http_x_request_id: { shape: 'text', target: 'request_id', rank: 2 },
-    http_x_forwarded_for: { shape: 'list', target: 'forwarded_for' },
-    proxy_add_x_forwarded_for: { shape: 'list', target: 'forwarded_for', rank: 1 },
-    upstream_addr: { shape: 'list', target: 'upstream_addr' },
-    upstream_status: { shape: 'list', chars: NUMBERS, target: 'upstream_status' },
-    upstream_response_time: { shape: 'list', chars: NUMBERS, target: 'upstream_ms', unit: 's' },
-    upstream_connect_time: { shape: 'list', chars: NUMBERS },
-    upstream_header_time: { shape: 'list', chars: NUMBERS },
-    upstream_queue_time: { shape: 'list', chars: NUMBERS },
-    upstream_first_byte_time: { shape: 'list', chars: NUMBERS },
-    upstream_session_time: { shape: 'list', chars: NUMBERS },
-    upstream_response_length: { shape: 'list', chars: NUMBERS },
-    upstream_bytes_sent: { shape: 'list', chars: NUMBERS },
-    upstream_bytes_received: { shape: 'list', chars: NUMBERS },
+    http_x_forwarded_for: { ...LIST, target: 'forwarded_for' },
+    proxy_add_x_forwarded_for: { ...LIST, target: 'forwarded_for', rank: 1 },
+    upstream_addr: { ...LIST, target: 'upstream_addr' },
+    upstream_status: { ...NUMBER_LIST, target: 'upstream_status' },
+    upstream_response_time: { ...NUMBER_LIST, target: 'upstream_ms', unit: 's' },
+    upstream_connect_time: NUMBER_LIST,
+    upstream_header_time: NUMBER_LIST,
+    upstream_queue_time: NUMBER_LIST,
+    upstream_first_byte_time: NUMBER_LIST,
+    upstream_session_time: NUMBER_LIST,
+    upstream_response_length: NUMBER_LIST,
+    upstream_bytes_sent: NUMBER_LIST,
+    upstream_bytes_received: NUMBER_LIST,
     upstream_cache_status: { shape: 'word', empty: true },
     pid: { shape: 'integer', target: 'pid' },
     connection: { shape: 'integer' },

@@ -1,0 +1,44 @@
+// The last steps that the web servers' front ends share.
+import type { Format } from '../log-type.ts';
+import type { Draft } from '../record/draft.ts';
+import { type Field, field, literal, type Meaning, mapFields, type Token } from '../tokens.ts';
+import { separateFields } from './adjacent.ts';
+
+/** Whatever follows the known fields of a built-in format. */
+export const EXTRA: Token[] = [literal(' '), field('extra', 'text')];
+
+const FIRST_FORWARDED: Meaning = { name: 'forwarded_ip', target: 'ip' };
+
+/** Behind a proxy, many formats log X-Forwarded-For in place of the client's address. */
+export function readAsClient(forwarded: Meaning): (value: string, draft: Draft) => void {
+  return (value, draft) => {
+    draft.put(forwarded, value);
+    draft.put(FIRST_FORWARDED, (value.split(',', 1)[0] ?? '').trim());
+  };
+}
+
+function hasField(tokens: Token[], test: (field: Field) => boolean): boolean {
+  let found = false;
+  mapFields(tokens, (each) => {
+    found ||= test(each);
+    return each;
+  });
+  return found;
+}
+
+function isForwardedList({ target, shape }: Field): boolean {
+  return target === 'forwarded_for' && shape === 'list';
+}
+
+/** The formats for a user's own tokens. A second one takes the lines whose X-Forwarded-For is no tidy list. */
+export function formatsOf(parts: readonly Token[]): Format[] {
+  const separate = separateFields(parts);
+  const tokens = hasField(separate, ({ target }) => target === 'ip')
+    ? separate
+    : mapFields(separate, (each) => (isForwardedList(each) ? { ...each, read: readAsClient(each) } : each));
+  if (!hasField(tokens, isForwardedList)) return [{ tokens }];
+  return [
+    { tokens },
+    { tokens: mapFields(tokens, (each) => (isForwardedList(each) ? { ...each, shape: 'text' } : each)) },
+  ];
+}

@@ -1,0 +1,73 @@
+// nginx's `log_format`.
+import { ConfigError } from '../../../shared/errors.ts';
+import { nginxField } from '../dialects/nginx-variables.ts';
+import type { Format } from '../log-type.ts';
+import { COMMON_TIME, ISO_TIME } from '../time/layouts.ts';
+import { choice, type Escape, literal, optional, type Token, time } from '../tokens.ts';
+import { markedQuery } from './adjacent.ts';
+import { EXTRA, formatsOf } from './format.ts';
+import { pastedNginxFormat } from './nginx-directive.ts';
+
+export const COMMON = '$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent';
+export const COMBINED = `${COMMON} "$http_referer" "$http_user_agent"`;
+const MAIN = `${COMBINED} "$http_x_forwarded_for"`;
+
+/** The group holds one variable, or the two that make a query with its `?`. */
+const VARIABLE = /(\$\{?is_args\}?\$\{?(?:args|query_string)\b\}?|\$\{\w+\}|\$\w+)/;
+
+const TIMES = new Map<string, Token[]>([
+  ['time_local', COMMON_TIME],
+  ['time_iso8601', ISO_TIME],
+  ['msec', [time('epoch')]],
+]);
+
+function variableTokens(label: string, mode: Escape | undefined): Token[] {
+  const name = label.replace(/^.*\$\{?|\}$/g, '').toLowerCase();
+  const variable = nginxField(name, { label, escape: mode });
+  return TIMES.get(name) ?? [label.includes('$', 1) ? markedQuery(variable, '--', '-', '') : variable];
+}
+
+function tokensOf(format: string, mode: Escape | undefined): Token[] {
+  return format.split(VARIABLE).flatMap((part, i) => {
+    if (i % 2) return variableTokens(part, mode);
+    if (part.includes('${')) throw new ConfigError(`logFormat: ${part.slice(part.indexOf('${'))} lacks its closing }`);
+    return part ? [literal(part)] : [];
+  });
+}
+
+/** The tokens of a built-in format that is written in nginx's notation. */
+export function nginxTokens(format: string): Token[] {
+  return tokensOf(format, 'backslash');
+}
+
+/** NginxPulse reads every `logFormat` as nginx's, whatever the `logType`, so its configs may pair the two. */
+export function isNginxFormat(logFormat: string): boolean {
+  return /\$\{?(?:status|request|remote_addr|time_local|time_iso8601)\b/.test(logFormat);
+}
+
+function ownFormats(): Format[] {
+  const [before = '', after = ''] = COMMON.split('$time_local');
+  const start = [...nginxTokens(before), choice(COMMON_TIME, ISO_TIME), ...nginxTokens(after)];
+  const headers = nginxTokens(COMBINED.slice(COMMON.length));
+  // The fields that NginxPulse reads after the combined ones.
+  const trace = [
+    choice(nginxTokens(' $request_length $request_time'), nginxTokens(' $request_time $request_length')),
+    ...nginxTokens(' $upstream_response_time $upstream_addr $host'),
+    optional(...nginxTokens(' $request_id')),
+  ];
+  const more = choice(nginxTokens(MAIN.slice(COMBINED.length)), trace, []);
+  const any = [...start, optional(...headers, more), choice([], EXTRA)];
+  return [...[COMBINED, MAIN, COMMON].map(nginxTokens), any].map((tokens) => ({ tokens }));
+}
+
+export function nginxFormats(logFormat: string | undefined): Format[] {
+  if (logFormat === undefined || /^\s*(?:combined|common|main)\s*$/.test(logFormat)) return ownFormats();
+  const format = pastedNginxFormat(logFormat);
+  if (!VARIABLE.test(format.text)) {
+    const hint = format.text.includes('%')
+      ? ' For a format with % in it, set logType to its server, such as apache.'
+      : '';
+    throw new ConfigError(`logFormat has none of nginx's variables, such as $remote_addr.${hint}`);
+  }
+  return formatsOf(tokensOf(format.text.trimEnd(), format.escape));
+}
