@@ -1,0 +1,3 @@
+export async function queryCommand(_args: string[]): Promise<number> {
+  throw new Error('the query command is not built yet');
+}
