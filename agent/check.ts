@@ -1,0 +1,108 @@
+// -check: goes the whole way that a line would, and names each mistake with its remedy. It changes nothing.
+import { accessSync, constants, existsSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { codeOf, messageOf } from '../shared/errors.ts';
+import { printable } from '../shared/log.ts';
+import { MAX_FILE_NAME_LENGTH } from '../shared/protocol.ts';
+import { inspect } from '../shared/tail/inspect.ts';
+import { Choice } from './choice.ts';
+import type { RouteConfig } from './config.ts';
+import { sampleOf } from './sample.ts';
+import { Server } from './server.ts';
+import type { Settings } from './settings.ts';
+
+/** Of each route. Files that one glob matches nearly always share a format. */
+const MAX_TRIED_FILES = 10;
+/** Someone is waiting at a terminal. */
+const MAX_WAIT_MS = 15_000;
+const MAX_SHOWN_LENGTH = 300;
+const NEVER = new AbortController().signal;
+
+type Say = (verdict: 'ok' | 'note' | 'FAIL', text: string) => void;
+
+/** Whether all is well. */
+export async function check(settings: Settings): Promise<boolean> {
+  let problems = 0;
+  const say: Say = (verdict, text) => {
+    if (verdict === 'FAIL') problems++;
+    process.stdout.write(`${verdict.padEnd(5)}${printable(text)}\n`);
+  };
+  say('ok', `the config is valid, and this agent is called ${settings.name}`);
+  for (const warning of settings.warnings) say('note', warning);
+  checkStateDir(settings.stateDir, say);
+  const { url: chosen } = new Choice(settings);
+  if (settings.endpoints.length > 1) say('ok', `of the ${settings.endpoints.length} servers, it sends to ${chosen}`);
+
+  for (const route of settings.routes) {
+    process.stdout.write(`\n${printable(`Site ${route.websiteID}, source ${route.sourceID}:`)}\n`);
+    const files = await checkFiles(route.paths, say);
+    for (const endpoint of settings.endpoints) {
+      const identity = { agent: settings.name, site: route.websiteID, source: route.sourceID };
+      const server = new Server({ ...endpoint, timeoutMs: Math.min(endpoint.timeoutMs, MAX_WAIT_MS) }, identity);
+      await checkServer(server, route, files, say).catch((error) => say('FAIL', messageOf(error)));
+    }
+  }
+  process.stdout.write(problems ? `\n${problems} to fix.\n` : '\nAll is well.\n');
+  return problems === 0;
+}
+
+function checkStateDir(stateDir: string, say: Say): void {
+  let nearest = stateDir;
+  while (!existsSync(nearest) && nearest !== dirname(nearest)) nearest = dirname(nearest);
+  try {
+    if (!statSync(nearest).isDirectory()) throw new Error(`${nearest} is not a folder`);
+    accessSync(nearest, constants.W_OK | constants.X_OK);
+    say('ok', `checkpoints go to ${stateDir}`);
+  } catch (error) {
+    const cause = codeOf(error) ? `no permission to write in ${nearest}` : messageOf(error);
+    say('FAIL', `cannot keep checkpoints in ${stateDir}: ${cause}; set stateDir to a folder that this user owns`);
+  }
+}
+
+/** Gives the files that are worth a trial. */
+async function checkFiles(paths: string[], say: Say): Promise<string[]> {
+  const { files, unreadable, unmatched } = await inspect(paths);
+  for (const { file, bytes } of files) say('ok', `${file} (${bytes} bytes)`);
+  for (const { file, error } of unreadable) say('FAIL', `cannot read ${file}: ${error}`);
+  for (const path of unmatched) {
+    say(
+      'FAIL',
+      `no file matches ${path}: correct it in "paths", unless the file is yet to come; .gz files are left out`,
+    );
+  }
+  return files.flatMap(({ file, bytes }) => (bytes ? [file] : [])).slice(0, MAX_TRIED_FILES);
+}
+
+async function checkServer(server: Server, { websiteID }: RouteConfig, files: string[], say: Say): Promise<void> {
+  const { url } = server.endpoint;
+  if (await server.cursorPage(NEVER)) {
+    say('ok', `${url} is a collector, takes the key, and knows the site`);
+    for (const file of files) await tryFile(server, file, say);
+    return;
+  }
+  say(
+    'note',
+    `${url} is a NginxPulse server: delivery is at-least-once, and lines can't be tried without storing them`,
+  );
+  const sites = await server.websites(NEVER);
+  const known = sites.map(({ id, name }) => `${id} (${name})`).join(', ');
+  if (sites.some(({ id }) => id === websiteID)) say('ok', `${url} takes the key, and knows the site`);
+  else say('FAIL', `${url} has no site ${websiteID}: set websiteID to the id of one of ${known}`);
+}
+
+async function tryFile(server: Server, file: string, say: Say): Promise<void> {
+  const sample = await sampleOf(file);
+  if (!sample) return say('note', `${file} does not begin with a whole line, so its format is not tried`);
+  const { records, rejects, filtered } = await server.trial(
+    { file: file.slice(-MAX_FILE_NAME_LENGTH), ...sample },
+    NEVER,
+  );
+  const counts = `first lines of ${file}: ${records.length} parsed, ${rejects.length} rejected, ${filtered} filtered`;
+  const [reject] = rejects;
+  if (reject) {
+    const remedy = "set this site's logType or logFormat on the collector to the format that writes the file";
+    const verdict = rejects.length > records.length + filtered ? 'FAIL' : 'note';
+    say(verdict, `${counts}: ${reject.reason}; ${remedy}. The line: ${reject.raw.slice(0, MAX_SHOWN_LENGTH)}`);
+  } else if (records.length) say('ok', `${counts}, such as ${JSON.stringify(records[0]).slice(0, MAX_SHOWN_LENGTH)}`);
+  else say('note', filtered ? `${counts}: their host is not among the site's domains` : counts);
+}

@@ -1,0 +1,11 @@
+// V8's defaults trade memory for speed that the agent has no use for: it moves bytes, and runs little code.
+import { setFlagsFromString } from 'node:v8';
+
+export function keepSmall(): void {
+  // undici's HTTP parser is WebAssembly. Optimising it takes tens of megabytes, and it only ever reads receipts.
+  setFlagsFromString('--liftoff-only');
+  setFlagsFromString('--no-wasm-tier-up');
+  setFlagsFromString('--no-wasm-dynamic-tiering');
+  // A small young generation is collected often, which also frees the buffers of sent batches early.
+  setFlagsFromString('--semi-space-growth-factor=1');
+}

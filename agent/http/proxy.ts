@@ -1,0 +1,39 @@
+// Which forward proxy the environment names for a server.
+import { BlockList, isIP } from 'node:net';
+import { ConfigError } from '../../shared/errors.ts';
+import { hostOf, isLoopback, portOf } from './address.ts';
+
+export function proxyFor(server: URL, env: NodeJS.ProcessEnv): URL | undefined {
+  const read = (variable: string): string => (env[variable] || env[variable.toLowerCase()] || '').trim();
+  const secure = server.protocol === 'https:';
+  const variable = secure ? 'HTTPS_PROXY' : 'HTTP_PROXY';
+  const text = read(variable);
+  // Plain requests to loopback never leave the machine.
+  if (!text || (!secure && isLoopback(server))) return undefined;
+  const exceptions = read('NO_PROXY')
+    .toLowerCase()
+    .split(/[\s,]+/);
+  if (exceptions.some((entry) => covers(entry, server))) return undefined;
+
+  const address = text.includes('://') ? text : `http://${text}`;
+  if (/^https?:/i.test(address) && URL.canParse(address)) return new URL(address);
+  throw new ConfigError(`${variable} must be an http:// or https:// URL; or list ${server.hostname} in NO_PROXY`);
+}
+
+/** An entry is `*`, a network, or an address or a domain with an optional port. A domain covers all below it. */
+function covers(entry: string, server: URL): boolean {
+  const host = hostOf(server);
+  const [, network = '', bits] = /^(.+)\/(\d+)$/.exec(entry) ?? [];
+  if (bits) {
+    const version = isIP(network);
+    if (!version || version !== isIP(host) || Number(bits) > (version === 4 ? 32 : 128)) return false;
+    const family = version === 4 ? 'ipv4' : 'ipv6';
+    const list = new BlockList();
+    list.addSubnet(network, Number(bits), family);
+    return list.check(host, family);
+  }
+  const [, name = entry, port] = isIP(entry) ? [] : (/^\[?(.*?)\]?(?::(\d+))?$/.exec(entry) ?? []);
+  if (port && port !== portOf(server)) return false;
+  const domain = name.replace(/^\*?\.|\.$/g, '');
+  return name === '*' || host === domain || (!isIP(host) && host.endsWith(`.${domain}`));
+}

@@ -1,0 +1,60 @@
+import { setMaxListeners } from 'node:events';
+import { ConfigError, codeOf, messageOf } from '../shared/errors.ts';
+import { helpText, parseFlags } from '../shared/flags.ts';
+import { lockFolder } from '../shared/lock.ts';
+import { log } from '../shared/log.ts';
+import { runProgram, stopSignal } from '../shared/program.ts';
+import { VERSION } from '../shared/version.ts';
+import { check } from './check.ts';
+import { Choice } from './choice.ts';
+import { Daemon } from './daemon.ts';
+import { keepSmall } from './footprint.ts';
+import { sendOnce } from './once.ts';
+import { loadSettings } from './settings.ts';
+
+const DEFAULT_CONFIG = 'configs/nginxpulse_agent.json';
+const COMMAND = {
+  usage: 'Usage: nginxpulse-agent [flags]\n\nFollows log files and delivers each of their lines to a collector once.',
+  flags: {
+    config: { value: 'FILE', help: `The config file. Default: ${DEFAULT_CONFIG}.` },
+    once: { help: 'Send all there is now, see it stored, print a summary, and exit.' },
+    check: { help: 'Test the config, the files, the server, the key, the site and the log format. Change nothing.' },
+    version: { help: 'Show the version.' },
+  },
+} as const;
+
+runProgram(async (args) => {
+  const { flags } = parseFlags(COMMAND, args);
+  if (flags.help || flags.version) {
+    process.stdout.write(flags.help ? helpText(COMMAND) : `nginxpulse-agent ${VERSION}\n`);
+    return 0;
+  }
+  if (flags.check && flags.once) throw new ConfigError('-check sends nothing and -once sends all: give one of them');
+  keepSmall();
+  // Every request that is on its way listens for the stop.
+  setMaxListeners(0);
+  const file = flags.config ?? DEFAULT_CONFIG;
+  const settings = loadSettings(file);
+  if (flags.check) return (await check(settings)) ? 0 : 1;
+
+  for (const warning of settings.warnings) log.warn(warning);
+  // Until the routes run there is nothing to reload, but the signal must not end the process.
+  if (!flags.once) process.on('SIGHUP', () => {});
+  await lockStateDir(settings.stateDir);
+  const link = { settings, choice: new Choice(settings) };
+  link.choice.save();
+  if (flags.once) return (await sendOnce(link, stopSignal(1))) ? 0 : 1;
+
+  const daemon = new Daemon(settings);
+  process.on('SIGHUP', () => daemon.reload(() => loadSettings(file)));
+  await daemon.run(link, stopSignal());
+  return 0;
+});
+
+async function lockStateDir(stateDir: string): Promise<void> {
+  process.umask(0o077);
+  await lockFolder(stateDir).catch((error) => {
+    if (!codeOf(error)) throw error;
+    throw new Error(`cannot keep checkpoints: ${messageOf(error)}; set stateDir to a folder that this user may write`);
+  });
+}

@@ -1,0 +1,87 @@
+// One site and source: the tailer of its files, its sender, and its reports to the collector.
+import { createHash } from 'node:crypto';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { log } from '../shared/log.ts';
+import type { Budget } from '../shared/tail/budget.ts';
+import type { Summary } from '../shared/tail/options.ts';
+import { Tailer } from '../shared/tail/tailer.ts';
+import { VERSION } from '../shared/version.ts';
+import type { RouteConfig } from './config.ts';
+import { asFailure } from './http/failure.ts';
+import { type Link, Sender } from './sender.ts';
+import { routeKey } from './settings.ts';
+
+/** What NginxPulse means by an `initialTailBytes` of 0. */
+const DEFAULT_TAIL_BYTES = 8 * 1024 * 1024;
+/** By then the files have been found, so a new agent shows in the status with them. */
+const FIRST_REPORT_MS = 1000;
+/** Silence shows within minutes, however seldom batches are sent. */
+const MAX_REPORT_INTERVAL_MS = 60_000;
+/** The lines are stored by then, so -once does not wait long for its last report. */
+const LAST_REPORT_LIMIT_MS = 5000;
+
+export class Route {
+  private readonly sender: Sender;
+  private readonly tailer: Tailer;
+  private readonly reportIntervalMs: number;
+
+  constructor(config: RouteConfig, link: Link, budget: Budget, once: boolean) {
+    const { settings } = link;
+    const names = { site: config.websiteID, source: config.sourceID };
+    const digest = createHash('sha256').update(routeKey(config)).digest('hex').slice(0, 16);
+    const tail = settings.initialTailBytes ?? -1;
+    this.reportIntervalMs = Math.min(Math.max(5 * settings.flushInterval, FIRST_REPORT_MS), MAX_REPORT_INTERVAL_MS);
+    this.sender = new Sender({ agent: settings.name, ...names }, link, once);
+    this.tailer = new Tailer({
+      paths: config.paths,
+      destination: this.sender,
+      budget,
+      log: log.child(names),
+      checkpointFile: join(settings.stateDir, `route-${digest}.json`),
+      pollIntervalMs: settings.pollInterval,
+      flushIntervalMs: settings.flushInterval,
+      partialLineTimeoutMs: settings.partialLineTimeout,
+      batchSize: settings.batchSize,
+      batchBytes: settings.batchBytes,
+      maxLineBytes: settings.maxLineBytes,
+      maxPendingLines: settings.maxPendingLines || undefined,
+      initialMaxLines: settings.initialMaxLines || undefined,
+      initialTailBytes: tail < 0 ? undefined : tail || DEFAULT_TAIL_BYTES,
+    });
+  }
+
+  async run(signal: AbortSignal): Promise<void> {
+    await Promise.all([this.tailer.run(signal), this.keepReporting(signal)]);
+  }
+
+  async drain(signal: AbortSignal): Promise<Summary> {
+    const drained = new AbortController();
+    const reporting = this.keepReporting(drained.signal);
+    const summary = await this.tailer.drain(signal).finally(() => drained.abort());
+    await reporting;
+    await this.report(AbortSignal.timeout(LAST_REPORT_LIMIT_MS));
+    return summary;
+  }
+
+  update(config: RouteConfig, link: Link): void {
+    this.sender.use(link);
+    this.tailer.setPaths(config.paths);
+  }
+
+  private async keepReporting(signal: AbortSignal): Promise<void> {
+    for (let pause = FIRST_REPORT_MS; !signal.aborted; pause = this.reportIntervalMs) {
+      await sleep(pause, undefined, { signal }).catch(() => {});
+      if (!signal.aborted) await this.report(signal);
+    }
+  }
+
+  /** A report that fails is not tried again: the next one says more. */
+  private async report(signal: AbortSignal): Promise<void> {
+    const { fileCount, unreadBytes, heldBytes, lostBytes, files } = this.tailer.status();
+    const totals = { fileCount, unreadBytes, heldBytes, lostBytes };
+    await this.sender.server
+      .report({ version: VERSION, intervalMs: this.reportIntervalMs, ...totals, files }, signal)
+      .catch((error) => signal.aborted || asFailure(error));
+  }
+}

@@ -1,0 +1,147 @@
+// One route's destination: it tries again until there is a receipt, and moves on from a collector that stays down.
+import { log } from '../shared/log.ts';
+import type { Batch, KnownCursor, Receipt } from '../shared/protocol.ts';
+import type { Destination } from '../shared/tail/destination.ts';
+import { Backoff } from './backoff.ts';
+import type { Choice } from './choice.ts';
+import { asFailure, Failure } from './http/failure.ts';
+import { type Identity, Server } from './server.ts';
+import type { Settings } from './settings.ts';
+
+/** Enough for reading, compressing, parsing and syncing to overlap. */
+const WINDOW = 4;
+/** A failure that lasts is logged again this often. */
+const REMINDER_MS = 300_000;
+/** Failures that differ, as from many files at once, are logged at most this often. */
+const QUIET_MS = 5000;
+
+/** What a reload replaces. */
+export interface Link {
+  settings: Settings;
+  choice: Choice;
+}
+
+export class Sender implements Destination {
+  private link!: Link;
+  private servers!: Map<string, Server>;
+  private readonly sleepers = new Set<() => void>();
+  /** Requests that have failed, and are still being tried. */
+  private failing = 0;
+  /** A Retry-After holds for the route's new requests too. */
+  private notBefore = 0;
+  private complaint?: { message: string; at: number };
+
+  constructor(
+    private readonly identity: Identity,
+    link: Link,
+    private readonly once: boolean,
+  ) {
+    this.use(link);
+  }
+
+  /** Requests that are pausing try again at once, with the new key or address. */
+  use(link: Link): void {
+    this.link = link;
+    this.servers = new Map(link.settings.endpoints.map((to) => [to.url, new Server(to, this.identity)]));
+    for (const wake of this.sleepers) wake();
+  }
+
+  get server(): Server {
+    return this.servers.get(this.link.choice.url) as Server;
+  }
+
+  /** With several collectors it is 1, since a move may repeat all that is on its way. */
+  get window(): number {
+    return this.servers.size === 1 && this.server.kind === 'collector' && this.failing === 0 ? WINDOW : 1;
+  }
+
+  /** A single collector has none: under whatever address, it is the same one, and gets again what it lacks. */
+  get id(): string | undefined {
+    return this.servers.size > 1 ? this.link.choice.url : undefined;
+  }
+
+  cursors(signal: AbortSignal): Promise<KnownCursor[] | undefined> {
+    return this.persist(signal, async (server) => {
+      let page = await server.cursorPage(signal);
+      const pages = page && [page.cursors];
+      while (page?.next) {
+        page = await server.cursorPage(signal, page.next);
+        pages?.push(page?.cursors ?? []);
+      }
+      return pages?.flat();
+    });
+  }
+
+  send(batch: Batch, signal: AbortSignal): Promise<Receipt> {
+    return this.persist(signal, (server) => server.send(batch, signal));
+  }
+
+  private async persist<T>(signal: AbortSignal, attempt: (server: Server) => Promise<T>): Promise<T> {
+    let backoff: Backoff | undefined;
+    try {
+      if (this.notBefore > performance.now()) await this.pause(this.notBefore - performance.now(), signal);
+      for (;;) {
+        const { server, link } = this;
+        const outcome = await attempt(server).catch(asFailure);
+        if (!(outcome instanceof Failure)) {
+          link.choice.answered(server.endpoint.url);
+          if (backoff && this.failing === 1) this.recovered();
+          return outcome;
+        }
+        if (!backoff) this.failing++;
+        backoff ??= new Backoff(this.once);
+        if (outcome.kind === 'outage' && link === this.link) await this.failOver(server.endpoint.url, signal);
+        if (server !== this.server) continue;
+
+        const pause = backoff.next(outcome, link.settings);
+        if (pause === undefined) throw outcome;
+        this.notBefore = Math.max(this.notBefore, performance.now() + (outcome.retryAfterMs ?? 0));
+        this.complain(outcome);
+        await this.pause(pause, signal);
+      }
+    } finally {
+      if (backoff) this.failing--;
+    }
+  }
+
+  /** Moves only to a server that answers, so that no batch is left in doubt at a third one. */
+  private async failOver(from: string, signal: AbortSignal): Promise<void> {
+    const { link, servers } = this;
+    for (const url of link.choice.failed(from)) {
+      const outcome = await servers.get(url)?.cursorPage(signal).catch(asFailure);
+      if (link !== this.link) return;
+      if (!(outcome instanceof Failure)) return link.choice.move(from, url);
+    }
+  }
+
+  private complain({ kind, message }: Failure): void {
+    const at = performance.now();
+    const last = this.complaint;
+    if (last && at - last.at < (last.message === message ? REMINDER_MS : QUIET_MS)) return;
+    this.complaint = { message, at };
+    const { site, source } = this.identity;
+    log[kind === 'refusal' ? 'error' : 'warn']({ site, source }, `${message}. The lines are kept and tried again.`);
+  }
+
+  private recovered(): void {
+    const { site, source } = this.identity;
+    if (this.complaint?.message) log.info({ site, source }, `${this.server.endpoint.url} answers again`);
+    if (this.complaint) this.complaint.message = '';
+  }
+
+  private async pause(ms: number, signal: AbortSignal): Promise<void> {
+    signal.throwIfAborted();
+    await new Promise<void>((resolve) => {
+      const wake = (): void => {
+        clearTimeout(timer);
+        signal.removeEventListener('abort', wake);
+        this.sleepers.delete(wake);
+        resolve();
+      };
+      const timer = setTimeout(wake, ms);
+      signal.addEventListener('abort', wake);
+      this.sleepers.add(wake);
+    });
+    signal.throwIfAborted();
+  }
+}

@@ -1,0 +1,125 @@
+// One route's talk with one server, a single try at a time. Each method rejects with a `Failure`.
+import { promisify } from 'node:util';
+import { gzip } from 'node:zlib';
+import * as z from 'zod/mini';
+import { log } from '../shared/log.ts';
+import * as wire from '../shared/protocol.ts';
+import { TooLarge } from '../shared/tail/destination.ts';
+import { Connections, type Reply } from './http/connections.ts';
+import type { Endpoint } from './http/endpoint.ts';
+import { unexpected } from './http/failure.ts';
+import { acceptedSchema, isFromNginxPulse, linesOf, receiptFor, websitesSchema } from './nginxpulse.ts';
+
+export type Identity = Pick<wire.BatchHeader, 'agent' | 'site' | 'source'>;
+type Content<Message> = Omit<Message, keyof Identity | 'protocol' | 'type' | 'zone'>;
+
+/** Below this, gzip saves less than a packet. */
+const MIN_GZIP_BYTES = 1024;
+/** Level 1 already shrinks a log sixfold. With this chunk, a usual batch takes one trip to the thread pool. */
+const GZIP_OPTIONS = { level: 1, chunkSize: 192 * 1024 };
+const JSON_TYPE = { 'content-type': 'application/json' };
+const acknowledgedSchema = z.object({ protocol: z.literal(wire.PROTOCOL_VERSION) });
+const compress = promisify(gzip);
+
+const warnedOf = new Set<string>();
+let zone: string | undefined;
+
+export class Server {
+  /** Once it has answered as a collector, no reply makes it a NginxPulse: that would end exactly-once unnoticed. */
+  kind: 'unknown' | 'collector' | 'nginxpulse' = 'unknown';
+  private readonly connections: Connections;
+  private readonly envelope: Identity & { protocol: typeof wire.PROTOCOL_VERSION };
+
+  constructor(
+    readonly endpoint: Endpoint,
+    identity: Identity,
+  ) {
+    this.connections = new Connections(endpoint);
+    this.envelope = { protocol: wire.PROTOCOL_VERSION, ...identity };
+  }
+
+  /** Undefined from a NginxPulse. Asking changes nothing on either kind of server, so it also tells them apart. */
+  async cursorPage(signal: AbortSignal, after?: string): Promise<wire.CursorsReply | undefined> {
+    const reply = await this.ask({ ...this.envelope, type: 'cursors', after }, signal);
+    if (this.kind !== 'collector' && isFromNginxPulse(reply)) {
+      this.kind = 'nginxpulse';
+      return undefined;
+    }
+    const page = this.expect(wire.cursorsReplySchema, reply);
+    this.kind = 'collector';
+    return page;
+  }
+
+  async send(batch: wire.Batch, signal: AbortSignal): Promise<wire.Receipt> {
+    if (this.kind === 'unknown') await this.cursorPage(signal);
+    if (this.kind === 'nginxpulse') return this.sendLines(batch, signal);
+    const { body, ...range } = batch;
+    const packed = this.endpoint.gzip && body.length >= MIN_GZIP_BYTES;
+    const headers = {
+      'content-type': 'application/octet-stream',
+      [wire.BATCH_HEADER]: wire.encodeBatchHeader({ ...this.envelope, zone: localZone(), ...range }),
+      ...(packed && { 'content-encoding': 'gzip' }),
+    };
+    const reply = await this.postBatch(headers, packed ? await compress(body, GZIP_OPTIONS) : body, signal);
+    const receipt = this.expect(wire.receiptReplySchema, reply);
+    if (receipt.stream !== batch.stream) throw unexpected(reply, this.endpoint);
+    return receipt;
+  }
+
+  async report(report: Content<wire.Report>, signal: AbortSignal): Promise<void> {
+    if (this.kind === 'unknown') await this.cursorPage(signal);
+    if (this.kind === 'nginxpulse') return;
+    this.expect(acknowledgedSchema, await this.ask({ ...this.envelope, type: 'report', ...report }, signal));
+  }
+
+  async trial(sample: Content<wire.TrialRequest>, signal: AbortSignal): Promise<wire.TrialReply> {
+    const reply = await this.ask({ ...this.envelope, type: 'trial', zone: localZone(), ...sample }, signal);
+    return this.expect(wire.trialReplySchema, reply);
+  }
+
+  async websites(signal: AbortSignal): Promise<{ id: string; name: string }[]> {
+    const reply = await this.connections.request({ method: 'GET', path: '/api/websites' }, signal);
+    return this.expect(websitesSchema, reply).websites;
+  }
+
+  private async sendLines(batch: wire.Batch, signal: AbortSignal): Promise<wire.Receipt> {
+    const lines = linesOf(batch);
+    if (lines.length === 0) return receiptFor(batch, 0, 0);
+    const { site, source } = this.envelope;
+    // The header makes a collector refuse these lines, which it could not place at a cursor.
+    const headers = { ...JSON_TYPE, [wire.PROTOCOL_HEADER]: String(wire.PROTOCOL_VERSION) };
+    const reply = await this.postBatch(headers, JSON.stringify({ website_id: site, source_id: source, lines }), signal);
+    // A collector may have taken the server's place.
+    if (reply.status !== 200 || reply.headers[wire.PROTOCOL_HEADER]) this.kind = 'unknown';
+    if (reply.status !== 200 && reply.headers[wire.PROTOCOL_HEADER]) return this.send(batch, signal);
+
+    const { accepted, deduped } = this.expect(acceptedSchema, reply);
+    const { url } = this.endpoint;
+    if (!warnedOf.has(url)) log.warn(`${url} is a NginxPulse server: delivery is at-least-once, so lines may repeat`);
+    warnedOf.add(url);
+    if (batch.overlong) log.warn(`${batch.file}: only the beginning of a line was sent; see maxLineBytes`);
+    return receiptFor(batch, lines.length, accepted, deduped);
+  }
+
+  private async postBatch(headers: Record<string, string>, body: Buffer | string, signal: AbortSignal): Promise<Reply> {
+    const reply = await this.connections.request({ method: 'POST', path: wire.INGEST_PATH, headers, body }, signal);
+    if (reply.status === 413) throw new TooLarge(unexpected(reply, this.endpoint).message);
+    return reply;
+  }
+
+  private ask(message: wire.Message, signal: AbortSignal): Promise<Reply> {
+    const body = JSON.stringify(message);
+    return this.connections.request({ method: 'POST', path: wire.INGEST_PATH, headers: JSON_TYPE, body }, signal);
+  }
+
+  private expect<T>(schema: z.ZodMiniType<T>, reply: Reply): T {
+    const parsed = schema.safeParse(reply.json);
+    if (reply.status !== 200 || !parsed.success) throw unexpected(reply, this.endpoint);
+    return parsed.data;
+  }
+}
+
+function localZone(): string | undefined {
+  zone ??= new Intl.DateTimeFormat().resolvedOptions().timeZone;
+  return zone;
+}

@@ -1,0 +1,77 @@
+// Turns the config file and the environment into everything that the agent runs by.
+import { existsSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { delimiter, join, resolve } from 'node:path';
+import { checkConfig } from '../shared/config/check.ts';
+import { readJsonFile, readTextFile } from '../shared/config/json.ts';
+import { ConfigError } from '../shared/errors.ts';
+import { type AgentConfig, agentConfigSchema, type RouteConfig } from './config.ts';
+import { applyEnvironment } from './environment.ts';
+import { type Endpoint, endpointOf } from './http/endpoint.ts';
+
+export interface Settings extends AgentConfig {
+  name: string;
+  stateDir: string;
+  routes: RouteConfig[];
+  endpoints: Endpoint[];
+  /** For the caller to show. */
+  warnings: string[];
+}
+
+export function loadSettings(file: string, env: NodeJS.ProcessEnv = process.env): Settings {
+  const { value, origins } = applyEnvironment(agentConfigSchema, readJsonFile(file), env);
+  const { config, warnings } = checkConfig(agentConfigSchema, value, { origin: file, origins });
+  // The environment beats the file, whichever of the two keys each of them uses.
+  const accessKey = keyOf(origins.accessKeyFile && !origins.accessKey ? undefined : config.accessKey, config, env);
+  const endpoints = [config.server].flat().map((url) => endpointOf(url, { ...config, accessKey }, env));
+
+  const exposed = endpoints.filter((endpoint) => endpoint.inTheClear).map((endpoint) => endpoint.url);
+  if (accessKey && exposed.length) {
+    warnings.push(`the access key and the logs go to ${exposed.join(', ')} in the clear: use an https:// address`);
+  }
+  if (config.routes?.length && (config.websiteID || config.paths?.length)) {
+    warnings.push(`${file}: websiteID, sourceID and paths are ignored, because routes replaces them`);
+  }
+  return {
+    ...config,
+    name: config.name ?? hostname().slice(0, 128),
+    stateDir: resolve(config.stateDir ?? (env.STATE_DIRECTORY?.split(delimiter)[0] || 'var/nginxpulse_agent')),
+    routes: routesOf(config, file),
+    endpoints: [...new Map(endpoints.map((endpoint) => [endpoint.url, endpoint])).values()],
+    warnings,
+  };
+}
+
+/** The same text for two routes that share their cursors. */
+export function routeKey({ websiteID, sourceID }: RouteConfig): string {
+  return JSON.stringify([websiteID, sourceID]);
+}
+
+function keyOf(written: string | undefined, config: AgentConfig, env: NodeJS.ProcessEnv): string | undefined {
+  const credential = env.CREDENTIALS_DIRECTORY && join(env.CREDENTIALS_DIRECTORY, 'access-key');
+  const file = config.accessKeyFile ?? (credential && existsSync(credential) ? credential : undefined);
+  const key = written?.trim() || (file && readTextFile(file, 'the access key file').trim());
+  if (!key && config.accessKeyFile) throw new ConfigError(`${file} is empty: it should hold the access key`);
+  if (key && /[\x00-\x1f\x7f]/.test(key)) {
+    throw new ConfigError(`${written ? 'accessKey' : file} must be one key on one line, with no control characters`);
+  }
+  return key || undefined;
+}
+
+/** Routes with the same site and source become one, so that a file which both match is sent once. */
+function routesOf({ routes, websiteID, sourceID, paths }: AgentConfig, file: string): RouteConfig[] {
+  if (!routes?.length) {
+    if (websiteID && paths?.length) return [{ websiteID, sourceID, paths }];
+    const faults = [
+      websiteID ? [] : `${file}: websiteID is missing: give the site's id or name on the collector, or use routes`,
+      paths?.length ? [] : `${file}: paths is missing or empty: list log files, such as ["/var/log/nginx/access.log"]`,
+    ];
+    throw new ConfigError(faults.flat().join('\n'));
+  }
+  const merged = new Map<string, RouteConfig>();
+  for (const route of routes) {
+    const earlier = merged.get(routeKey(route))?.paths ?? [];
+    merged.set(routeKey(route), { ...route, paths: [...new Set([...earlier, ...route.paths])] });
+  }
+  return [...merged.values()];
+}
