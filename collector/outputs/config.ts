@@ -55,3 +55,22 @@ export const outputSchema = z.discriminatedUnion('type', [influxdb, clickhouse])
 export type OutputConfig = z.output<typeof outputSchema>;
 export type InfluxConfig = z.output<typeof influxdb>;
 export type ClickhouseConfig = z.output<typeof clickhouse>;
+
+/** Positions are kept under this name. */
+export function nameOf(config: OutputConfig): string {
+  if (config.name) return config.name;
+  const address = config.url.replace(/^\w+:\/\/|\/+$/g, '');
+  const target =
+    config.type === 'clickhouse'
+      ? `${config.database}.${config.table}`
+      : (config.database ?? `${config.org}/${config.bucket}`);
+  return `${config.type} ${address}/${target}`;
+}
+
+export const outputsSchema = z.array(outputSchema).check(
+  z.refine(
+    (outputs) => new Set(outputs.map(nameOf)).size === outputs.length,
+    'must not have two outputs with one name, or with one address and no name: give each a "name" of its own',
+  ),
+  z.describe('Databases that are fed from the store.'),
+);

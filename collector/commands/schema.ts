@@ -1,0 +1,26 @@
+import { ConfigError } from '../../shared/errors.ts';
+import { helpText, parseFlags } from '../../shared/flags.ts';
+import { clickhouseSchema } from '../outputs/clickhouse-schema.ts';
+import { DEFAULT_DATABASE, DEFAULT_TABLE } from '../outputs/config.ts';
+
+const COMMAND = {
+  usage:
+    'Usage: nginxpulse-collector schema clickhouse [flags]\n\nPrints the SQL that creates the tables for a ClickHouse output.',
+  flags: {
+    cluster: { value: 'NAME', help: 'Shard the table over this cluster of remote_servers.' },
+    database: { value: 'NAME', help: `The output's database. Default: ${DEFAULT_DATABASE}.` },
+    table: { value: 'NAME', help: `The output's table. Default: ${DEFAULT_TABLE}.` },
+  },
+  positionals: true,
+} as const;
+
+export async function schemaCommand(args: string[]): Promise<number> {
+  const { flags, positionals } = parseFlags(COMMAND, args);
+  const { help, cluster, database = DEFAULT_DATABASE, table = DEFAULT_TABLE } = flags;
+  if (!help && positionals.join(' ').toLowerCase() !== 'clickhouse') {
+    throw new ConfigError('only ClickHouse needs a schema: run "nginxpulse-collector schema clickhouse"');
+  }
+  if ([cluster, database, table].includes('')) throw new ConfigError('-cluster, -database and -table each need a name');
+  process.stdout.write(help ? helpText(COMMAND) : clickhouseSchema({ database, table, cluster }));
+  return 0;
+}

@@ -1,0 +1,54 @@
+// The tables for the ClickHouse output, in SQL that both 18.16 and current releases take.
+import { KEY_ORDER, RECORD_KEYS, type ValueKind } from '../parse/record/keys.ts';
+
+export interface SchemaOptions {
+  database: string;
+  table: string;
+  cluster?: string;
+}
+
+/** ClickHouse wraps a number that is too large for its column, so the types are wide. Compression takes the slack. */
+const TYPES: Record<ValueKind, string> = {
+  address: 'String',
+  text: 'String',
+  level: 'String',
+  number: 'Nullable(Int64)',
+  duration: 'Nullable(Float64)',
+  texts: 'Array(Nullable(String))',
+  numbers: 'Array(Nullable(Int64))',
+  durations: 'Array(Nullable(Float64))',
+};
+
+export function quoteName(name: string): string {
+  return `\`${name.replace(/[\\`]/g, '\\$&')}\``;
+}
+
+export function clickhouseSchema({ database, table, cluster }: SchemaOptions): string {
+  const strings = (...names: string[]): string[] => names.map((name) => `${quoteName(name)} String`);
+  const columns = [
+    "`time` DateTime('UTC')",
+    '`ms` UInt16',
+    ...strings('id', 'site', 'source', 'agent', 'file'),
+    ...KEY_ORDER.map((key) => `${quoteName(key)} ${TYPES[RECORD_KEYS[key]]}`),
+    ...strings('country', 'region', 'city', 'fields'),
+  ];
+  const db = quoteName(database);
+  const stored = quoteName(cluster ? `${table}_local` : table);
+  const local = `CREATE DATABASE IF NOT EXISTS ${db};
+
+-- A record that is sent again has the same id, and replaces itself. Query with FINAL for exact counts.
+CREATE TABLE IF NOT EXISTS ${db}.${stored} (
+  ${columns.join(',\n  ')}
+)
+ENGINE = ReplacingMergeTree()
+PARTITION BY toDate(time)
+ORDER BY (site, time, id);
+`;
+  if (!cluster) return local;
+  return `-- Run this on every node of the cluster.
+${local}
+-- The id picks the shard, so a record that is sent again meets its first copy.
+CREATE TABLE IF NOT EXISTS ${db}.${quoteName(table)} AS ${db}.${stored}
+ENGINE = Distributed(${quoteName(cluster)}, ${db}, ${stored}, sipHash64(id));
+`;
+}

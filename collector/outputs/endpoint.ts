@@ -1,0 +1,75 @@
+// The HTTP side of a database.
+import { codeOf, messageOf } from '../../shared/errors.ts';
+import { printable } from '../../shared/log.ts';
+
+export interface EndpointOptions {
+  url: string;
+  path: string;
+  query: Record<string, string>;
+  username?: string;
+  password?: string;
+  token?: string;
+}
+
+export interface Reply {
+  status: number;
+  /** The body's beginning. Show it only through `explain`. */
+  text: string;
+}
+
+/** Longer than a loaded database takes for one batch, and short enough to notice one that hangs. */
+const TIMEOUT_MS = 120_000;
+/** A refusal may quote the whole batch. */
+const MAX_REPLY_BYTES = 64 * 1024;
+/** Enough for the database's reason, and short enough for a status line. */
+const MAX_SHOWN_LENGTH = 400;
+
+const REMEDIES: Record<number, string> = {
+  401: "check the output's credentials",
+  403: "check the output's credentials, and that they may write",
+  404: "check the output's url, and create what it writes to",
+};
+
+export class Endpoint {
+  private readonly url: string;
+  private readonly headers: Record<string, string> = {
+    'content-encoding': 'gzip',
+    'content-type': 'text/plain; charset=utf-8',
+  };
+  private readonly secrets: string[];
+
+  constructor({ url, path, query, username, password, token }: EndpointOptions) {
+    const search = new URLSearchParams(query).toString().replaceAll('+', '%20');
+    this.url = `${url.replace(/\/+$/, '')}${path}?${search}`;
+    const basic = username && Buffer.from(`${username}:${password ?? ''}`).toString('base64');
+    if (basic || token) this.headers.authorization = token ? `Token ${token}` : `Basic ${basic}`;
+    this.secrets = [basic, password, token].flatMap((secret) => secret || []);
+  }
+
+  /** Follows no redirect, since that could hand the credentials to another host. */
+  async post(body: Buffer, signal: AbortSignal): Promise<Reply> {
+    const { request } = await import('undici');
+    const limits = { headersTimeout: TIMEOUT_MS, bodyTimeout: TIMEOUT_MS };
+    try {
+      const reply = await request(this.url, { method: 'POST', headers: this.headers, body, signal, ...limits });
+      let bytes = Buffer.alloc(0);
+      for await (const part of reply.body) {
+        bytes = Buffer.concat([bytes, part]);
+        if (bytes.length > MAX_REPLY_BYTES) break;
+      }
+      return { status: reply.statusCode, text: bytes.toString() };
+    } catch (error) {
+      const cause = messageOf(error) || codeOf(error);
+      throw new Error(`no answer from the database (${cause}): check that it runs, and the output's url`);
+    }
+  }
+
+  /** Words a reply that is no success. */
+  explain({ status, text }: Reply): string {
+    const hidden = this.secrets.reduce((rest, secret) => rest.replaceAll(secret, '***'), text);
+    const said = printable(hidden.replace(/\s+/g, ' ').trim().slice(0, MAX_SHOWN_LENGTH));
+    const remedy =
+      status < 400 ? "that is not a database's answer to a write, so check the output's url" : REMEDIES[status];
+    return `the database answered ${status}${said && ` (${said})`}${remedy ? `: ${remedy}` : ''}`;
+  }
+}
