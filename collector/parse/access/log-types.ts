@@ -1,6 +1,50 @@
-import type { LogType } from '../log-type.ts';
-import { nginxFormats } from './nginx.ts';
+import type { Layout, LogType } from '../log-type.ts';
+import { apacheFormats } from './apache.ts';
+import { apacheErrorFormats } from './apache-error.ts';
+import { caddyLayouts } from './caddy.ts';
+import { envoyFormats } from './envoy.ts';
+import { haproxyFormats } from './haproxy.ts';
+import { isNginxFormat, nginxFormats } from './nginx.ts';
+import { nginxErrorFormats } from './nginx-error.ts';
+import { ingressFormats, proxyManagerFormats, safeLineFormats, traefikFormats, zoraxyFormats } from './proxies.ts';
+import { rememberW3c, w3cFormats } from './w3c.ts';
 
+type FrontEnd = LogType['layouts'];
+
+/** For a server with a dialect of its own. */
+function orNginx(layouts: FrontEnd): FrontEnd {
+  return (logFormat, header) =>
+    logFormat && isNginxFormat(logFormat) ? nginxFormats(logFormat) : layouts(logFormat, header);
+}
+
+/** For a server whose `logFormat` is in nginx's dialect. */
+function byDefault(layouts: () => Layout[]): FrontEnd {
+  return (logFormat) => (logFormat === undefined ? layouts() : nginxFormats(logFormat));
+}
+
+/** nginx and Apache take any trailing fields, so they are detected after the formats that extend theirs. */
 export const ACCESS_LOG_TYPES: readonly LogType[] = [
   { names: ['nginx', 'tengine'], layouts: nginxFormats, detection: 40 },
+  { names: ['nginx-error'], layouts: nginxErrorFormats, multiline: true, detection: 30 },
+  { names: ['apache', 'httpd', 'apache-httpd'], layouts: orNginx(apacheFormats), detection: 41 },
+  { names: ['apache-error'], layouts: apacheErrorFormats, multiline: true, detection: 30 },
+  {
+    names: ['iis', 'iis-w3c', 'w3c-iis', 'w3c'],
+    layouts: orNginx(w3cFormats),
+    remember: rememberW3c,
+    defaultZone: 'UTC',
+    detection: 30,
+  },
+  { names: ['caddy'], layouts: byDefault(caddyLayouts), defaultZone: 'UTC', detection: 30 },
+  { names: ['haproxy', 'haproxy-ingress'], layouts: orNginx(haproxyFormats), detection: 30 },
+  { names: ['traefik', 'traefik-ingress'], layouts: byDefault(traefikFormats), detection: 30 },
+  { names: ['envoy'], layouts: orNginx(envoyFormats), defaultZone: 'UTC', detection: 30 },
+  { names: ['nginx-ingress', 'ingress-nginx'], layouts: byDefault(ingressFormats), detection: 30 },
+  { names: ['nginx-proxy-manager', 'npm'], layouts: byDefault(proxyManagerFormats), detection: 30 },
+  {
+    names: ['safeline', 'safeline-waf', 'raywaf', 'ray-waf', 'leichi', 'leichi-waf'],
+    layouts: byDefault(safeLineFormats),
+    detection: 30,
+  },
+  { names: ['zoraxy', 'zoraxy-router'], layouts: byDefault(zoraxyFormats), detection: 30 },
 ];

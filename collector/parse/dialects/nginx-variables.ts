@@ -76,6 +76,6 @@ export function nginxField(name: string, more: Partial<Field> = {}): Field {
 }
 
 /** nginx's name for a header or cookie: `http` and `User-Agent` give `http_user_agent`. */
-export function nginxName(prefix: 'http' | 'sent_http' | 'sent_trailer' | 'cookie', name: string): string {
+export function nginxName(prefix: 'http' | 'sent_http' | 'trailer' | 'sent_trailer' | 'cookie', name: string): string {
   return `${prefix}_${name.toLowerCase().replaceAll('-', '_')}`;
 }

@@ -1,0 +1,125 @@
+// `nginxpulse-collector parse`: log lines in, records out, by the daemon's own parser and with no config.
+import { createReadStream } from 'node:fs';
+import { ConfigError, messageOf } from '../../shared/errors.ts';
+import { helpText, parseFlags } from '../../shared/flags.ts';
+import { printable } from '../../shared/log.ts';
+import { detectLogType } from '../parse/detect.ts';
+import { createParser } from '../parse/parser.ts';
+import type { ParseContext, Parsed, Parser, ParserState, ParseSettings } from '../parse/types.ts';
+import { MAX_LINE_BYTES, openText, piecesOf } from './parse-input.ts';
+
+const COMMAND = {
+  usage:
+    'Usage: nginxpulse-collector parse [flags] [FILE...]\n\n' +
+    'Prints the records of log files, gzipped or not, or of standard input, as JSON lines.\n' +
+    'With no type, format or regex it detects the type. Rejected lines go to standard error.',
+  positionals: true,
+  flags: {
+    'log-type': { value: 'TYPE', help: 'A built-in type, or the dialect of -log-format. Default for a format: nginx.' },
+    'log-format': { value: 'FORMAT', help: "The format from the server's config, bare or as the whole directive." },
+    'log-regex': { value: 'REGEX', help: "A regular expression in Go's syntax, with named groups." },
+    'time-layout': { value: 'LAYOUT', help: "How a captured time is written, as Go's reference time." },
+    'time-zone': {
+      value: 'ZONE',
+      help: "The zone of times that name none, such as Europe/Berlin. Default: this machine's.",
+    },
+    encoding: { value: 'NAME', help: 'Such as gbk or windows-1252. Default: UTF-8, or what a byte order mark says.' },
+  },
+} as const;
+
+const STDIN = '-';
+/** Enough of a rejected line to recognise it. */
+const SHOWN_LENGTH = 500;
+
+function print(stream: NodeJS.WriteStream, data: string | Buffer): Promise<void> {
+  return new Promise((resolve) => stream.write(data, () => resolve()));
+}
+
+function note(file: string, text: string, line?: number): string {
+  const place = `${file === STDIN ? 'stdin' : file}${line ? `: line ${line}` : ''}`;
+  return `${printable(`${place}: ${text}`)}\n`;
+}
+
+/** Gives the number of rejected lines. */
+async function parseFile(file: string, settings: ParseSettings, configured: Parser): Promise<number> {
+  const { chunks, mark } = await openText(
+    file === STDIN ? process.stdin : createReadStream(file, { highWaterMark: 1 << 20 }),
+  );
+  const encoding = mark ?? new TextDecoder(settings.encoding || undefined).encoding;
+  const origin = { site: 'parse', source: 'parse', file: file === STDIN ? undefined : file };
+  const context = (): ParseContext => ({ origin, arrival: Date.now(), encoding: mark, maxLineBytes: MAX_LINE_BYTES });
+  let undetected = !(settings.logType || settings.logFormat || settings.logRegex);
+  let parser = configured;
+  let state: ParserState = {};
+  let [lines, rejected] = [0, 0];
+
+  async function show(parsed: Pick<Parsed, 'records' | 'rejects' | 'lines'>): Promise<void> {
+    for (const { bytes } of parsed.records) await print(process.stdout, bytes);
+    const reports = parsed.rejects.map(
+      ({ line, reason, raw }) => `${note(file, reason, lines + line)}  ${printable(raw.slice(0, SHOWN_LENGTH))}\n`,
+    );
+    if (reports.length > 0) await print(process.stderr, reports.join(''));
+    rejected += reports.length;
+    lines += parsed.lines;
+  }
+
+  async function take(parsed: Parsed): Promise<number> {
+    await show(parsed);
+    parsed.release();
+    state = parsed.state;
+    return parsed.consumed;
+  }
+
+  try {
+    for await (const { bytes, oversize } of piecesOf(chunks, encoding)) {
+      if (oversize) {
+        const reason = `the line has ${oversize} bytes, and the limit is ${MAX_LINE_BYTES}`;
+        await show({ records: [], rejects: [{ line: 1, reason, raw: parser.decode(bytes, context()) }], lines: 1 });
+        continue;
+      }
+      const logType = undetected && detectLogType(bytes, { ...settings, encoding });
+      if (logType) {
+        [undetected, parser, state] = [false, createParser({ ...settings, logType }), {}];
+        await print(process.stderr, note(file, `detected log type ${logType}`));
+      }
+      for (let rest = bytes; rest.length > 0; ) rest = rest.subarray(await take(parser.parse(rest, state, context())));
+    }
+  } finally {
+    await take(parser.flush(state, context()));
+  }
+  if (undetected && rejected > 0) {
+    await print(
+      process.stderr,
+      note(file, 'no built-in type matches. Give -log-format with its -log-type, or -log-regex.'),
+    );
+  }
+  return rejected;
+}
+
+export async function parseCommand(args: string[]): Promise<number> {
+  const { flags, positionals } = parseFlags(COMMAND, args);
+  if (flags.help) {
+    await print(process.stdout, helpText(COMMAND));
+    return 0;
+  }
+  const settings: ParseSettings = {
+    logType: flags['log-type'],
+    logFormat: flags['log-format'],
+    logRegex: flags['log-regex'],
+    timeLayout: flags['time-layout'],
+    timeZone: flags['time-zone'],
+    encoding: flags.encoding,
+  };
+  const parser = createParser(settings);
+  let exitCode = 0;
+  for (const file of positionals.length > 0 ? positionals : [STDIN]) {
+    try {
+      if ((await parseFile(file, settings, parser)) > 0) exitCode = 1;
+    } catch (error) {
+      if (error instanceof ConfigError) throw error;
+      await print(process.stderr, note(file, `cannot be read to its end: ${messageOf(error)}`));
+      exitCode = 1;
+    }
+  }
+  return exitCode;
+}

@@ -1,0 +1,42 @@
+// nginx's error log, whose format is fixed.
+import { ConfigError } from '../../../shared/errors.ts';
+import type { Format } from '../log-type.ts';
+import { strftimeTokens } from '../time/strftime.ts';
+import { choice, type Field, field, literal, optional, type Token } from '../tokens.ts';
+
+function quoted(name: string, more: Partial<Field> = {}): Token {
+  return optional(literal(`, ${name}: "`), field(name, 'text', more), literal('"'));
+}
+
+const SERVER = [literal(', server: '), field('server', 'word', { empty: true })];
+
+const REQUEST_CONTEXT: Token[] = [
+  choice([literal(', client: ')], [literal(', udp client: ')]),
+  field('client', 'address', { target: 'ip' }),
+  optional(...SERVER),
+  quoted('login', { target: 'user' }),
+  quoted('request', { target: 'request' }),
+  quoted('subrequest'),
+  quoted('upstream', { target: 'upstream_addr' }),
+  quoted('host', { target: 'host' }),
+  quoted('referrer', { target: 'referer' }),
+  optional(literal(', bytes from/to '), field('bytes_from_to', 'text')),
+];
+
+const TOKENS: Token[] = [
+  ...strftimeTokens('%Y/%m/%d %T ['),
+  field('level', 'word', { target: 'level' }),
+  literal('] '),
+  field('pid', 'integer', { target: 'pid' }),
+  literal('#'),
+  field('tid', 'integer', { target: 'thread' }),
+  literal(': '),
+  optional(literal('*'), field('connection', 'integer'), literal(' ')),
+  field('message', 'lines', { target: 'message' }),
+  optional(...REQUEST_CONTEXT),
+];
+
+export function nginxErrorFormats(logFormat: string | undefined): Format[] {
+  if (logFormat === undefined) return [{ tokens: TOKENS }];
+  throw new ConfigError("nginx's error log has one format, so logType nginx-error takes no logFormat. Remove it.");
+}

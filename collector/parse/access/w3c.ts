@@ -1,0 +1,114 @@
+// The W3C extended format of IIS and others, whose `#Fields` line names the columns.
+import { ConfigError } from '../../../shared/errors.ts';
+import type { Format } from '../log-type.ts';
+import { ANY_FRACTION, CLOCK, ISO_DATE } from '../time/layouts.ts';
+import { choice, type Field, field, literal, optional, type Token, time } from '../tokens.ts';
+
+const IIS_COLUMNS =
+  'date time s-ip cs-method cs-uri-stem cs-uri-query s-port cs-username c-ip cs(User-Agent) cs(Referer) ' +
+  'sc-status sc-substatus sc-win32-status time-taken';
+
+const COLUMNS = new Map<string, Partial<Field>>(
+  Object.entries({
+    'c-ip': { target: 'ip' },
+    'c-dns': { target: 'ip', rank: 1 },
+    'cs-username': { target: 'user' },
+    'cs-host': { target: 'host' },
+    'x-host-header': { target: 'host' },
+    'cs(host)': { target: 'host', rank: 1 },
+    'cs-method': { target: 'method' },
+    'cs-uri': { target: 'url' },
+    'cs-uri-stem': { target: 'path' },
+    'cs-uri-query': { target: 'query' },
+    'cs-version': { target: 'protocol' },
+    'cs-protocol-version': { target: 'protocol' },
+    'sc-status': { target: 'status', shape: 'integer' },
+    'sc-bytes': { target: 'bytes', shape: 'integer' },
+    bytes: { target: 'bytes', shape: 'integer', rank: 1 },
+    'cs-bytes': { target: 'request_bytes', shape: 'integer' },
+    'time-taken': { target: 'duration_ms', shape: 'integer' },
+    'cs(referer)': { target: 'referer' },
+    'cs(referrer)': { target: 'referer' },
+    'cs(user-agent)': { target: 'ua', escape: 'plus' },
+    'cs(x-request-id)': { target: 'request_id' },
+    'x-forwarded-for': { target: 'forwarded_for', escape: 'plus' },
+    'cs(x-forwarded-for)': { target: 'forwarded_for', escape: 'plus' },
+  } satisfies Record<string, Partial<Field>>),
+);
+
+const QUOTE = literal('"');
+const ANY_CLOCK = [...CLOCK.slice(0, 3), optional(literal(':'), time('second'), ANY_FRACTION)];
+
+/** The most that a stream's header may hold, less room for its date. */
+const MAX_FIELDS_LENGTH = 16_000;
+const MONTHS = 'janfebmaraprmayjunjulaugsepoctnovdec';
+
+function columnField(name: string, more: Partial<Field>): Field {
+  return field(name, 'word', { ...more, ...COLUMNS.get(name.toLowerCase()) });
+}
+
+/** As IIS writes it. */
+function plainColumn(name: string): Token[] {
+  if (/^date$/i.test(name)) return ISO_DATE;
+  return /^time$/i.test(name) ? CLOCK : [columnField(name, { chars: /[^\s"]/ })];
+}
+
+function anyColumn(name: string, betweenTabs: boolean): Token[] {
+  if (/^date$/i.test(name)) return ISO_DATE;
+  if (/^time$/i.test(name)) return ANY_CLOCK;
+  const bare = columnField(name, betweenTabs ? { shape: 'text', chars: /[^\t]/ } : {});
+  // IIS counts whole milliseconds. The standard, which others follow, has seconds with a fraction.
+  if (bare.target === 'duration_ms') return [choice([bare], [{ ...bare, shape: 'decimal', unit: 's' }])];
+  const quoted: Field = { ...bare, shape: 'text', chars: undefined, escape: 'doubled' };
+  return [choice([QUOTE, quoted, QUOTE], [bare])];
+}
+
+function formatsOfColumns(columns: string, date: string | undefined): Format[] {
+  const names = columns.trim().split(/\s+/);
+  const joined = (separator: Token, column: (name: string) => Token[]): Format => ({
+    tokens: names.flatMap((name) => [separator, ...column(name)]).slice(1),
+    date,
+  });
+  return [
+    joined(literal(' '), plainColumn),
+    joined(literal('\t'), (name) => anyColumn(name, true)),
+    joined({ kind: 'spaces', min: 1 }, (name) => anyColumn(name, false)),
+  ];
+}
+
+/** IIS writes `2026-01-12`, and the standard's example `12-Jan-2026`. */
+function dateIn(line: string): string | undefined {
+  const [, iso, day, month = '', year] = /^#Date:\s*(?:(\d{4}-\d\d-\d\d)|(\d\d)-([a-z]{3})-(\d{4}))/i.exec(line) ?? [];
+  const number = MONTHS.indexOf(month.toLowerCase()) / 3 + 1;
+  const date = iso ?? `${year}-${String(number).padStart(2, '0')}-${day}`;
+  return /^\d{4}-\d\d-\d\d$/.test(date) && !Number.isNaN(Date.parse(date)) ? date : undefined;
+}
+
+function readHeader(header: string | undefined): { columns: string | undefined; date: string | undefined } {
+  const [fields = '', date = ''] = header?.split('\n') ?? [];
+  return { columns: /^#Fields:\s*(\S.*)/is.exec(fields)?.[1], date: dateIn(date) };
+}
+
+/** The header is the last `#Fields` line, and on a second line the last `#Date`. */
+export function rememberW3c(line: string, header: string | undefined): string | undefined {
+  const [fields = '', dated = ''] = header?.split('\n') ?? [];
+  if (/^#Fields:/i.test(line)) return `${line.slice(0, MAX_FIELDS_LENGTH)}\n${dated}`;
+  const date = dateIn(line);
+  return date ? `${fields}\n#Date: ${date}` : header;
+}
+
+export function hasColumns(header: string | undefined): boolean {
+  return readHeader(header).columns !== undefined;
+}
+
+/** The file's own `#Fields` beats `logFormat`, which names the columns of lines that come without one. */
+export function w3cFormats(logFormat: string | undefined, header: string | undefined): Format[] {
+  const configured = logFormat?.replace(/^\s*#?Fields:/i, '');
+  if (configured !== undefined && !/^\s*\w[\w\s().-]*$/.test(configured)) {
+    throw new ConfigError('logFormat must name W3C columns, as a #Fields line does: date time c-ip cs-uri-stem');
+  }
+  const { columns = configured, date } = readHeader(header);
+  if (columns) return formatsOfColumns(columns, date);
+  // Before version 8.5, IIS left out the referer.
+  return [IIS_COLUMNS, IIS_COLUMNS.replace(' cs(Referer)', '')].flatMap((each) => formatsOfColumns(each, date));
+}

@@ -1,0 +1,60 @@
+// `logRegex`: Go's syntax, and like Go a time that is linear in the line's length.
+import { RE2JS } from 're2js';
+import { ConfigError, messageOf } from '../../../shared/errors.ts';
+import type { Reader } from '../log-type.ts';
+import type { Draft } from '../record/draft.ts';
+import { groupMeaning } from './groups.ts';
+import { readSource, type Source } from './source.ts';
+
+/** Finding where a line stopped matching takes several more matches, so longer lines get the short reason. */
+const MAX_EXPLAINED_LENGTH = 8192;
+
+function compile(pattern: string): RE2JS {
+  try {
+    return RE2JS.compile(pattern);
+  } catch (error) {
+    const hint = /\(\?<?[=!>]|\\[1-9]/.test(pattern) ? ' Go has no lookaround and no backreferences.' : '';
+    throw new ConfigError(
+      `logRegex is not in Go's syntax: ${messageOf(error).split('`')[0]?.replace(/: $/, '')}.${hint}`,
+    );
+  }
+}
+
+function explainer({ steps }: Source): (text: string) => string {
+  const compiled: RE2JS[] = [];
+  return (text) => {
+    if (steps.length === 0 || text.length > MAX_EXPLAINED_LENGTH) return 'the line does not match logRegex';
+    let [matching, failing, column] = [0, steps.length, 0];
+    while (matching < failing) {
+      const middle = (matching + failing) >> 1;
+      compiled[middle] ??= compile(steps[middle]?.pattern ?? '');
+      const matcher = compiled[middle].matcher(text);
+      if (matcher.lookingAt()) [matching, column] = [middle + 1, matcher.end()];
+      else failing = middle;
+    }
+    const next = steps[matching] ? `the group ${steps[matching]?.name}` : 'the end of the pattern';
+    return `logRegex stopped matching after column ${column}, on the way to ${next}`;
+  };
+}
+
+export function regexLayout(logRegex: string): Reader {
+  const source = readSource(logRegex);
+  const regex = compile(source.pattern);
+  if (source.names.length === 0) {
+    throw new ConfigError('logRegex has no named group. Name each value to keep, as in (?P<status>\\d+).');
+  }
+  const numbers = regex.namedGroups();
+  const groups = source.names.map((name, i) => ({ meaning: groupMeaning(name), number: numbers[`g${i}`] }));
+  const explain = explainer(source);
+  return {
+    read(text: string, draft: Draft): string | undefined {
+      const matcher = regex.matcher(text);
+      if (!matcher.find()) return explain(text);
+      for (const { meaning, number } of groups) {
+        const value = matcher.group(number);
+        if (value !== null) draft.put(meaning, value);
+      }
+      return undefined;
+    },
+  };
+}
