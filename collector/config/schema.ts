@@ -1,0 +1,125 @@
+// The collector's config file. docs/collector.md explains each key.
+import * as z from 'zod/mini';
+import { duration } from '../../shared/config/duration.ts';
+import { outputSchema } from '../outputs/config.ts';
+import { sourceSchema } from '../sources/config.ts';
+import { parseKeys } from './parse-keys.ts';
+
+const MIB = 1024 * 1024;
+
+const text = (description: string): z.ZodMiniString<string> => z.string().check(z.describe(description));
+const whole = (least: number, description: string): z.ZodMiniInt =>
+  z.int().check(z.minimum(least), z.describe(description));
+
+const limitedKey = z.object({
+  key: text('The secret.'),
+  role: z.optional(z.enum(['ingest', 'read']).check(z.describe('Only send logs, or only read them. Default: both.'))),
+  sites: z.optional(
+    z.array(z.string()).check(z.minLength(1), z.describe('The ids or names of its sites. Default: all.')),
+  ),
+});
+
+export const accessKeysSchema = z
+  .array(z.union([z.string(), limitedKey]))
+  .check(z.describe('The keys that senders and readers must give. A plain string allows everything.'));
+
+const server = z.object({
+  Port: z.optional(
+    z
+      .union([z.string(), z.int()])
+      .check(z.describe('":8089" or "host:port". Default: ":8089" with access keys, "127.0.0.1:8089" without.')),
+  ),
+  tls: z.optional(
+    z.object({
+      certFile: text('The certificate and its chain, as PEM.'),
+      keyFile: text("The certificate's private key, as PEM."),
+      clientCaFile: z.optional(text('Admit only clients with a certificate from this CA.')),
+    }),
+  ),
+  trustedProxies: z.prefault(
+    z.array(z.string()).check(z.describe('Addresses or networks whose X-Forwarded-For is believed.')),
+    [],
+  ),
+});
+
+const system = z.object({
+  dataDir: z.optional(text('The store. Default: $STATE_DIRECTORY, else var/nginxpulse_data.')),
+  accessKeys: z.prefault(accessKeysSchema, []),
+  accessKeysFile: z.optional(text('A file with more keys: one a line, or a JSON list like accessKeys.')),
+  allowAnonymous: z.prefault(z.boolean().check(z.describe('Listen beyond loopback without any key.')), false),
+  taskInterval: duration('1m', 'How often a pull source with no pollInterval of its own is read.'),
+  logRetentionDays: z.prefault(whole(1, 'Days older than this are removed.'), 30),
+  maxStoreBytes: z.optional(whole(0, 'When the store grows past this, its oldest days are removed. 0: no limit.')),
+  segmentMaxBytes: z.prefault(whole(1, 'The size at which a segment is finished and gzipped.'), 256 * MIB),
+  maxLineBytes: z.prefault(whole(1, 'The longest line of a pull source or of a JSON push.'), MIB / 4),
+  parseBatchSize: z.optional(whole(0, 'The most lines of a pull source in one batch.')),
+  httpSourceTimeout: duration('2m', 'How long an HTTP source may take.'),
+  backfillMaxDurationPerRun: duration('8s', 'How long one round of backfill may take.'),
+  backfillMaxBytesPerRun: z.prefault(whole(0, 'How much one round of backfill may read.'), 32 * MIB),
+  geoDatabase: z.optional(text('A local MMDB file (GeoLite2 or DB-IP, city or country) that gives records their geo.')),
+  webBasePath: z.optional(text('A path prefix under which every route is served too.')),
+  logDestination: z.prefault(
+    z
+      .enum(['stderr', 'stdout', 'file'])
+      .check(z.describe("Where the collector's own log goes. file: nginxpulse.log in dataDir.")),
+    'stderr',
+  ),
+});
+
+/** A site's id names its folders. */
+const SITE_ID = /^\w[\w.-]{0,63}$/;
+
+const website = z.object({
+  name: text("The site's name. Its id is made from it, unless id is given.").check(z.maxLength(128)),
+  id: z.optional(
+    text('The id that agents send to, and the name of its folders in the store.').check(
+      z.regex(
+        SITE_ID,
+        'must be at most 64 letters, digits, dots, dashes and underscores, and begin with none of . and -',
+      ),
+    ),
+  ),
+  domains: z.prefault(
+    z.array(z.string()).check(z.describe('A record whose host is none of these, nor below one, is left out.')),
+    [],
+  ),
+  logPath: z.optional(text('A file or glob on this machine to read. Ignored when sources is given.')),
+  sources: z.prefault(z.array(sourceSchema), []),
+  ...parseKeys,
+});
+
+export const collectorConfigSchema = z.object({
+  server: z.prefault(server, {}),
+  system: z.prefault(system, {}),
+  websites: z
+    .array(website, 'must be a list of sites, such as [{"name": "Main"}]')
+    .check(z.minLength(1, 'must name at least one site, such as [{"name": "Main"}]')),
+  outputs: z.prefault(z.array(outputSchema), []),
+});
+
+/** NginxPulse's keys for what this product lacks. */
+export const UNSUPPORTED_KEYS = [
+  'database',
+  'pvFilter',
+  'alertPush',
+  ...['whitelist', 'autoDiscoverHosts', 'customLabel', 'tags'].map((key) => `websites.${key}`),
+  ...[
+    'accessKeyExpireDays',
+    'alertPush',
+    'demoMode',
+    'ipGeoApiUrl',
+    'ipGeoCacheLimit',
+    'language',
+    'mobilePwaEnabled',
+    'serverStatus',
+    'setupPassword',
+    'setupPasswordClear',
+  ].map((key) => `system.${key}`),
+];
+
+type Checked = z.output<typeof collectorConfigSchema>;
+
+/** As `loadConfig` gives it: `dataDir` is absolute, and `accessKeys` holds the keys from every place. */
+export type Config = Checked & { system: { dataDir: string } };
+export type WebsiteConfig = z.output<typeof website>;
+export type AccessKey = z.output<typeof accessKeysSchema>[number];

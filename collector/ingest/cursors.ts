@@ -1,0 +1,113 @@
+// Where each stream stands. Cursors are notes of the store, so they commit together with the records.
+import type { ByteOrderMark, KnownCursor, Mark } from '../../shared/protocol.ts';
+import type { ParserState } from '../parse/types.ts';
+import type { Note } from '../store/catalog.ts';
+import type { Store } from '../store/store.ts';
+
+export interface Cursor {
+  offset: number;
+  /** Absent for a sender of NginxPulse's JSON, which has only a parser's state. */
+  mark?: Mark;
+  file?: string;
+  state: ParserState;
+  zone?: string;
+  encoding?: ByteOrderMark;
+  /** The sender had more lines waiting, which may continue the open event. */
+  more?: boolean;
+  updated: number;
+}
+
+/** Who sends a stream. A pull source has no agent. */
+export interface Sender {
+  site: string;
+  source: string;
+  agent?: string;
+}
+
+const TABLE = 'cursors';
+const KEEP_MS = 60 * 86_400_000;
+/** About 80,000 streams. An agent whose cursor is dropped goes on from its own checkpoint. */
+const MAX_BYTES = 32 * 1024 * 1024;
+/** A key, two digests and the JSON around them. */
+const BASE_BYTES = 300;
+
+export function cursorKey({ site, source, agent }: Sender, stream: string): string {
+  return JSON.stringify([site, source, agent ?? null, stream]);
+}
+
+export function senderOf(key: string): Sender {
+  const [site, source, agent] = JSON.parse(key) as [string, string, string | null];
+  return { site, source, agent: agent ?? undefined };
+}
+
+function bytesOf({ file = '', mark, state }: Cursor): number {
+  return BASE_BYTES + file.length + (mark?.hint?.length ?? 0) + JSON.stringify(state).length;
+}
+
+export class Cursors {
+  private addedBytes = 0;
+
+  constructor(
+    private readonly store: Store,
+    private readonly maxBytes: number = MAX_BYTES,
+  ) {}
+
+  get committed(): ReadonlyMap<string, Cursor> {
+    return this.store.notes(TABLE) as ReadonlyMap<string, Cursor>;
+  }
+
+  /** As it will be once the commits on their way are done. */
+  latest(key: string): Cursor | undefined {
+    return this.store.latestNote(TABLE, key) as Cursor | undefined;
+  }
+
+  /** The note that moves a cursor, or with null removes it. */
+  note(key: string, cursor: Cursor | null): Note {
+    if (cursor && !this.latest(key)) this.addedBytes += bytesOf(cursor);
+    return [TABLE, key, cursor];
+  }
+
+  /** The sender's committed cursors, in the order of their stream ids. */
+  of(sender: Sender): KnownCursor[] {
+    const prefix = cursorKey(sender, '').slice(0, -'"]'.length);
+    const found: KnownCursor[] = [];
+    for (const [key, { file = '', offset, mark, updated }] of this.committed) {
+      if (mark && key.startsWith(prefix)) found.push({ stream: JSON.parse(key)[3], file, offset, mark, updated });
+    }
+    return found.sort((a, b) => (a.stream < b.stream ? -1 : 1));
+  }
+
+  /** Whether so many streams are new that `trim` should not wait for its hour. */
+  get hasGrown(): boolean {
+    return this.addedBytes > this.maxBytes / 8;
+  }
+
+  /**
+   * Drops the cursors of long-gone streams, and the oldest of a site that has more than its share, so that a flood of
+   * names harms no other site. Pull sources forget their own, and a cursor that holds an open event stays.
+   */
+  trim(now: number): Promise<void> {
+    this.addedBytes = 0;
+    const bySite = new Map<string, { key: string; updated: number; bytes: number }[]>();
+    for (const [key, cursor] of this.committed) {
+      const { site, agent } = senderOf(key);
+      const pulled = agent === undefined && cursor.mark !== undefined;
+      if (pulled || cursor.state.open !== undefined || this.latest(key) !== cursor) continue;
+      if (!bySite.has(site)) bySite.set(site, []);
+      bySite.get(site)?.push({ key, updated: cursor.updated, bytes: bytesOf(cursor) });
+    }
+
+    const notes: Note[] = [];
+    const smallestFirst = [...bySite.values()].sort((a, b) => a.length - b.length);
+    let room = this.maxBytes;
+    for (const [index, cursors] of smallestFirst.entries()) {
+      let share = room / (smallestFirst.length - index);
+      for (const { key, updated, bytes } of cursors.sort((a, b) => b.updated - a.updated)) {
+        share -= bytes;
+        if (share < 0 || now - updated > KEEP_MS) notes.push([TABLE, key, null]);
+        else room -= bytes;
+      }
+    }
+    return this.store.commit({ notes });
+  }
+}

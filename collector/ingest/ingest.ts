@@ -1,0 +1,216 @@
+// The one way into the store: a batch that starts at its stream's cursor is parsed, and commits with the moved cursor.
+import { DIGEST_BYTES, digestOf } from '../../shared/mark.ts';
+import type { Batch, KnownCursor, Range, Receipt } from '../../shared/protocol.ts';
+import type { Locator, ParseContext, ParserState } from '../parse/types.ts';
+import type { Site, Sites } from '../sites.ts';
+import type { Note } from '../store/catalog.ts';
+import type { Store } from '../store/store.ts';
+import { type Cursor, Cursors, cursorKey, type Sender, senderOf } from './cursors.ts';
+import { OpenEvents } from './open-events.ts';
+import { addCounts, type Counts, Portion } from './portion.ts';
+import { Turns } from './turns.ts';
+
+/** Where lines come from and go to. A pull source has no agent. */
+export interface Route {
+  site: Site;
+  source: string;
+  agent?: string;
+  zone?: string;
+  /** Absent where the sender has applied its own limit. */
+  maxLineBytes?: number;
+}
+
+/** One move of a cursor. It is committed only if the cursor still is the one that it was made from. */
+interface Move {
+  key: string;
+  from: Cursor | undefined;
+  to: Cursor | null;
+}
+
+const TRIM_INTERVAL_MS = 3_600_000;
+const sender = ({ site, source, agent }: Route): Sender => ({ site: site.id, source, agent });
+const noCounts = (): Counts => ({ stored: 0, rejected: 0, filtered: 0 });
+const openCount = (state: ParserState | undefined): number => (state?.open === undefined ? 0 : 1);
+
+export class Ingest {
+  locator?: Locator;
+  /** Hears of every commit. */
+  onCommit?: (sender: Sender, counts: Counts) => void;
+  private readonly known: Cursors;
+  private readonly openEvents = new OpenEvents();
+  private readonly turns = new Turns();
+  private pushes = 0;
+  private trimmed = 0;
+
+  constructor(private readonly store: Store) {
+    this.known = new Cursors(store);
+    for (const [key, cursor] of this.known.committed) this.openEvents.track(key, cursor, Date.now());
+  }
+
+  /** Whether pushed lines are waiting for their receipt. */
+  get busy(): boolean {
+    return this.pushes > 0;
+  }
+
+  cursors(route: Route): KnownCursor[] {
+    return this.known.of(sender(route));
+  }
+
+  /** Drops the cursors of streams that will not come again. */
+  async forget(route: Route, streams: string[]): Promise<void> {
+    const keys = streams.map((stream) => cursorKey(sender(route), stream));
+    await Promise.all(keys.map((key) => this.closeEvent(route.site, key)));
+    await this.store.commit({ notes: keys.map((key) => this.known.note(key, null)) });
+  }
+
+  /** Waits a little for the batch before this one, if that is still on its way. */
+  async turn(route: Route, { stream, start, follows }: Range): Promise<void> {
+    const key = cursorKey(sender(route), stream);
+    const isDue = (): boolean => (this.known.latest(key)?.offset ?? 0) >= start;
+    if (follows && !isDue()) await this.turns.wait(key, isDue);
+  }
+
+  /** Stores the batch if it starts at the cursor. Either way the receipt gives the cursor, and only what is on disk. */
+  batch(route: Route, batch: Batch): Promise<Receipt> {
+    return this.counted(route.agent !== undefined, async () => {
+      await this.turn(route, batch);
+      const key = cursorKey(sender(route), batch.stream);
+      const counts = noCounts();
+      const { stream } = batch;
+      for (let rest: Batch | undefined = batch; rest; rest = await this.advance(route, key, rest, counts)) {
+        const cursor = this.known.latest(key);
+        if (cursor ? cursor.offset === rest.start : rest.start === 0 || rest.context !== undefined) continue;
+        await this.store.commit({});
+        return { stream, cursor: cursor?.mark ? { offset: cursor.offset, mark: cursor.mark } : null, ...counts };
+      }
+      return { stream, cursor: { offset: batch.end, mark: batch.mark }, ...counts };
+    });
+  }
+
+  /** Stores lines that have no offsets, as NginxPulse's JSON. The parser's state is kept for each `client`. */
+  lines(route: Route, client: string, bytes: Buffer): Promise<Counts> {
+    return this.counted(true, async () => {
+      const key = cursorKey(sender(route), `json ${client}`);
+      const counts = noCounts();
+      for (let rest = bytes; rest.length > 0; ) {
+        const from = this.known.latest(key);
+        const portion = this.portion(route, { encoding: 'utf-8' }, from?.state ?? {});
+        const consumed = await portion.take(rest);
+        if (this.openEvents.isFull) portion.flush();
+        const remembers = Object.values(portion.state).some((value) => value !== undefined);
+        const to = remembers
+          ? { offset: 0, state: portion.state, encoding: 'utf-8' as const, updated: Date.now() }
+          : null;
+        if (!(await this.commit(sender(route), portion, from || to ? [{ key, from, to }] : []))) continue;
+        addCounts(counts, portion.counts);
+        // An open event is on disk in the cursor, so it counts for the request that began it.
+        counts.stored = Math.max(0, counts.stored + openCount(portion.state) - openCount(from?.state));
+        rest = rest.subarray(consumed);
+      }
+      return counts;
+    });
+  }
+
+  /** Call it about once a second. Closes the events that have gone quiet, and keeps the cursors bounded. */
+  async tend(sites: Sites, now: number): Promise<void> {
+    await Promise.all(
+      this.openEvents.due(now).map((key) => {
+        const site = sites.all.find(({ id }) => id === senderOf(key).site);
+        // A cursor that is ahead of the disk has just had new lines.
+        return site && this.known.latest(key) === this.known.committed.get(key) && this.closeEvent(site, key);
+      }),
+    );
+    if (!this.known.hasGrown && now - this.trimmed < TRIM_INTERVAL_MS) return;
+    this.trimmed = now;
+    await this.known.trim(now);
+  }
+
+  contextOf(route: Route, { file, encoding }: Pick<Cursor, 'file' | 'encoding'>, arrival: number): ParseContext {
+    const { site, zone, maxLineBytes } = route;
+    const domains = site.domains.length > 0 ? site.domains : undefined;
+    return {
+      origin: { ...sender(route), file },
+      arrival,
+      zone,
+      encoding,
+      domains,
+      maxLineBytes,
+      locator: this.locator,
+    };
+  }
+
+  /** Commits as much of the batch as fits in one portion, and gives the rest of it. */
+  private async advance(route: Route, key: string, batch: Batch, counts: Counts): Promise<Batch | undefined> {
+    const { file, encoding, skip = 0, context = 0 } = batch;
+    const from = this.known.latest(key);
+    const body = batch.body.subarray(context);
+    const portion = this.portion(route, batch, from?.state ?? {});
+    if (!from) portion.learn(batch.body.subarray(0, context));
+    const moves = batch.start === 0 ? this.takeOverEvent(route, batch, portion) : [];
+
+    let consumed = body.length;
+    if (batch.overlong) portion.rejectOverlong(body, batch.end - batch.start - skip);
+    else consumed = await portion.take(body);
+    const whole = consumed === body.length;
+    if ((whole && batch.flush) || this.openEvents.isFull) portion.flush();
+
+    const offset = whole ? batch.end : batch.start + skip + consumed;
+    const mark = whole
+      ? batch.mark
+      : { ...batch.mark, tail: digestOf(body.subarray(0, consumed).subarray(-DIGEST_BYTES)) };
+    const more = batch.more || !whole || undefined;
+    const to = { offset, mark, file, state: portion.state, zone: route.zone, encoding, more, updated: Date.now() };
+    if (!(await this.commit(sender(route), portion, [...moves, { key, from, to }]))) return batch;
+    addCounts(counts, portion.counts);
+    return whole ? undefined : { ...batch, start: offset, skip: 0, context: undefined, body: body.subarray(consumed) };
+  }
+
+  /** A stack trace that a rotation cut in two goes on in the new stream. */
+  private takeOverEvent(route: Route, batch: Batch, portion: Portion): Move[] {
+    if (batch.previous === undefined || batch.previous === batch.stream || portion.state.open !== undefined) return [];
+    const key = cursorKey(sender(route), batch.previous);
+    const from = this.known.latest(key);
+    const { open, ...state } = from?.state ?? {};
+    if (!from || open === undefined) return [];
+    if (!route.site.parserOf(route.source).continues(batch.body, this.contextOf(route, batch, Date.now()))) return [];
+    portion.state = { ...portion.state, open };
+    return [{ key, from, to: { ...from, state } }];
+  }
+
+  private async closeEvent(site: Site, key: string): Promise<void> {
+    const from = this.known.latest(key);
+    if (from?.state.open === undefined) return this.openEvents.track(key, null, 0);
+    const portion = this.portion({ ...senderOf(key), site, zone: from.zone }, from, from.state);
+    portion.flush();
+    await this.commit(senderOf(key), portion, [{ key, from, to: { ...from, state: portion.state } }]);
+  }
+
+  private portion(route: Route, stream: Pick<Cursor, 'file' | 'encoding'>, state: ParserState): Portion {
+    return new Portion(route.site.parserOf(route.source), this.contextOf(route, stream, Date.now()), state);
+  }
+
+  /** False, with nothing stored, if one of the cursors moved while the portion was parsed. */
+  private async commit(who: Sender, portion: Portion, moves: Move[]): Promise<boolean> {
+    try {
+      if (moves.some(({ key, from }) => this.known.latest(key) !== from)) return false;
+      const notes: Note[] = moves.map(({ key, to }) => this.known.note(key, to));
+      const written = this.store.commit({ runs: portion.runs, notes });
+      for (const { key } of moves) this.turns.moved(key);
+      await written;
+    } finally {
+      portion.release();
+    }
+    for (const { key, to } of moves) this.openEvents.track(key, to, Date.now());
+    this.onCommit?.(who, portion.counts);
+    return true;
+  }
+
+  private async counted<T>(pushed: boolean, work: () => Promise<T>): Promise<T> {
+    this.pushes += Number(pushed);
+    try {
+      return await work();
+    } finally {
+      this.pushes -= Number(pushed);
+    }
+  }
+}

@@ -1,0 +1,119 @@
+// What one commit takes from one sender: records and rejects, ready for the store.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { ParseContext, Parsed, Parser, ParserState, Reject } from '../parse/types.ts';
+import type { Run } from '../store/plan.ts';
+import { dayOf } from '../store/segment.ts';
+
+export interface Counts {
+  stored: number;
+  rejected: number;
+  filtered: number;
+  /** Why the first rejected line was rejected. */
+  reason?: string;
+}
+
+/** A line of a segment below `rejects/`. */
+export interface StoredReject extends Omit<Reject, 'line'> {
+  time: string;
+  site: string;
+  source: string;
+  agent?: string;
+  file?: string;
+  /** The agent's time zone, for a replay. */
+  zone?: string;
+}
+
+/** Short lines grow a hundredfold as rejects, so a body is committed in parts once it has made this much. */
+const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;
+
+export function addCounts(total: Counts, { stored, rejected, filtered, reason }: Counts): void {
+  total.stored += stored;
+  total.rejected += rejected;
+  total.filtered += filtered;
+  total.reason ??= reason;
+}
+
+export class Portion {
+  readonly runs: Run[] = [];
+  readonly counts: Counts = { stored: 0, rejected: 0, filtered: 0 };
+  private outputBytes = 0;
+  private readonly held: Parsed[] = [];
+
+  constructor(
+    private readonly parser: Parser,
+    private readonly context: ParseContext,
+    public state: ParserState,
+  ) {}
+
+  /** Parses the lines until the portion is full, and gives how many bytes it took. Other work runs in between. */
+  async take(bytes: Buffer): Promise<number> {
+    let consumed = 0;
+    while (consumed < bytes.length && this.outputBytes < MAX_OUTPUT_BYTES) {
+      if (consumed > 0) await nextTurn();
+      consumed += this.add(this.parser.parse(bytes.subarray(consumed), this.state, this.context));
+    }
+    return consumed;
+  }
+
+  /** Learns from `#` lines that came before the stream's start, and stores nothing of them. */
+  learn(directives: Buffer): void {
+    for (let rest = directives; rest.length > 0; ) {
+      const parsed = this.parser.parse(rest, this.state, this.context);
+      const { open: _, ...learnt } = parsed.state;
+      this.state = learnt;
+      rest = rest.subarray(parsed.consumed);
+      parsed.release();
+    }
+  }
+
+  /** Closes the open multi-line event. */
+  flush(): void {
+    if (this.state.open !== undefined) this.add(this.parser.flush(this.state, this.context));
+  }
+
+  /** Keeps the beginning of a line that its sender found too long. */
+  rejectOverlong(beginning: Buffer, size: number): void {
+    const reason = `the line has ${size} bytes, more than maxLineBytes or a proxy's body limit allows, so only its beginning is kept: raise that limit if such lines matter`;
+    this.reject([{ reason, raw: this.parser.decode(beginning, this.context), size }]);
+  }
+
+  reject(rejects: Omit<Reject, 'line'>[]): void {
+    if (rejects.length === 0) return;
+    const { origin, arrival, zone } = this.context;
+    const head = { time: new Date(arrival).toISOString(), ...origin };
+    let text = '';
+    for (const { reason, raw, size, context } of rejects) {
+      text += `${JSON.stringify({ ...head, reason, raw, size, context, zone } satisfies StoredReject)}\n`;
+    }
+    this.keep({
+      area: 'rejects',
+      site: origin.site,
+      day: dayOf(arrival),
+      bytes: Buffer.from(text),
+      lines: rejects.length,
+    });
+    addCounts(this.counts, { stored: 0, rejected: rejects.length, filtered: 0, reason: rejects[0]?.reason });
+  }
+
+  /** Call it once the runs are written or given up. */
+  release(): void {
+    for (const parsed of this.held.splice(0)) parsed.release();
+  }
+
+  private add(parsed: Parsed): number {
+    this.held.push(parsed);
+    this.state = parsed.state;
+    for (const { day, bytes, lines } of parsed.records) {
+      this.keep({ area: 'sites', site: this.context.origin.site, day, bytes, lines });
+      this.counts.stored += lines;
+    }
+    this.counts.filtered += parsed.filtered;
+    this.reject(parsed.rejects);
+    return parsed.consumed;
+  }
+
+  private keep(run: Run): void {
+    this.runs.push(run);
+    this.outputBytes += run.bytes.length;
+  }
+}

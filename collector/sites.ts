@@ -1,0 +1,93 @@
+// The configured sites, each with its sources and their parsers.
+import { createHash } from 'node:crypto';
+import { ConfigError } from '../shared/errors.ts';
+import type { WebsiteConfig } from './config/schema.ts';
+import { createParser } from './parse/parser.ts';
+import type { Parser, ParseSettings } from './parse/types.ts';
+import { type SourceConfig, sourceSchema } from './sources/config.ts';
+
+/** The source that `logPath` stands for. */
+const LOG_PATH_SOURCE = 'local';
+
+/** As NginxPulse makes it. */
+export function siteIdOf(name: string): string {
+  return createHash('md5').update(name).digest('hex').slice(0, 4);
+}
+
+/** `https://Example.com:8443/` and `*.example.com` both mean `example.com`. */
+function hostOf(domain: string): string {
+  const bare = domain.trim().replace(/^(\w+:\/\/)?(\*?\.)?/, '');
+  return URL.canParse(`http://${bare}`) ? new URL(`http://${bare}`).hostname.replace(/^\[|\]$|\.$/g, '') : bare;
+}
+
+export class Site {
+  readonly id: string;
+  readonly name: string;
+  /** In lower case. Empty when every host counts. */
+  readonly domains: string[];
+  /** With `logPath` as a local source. */
+  readonly sources: SourceConfig[];
+  private readonly parsers = new Map<string | undefined, Parser>();
+
+  /** Throws a ConfigError for a format that can't be used. */
+  constructor(private readonly config: WebsiteConfig) {
+    const { name, id = siteIdOf(name), domains, logPath, sources } = config;
+    this.id = id;
+    this.name = name;
+    this.domains = domains.map(hostOf).filter(Boolean);
+    const ofLogPath = { id: LOG_PATH_SOURCE, type: 'local', path: logPath };
+    this.sources = logPath && sources.length === 0 ? [sourceSchema.parse(ofLogPath)] : sources;
+
+    for (const source of [undefined, ...this.sources.map(({ id }) => id)]) {
+      const where = `site ${JSON.stringify(name)}${source === undefined ? '' : `, source ${JSON.stringify(source)}`}`;
+      if (this.parsers.has(source))
+        throw new ConfigError(`${where} is listed twice: give each source an id of its own`);
+      try {
+        this.parsers.set(source, createParser(this.settingsOf(source)));
+      } catch (error) {
+        throw error instanceof ConfigError ? new ConfigError(`${where}: ${error.message}`) : error;
+      }
+    }
+  }
+
+  /** The source's parse keys over the site's. A source that names a type, format or regex inherits none of the three. */
+  settingsOf(source: string | undefined): ParseSettings {
+    const own: ParseSettings = this.sources.find(({ id }) => id === source)?.parse ?? {};
+    const site = this.config;
+    const { logType, logFormat, logRegex } = own.logType || own.logFormat || own.logRegex ? own : site;
+    const { timeLayout = site.timeLayout, timeZone = site.timeZone, encoding = site.encoding } = own;
+    return { logType, logFormat, logRegex, timeLayout, timeZone, encoding };
+  }
+
+  /** A source that the config doesn't list gets the site's own settings. */
+  parserOf(source: string): Parser {
+    return (this.parsers.get(source) ?? this.parsers.get(undefined)) as Parser;
+  }
+}
+
+export class Sites {
+  readonly all: Site[];
+
+  constructor(websites: WebsiteConfig[]) {
+    this.all = websites.map((website) => new Site(website));
+    const byFolder = new Map<string, Site>();
+    for (const site of this.all) {
+      // Some file systems don't tell letter case apart.
+      const other = byFolder.get(site.id.toLowerCase());
+      if (other) {
+        const names = `${JSON.stringify(other.name)} and ${JSON.stringify(site.name)}`;
+        throw new ConfigError(`the sites ${names} both have the id ${site.id}: rename one, or give it an "id"`);
+      }
+      byFolder.set(site.id.toLowerCase(), site);
+    }
+  }
+
+  find(idOrName: string): Site | undefined {
+    return this.all.find(({ id }) => id === idOrName) ?? this.all.find(({ name }) => name === idOrName);
+  }
+}
+
+/** For an error that says which sites there are. */
+export function listSites(sites: readonly Site[]): string {
+  return sites.map(({ id, name }) => `${id} (${name})`).join(', ');
+}
