@@ -13,15 +13,22 @@ const embedPage: Plugin = {
   },
 };
 
+/** ssh2 tries these and works without them. Left external, they would be looked for beside the bundle. */
+const withoutNativeParts: Plugin = {
+  name: 'without-native-parts',
+  setup({ onResolve, onLoad }): void {
+    onResolve({ filter: /^cpu-features$|\.node$/ }, () => ({ path: 'native', namespace: 'absent' }));
+    onLoad({ filter: /./, namespace: 'absent' }, () => ({ contents: "throw new Error('not bundled');" }));
+  },
+};
+
 const common: BuildOptions = {
   bundle: true,
   platform: 'node',
   format: 'cjs',
   target: 'node20.19',
   mainFields: ['module', 'main'],
-  // ssh2 tries these native parts, and works without them.
-  external: ['cpu-features', '*.node'],
-  plugins: [embedPage],
+  plugins: [embedPage, withoutNativeParts],
   minify: true,
   banner: { js: '#!/usr/bin/env node' },
   logLevel: 'warning',

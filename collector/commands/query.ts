@@ -1,3 +1,81 @@
-export async function queryCommand(_args: string[]): Promise<number> {
-  throw new Error('the query command is not built yet');
+// `nginxpulse-collector query`: reads the store's files, beside a running collector or without one.
+import { existsSync } from 'node:fs';
+import { ConfigError } from '../../shared/errors.ts';
+import { type Arguments, helpText, parseFlags } from '../../shared/flags.ts';
+import { log } from '../../shared/log.ts';
+import { CONFIG_FLAG, loadConfig } from '../config/load.ts';
+import { PRINTERS } from '../query/printers.ts';
+import { Search } from '../query/search.ts';
+import { Selection } from '../query/selection.ts';
+import { listSites, Sites } from '../sites.ts';
+import { journalPath } from '../store/journal.ts';
+import type { Segment } from '../store/segment.ts';
+import { readCatalog } from '../store/snapshot.ts';
+
+const COMMAND = {
+  usage: 'Usage: nginxpulse-collector query [flags]\n\nPrints stored records, the newest first.',
+  flags: {
+    config: CONFIG_FLAG,
+    site: { value: 'SITE', repeated: true, help: "A site's id or name. Default: all." },
+    since: { value: 'WHEN', help: 'From this moment: 15m, 7d, 2026-03-04, 14:05, 2026-03-04T14:05Z.' },
+    until: { value: 'WHEN', help: 'Up to this moment, which is left out.' },
+    where: { value: 'CONDITION', repeated: true, help: "Such as 'status>=500', 'url~^/api', 'ip=10.0.0.0/8'." },
+    grep: { value: 'TEXT', help: 'Some value contains this text, in any letter case.' },
+    top: { value: 'FIELD', help: "Print the field's commonest values instead." },
+    count: { help: 'Print the number of records instead.' },
+    limit: { value: 'N', help: 'At most N; 0 is all. Default: 100 in a table, 10 with -top or -follow, else all.' },
+    follow: { help: 'Print the last records, oldest first, and then new ones as they are stored.' },
+    rejects: { help: 'Search the rejected lines instead.' },
+    format: { value: 'FORMAT', help: 'table (the default), jsonl or csv.' },
+  },
+} as const;
+
+type Flags = Arguments<typeof COMMAND.flags>['flags'];
+
+function limitOf({ limit, top, follow, format = 'table' }: Flags): number {
+  if (limit === undefined) return top || follow ? 10 : format === 'table' ? 100 : Number.POSITIVE_INFINITY;
+  if (!/^\d+$/.test(limit)) throw new ConfigError('-limit takes a whole number, or 0 for all');
+  return Number(limit) || Number.POSITIVE_INFINITY;
+}
+
+function siteTest(names: string[], sites: Sites, segments: Segment[]): (id: string) => boolean {
+  const ids = names.map((name) => {
+    // A site that has left the config can still be searched by its id.
+    const id = sites.find(name)?.id ?? segments.find(({ site }) => site === name)?.site;
+    if (id === undefined)
+      throw new ConfigError(`there is no site ${JSON.stringify(name)}. The sites are ${listSites(sites.all)}`);
+    return id;
+  });
+  return (id) => ids.length === 0 || ids.includes(id);
+}
+
+export async function queryCommand(args: string[]): Promise<number> {
+  const { flags } = parseFlags(COMMAND, args);
+  if (flags.help) {
+    process.stdout.write(helpText(COMMAND));
+    return 0;
+  }
+  const { format = 'table', top, count, follow } = flags;
+  const printer = PRINTERS.get(format);
+  if (!printer) throw new ConfigError(`there is no format ${JSON.stringify(format)}: use table, jsonl or csv`);
+  if ([top !== undefined, count, follow].filter(Boolean).length > 1)
+    throw new ConfigError('give only one of -top, -count and -follow');
+  const limit = limitOf(flags);
+
+  const { system, websites } = loadConfig(flags.config);
+  const { dataDir } = system;
+  const segments = [...readCatalog(dataDir).segments.values()];
+  const selection = new Selection(flags, siteTest(flags.site, new Sites(websites), segments));
+  if (!existsSync(journalPath(dataDir))) {
+    throw new Error(
+      `there is no store in ${dataDir}: start the collector once, or check system.dataDir and the working directory`,
+    );
+  }
+  const search = new Search(dataDir, segments, selection, printer);
+  if (follow) await search.follow(limit);
+  else if (count || top !== undefined) await search.printTotals(top, limit);
+  else if ((await search.printNewest(limit)) === limit && flags.limit === undefined) {
+    log.info(`these are the newest ${limit}: use -limit for more`);
+  }
+  return 0;
 }
