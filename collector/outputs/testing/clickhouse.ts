@@ -13,9 +13,9 @@ const user = (name: string, password: string): string =>
    <profile>default</profile><quota>default</quota></${name}>`;
 
 export class Clickhouse extends Server {
-  /** Gives the reply as tab-separated text. */
+  /** Gives the reply as text, which is tab-separated unless the query names a format. */
   async query(sql: string): Promise<string> {
-    const reply = await fetch(this.url, { method: 'POST', body: sql });
+    const reply = await fetch(`${this.url}/?output_format_json_quote_64bit_integers=0`, { method: 'POST', body: sql });
     const text = await reply.text();
     if (!reply.ok) throw new Error(text);
     return text.trimEnd();

@@ -1,0 +1,100 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import { needProgram } from '../../shared/testing/debian.ts';
+import { clickhouseRow } from './clickhouse.ts';
+import { clickhouseSchema } from './clickhouse-schema.ts';
+import { CLUSTER, clickhouseShards, WRITER } from './testing/clickhouse.ts';
+import { Feed, FULL_RECORD, ORIGIN, records, TIME } from './testing/feed.ts';
+
+test('a spliced row equals the row made by parsing', () => {
+  const text = fc.string({
+    unit: fc.constantFrom(',"geo":{', ',"fields":{', '"', '\\', '}', '}}', ',', 'geo', 'fields', '中', '\n'),
+  });
+  const record = fc.record(
+    {
+      message: text,
+      geo: fc.record({ country: text, city: text }, { requiredKeys: [] }),
+      fields: fc.dictionary(text, text),
+    },
+    { requiredKeys: [] },
+  );
+  const holds = fc.property(record, fc.nat(999), ({ message, geo, fields }, ms) => {
+    const time = new Date(Date.parse(TIME) + ms).toISOString();
+    const line = Buffer.from(JSON.stringify({ time, ...ORIGIN, message, geo, fields })).toString('latin1');
+    const row = Buffer.from(clickhouseRow(line, 'a-1-1'), 'latin1').toString();
+    const flat = {
+      time: TIME.slice(0, 19),
+      ms,
+      id: 'a-1-1',
+      ...ORIGIN,
+      message,
+      ...geo,
+      fields: JSON.stringify(fields),
+    };
+    assert.equal(row, `${JSON.stringify(flat)}\n`);
+  });
+  fc.assert(holds, { seed: 1, numRuns: 3000 });
+});
+
+test('ClickHouse', async (t) => {
+  const program = needProgram(t, 'clickhouse-server');
+  if (!program) return;
+  const [first, second] = await clickhouseShards(program, 2);
+  assert.ok(first && second);
+  for (const shard of [first, second]) t.after(() => shard.kill());
+  await Promise.all([first.start(), second.start()]);
+  const output = { type: 'clickhouse', url: first.url, ...WRITER };
+
+  await t.test('holds every key of a record, once the table exists and the password is right', async (t) => {
+    const target = { database: 'my db', table: 'odd`name' };
+    const feed = await Feed.open(t, [{ ...output, ...target }]);
+    await feed.add([FULL_RECORD]);
+    assert.equal(await feed.drain(), false);
+    assert.match(feed.outputs.status()[0]?.error ?? '', /404.*doesn't exist.*create what it writes to/);
+    await first.runScript(clickhouseSchema(target));
+    const stranger = new Feed(feed.store, [{ ...output, ...target, password: 'guess' }]);
+    assert.equal(await stranger.drain(), false);
+    assert.match(stranger.outputs.status()[0]?.error ?? '', /credentials/);
+
+    assert.equal(await feed.drain(), true);
+    const row = await first.query('SELECT * FROM `my db`.`odd\\`name` FORMAT JSONEachRow');
+    const { geo, fields, ...rest } = FULL_RECORD;
+    const changed = { time: '2026-03-04 05:06:07', ms: 89, id: `${feed.store.id}-1-1`, fields: JSON.stringify(fields) };
+    assert.deepEqual(JSON.parse(row), { ...rest, ...geo, ...changed });
+  });
+
+  await t.test('sets aside what it cannot hold, and takes the rest', async (t) => {
+    await first.runScript(clickhouseSchema({ database: 'nginxpulse', table: 'picky' }));
+    const feed = await Feed.open(t, [{ ...output, table: 'picky' }]);
+    const bad = { time: TIME, ...ORIGIN, status: 1.5 };
+    await feed.add([...records(0, 40, TIME), bad, ...records(40, 40, TIME)]);
+    await feed.add(records(80, 1, '1969-12-31T23:59:59.000Z'));
+    assert.equal(await feed.drain(), true);
+    assert.equal(await first.query('SELECT count() FROM nginxpulse.picky FINAL'), '80');
+    const [early, refused, ...others] = feed.setAside();
+    assert.match(String(early?.reason), /outside ClickHouse's years/);
+    assert.match(String(refused?.reason), /Cannot parse/);
+    assert.deepEqual([refused?.id, refused?.record, others], [`${feed.store.id}-1-41`, JSON.stringify(bad), []]);
+    const { sent, setAside, lagRecords, error } = feed.outputs.status()[0] ?? {};
+    assert.deepEqual([sent, setAside, lagRecords], [80, 2, 0]);
+    assert.match(error ?? '', /set aside/);
+  });
+
+  await t.test('has each record once on two shards, after one was down and all was sent again', async (t) => {
+    const schema = clickhouseSchema({ database: 'nginxpulse', table: 'logs', cluster: CLUSTER });
+    for (const shard of [first, second]) await shard.runScript(schema);
+    const feed = await Feed.open(t, [output]);
+    // Equal lines are separate requests.
+    await feed.add([...records(0, 60_000, TIME), ...records(0, 1, TIME)]);
+    await second.kill();
+    assert.equal(await feed.drain(), false);
+    assert.equal(feed.outputs.status()[0]?.lagRecords, 60_001);
+    await second.start();
+    assert.equal(await feed.drain(), true);
+    await feed.seal();
+    assert.equal(await new Feed(feed.store, [{ ...output, url: second.url }]).drain(), true);
+    assert.equal(await first.query('SELECT count(), uniqExact(url) FROM nginxpulse.logs FINAL'), '60001\t60000');
+    assert.ok(Math.abs(Number(await second.query('SELECT count() FROM nginxpulse.logs_local FINAL')) - 30_000) < 2000);
+  });
+});
