@@ -18,3 +18,8 @@ export function logTypeNamed(name: string | undefined): LogType {
   );
   throw new ConfigError(`logType ${JSON.stringify(name)} is unknown: use one of ${allowed}${hint}`);
 }
+
+/** In the order in which to try them on a line of unknown type. */
+export const DETECTABLE_TYPES: readonly LogType[] = LOG_TYPES.filter(({ detection }) => detection !== false).sort(
+  (a, b) => Number(a.detection ?? 50) - Number(b.detection ?? 50),
+);

@@ -1,11 +1,30 @@
-import type { Parser, ParserState, ParseSettings } from './types.ts';
+import { Dialect } from './dialect.ts';
+import { type Extras, Pass } from './pass.ts';
+import { isBlank, lineEnd, lineText } from './text/encoding.ts';
+import type { ParseContext, Parser, ParserState, ParseSettings } from './types.ts';
 
 /** Throws a ConfigError for settings that can't work. */
-export function createParser(_settings: ParseSettings): Parser {
-  throw new Error('the parser is not built yet');
+export function createParser(settings: ParseSettings, extras: Extras = { fastPath: true, hints: true }): Parser {
+  const dialect = new Dialect(settings);
+  return {
+    parse: (bytes, state, context) => new Pass(dialect, extras, state, context).parse(bytes),
+    flush: (state, context) => new Pass(dialect, extras, state, context).flush(),
+    continues: (bytes, context) => continues(dialect, bytes, context),
+    decode: (bytes, context) => dialect.encodingIn(context).decode(bytes),
+  };
 }
 
 /** The state in which a rejected line is parsed again. */
 export function stateOfReject(context: string | undefined): ParserState {
   return context === undefined ? {} : { header: context };
+}
+
+function continues(dialect: Dialect, bytes: Buffer, context: ParseContext): boolean {
+  const grammar = dialect.grammar(undefined);
+  if (!grammar.multiline && !grammar.framing) return false;
+  const encoding = dialect.encodingIn(context);
+  const line = lineText(bytes.subarray(0, lineEnd(bytes, 0, encoding)), encoding);
+  if (grammar.framing) return !grammar.framing.starts(line);
+  if (isBlank(line)) return true;
+  return !dialect.isDirective(line) && !('time' in grammar.read(line, dialect.clockIn(context))) && !grammar.mayStart(line);
 }

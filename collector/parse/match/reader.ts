@@ -1,7 +1,30 @@
 import type { Reader } from '../log-type.ts';
+import type { Draft } from '../record/draft.ts';
+import { unescaped } from '../record/escapes.ts';
 import type { Token } from '../tokens.ts';
+import { compile } from './compile.ts';
+import { type Match, Matcher } from './matcher.ts';
+import { reasonOf } from './reason.ts';
+import type { Program } from './steps.ts';
 
 /** Matches a whole text, be it a line or one value. A text that does not match leaves the draft as it was. */
-export function tokenReader(_tokens: readonly Token[]): Reader['read'] {
-  throw new Error('the parser is not built yet');
+export function tokenReader(tokens: readonly Token[]): Reader['read'] {
+  const matcher = new Matcher(compile(tokens));
+  return (text, draft) => {
+    const match = matcher.match(text);
+    if (!match) return reasonOf(matcher.mismatch, matcher.program, text);
+    if (match.end < text.length) return `stopped matching at column ${match.end + 1}: the text goes on in another line`;
+    fill(draft, matcher.program, match);
+    return undefined;
+  };
+}
+
+export function fill(draft: Draft, { slots }: Program, { values }: Match): void {
+  slots.forEach((token, slot) => {
+    const value = values[slot];
+    if (value === undefined) return;
+    if (token.kind === 'time') draft.putTime(token, value);
+    else if (token.read) token.read(unescaped(value, token), draft);
+    else draft.put(token, unescaped(value, token));
+  });
 }

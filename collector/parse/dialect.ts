@@ -1,0 +1,70 @@
+import { ConfigError } from '../../shared/errors.ts';
+import { Cache } from './cache.ts';
+import { Grammar } from './grammar.ts';
+import type { Layout, LogType } from './log-type.ts';
+import { logTypeNamed } from './log-types.ts';
+import { regexLayout } from './regex/layout.ts';
+import { type Encoding, encodingNamed } from './text/encoding.ts';
+import { goLayoutTokens } from './time/go-layout.ts';
+import type { Clock } from './time/moment.ts';
+import { LOCAL_ZONE, requireZone, type Zone, zoneNamed } from './time/zones.ts';
+import type { Token } from './tokens.ts';
+import type { ParseContext, ParseSettings } from './types.ts';
+
+/** The streams of one source seldom have more different headers at a time. */
+const MAX_GRAMMARS = 32;
+
+/** Parse settings, checked and ready for use. */
+export class Dialect {
+  readonly type: LogType;
+  /** Whether the settings give a format or a regex, in place of the type's own. */
+  readonly isCustom: boolean;
+  private readonly encoding: Encoding;
+  private readonly zone: Zone | undefined;
+  private readonly timeLayout: Token[] | undefined;
+  private readonly plain: Grammar;
+  private readonly withHeader = new Cache<string, Grammar>(MAX_GRAMMARS);
+
+  constructor(private readonly settings: ParseSettings) {
+    const { logFormat, logRegex, timeLayout, timeZone } = settings;
+    this.type = logTypeNamed(settings.logType);
+    this.isCustom = Boolean(logRegex?.trim() || logFormat?.trim());
+    this.encoding = encodingNamed(settings.encoding);
+    const zone = timeZone?.trim() || this.type.defaultZone;
+    this.zone = zone === undefined ? undefined : requireZone(zone, 'timeZone');
+    this.timeLayout = timeLayout?.trim() ? goLayoutTokens(timeLayout) : undefined;
+    this.plain = this.compile(undefined);
+  }
+
+  grammar(header: string | undefined): Grammar {
+    if (header === undefined) return this.plain;
+    return this.withHeader.get(header, () => {
+      try {
+        return this.compile(header);
+      } catch (error) {
+        if (!(error instanceof ConfigError)) throw error;
+        return new Grammar([{ read: () => `the log's header can't be used: ${error.message}` }], false, undefined);
+      }
+    });
+  }
+
+  isDirective(line: string): boolean {
+    return this.type.remember !== undefined && line.startsWith('#');
+  }
+
+  encodingIn(context: ParseContext): Encoding {
+    return context.encoding ? encodingNamed(context.encoding) : this.encoding;
+  }
+
+  clockIn({ arrival, zone }: ParseContext): Clock {
+    return { arrival: Math.floor(arrival), zone: this.zone ?? ((zone && zoneNamed(zone)) || LOCAL_ZONE) };
+  }
+
+  private compile(header: string | undefined): Grammar {
+    const { logFormat, logRegex, timeLayout } = this.settings;
+    const layouts: Layout[] = logRegex?.trim()
+      ? [regexLayout(logRegex, this.timeLayout && timeLayout)]
+      : this.type.layouts(logFormat?.trim() ? logFormat : undefined, header);
+    return new Grammar(layouts, this.type.multiline === true, this.timeLayout);
+  }
+}

@@ -1,0 +1,96 @@
+// Collects one call's records. Calls never overlap, so they all write to one buffer, and copy out of it when they end.
+import { DAY } from './time/zones.ts';
+import type { DayRun } from './types.ts';
+
+/** A call stops once it has written this much: enough for a default batch of usual lines. */
+const FULL_BYTES = 2 * 1024 * 1024;
+/** Room past that for the fast path's last record, which it writes unchecked. */
+export const SPARE_BYTES = 1024 * 1024;
+/** Smaller results are left to the garbage collector. */
+const LEAST_POOLED_BYTES = 64 * 1024;
+/** About what the batches that wait for one sync need. */
+const POOLED_BUFFERS = 8;
+
+export const OUTPUT = Buffer.allocUnsafeSlow(FULL_BYTES + SPARE_BYTES);
+const pool: Buffer[] = [];
+
+interface Day {
+  pieces: Buffer[];
+  lines: number;
+}
+
+export class Output {
+  /** Where the next record goes in OUTPUT. */
+  at = 0;
+  private runStart = 0;
+  private runLines = 0;
+  private runDay = 0;
+  /** Of records too large for OUTPUT. */
+  private outsideBytes = 0;
+  private readonly days = new Map<number, Day>();
+
+  get isFull(): boolean {
+    return this.at + this.outsideBytes >= FULL_BYTES;
+  }
+
+  /** Takes the record that has been written from `at` to `end`. `day` counts from 1970. */
+  commit(day: number, end: number): void {
+    if (day !== this.runDay) {
+      this.endRun();
+      this.runDay = day;
+    }
+    this.at = end;
+    this.runLines++;
+  }
+
+  add(time: number, json: string): void {
+    const day = Math.floor(time / DAY);
+    if (json.length * 3 <= OUTPUT.length - this.at) this.commit(day, this.at + OUTPUT.write(json, this.at));
+    else {
+      const bytes = Buffer.from(json);
+      this.endRun();
+      this.addPiece(day, bytes, 1);
+      this.outsideBytes += bytes.length;
+    }
+  }
+
+  /** One run for each day, with its records in their order. */
+  finish(): { records: DayRun[]; release(): void } {
+    this.endRun();
+    const size = this.at + this.outsideBytes;
+    const memory = borrow(size);
+    let end = 0;
+    const records = Array.from(this.days, ([day, { pieces, lines }]) => {
+      const start = end;
+      for (const piece of pieces) end += piece.copy(memory, end);
+      return { day: new Date(day * DAY).toISOString().slice(0, 10), bytes: memory.subarray(start, end), lines };
+    });
+    let lent = size >= LEAST_POOLED_BYTES && size <= OUTPUT.length;
+    const release = (): void => {
+      if (lent && pool.push(memory) > POOLED_BUFFERS) pool.shift();
+      lent = false;
+    };
+    return { records, release };
+  }
+
+  private endRun(): void {
+    if (this.runLines > 0) this.addPiece(this.runDay, OUTPUT.subarray(this.runStart, this.at), this.runLines);
+    this.runStart = this.at;
+    this.runLines = 0;
+  }
+
+  private addPiece(number: number, piece: Buffer, lines: number): void {
+    const day = this.days.get(number) ?? { pieces: [], lines: 0 };
+    this.days.set(number, day);
+    day.pieces.push(piece);
+    day.lines += lines;
+  }
+}
+
+/** Sizes are powers of two, so that a buffer fits the next batches too. */
+function borrow(size: number): Buffer {
+  if (size < LEAST_POOLED_BYTES || size > OUTPUT.length) return Buffer.allocUnsafe(size);
+  const rounded = 2 ** Math.ceil(Math.log2(size));
+  const index = pool.findLastIndex((buffer) => buffer.length === rounded);
+  return (index < 0 ? undefined : pool.splice(index, 1)[0]) ?? Buffer.allocUnsafeSlow(rounded);
+}

@@ -1,0 +1,51 @@
+// The plain way to write a record. The fast path writes the same bytes.
+import type { Locator, Origin } from '../types.ts';
+import type { Content } from './builder.ts';
+import { KEY_ORDER } from './keys.ts';
+
+export interface Event extends Pick<Content, 'keys' | 'fields'> {
+  /** Milliseconds since 1970. */
+  time: number;
+}
+
+const IPV4 = /^(?:(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)\.){3}(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)$/;
+
+/** `,"site":...` up to the last key of the origin. */
+export function originJson({ site, source, agent, file }: Origin): string {
+  return `,${JSON.stringify({ site, source, agent: agent || undefined, file: file || undefined }).slice(1, -1)}`;
+}
+
+export function recordStart(time: number, origin: string): string {
+  return `{"time":"${new Date(time).toISOString()}"${origin}`;
+}
+
+/** One line, with its newline. It is joined as text, so that no name in `fields` means anything to JavaScript. */
+export function recordJson({ time, keys, fields }: Event, origin: string, locator: Locator | undefined): string {
+  let json = recordStart(time, origin);
+  for (const key of KEY_ORDER) {
+    const value = keys.get(key);
+    if (value !== undefined) json += `,"${key}":${JSON.stringify(value)}`;
+  }
+  const ip = keys.get('ip');
+  const geo = locator && typeof ip === 'string' ? locate(ip, locator) : undefined;
+  if (geo) json += Buffer.from(geo).toString();
+  let before = ',"fields":{';
+  for (const [name, text] of fields) {
+    json += `${before}${JSON.stringify(name)}:${JSON.stringify(text)}`;
+    before = ',';
+  }
+  return fields.size > 0 ? `${json}}}\n` : `${json}}\n`;
+}
+
+function locate(ip: string, locator: Locator): Uint8Array | undefined {
+  if (!IPV4.test(ip)) return locator.ofText(ip);
+  return locator.ofIPv4(ip.split('.').reduce((sum, part) => sum * 256 + Number(part), 0));
+}
+
+/** A record with no host is kept, and so is every record of a site with no domains. */
+export function isFiltered({ keys }: Event, domains: readonly string[] | undefined): boolean {
+  const host = keys.get('host');
+  if (typeof host !== 'string' || !domains?.length) return false;
+  const name = host.toLowerCase().replace(/\.$/, '');
+  return !domains.some((domain) => name === domain || name.endsWith(`.${domain}`));
+}
