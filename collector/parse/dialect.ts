@@ -61,9 +61,9 @@ export class Dialect {
   }
 
   private compile(header: string | undefined): Grammar {
-    const { logFormat, logRegex, timeLayout } = this.settings;
+    const { logFormat, logRegex } = this.settings;
     const layouts: Layout[] = logRegex?.trim()
-      ? [regexLayout(logRegex, this.timeLayout && timeLayout)]
+      ? [regexLayout(logRegex)]
       : this.type.layouts(logFormat?.trim() ? logFormat : undefined, header);
     return new Grammar(layouts, this.type.multiline === true, this.timeLayout);
   }

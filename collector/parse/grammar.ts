@@ -1,5 +1,6 @@
 import type { Format, Framing, Layout, Reader } from './log-type.ts';
 import { compile } from './match/compile.ts';
+import { withoutColours } from './match/ends.ts';
 import { Matcher } from './match/matcher.ts';
 import { fill } from './match/reader.ts';
 import { reasonOf } from './match/reason.ts';
@@ -75,16 +76,16 @@ export class Grammar {
     for (const one of this.layouts) {
       const builder = new Builder();
       const end = one.matcher ? match(one.matcher, text, builder) : read(one.layout, text, builder);
-      const result = typeof end === 'number' ? this.finish(builder, text.slice(end + 1), one.layout, clock) : end;
+      const result = typeof end === 'number' ? this.finish(builder, text.slice(end + 1), one, clock) : end;
       if ('time' in result) return result;
       if (result.progress > best.progress) best = result;
     }
     return best;
   }
 
-  private finish(builder: Builder, rest: string, layout: Layout, clock: Clock): Event | Refusal {
+  private finish(builder: Builder, rest: string, { layout, matcher }: Compiled, clock: Clock): Event | Refusal {
     const late = (reason: string): Refusal => ({ reason: () => reason, progress: Number.POSITIVE_INFINITY });
-    builder.continueWith(rest);
+    builder.continueWith(matcher?.program.hasColour ? withoutColours(rest) : rest);
     const content = builder.finish(this.readTime);
     if (typeof content === 'string') return late(content);
     const time = content.moment.resolve(layout, clock);

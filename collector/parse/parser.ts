@@ -26,5 +26,7 @@ function continues(dialect: Dialect, bytes: Buffer, context: ParseContext): bool
   const line = lineText(bytes.subarray(0, lineEnd(bytes, 0, encoding)), encoding);
   if (grammar.framing) return !grammar.framing.starts(line);
   if (isBlank(line)) return true;
-  return !dialect.isDirective(line) && !('time' in grammar.read(line, dialect.clockIn(context))) && !grammar.mayStart(line);
+  return (
+    !dialect.isDirective(line) && !('time' in grammar.read(line, dialect.clockIn(context))) && !grammar.mayStart(line)
+  );
 }

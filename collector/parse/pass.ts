@@ -73,8 +73,14 @@ export class Pass implements Sink {
     else this.output.add(event.time, recordJson(event, this.origin, this.context.locator));
   }
 
-  reject(reason: string, raw: string, line: number): void {
-    this.rejects.push({ reason, raw, line, ...(this.header !== undefined && { context: this.header }) });
+  reject(reason: string, raw: string, line: number, size?: number): void {
+    this.rejects.push({
+      reason,
+      raw,
+      line,
+      ...(size && { size }),
+      ...(this.header !== undefined && { context: this.header }),
+    });
   }
 
   mismatch(refusal: Refusal, raw: string, line: number): void {
@@ -90,7 +96,12 @@ export class Pass implements Sink {
     this.at = Math.min(end + encoding.newline.length, bytes.length);
     this.lines++;
     if (size > maxLineBytes) {
-      this.reject(`the line has ${size} bytes, and maxLineBytes is ${maxLineBytes}: this is its beginning`, text, this.lines);
+      this.reject(
+        `the line has ${size} bytes, and maxLineBytes is ${maxLineBytes}: this is its beginning`,
+        text,
+        this.lines,
+        size,
+      );
     } else if (dialect.isDirective(text)) {
       events.close();
       this.header = dialect.type.remember?.(text, this.header);

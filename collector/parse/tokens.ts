@@ -89,6 +89,8 @@ export interface Meaning {
   rank?: number;
   /** Of a duration (default `ms`), or of a `time` that is a number (default: judged by its size). */
   unit?: Unit;
+  /** Of a `time`: tried after `timeLayout`, and before the usual notations. */
+  layout?: readonly Token[];
   /** What stands for a value that is empty or `-`. */
   absent?: string;
   /** Values to replace, after escapes are undone. One replaced by `''` is absent. */
@@ -105,6 +107,8 @@ export interface Field extends Meaning {
   chars?: RegExp;
   /** `text`, `word` or `address` takes as much as lets the rest match. */
   greedy?: boolean;
+  /** Each `[` in the value has its `]`, and there is no other `]`. */
+  balanced?: boolean;
   /** Whether it may be empty. Default: only `text` and `lines` may. */
   empty?: boolean;
   /** Stores the value in its own way. A format with such a field has no fast path. */

@@ -57,8 +57,10 @@ export interface DayRun {
 export interface Reject {
   reason: string;
   raw: string;
-  /** Counted from 1 within the bytes of this call. */
+  /** Counted from 1 within the bytes of this call. An event that began in an earlier call has 0 or less. */
   line: number;
+  /** The line's whole size in bytes, when `raw` is only its beginning. */
+  size?: number;
   /** What the line needs to be parsed again later, such as its W3C `#Fields` line. */
   context?: string;
 }

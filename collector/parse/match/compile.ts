@@ -1,6 +1,15 @@
 import { ConfigError } from '../../../shared/errors.ts';
 import type { Field, Padded, TimePiece, Token } from '../tokens.ts';
-import { BEYOND_ASCII, END, MAX_DIGITS, mayEnd, type Program, type RunStep, type Step, startsWithQuote } from './steps.ts';
+import {
+  BEYOND_ASCII,
+  END,
+  MAX_DIGITS,
+  mayEnd,
+  type Program,
+  type RunStep,
+  type Step,
+  startsWithQuote,
+} from './steps.ts';
 
 /** Matching recurses once for each step, and its memory grows with their number. */
 const MAX_STEPS = 2000;
@@ -43,6 +52,7 @@ function withOwnSlots(tokens: readonly Token[], slots: Program['slots']): Token[
 
 class Compiler {
   private rows = 0;
+  private hasColour = false;
   private breaksLines = false;
   private spansLines = false;
 
@@ -54,8 +64,8 @@ class Compiler {
 
   program(tokens: readonly Token[]): Program {
     const first = this.sequence(tokens, END);
-    const { slots, rows, breaksLines } = this;
-    return { first, slots, rows, breaksLines, spansLines: this.spansLines || breaksLines };
+    const { slots, rows, hasColour, breaksLines } = this;
+    return { first, slots, rows, hasColour, breaksLines, spansLines: this.spansLines || breaksLines };
   }
 
   private sequence(tokens: readonly Token[], next: Step): Step {
@@ -70,6 +80,7 @@ class Compiler {
       case 'spaces':
         return this.blanks(token.min, next);
       case 'colour':
+        this.hasColour = true;
         return { kind: 'colour', next };
       case 'choice':
         return this.choice(token.options.map((option) => this.sequence(option, next)));
@@ -137,6 +148,7 @@ class Compiler {
       allowed: narrow ? CLASSES[shape].map((allowed, code) => allowed && narrow[code] === true) : CLASSES[shape],
       min: empty ? 0 : 1,
       order: shape === 'list' ? 'list' : field.greedy ? 'greedy' : 'lazy',
+      balanced: field.balanced,
       guard: field.escape && startsWithQuote(next) ? GUARDS[field.escape] : undefined,
     };
     if (shape !== 'lines') return run;

@@ -3,7 +3,10 @@ import { BEYOND_ASCII, MAX_DIGITS, type NumberStep, type RunStep } from './steps
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
-/** Bounded, so that trying it at each place in a line stays linear. */
+const OPEN = 0x5b;
+const CLOSE = 0x5d;
+/** These two are bounded, so that trying them at each place in a line stays linear. */
+const MAX_GROUP_LENGTH = 256;
 const COLOURS = /(?:\x1b\[[\d;]{0,32}m){0,16}/y;
 
 /** The end of the character, or the escaped pair, that the run takes at this place. -1 if it takes none. */
@@ -11,9 +14,19 @@ export function advance(step: RunStep, text: string, at: number): number {
   if (at >= text.length) return -1;
   const code = text.charCodeAt(at);
   if (!step.allowed[Math.min(code, BEYOND_ASCII)]) return -1;
+  if (step.balanced && (code === OPEN || code === CLOSE)) return code === OPEN ? groupEnd(text, at) : -1;
   if (code === QUOTE && step.guard) return step.guard === '"' && text[at + 1] === '"' ? at + 2 : -1;
   if (code === BACKSLASH && step.guard === '\\' && (text[at + 1] === '"' || text[at + 1] === '\\')) return at + 2;
   return code >= 0xd800 && code < 0xdc00 && at + 1 < text.length ? at + 2 : at + 1;
+}
+
+function groupEnd(text: string, start: number): number {
+  const limit = Math.min(text.length, start + MAX_GROUP_LENGTH);
+  for (let at = start, depth = 0; at < limit && text[at] !== '\n'; at++) {
+    if (text[at] === '[') depth++;
+    else if (text[at] === ']' && --depth === 0) return at + 1;
+  }
+  return -1;
 }
 
 /** `isNew` tells whether the step is at a place for the first time. Past an old one, all has been tried. */
@@ -57,6 +70,10 @@ export function numberEnds(step: NumberStep, text: string, start: number): numbe
 export function coloursEnd(text: string, start: number): number {
   COLOURS.lastIndex = start;
   return COLOURS.test(text) ? COLOURS.lastIndex : start;
+}
+
+export function withoutColours(text: string): string {
+  return text.replace(/\x1b\[[\d;]*m/g, '');
 }
 
 export function unpadded(cell: string, side: 'left' | 'right'): string {

@@ -68,7 +68,9 @@ export class Matcher {
         return end >= 0 && this.keep(step, at, end, depth);
       }
       case 'number':
-        return this.tried.add(step.row, at) && numberEnds(step, text, at).some((end) => this.keep(step, at, end, depth));
+        return (
+          this.tried.add(step.row, at) && numberEnds(step, text, at).some((end) => this.keep(step, at, end, depth))
+        );
       case 'oneOf':
         return (
           this.tried.add(step.row, at) &&

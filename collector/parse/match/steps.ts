@@ -2,15 +2,7 @@
 import type { Field, TimePiece } from '../tokens.ts';
 
 export type Step =
-  | LiteralStep
-  | RunStep
-  | NumberStep
-  | OneOfStep
-  | TimeStep
-  | ColourStep
-  | ChoiceStep
-  | CellStep
-  | { kind: 'end' };
+  LiteralStep | RunStep | NumberStep | OneOfStep | TimeStep | ColourStep | ChoiceStep | CellStep | { kind: 'end' };
 
 export interface Program {
   first: Step;
@@ -18,6 +10,7 @@ export interface Program {
   slots: (Field | TimePiece)[];
   /** How many steps have a `row`, in which the matcher notes the positions that it has tried. */
   rows: number;
+  hasColour: boolean;
   /** Whether a literal holds a line end. */
   breaksLines: boolean;
   /** Whether an event's first line alone may be too little to match. */
@@ -42,6 +35,8 @@ export interface RunStep {
   order: 'lazy' | 'greedy' | 'list';
   /** The character that makes a pair with a following quote. With one, a bare quote ends the run. */
   guard?: '\\' | '"';
+  /** It takes square brackets only as whole groups. */
+  balanced?: boolean;
   next: Step;
 }
 

@@ -64,7 +64,7 @@ export class Builder implements Draft {
       keys.set('message', [...(first === undefined ? [] : [first]), ...this.continuations].join('\n'));
     }
     const times = moment.isWhole ? [] : ranked.filter((entry) => entry.meaning.target === 'time');
-    const time = times.find((entry) => readTime(entry.text, entry.meaning.unit, this));
+    const time = times.find((entry) => readTime(entry.text, entry.meaning, this));
     if (time) time.placed = true;
     else if (times[0]) return `the time ${excerpt(times[0].text)} can't be read: set timeLayout to its layout`;
     return { moment, keys, fields: fieldsOf(entries) };

@@ -1,5 +1,6 @@
 import { TextDecoder } from 'node:util';
 import { ConfigError } from '../../../shared/errors.ts';
+import type { ByteOrderMark } from '../../../shared/protocol.ts';
 import { byteEscape, decodeUtf8 } from './utf8.ts';
 
 export interface Encoding {
@@ -89,4 +90,11 @@ export function lineText(bytes: Buffer, encoding: Encoding): string {
 
 export function isBlank(line: string): boolean {
   return /^[ \t\r]*$/.test(line);
+}
+
+/** The encoding that a byte order mark at the start of these bytes names. */
+export function markedEncoding(bytes: Buffer): ByteOrderMark | undefined {
+  const start = bytes.toString('hex', 0, 3);
+  if (start.startsWith('fffe')) return 'utf-16le';
+  return start.startsWith('feff') ? 'utf-16be' : start === 'efbbbf' ? 'utf-8' : undefined;
 }

@@ -3,11 +3,11 @@ import { compile } from '../match/compile.ts';
 import { Matcher } from '../match/matcher.ts';
 import { fill } from '../match/reader.ts';
 import type { Draft } from '../record/draft.ts';
-import { choice, literal, optional, type TimePart, type Token, time, type Unit } from '../tokens.ts';
+import { choice, literal, type Meaning, optional, type TimePart, type Token, time, type Unit } from '../tokens.ts';
 import { ANY_FRACTION } from './layouts.ts';
 
 /** Gives whether it could read the text. If not, the draft is as it was. */
-export type TimeReader = (text: string, unit: Unit | undefined, draft: Draft) => boolean;
+export type TimeReader = (text: string, meaning: Meaning, draft: Draft) => boolean;
 
 const GAP: Token = { kind: 'spaces', min: 1 };
 const ANY_GAP: Token = { kind: 'spaces', min: 0 };
@@ -35,26 +35,59 @@ const THEN_TIME = optional(choice([anyOf('T:_t')], [COMMA, GAP]), ...TIME_OF_DAY
 /** `03/04/2026` is left out: it is a different day in different countries. */
 const USUAL = choice(
   [time('year'), anyOf('-/.'), short('month'), anyOf('-/.'), short('day'), THEN_TIME],
-  [WEEKDAY, short('day'), anyOf('/- '), time('monthName'), anyOf('/- '), choice([time('year')], [time('shortYear')]), THEN_TIME],
+  [
+    WEEKDAY,
+    short('day'),
+    anyOf('/- '),
+    time('monthName'),
+    anyOf('/- '),
+    choice([time('year')], [time('shortYear')]),
+    THEN_TIME,
+  ],
   [WEEKDAY, time('monthName'), GAP, short('day'), COMMA, GAP, time('year'), THEN_TIME],
   [WEEKDAY, time('monthName'), GAP, short('day'), GAP, ...TIME_OF_DAY, optional(GAP, time('year'))],
   [short('day'), literal('.'), short('month'), literal('.'), time('year'), THEN_TIME],
-  [time('year'), time('month'), time('day'), optional(anyOf('T _-')), time('hour'), time('minute'), time('second'), ANY_FRACTION, ZONE],
+  [
+    time('year'),
+    time('month'),
+    time('day'),
+    optional(anyOf('T _-')),
+    time('hour'),
+    time('minute'),
+    time('second'),
+    ANY_FRACTION,
+    ZONE,
+  ],
   TIME_OF_DAY,
 );
 
-const usual = new Matcher(compile([choice([USUAL], [literal('['), USUAL, literal(']')])]));
+const ANY = [optional(literal('[')), USUAL, optional(literal(']'))];
 
-/** The layout, if there is one, goes before the usual notations. */
-export function timeReader(layout: readonly Token[] | undefined): TimeReader {
-  const own = layout && new Matcher(compile(layout));
-  return (spaced, unit, draft) => {
+const matchers = new WeakMap<readonly Token[], Matcher>();
+
+/** The configured layout goes first, then the value's own, then the usual notations. */
+export function timeReader(configured: readonly Token[] | undefined): TimeReader {
+  if (configured) matcherOf(configured);
+  return (spaced, { unit, layout }, draft) => {
     const text = spaced.trim();
-    return (own !== undefined && read(own, text, draft)) || readEpoch(text, unit, draft) || read(usual, text, draft);
+    return (
+      read(configured, text, draft) ||
+      read(layout, text, draft) ||
+      readEpoch(text, unit, draft) ||
+      read(ANY, text, draft)
+    );
   };
 }
 
-function read(matcher: Matcher, text: string, draft: Draft): boolean {
+function matcherOf(layout: readonly Token[]): Matcher {
+  const matcher = matchers.get(layout) ?? new Matcher(compile(layout));
+  matchers.set(layout, matcher);
+  return matcher;
+}
+
+function read(layout: readonly Token[] | undefined, text: string, draft: Draft): boolean {
+  if (!layout) return false;
+  const matcher = matcherOf(layout);
   const match = matcher.match(text);
   if (match?.end !== text.length) return false;
   fill(draft, matcher.program, match);
