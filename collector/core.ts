@@ -1,9 +1,12 @@
 // What every part of a running collector is given.
-import type { Log } from '../shared/log.ts';
+import { codeOf, messageOf } from '../shared/errors.ts';
+import { lockFolder } from '../shared/lock.ts';
+import { type Log, log } from '../shared/log.ts';
 import type { Config } from './config/schema.ts';
-import type { Ingest } from './ingest/ingest.ts';
+import { Ingest } from './ingest/ingest.ts';
 import type { Sites } from './sites.ts';
-import type { Store } from './store/store.ts';
+import { checkFormat } from './store/format.ts';
+import { Store } from './store/store.ts';
 
 export interface Core {
   /** This and `sites` are replaced at a reload, so read them when they are needed. */
@@ -12,4 +15,22 @@ export interface Core {
   readonly store: Store;
   readonly ingest: Ingest;
   readonly log: Log;
+}
+
+/** Locks the data folder until the process ends, and recovers the store. Rejects with `FolderInUse`. */
+export async function openCore(config: Config, sites: Sites): Promise<Core> {
+  const { dataDir, segmentMaxBytes } = config.system;
+  process.umask(0o077);
+  try {
+    // Before the lock, which is a file in the folder too.
+    checkFormat(dataDir);
+    await lockFolder(dataDir);
+    const store = await Store.open({ dataDir, segmentMaxBytes, log });
+    return { config, sites, store, ingest: new Ingest(store), log };
+  } catch (error) {
+    if (!codeOf(error)) throw error;
+    throw new Error(
+      `cannot open the store: ${messageOf(error)}; set system.dataDir to a folder that this user may write`,
+    );
+  }
 }

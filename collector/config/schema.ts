@@ -1,7 +1,7 @@
 // The collector's config file. docs/collector.md explains each key.
 import * as z from 'zod/mini';
 import { duration } from '../../shared/config/duration.ts';
-import { outputSchema } from '../outputs/config.ts';
+import { outputsSchema } from '../outputs/config.ts';
 import { sourceSchema } from '../sources/config.ts';
 import { parseKeys } from './parse-keys.ts';
 
@@ -94,7 +94,7 @@ export const collectorConfigSchema = z.object({
   websites: z
     .array(website, 'must be a list of sites, such as [{"name": "Main"}]')
     .check(z.minLength(1, 'must name at least one site, such as [{"name": "Main"}]')),
-  outputs: z.prefault(z.array(outputSchema), []),
+  outputs: z.prefault(outputsSchema, []),
 });
 
 /** NginxPulse's keys for what this product lacks. */

@@ -17,7 +17,7 @@ export interface Cursor {
   updated: number;
 }
 
-/** Who sends a stream. A pull source has no agent. */
+/** Who sends a stream. A pull source has no agent, and a client of NginxPulse's JSON has its address as one. */
 export interface Sender {
   site: string;
   source: string;
@@ -91,8 +91,7 @@ export class Cursors {
     const bySite = new Map<string, { key: string; updated: number; bytes: number }[]>();
     for (const [key, cursor] of this.committed) {
       const { site, agent } = senderOf(key);
-      const pulled = agent === undefined && cursor.mark !== undefined;
-      if (pulled || cursor.state.open !== undefined || this.latest(key) !== cursor) continue;
+      if (agent === undefined || cursor.state.open !== undefined || this.latest(key) !== cursor) continue;
       if (!bySite.has(site)) bySite.set(site, []);
       bySite.get(site)?.push({ key, updated: cursor.updated, bytes: bytesOf(cursor) });
     }

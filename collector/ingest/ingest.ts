@@ -90,7 +90,8 @@ export class Ingest {
   /** Stores lines that have no offsets, as NginxPulse's JSON. The parser's state is kept for each `client`. */
   lines(route: Route, client: string, bytes: Buffer): Promise<Counts> {
     return this.counted(true, async () => {
-      const key = cursorKey(sender(route), `json ${client}`);
+      const who = { ...sender(route), agent: client };
+      const key = cursorKey(who, 'json');
       const counts = noCounts();
       for (let rest = bytes; rest.length > 0; ) {
         const from = this.known.latest(key);
@@ -101,7 +102,7 @@ export class Ingest {
         const to = remembers
           ? { offset: 0, state: portion.state, encoding: 'utf-8' as const, updated: Date.now() }
           : null;
-        if (!(await this.commit(sender(route), portion, from || to ? [{ key, from, to }] : []))) continue;
+        if (!(await this.commit(who, portion, from || to ? [{ key, from, to }] : []))) continue;
         addCounts(counts, portion.counts);
         // An open event is on disk in the cursor, so it counts for the request that began it.
         counts.stored = Math.max(0, counts.stored + openCount(portion.state) - openCount(from?.state));
@@ -180,9 +181,12 @@ export class Ingest {
   private async closeEvent(site: Site, key: string): Promise<void> {
     const from = this.known.latest(key);
     if (from?.state.open === undefined) return this.openEvents.track(key, null, 0);
-    const portion = this.portion({ ...senderOf(key), site, zone: from.zone }, from, from.state);
+    const who = senderOf(key);
+    // A client of the JSON route is known by its address, which is no agent's name.
+    const route = { site, source: who.source, agent: from.mark && who.agent, zone: from.zone };
+    const portion = this.portion(route, from, from.state);
     portion.flush();
-    await this.commit(senderOf(key), portion, [{ key, from, to: { ...from, state: portion.state } }]);
+    await this.commit(who, portion, [{ key, from, to: { ...from, state: portion.state } }]);
   }
 
   private portion(route: Route, stream: Pick<Cursor, 'file' | 'encoding'>, state: ParserState): Portion {

@@ -1,0 +1,55 @@
+// -check: says what the config means, tries what it names, and changes nothing.
+import { accessSync, constants, existsSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { messageOf } from '../../shared/errors.ts';
+import { printable } from '../../shared/log.ts';
+import type { ParseSettings } from '../parse/types.ts';
+import type { Settings } from '../settings.ts';
+import { checkSources } from '../sources/check.ts';
+import { checkFormat } from '../store/format.ts';
+
+function describe({ logType = 'nginx', logFormat, logRegex }: ParseSettings): string {
+  return logRegex ? 'logRegex' : `${logType}, ${logFormat ? 'with its logFormat' : 'in its default formats'}`;
+}
+
+/** Why the store could not be opened, if there is a reason. */
+function storeFault(dataDir: string): string | undefined {
+  let folder = dataDir;
+  while (!existsSync(folder)) folder = dirname(folder);
+  try {
+    if (!statSync(folder).isDirectory()) throw new Error('not a folder');
+    accessSync(folder, constants.W_OK | constants.X_OK);
+  } catch {
+    return `${folder} is no folder that this user may write: change system.dataDir or the permissions`;
+  }
+  try {
+    checkFormat(dataDir);
+    return undefined;
+  } catch (error) {
+    return messageOf(error);
+  }
+}
+
+export async function check({ config, sites, http }: Settings): Promise<boolean> {
+  const { dataDir, accessKeys, logRetentionDays } = config.system;
+  const fault = storeFault(dataDir);
+  const sources = await checkSources(config, sites);
+  const ok = fault === undefined && sources.ok;
+  const lines = [
+    `Listens on ${http.address.host ?? ''}:${http.address.port}${http.basePath}${http.tls ? ' with TLS' : ''}`,
+    accessKeys.length > 0
+      ? `Access keys: ${accessKeys.length}`
+      : 'No access keys: whoever can connect may read and write',
+    fault ? `Store: ${fault}` : `Store: ${dataDir}, kept for ${logRetentionDays} days`,
+    ...sites.all.flatMap((site) => [
+      `Site ${site.id} (${site.name}): ${describe(site.settingsOf(undefined))}`,
+      ...(site.domains.length > 0 ? [`  only the hosts of ${site.domains.join(', ')}`] : []),
+      ...site.sources.map(({ id, type }) => `  source ${id} (${type}): ${describe(site.settingsOf(id))}`),
+    ]),
+    ...sources.lines,
+    ...config.outputs.map(({ type, url }) => `Output: ${type} at ${url}`),
+    ok ? 'The config is good.' : 'Something above needs mending.',
+  ];
+  process.stdout.write(lines.map((line) => `${printable(line)}\n`).join(''));
+  return ok;
+}

@@ -1,0 +1,39 @@
+// -once: every pull source to its end, then geo and the outputs.
+import { printable } from '../../shared/log.ts';
+import type { Core } from '../core.ts';
+import { Geo } from '../geo/geo.ts';
+import { addCounts, type Counts } from '../ingest/portion.ts';
+import { Outputs } from '../outputs/outputs.ts';
+import { Retention } from '../retention.ts';
+import { Sources } from '../sources/sources.ts';
+import { Fleet } from '../status/fleet.ts';
+import { Sealer } from '../store/sealer.ts';
+
+/** False if anything was left undone. */
+export async function pullOnce(core: Core, signal: AbortSignal): Promise<boolean> {
+  const total: Counts = { stored: 0, rejected: 0, filtered: 0 };
+  const fleet = new Fleet(core.store);
+  core.ingest.onCommit = (sender, counts) => {
+    addCounts(total, counts);
+    fleet.counted(sender, counts);
+  };
+  const [geo, sources, outputs] = [new Geo(core), new Sources(core), new Outputs(core)];
+  const retention = new Retention(core, (segments) => outputs.untaken(segments));
+
+  const pulled = await sources.once(signal);
+  await fleet.save();
+  if (!signal.aborted) await geo.fill(signal);
+  const sent = !signal.aborted && (await outputs.drain(signal));
+  if (!signal.aborted) await retention.once(signal);
+  if (!signal.aborted) await new Sealer(core.store).sealFinished(signal);
+
+  const { stored, rejected, filtered, reason } = total;
+  const lines = [
+    `${stored} records stored, ${rejected} lines rejected, ${filtered} filtered, in ${core.store.dataDir}`,
+    ...(reason ? [`The first reject: ${reason}`] : []),
+    ...sources.status().flatMap(({ site, source, error }) => (error ? `Source ${source} of ${site}: ${error}` : [])),
+    ...outputs.status().flatMap(({ name, error }) => (error ? `Output ${name}: ${error}` : [])),
+  ];
+  process.stdout.write(lines.map((line) => `${printable(line)}\n`).join(''));
+  return pulled && sent;
+}

@@ -1,0 +1,80 @@
+// nginxpulse-collector with no command: the daemon, -once and -check.
+import { setMaxListeners } from 'node:events';
+import { join } from 'node:path';
+import { ConfigError } from '../../shared/errors.ts';
+import { helpText, parseFlags } from '../../shared/flags.ts';
+import { setLogDestination } from '../../shared/log.ts';
+import { stopSignal } from '../../shared/program.ts';
+import { VERSION } from '../../shared/version.ts';
+import { CONFIG_FLAG, loadConfig } from '../config/load.ts';
+import type { Config } from '../config/schema.ts';
+import { type Core, openCore } from '../core.ts';
+import { Daemon } from '../daemon.ts';
+import { loadSettings, naming } from '../settings.ts';
+import { Sites } from '../sites.ts';
+import { check } from './check.ts';
+import { pullOnce } from './once.ts';
+
+const COMMAND = {
+  usage: `Usage: nginxpulse-collector [flags]
+       nginxpulse-collector COMMAND [flags]
+
+Takes lines from agents and pull sources, parses them, and stores each once.
+
+Commands, each with its own -help:
+  init    Write a first config with a fresh key, and print the agent's.
+  parse   Print the records of log files, with no config and no store.
+  query   Search the store.
+  replay  Parse the stored rejects again, after a format was corrected.
+  schema  Print the table for a ClickHouse output.`,
+  flags: {
+    config: CONFIG_FLAG,
+    once: { help: 'Read all that the pull sources have, see it stored, print a summary, and exit.' },
+    check: { help: 'Test and explain the config and the sources. Change nothing.' },
+    version: { help: 'Show the version.' },
+  },
+} as const;
+
+export async function serveCommand(args: string[]): Promise<number> {
+  const { flags } = parseFlags(COMMAND, args);
+  if (flags.help || flags.version) {
+    process.stdout.write(flags.help ? helpText(COMMAND) : `nginxpulse-collector ${VERSION}\n`);
+    return 0;
+  }
+  if (flags.check && flags.once) throw new ConfigError('-check stores nothing and -once stores all: give one of them');
+  // Every source, output and request that is on its way listens for the stop.
+  setMaxListeners(0);
+  if (flags.check) return (await check(loadSettings(flags.config))) ? 0 : 1;
+  if (flags.once) {
+    // It listens nowhere, so the rules for that don't apply.
+    const config = loadConfig(flags.config);
+    const sites = naming(flags.config, () => new Sites(config.websites));
+    return withCore(config, sites, async (core) => ((await pullOnce(core, stopSignal(1))) ? 0 : 1));
+  }
+
+  const settings = loadSettings(flags.config);
+  const signal = stopSignal();
+  let daemon: Daemon | undefined;
+  process.on('SIGHUP', () => daemon?.reload(() => loadSettings(flags.config)));
+  return withCore(settings.config, settings.sites, async (core) => {
+    daemon = new Daemon(core, settings);
+    await daemon.run(signal);
+    return 0;
+  });
+}
+
+async function withCore(config: Config, sites: Sites, work: (core: Core) => Promise<number>): Promise<number> {
+  const { logDestination, dataDir } = config.system;
+  const core = await openCore(config, sites);
+  if (logDestination === 'file') core.log.info(`the log goes on in ${join(dataDir, 'nginxpulse.log')}`);
+  setLogDestination(logDestination === 'file' ? join(dataDir, 'nginxpulse.log') : logDestination);
+  try {
+    return await work(core);
+  } catch (error) {
+    // Why the collector ends belongs where its starter looks.
+    setLogDestination('stderr');
+    throw error;
+  } finally {
+    await core.store.close();
+  }
+}

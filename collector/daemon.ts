@@ -1,0 +1,138 @@
+// The running collector: its parts, their background work, and a reload.
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { messageOf } from '../shared/errors.ts';
+import { VERSION } from '../shared/version.ts';
+import type { Core } from './core.ts';
+import { Geo } from './geo/geo.ts';
+import { Gate } from './http/gate.ts';
+import { Server } from './http/server.ts';
+import { pushRoute } from './ingest/push-route.ts';
+import { Outputs } from './outputs/outputs.ts';
+import { Queries } from './query/queries.ts';
+import { answer } from './replay/mailbox.ts';
+import { resumeReplay } from './replay/replay.ts';
+import { Retention } from './retention.ts';
+import type { Settings } from './settings.ts';
+import { Sources } from './sources/sources.ts';
+import { Fleet } from './status/fleet.ts';
+import { Metrics } from './status/metrics.ts';
+import { statusRoutes } from './status/routes.ts';
+import { Sealer } from './store/sealer.ts';
+import { StoreFailure } from './store/store.ts';
+import { pageRoutes } from './web/page.ts';
+
+const TEND_MS = 250;
+const SEAL_MS = 1000;
+/** A past day's segment is finished once it has not grown for this long. */
+const FINISH_MS = 30_000;
+
+/** What only a restart can change. */
+function fixedOf({ config: { system }, http }: Settings): Record<string, unknown> {
+  return {
+    'server.Port': http.address,
+    'server.tls': [http.tls === undefined, http.tls?.ca === undefined],
+    'system.dataDir': system.dataDir,
+    'system.segmentMaxBytes': system.segmentMaxBytes,
+    'system.logDestination': system.logDestination,
+  };
+}
+
+export class Daemon {
+  private readonly fleet: Fleet;
+  private readonly geo: Geo;
+  private readonly sources: Sources;
+  private readonly outputs: Outputs;
+  private readonly queries: Queries;
+  private readonly server: Server;
+
+  constructor(
+    private readonly core: Core,
+    private readonly started: Settings,
+  ) {
+    const fleet = new Fleet(core.store);
+    const metrics = new Metrics(core);
+    core.ingest.onCommit = (sender, counts) => {
+      fleet.counted(sender, counts);
+      metrics.counted(sender, counts);
+    };
+    this.fleet = fleet;
+    this.geo = new Geo(core);
+    this.sources = new Sources(core);
+    this.outputs = new Outputs(core);
+    this.queries = new Queries(core);
+    const gate = new Gate();
+    const watched = { core, fleet, geo: this.geo, sources: this.sources, outputs: this.outputs };
+    const routes = [
+      pushRoute(core, fleet, gate),
+      ...statusRoutes(watched, metrics),
+      ...this.queries.routes,
+      ...pageRoutes,
+    ];
+    this.server = new Server(started.http, routes, gate, core.log);
+  }
+
+  async run(signal: AbortSignal): Promise<void> {
+    const { core, fleet, outputs } = this;
+    const url = await this.server.listen();
+    core.log.info({ version: VERSION, dataDir: core.store.dataDir }, `listening on ${url}`);
+
+    const sealer = new Sealer(core.store);
+    const retention = new Retention(core, (segments) => outputs.untaken(segments));
+    const repeat = (what: string, pauseMs: number, work: () => Promise<unknown>): Promise<void> =>
+      this.repeat(what, pauseMs, work, signal);
+    await Promise.all([
+      ...[this.sources, this.geo, outputs, this.queries, retention].map((part) => part.run(signal)),
+      repeat('closing quiet events', TEND_MS, () => core.ingest.tend(core.sites, Date.now())),
+      repeat('saving the fleet', TEND_MS, () => fleet.tend()),
+      repeat('replaying rejects', TEND_MS, () => answer(core, signal).then(() => resumeReplay(core, signal))),
+      repeat('finishing past days', FINISH_MS, () => sealer.finishQuiet(Date.now())),
+      repeat('sealing segments', SEAL_MS, () => sealer.sealFinished(signal)),
+      (signal.aborted ? Promise.resolve() : once(signal, 'abort')).then(() => this.server.close()),
+    ]);
+    await fleet.save().catch(() => {});
+  }
+
+  /** Requests that are on their way finish with the settings that they began with. */
+  reload(load: () => Settings): void {
+    const { core } = this;
+    const before = { config: core.config, sites: core.sites };
+    try {
+      const next = load();
+      const [fixed, wanted] = [fixedOf(this.started), fixedOf(next)];
+      const stuck = Object.keys(fixed).filter((key) => !isDeepStrictEqual(fixed[key], wanted[key]));
+      // Keys that were checked for another address must not be applied to this one.
+      if (stuck.length > 0) throw new Error(`${stuck.join(' and ')} changed, which needs a restart`);
+      Object.assign(core, { config: next.config, sites: next.sites });
+      this.geo.reload();
+      this.server.reconfigure(next.http);
+    } catch (error) {
+      Object.assign(core, before);
+      core.log.error(`the new config is not used, and the old one stays: ${messageOf(error)}`);
+      return;
+    }
+    this.sources.reload();
+    this.outputs.reload();
+    core.log.info('the config was reloaded');
+  }
+
+  /** A failure is said once, and the work is tried again. The store says its own. */
+  private async repeat(
+    what: string,
+    pauseMs: number,
+    work: () => Promise<unknown>,
+    signal: AbortSignal,
+  ): Promise<void> {
+    let said: string | undefined;
+    while (!signal.aborted) {
+      const failure = await work().then(
+        () => undefined,
+        (error: unknown) => (error instanceof StoreFailure || signal.aborted ? said : messageOf(error)),
+      );
+      if (failure && failure !== said) this.core.log.error(`${what} failed, and is tried again: ${failure}`);
+      said = failure;
+      await sleep(failure ? FINISH_MS : pauseMs, undefined, { signal }).catch(() => {});
+    }
+  }
+}

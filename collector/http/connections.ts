@@ -1,0 +1,51 @@
+// Keeps idle and slow connections from using up the process's file handles.
+import { readFileSync } from 'node:fs';
+import type { Socket } from 'node:net';
+
+const MOST = 10_000;
+
+/** The other half of the handles is for the store and the pull sources. */
+function connectionLimit(): number {
+  try {
+    const open = /Max open files\s+(\d+)/.exec(readFileSync('/proc/self/limits', 'utf8'))?.[1];
+    return Math.min(MOST, Math.floor(Number(open ?? 2 * MOST) / 2));
+  } catch {
+    return MOST;
+  }
+}
+
+/** The same for a TLS socket and the plain one below it. */
+const nameOf = (socket: Socket): string => `${socket.remoteAddress} ${socket.remotePort} ${socket.localAddress}`;
+
+export class Connections {
+  /** Those that never showed a key, and those that did: in each, the longest unused comes first. */
+  private readonly strangers = new Map<string, Socket>();
+  private readonly known = new Map<string, Socket>();
+
+  constructor(private readonly limit: number = connectionLimit()) {}
+
+  /** At the limit, a new connection takes the place of an old one, so that a flood can't shut the door. */
+  add(socket: Socket): void {
+    if (this.strangers.size + this.known.size >= this.limit) {
+      // A few strangers stay, since every sender is one until its first request.
+      const crowd = this.strangers.size > this.limit / 8 ? this.strangers : this.known;
+      const [[name, oldest] = []] = crowd;
+      crowd.delete(name ?? '');
+      oldest?.destroy();
+    }
+    const name = nameOf(socket);
+    this.strangers.set(name, socket);
+    socket.on('close', () => {
+      for (const crowd of [this.strangers, this.known]) if (crowd.get(name) === socket) crowd.delete(name);
+    });
+  }
+
+  /** Call it for each request that showed a good key. */
+  vouch(socket: Socket): void {
+    const name = nameOf(socket);
+    const plain = this.strangers.get(name) ?? this.known.get(name);
+    this.strangers.delete(name);
+    this.known.delete(name);
+    if (plain) this.known.set(name, plain);
+  }
+}

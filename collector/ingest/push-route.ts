@@ -1,0 +1,130 @@
+// POST /api/ingest/logs: our agent's batches and messages, and NginxPulse's JSON. docs/protocol.md describes them.
+import * as z from 'zod/mini';
+import { isObject } from '../../shared/config/spelling.ts';
+import {
+  BATCH_HEADER,
+  type BatchHeader,
+  batchHeaderSchema,
+  type CursorsReply,
+  type CursorsRequest,
+  INGEST_PATH,
+  MAX_BODY_BYTES,
+  messageSchema,
+  PROTOCOL_HEADER,
+  PROTOCOL_VERSION as protocol,
+} from '../../shared/protocol.ts';
+import type { Core } from '../core.ts';
+import { tooLarge } from '../http/body.ts';
+import type { Gate } from '../http/gate.ts';
+import { HttpError, type Route as HttpRoute, type Request } from '../http/route.ts';
+import { validate } from '../http/validate.ts';
+import { listSites, type Site } from '../sites.ts';
+import type { Fleet } from '../status/fleet.ts';
+import type { Route } from './ingest.ts';
+import { trial } from './trial.ts';
+
+const DEFAULT_SOURCE = 'agent';
+/** About 300 KB. */
+const CURSORS_PER_PAGE = 1000;
+const UPGRADE = 'use an agent and a collector of the same release';
+
+const linesSchema = z.object({
+  website_id: z.string(),
+  source_id: z.nullish(z.string().check(z.maxLength(128))),
+  lines: z.nullish(z.array(z.string())),
+});
+
+function checkProtocol(value: unknown): unknown {
+  if (!isObject(value) || typeof value.protocol !== 'number' || value.protocol <= protocol) return value;
+  const fault = `the agent speaks protocol ${value.protocol}, and this collector only ${protocol}`;
+  throw new HttpError(400, `${fault}: upgrade the collector`);
+}
+
+function readBatchHeader(text: string): BatchHeader {
+  let value: unknown;
+  try {
+    value = JSON.parse(Buffer.from(text, 'base64url').toString());
+  } catch {
+    throw new HttpError(400, `the ${BATCH_HEADER} header is damaged: check what a proxy does to it`);
+  }
+  return validate(batchHeaderSchema, checkProtocol(value), `the ${BATCH_HEADER} header`, UPGRADE);
+}
+
+export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
+  const { ingest } = core;
+
+  function siteOf(written: string, { grant }: Request): Site {
+    const site = core.sites.find(written) ?? core.sites.find(written.trim());
+    if (site && grant.allows(site.id)) return site;
+    const known = listSites(core.sites.all.filter(({ id }) => grant.allows(id)));
+    if (site) throw new HttpError(403, `this access key may not write to the site ${site.id}: its sites are ${known}`);
+    throw new HttpError(400, `unknown site ${JSON.stringify(written.slice(0, 128))}: the known sites are ${known}`);
+  }
+
+  async function takeBatch(header: BatchHeader, request: Request): Promise<object> {
+    const { source, agent, zone, start, end, skip = 0, context = 0, overlong } = header;
+    const route: Route = { site: siteOf(header.site, request), source, agent, zone };
+    const expected = context + end - start - skip;
+    if (!overlong && expected > MAX_BODY_BYTES) throw tooLarge();
+    // In a crowd, a batch that is early must not take the room that the one before it waits for.
+    const waited = gate.isCrowded;
+    if (waited) await ingest.turn(route, header);
+
+    const body = await request.body(expected);
+    if (body.length < context || (overlong ? body.length > expected : body.length !== expected)) {
+      const fault = `the body has ${body.length} bytes where its header says ${expected}`;
+      throw new HttpError(400, `${fault}: check that no proxy changes request bodies`);
+    }
+    const receipt = await ingest.batch(route, { ...header, follows: header.follows && !waited, body });
+    fleet.heard({ site: route.site.id, source, agent }, request.address, !header.more);
+    return { protocol, ...receipt };
+  }
+
+  async function takeLines(value: unknown, request: Request): Promise<object> {
+    // Our agent falls back to this form only for a NginxPulse server, and must learn that this is none.
+    if (request.headers[PROTOCOL_HEADER]) throw new HttpError(409, 'this collector takes byte ranges: send those');
+    const remedy = 'send {"website_id": "...", "source_id": "...", "lines": ["..."]}';
+    const { website_id, source_id, lines } = validate(linesSchema, value, 'the body', remedy);
+    const site = siteOf(website_id, request);
+    if (!lines?.length) throw new HttpError(400, `there are no lines in the body: ${remedy}`);
+    const route = { site, source: source_id?.trim() || DEFAULT_SOURCE, maxLineBytes: core.config.system.maxLineBytes };
+    const counts = await ingest.lines(route, request.address, Buffer.from(lines.join('\n')));
+    fleet.heard({ site: site.id, source: route.source, agent: request.address }, request.address, true);
+    const { stored: accepted, rejected, filtered, reason } = counts;
+    return { success: true, accepted, deduped: 0, rejected, ...(filtered > 0 && { filtered }), reason };
+  }
+
+  async function listCursors(route: Route, { after = '' }: CursorsRequest): Promise<CursorsReply> {
+    // The agent may have been killed while its last batch was on its way to the disk.
+    await core.store.commit({});
+    const rest = ingest.cursors(route).filter(({ stream }) => stream > after);
+    const cursors = rest.slice(0, CURSORS_PER_PAGE);
+    return { protocol, cursors, next: rest.length > cursors.length ? cursors.at(-1)?.stream : undefined };
+  }
+
+  async function takeJson(request: Request): Promise<object> {
+    const value = await request.json();
+    if (!isObject(value) || !('protocol' in value) || 'lines' in value) return takeLines(value, request);
+    const message = validate(messageSchema, checkProtocol(value), 'the message', UPGRADE);
+    const route: Route = { site: siteOf(message.site, request), source: message.source, agent: message.agent };
+    switch (message.type) {
+      case 'cursors':
+        return listCursors(route, message);
+      case 'trial':
+        return trial(ingest, route, message);
+      case 'report':
+        fleet.reported({ ...message, site: route.site.id }, request.address);
+        return { protocol };
+    }
+  }
+
+  return {
+    method: 'POST',
+    path: INGEST_PATH,
+    access: 'ingest',
+    async handle(request) {
+      const header = request.headers[BATCH_HEADER];
+      return { json: await (header ? takeBatch(readBatchHeader(String(header)), request) : takeJson(request)) };
+    },
+  };
+}

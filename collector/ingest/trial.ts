@@ -1,0 +1,23 @@
+// Parses an agent's sample as its batches would be, and stores nothing.
+import { PROTOCOL_VERSION, type TrialReply, type TrialRequest } from '../../shared/protocol.ts';
+import type { Ingest, Route } from './ingest.ts';
+import { Portion } from './portion.ts';
+
+/** A sample of very short lines would make a reply far larger than itself. */
+const MAX_SHOWN = 200;
+
+export async function trial(ingest: Ingest, route: Route, request: TrialRequest): Promise<TrialReply> {
+  const context = ingest.contextOf({ ...route, zone: request.zone }, request, Date.now());
+  const portion = new Portion(route.site.parserOf(route.source), context, {});
+  await portion.take(Buffer.from(request.sample, 'base64'));
+  portion.flush();
+  const linesOf = <T>(wanted: string): T[] =>
+    portion.runs
+      .flatMap(({ area, bytes }) => (area === wanted ? bytes.toString().trimEnd().split('\n', MAX_SHOWN) : []))
+      .slice(0, MAX_SHOWN)
+      .map((line) => JSON.parse(line));
+  const records = linesOf<TrialReply['records'][number]>('sites');
+  const rejects = linesOf<TrialReply['rejects'][number]>('rejects').map(({ reason, raw }) => ({ reason, raw }));
+  portion.release();
+  return { protocol: PROTOCOL_VERSION, records, rejects, filtered: portion.counts.filtered };
+}

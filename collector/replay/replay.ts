@@ -1,0 +1,138 @@
+// Parses stored rejects again. What comes of them commits with the position in their segment, so each counts once.
+import type { Core } from '../core.ts';
+import { addCounts, type Counts, Portion, type StoredReject } from '../ingest/portion.ts';
+import { Pace } from '../pace.ts';
+import { stateOfReject } from '../parse/parser.ts';
+import type { ParserState } from '../parse/types.ts';
+import type { Site } from '../sites.ts';
+import type { Segment } from '../store/segment.ts';
+import { readSegment } from '../store/segment-file.ts';
+
+/** What rejects must share to be parsed in one go. */
+type Origin = Omit<StoredReject, 'reason' | 'raw' | 'size'>;
+
+/** A segment that is partly replayed. Its note stays until the segment is gone. */
+interface Position {
+  offset: number;
+  /** For each file, the multi-line event that its next reject may continue. */
+  open: [file: string, event: { origin: Origin; state: ParserState }][];
+}
+
+const TABLE = 'replay';
+/** They travel in the position. With more files than this, an event ends where its chunk does. */
+const MAX_OPEN_EVENTS = 16;
+
+/** Replays the rejects that the sites have now. Those that still don't parse are rejects again, with today's reason. */
+export async function replay(core: Core, sites: Site[], signal: AbortSignal): Promise<Counts> {
+  const { store } = core;
+  const isWanted = ({ area, site }: Segment): boolean => area === 'rejects' && sites.some(({ id }) => id === site);
+  const ids = [...store.segments.values()].filter(isWanted).map(({ id }) => id);
+  await store.finish(ids);
+  return replaySegments(core, sites, ids, signal);
+}
+
+/** Finishes the segment at which a replay was interrupted, so that none of its lines shows twice. */
+export function resumeReplay(core: Core, signal: AbortSignal): Promise<Counts> {
+  return replaySegments(core, core.sites.all, [...core.store.notes(TABLE).keys()].map(Number), signal);
+}
+
+async function replaySegments(core: Core, sites: Site[], ids: number[], signal: AbortSignal): Promise<Counts> {
+  const counts: Counts = { stored: 0, rejected: 0, filtered: 0 };
+  const pace = new Pace(signal);
+  for (const id of ids) {
+    const segment = core.store.segments.get(id);
+    const site = sites.find((candidate) => candidate.id === segment?.site);
+    if (segment && !site) continue;
+    if (segment && site) {
+      await new SegmentReplay(core, site, segment, counts).run(() =>
+        core.ingest.busy ? pace.giveWay() : signal.throwIfAborted(),
+      );
+      await core.store.remove([id]);
+    }
+    await core.store.commit({ notes: [[TABLE, String(id), null]] });
+  }
+  return counts;
+}
+
+/** Neighbours with one origin, as one batch brought them. A reject that is only a line's beginning stands alone. */
+function* runsOf(chunk: Buffer): Iterable<{ origin: Origin; rejects: StoredReject[] }> {
+  let run: { key: string; origin: Origin; rejects: StoredReject[] } | undefined;
+  for (const line of chunk.toString().split('\n').slice(0, -1)) {
+    const reject = JSON.parse(line) as StoredReject;
+    const { time, site, source, agent, file, zone, context, size } = reject;
+    const origin = { time, site, source, agent, file, zone, context };
+    const key = JSON.stringify([origin, size === undefined]);
+    if (run && run.key !== key) yield run;
+    if (run?.key !== key) run = { key, origin, rejects: [] };
+    run.rejects.push(reject);
+  }
+  if (run) yield run;
+}
+
+class SegmentReplay {
+  private offset: number;
+  private readonly open: Map<string, Position['open'][number][1]>;
+  private portions: Portion[] = [];
+
+  constructor(
+    private readonly core: Core,
+    private readonly site: Site,
+    private readonly segment: Segment,
+    private readonly counts: Counts,
+  ) {
+    const position = core.store.notes(TABLE).get(String(segment.id)) as Position | undefined;
+    this.offset = position?.offset ?? 0;
+    this.open = new Map(position?.open);
+  }
+
+  async run(pause: () => Promise<void> | void): Promise<void> {
+    for await (const { offset, bytes } of readSegment(this.core.store.dataDir, this.segment, this.offset)) {
+      await pause();
+      for (const { origin, rejects } of runsOf(bytes)) await this.parse(origin, rejects);
+      if (this.open.size > MAX_OPEN_EVENTS) this.closeEvents();
+      this.offset = offset + bytes.length;
+      await this.commit();
+    }
+    this.closeEvents();
+    await this.commit();
+  }
+
+  private async parse(origin: Origin, rejects: StoredReject[]): Promise<void> {
+    if (rejects[0]?.size !== undefined) return this.portion(origin, {}).reject(rejects);
+    const file = JSON.stringify([origin.source, origin.agent, origin.file]);
+    let state = { ...this.open.get(file)?.state, ...stateOfReject(origin.context) };
+    for (let rest = Buffer.from(rejects.map(({ raw }) => `${raw}\n`).join('')); rest.length > 0; ) {
+      const portion = this.portion(origin, state);
+      rest = rest.subarray(await portion.take(rest));
+      state = portion.state;
+    }
+    if (state.open === undefined) this.open.delete(file);
+    else this.open.set(file, { origin, state });
+  }
+
+  private closeEvents(): void {
+    for (const { origin, state } of this.open.values()) this.portion(origin, state).flush();
+    this.open.clear();
+  }
+
+  private portion({ time, source, agent, file, zone }: Origin, state: ParserState): Portion {
+    const { site, core } = this;
+    // A reject holds decoded text, whatever its file's encoding was.
+    const context = core.ingest.contextOf({ site, source, agent, zone }, { file, encoding: 'utf-8' }, Date.parse(time));
+    const portion = new Portion(site.parserOf(source), context, state);
+    this.portions.push(portion);
+    return portion;
+  }
+
+  private async commit(): Promise<void> {
+    const { portions } = this;
+    this.portions = [];
+    const position: Position = { offset: this.offset, open: [...this.open] };
+    const runs = portions.flatMap((portion) => portion.runs);
+    await this.core.store.commit({ runs, notes: [[TABLE, String(this.segment.id), position]] });
+    for (const portion of portions) {
+      addCounts(this.counts, portion.counts);
+      portion.release();
+    }
+  }
+}

@@ -1,0 +1,144 @@
+// Every sender that the collector has heard from. They are notes of the store, so silence shows after a restart too.
+import type { FileReport, Report } from '../../shared/protocol.ts';
+import type { Sender } from '../ingest/cursors.ts';
+import { addCounts, type Counts } from '../ingest/portion.ts';
+import type { Note } from '../store/catalog.ts';
+import type { Store } from '../store/store.ts';
+import { Rate } from './rate.ts';
+
+/** What is kept of a sender. */
+interface Saved extends Sender, Counts {
+  address?: string;
+  lastContact: number;
+  /** When it last had nothing more to send. */
+  caughtUp: number;
+  report?: Pick<Report, 'version' | 'intervalMs' | 'fileCount' | 'unreadBytes' | 'heldBytes' | 'lostBytes'>;
+}
+
+export interface Member extends Saved {
+  files: FileReport[];
+  rate: Rate;
+}
+
+const TABLE = 'senders';
+/** Twice the servers that one collector is meant for. Past it, the one that has been silent longest goes. */
+const MAX_MEMBERS = 20_000;
+/** Of all agents' file reports together. Past it, an agent shows only its most troubled file. */
+const MAX_FILES_BYTES = 8 * 1024 * 1024;
+/** After a crash, counts lack at most this much of their past. */
+const SAVE_INTERVAL_MS = 10_000;
+const KEEP_MS = 30 * 86_400_000;
+const MISSED_REPORTS = 3;
+/** For a sender that makes no reports, as NginxPulse's own agent. */
+const SILENT_WITHOUT_REPORTS_MS = 15 * 60_000;
+
+const keyOf = ({ site, source, agent }: Sender): string => JSON.stringify([site, source, agent]);
+const bytesOf = (files: FileReport[]): number =>
+  files.reduce((sum, { file, error = '' }) => sum + 100 + file.length + error.length, 0);
+
+export function isSilent({ lastContact, report }: Member, now: number): boolean {
+  return now - lastContact > (report ? MISSED_REPORTS * report.intervalMs : SILENT_WITHOUT_REPORTS_MS);
+}
+
+export class Fleet {
+  /** The one heard from longest ago comes first. */
+  private readonly byKey = new Map<string, Member>();
+  private readonly unsaved = new Set<string>();
+  private saveDue = 0;
+  private filesBytes = 0;
+
+  constructor(
+    private readonly store: Store,
+    private readonly now: () => number = Date.now,
+  ) {
+    const saved = [...store.notes(TABLE).values()] as Saved[];
+    for (const member of saved.sort((a, b) => a.lastContact - b.lastContact)) {
+      this.byKey.set(keyOf(member), { ...member, files: [], rate: new Rate() });
+    }
+  }
+
+  get members(): Member[] {
+    return [...this.byKey.values()];
+  }
+
+  counted(sender: Sender, counts: Counts): void {
+    const member = this.touch(sender);
+    addCounts(member, counts);
+    member.reason = counts.reason ?? member.reason;
+    member.rate.add(counts.stored + counts.rejected + counts.filtered, this.now());
+  }
+
+  heard(sender: Sender, address: string, caughtUp: boolean): Member {
+    const member = this.touch(sender);
+    member.address = address;
+    member.lastContact = this.now();
+    if (caughtUp) member.caughtUp = member.lastContact;
+    return member;
+  }
+
+  reported(report: Report, address: string): void {
+    const { version, intervalMs, fileCount, unreadBytes, heldBytes, lostBytes, files } = report;
+    const member = this.heard(report, address, unreadBytes === 0);
+    if (!member.report) this.saveDue = 0;
+    member.report = { version, intervalMs, fileCount, unreadBytes, heldBytes, lostBytes };
+    this.filesBytes -= bytesOf(member.files);
+    member.files = this.filesBytes < MAX_FILES_BYTES ? files : files.slice(0, 1);
+    this.filesBytes += bytesOf(member.files);
+  }
+
+  /** Gives how many members went. */
+  forget(matches: (member: Member) => boolean): number {
+    const keys = this.members.filter(matches).map(keyOf);
+    for (const key of keys) this.remove(key);
+    this.saveDue = 0;
+    return keys.length;
+  }
+
+  /** Call it about once a second. */
+  async tend(): Promise<void> {
+    if (this.now() < this.saveDue) return;
+    this.forget(({ lastContact }) => this.now() - lastContact > KEEP_MS);
+    await this.save();
+  }
+
+  async save(): Promise<void> {
+    this.saveDue = this.now() + SAVE_INTERVAL_MS;
+    const keys = [...this.unsaved];
+    this.unsaved.clear();
+    const notes = keys.map((key): Note => {
+      const member = this.byKey.get(key);
+      return [TABLE, key, member ? { ...member, files: undefined, rate: undefined } : null];
+    });
+    await this.store.commit({ notes }).catch((error: unknown) => {
+      for (const key of keys) this.markUnsaved(key);
+      throw error;
+    });
+  }
+
+  private touch({ site, source, agent }: Sender): Member {
+    const key = keyOf({ site, source, agent });
+    let member = this.byKey.get(key);
+    if (!member) {
+      const times = { lastContact: this.now(), caughtUp: this.now() };
+      member = { site, source, agent, ...times, stored: 0, rejected: 0, filtered: 0, files: [], rate: new Rate() };
+      this.saveDue = 0;
+    }
+    this.byKey.delete(key);
+    this.byKey.set(key, member);
+    this.unsaved.add(key);
+    if (this.byKey.size > MAX_MEMBERS) this.remove(this.byKey.keys().next().value as string);
+    return member;
+  }
+
+  private remove(key: string): void {
+    this.filesBytes -= bytesOf(this.byKey.get(key)?.files ?? []);
+    this.byKey.delete(key);
+    this.markUnsaved(key);
+  }
+
+  /** A member that came and went between two saves needs no note. */
+  private markUnsaved(key: string): void {
+    if (this.byKey.has(key) || this.store.latestNote(TABLE, key) !== undefined) this.unsaved.add(key);
+    else this.unsaved.delete(key);
+  }
+}

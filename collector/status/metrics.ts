@@ -1,0 +1,113 @@
+// GET /metrics in Prometheus's text format. Counters start at 0 with the process.
+import type { Core } from '../core.ts';
+import type { Grant } from '../http/route.ts';
+import type { Sender } from '../ingest/cursors.ts';
+import { addCounts, type Counts } from '../ingest/portion.ts';
+import type { AgentStatus, Status } from './status.ts';
+
+type Labels = Record<string, string>;
+type Sample = [labels: Labels, value: number, suffix?: string];
+
+/** Senders choose their own names, so only so many get a series. The other sources count as one. */
+const MAX_UNLISTED_SOURCES = 100;
+const OTHER_SOURCES = '(other)';
+const MAX_AGENT_SERIES = 1000;
+const COMMIT_BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10];
+
+function family(name: string, type: string, help: string, samples: Sample[]): string {
+  const quoted = (text: string): string => `"${text.replace(/[\\"]/g, '\\$&').replaceAll('\n', '\\n')}"`;
+  const lines = samples.map(([labels, value, suffix = '']) => {
+    const pairs = Object.entries(labels).map(([label, text]) => `${label}=${quoted(text)}`);
+    return `nginxpulse_${name}${suffix}${pairs.length > 0 ? `{${pairs.join(',')}}` : ''} ${value}\n`;
+  });
+  return `# HELP nginxpulse_${name} ${help}\n# TYPE nginxpulse_${name} ${type}\n${lines.join('')}`;
+}
+
+const keyOf = ({ site, source }: Sender): string => `${site} ${source}`;
+
+export class Metrics {
+  private readonly counters = new Map<string, Sender & Counts>();
+  private unlisted = 0;
+  private readonly commits = { buckets: COMMIT_BUCKETS.map(() => 0), count: 0, seconds: 0 };
+
+  constructor(private readonly core: Core) {
+    core.store.on('commit', (seconds) => {
+      this.commits.buckets = this.commits.buckets.map((n, i) => n + Number(seconds <= (COMMIT_BUCKETS[i] ?? 0)));
+      this.commits.count++;
+      this.commits.seconds += seconds;
+    });
+  }
+
+  counted(sender: Sender, counts: Counts): void {
+    addCounts(this.counterOf(sender), counts);
+  }
+
+  render(status: Status, grant: Grant): string {
+    // A source that has had no line yet shows a 0, so that its first lines count as an increase.
+    const sources = status.sources.filter((source) => this.counterOf(source).source === source.source);
+    const counters = [...this.counters.values()].filter(({ site }) => grant.allows(site));
+    const isTroubled = ({ silent, lost_bytes }: AgentStatus): number => Number(silent || lost_bytes > 0);
+    const agents = status.agents.toSorted((a, b) => isTroubled(b) - isTroubled(a)).slice(0, MAX_AGENT_SERIES);
+    const silent = status.agents.filter((agent) => agent.silent).length;
+
+    const each =
+      <T>(items: T[], labelsOf: (item: T) => Labels) =>
+      (name: string, help: string, measure: (item: T) => number): string => {
+        const samples = items.map((item): Sample => [labelsOf(item), measure(item)]);
+        return family(name, name.endsWith('_total') ? 'counter' : 'gauge', help, samples);
+      };
+    const ofCounters = each(counters, ({ site, source }) => ({ site, source }));
+    const ofSources = each(sources, ({ site, source }) => ({ site, source }));
+    const ofAgents = each(agents, ({ site, source, name }) => ({ site, source, agent: name }));
+    const ofOutputs = each(status.outputs, ({ name }) => ({ output: name }));
+    const ofAll = each([status], () => ({}));
+
+    return [
+      family('build_info', 'gauge', "The collector's version.", [[{ version: status.version }, 1]]),
+      ofCounters('records_total', 'Records stored.', ({ stored }) => stored),
+      ofCounters('rejects_total', 'Lines kept as rejects.', ({ rejected }) => rejected),
+      ofCounters('filtered_total', "Lines left out for not being of the site's domains.", ({ filtered }) => filtered),
+      ofSources('lag_bytes', 'Bytes that wait to be stored.', ({ unread_bytes }) => unread_bytes),
+      ofSources('lag_seconds', 'Time since nothing was waiting.', ({ lag_seconds }) => lag_seconds),
+      ofSources('lost_bytes', 'Bytes that were gone before they could be read.', ({ lost_bytes }) => lost_bytes),
+      ofSources('source_failing', '1 while the source or one of its files has an error.', ({ error }) =>
+        Number(!!error),
+      ),
+      family('agents', 'gauge', 'Known agents, counted once for each of their routes.', [
+        [{ state: 'active' }, status.agents.length - silent],
+        [{ state: 'silent' }, silent],
+      ]),
+      ofAgents('agent_silent', '1 once the agent has missed its reports.', (agent) => Number(agent.silent)),
+      ofAgents('agent_lag_bytes', 'Bytes that the agent has yet to send.', ({ unread_bytes }) => unread_bytes),
+      ofAll('store_bytes', 'Size of the segments on disk.', ({ store }) => store.bytes),
+      ofAll('store_failing', "1 while the store can't be written.", ({ store }) => Number(!!store.error)),
+      family('commit_duration_seconds', 'histogram', 'Time to write and sync one commit.', this.commitSamples()),
+      ofOutputs('output_lag_records', 'Records that the output has yet to take.', ({ lag_records }) => lag_records),
+      ofOutputs('output_lag_seconds', 'Time that the output has been behind.', ({ lag_seconds }) => lag_seconds),
+      ofOutputs('output_records_total', 'Records sent to the output.', ({ sent }) => sent),
+      ofOutputs('output_set_aside_total', 'Records that the output refused for good.', ({ set_aside }) => set_aside),
+      ofOutputs('output_failing', '1 while the output has an error.', ({ error }) => Number(!!error)),
+    ].join('');
+  }
+
+  private commitSamples(): Sample[] {
+    const { buckets, count, seconds } = this.commits;
+    return [
+      ...buckets.map((n, i): Sample => [{ le: String(COMMIT_BUCKETS[i]) }, n, '_bucket']),
+      [{ le: '+Inf' }, count, '_bucket'],
+      [{}, seconds, '_sum'],
+      [{}, count, '_count'],
+    ];
+  }
+
+  private counterOf({ site, source }: Sender): Sender & Counts {
+    const known = this.counters.get(keyOf({ site, source }));
+    if (known) return known;
+    const listed = source === OTHER_SOURCES || this.core.sites.find(site)?.sources.some(({ id }) => id === source);
+    if (!listed && this.unlisted >= MAX_UNLISTED_SOURCES) return this.counterOf({ site, source: OTHER_SOURCES });
+    if (!listed) this.unlisted++;
+    const counter = { site, source, stored: 0, rejected: 0, filtered: 0 };
+    this.counters.set(keyOf(counter), counter);
+    return counter;
+  }
+}

@@ -1,0 +1,49 @@
+// The routes that tell how the collector and its senders are doing.
+import { HttpError, type Route } from '../http/route.ts';
+import type { Metrics } from './metrics.ts';
+import { statusOf, type Watched } from './status.ts';
+
+const METRICS_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
+
+export function statusRoutes(watched: Watched, metrics: Metrics): Route[] {
+  const { core, fleet } = watched;
+  return [
+    { method: 'GET', path: '/healthz', access: 'open', handle: () => ({ json: { status: 'ok' } }) },
+    {
+      method: 'GET',
+      path: '/api/websites',
+      access: 'any',
+      handle({ grant }) {
+        const sites = core.sites.all.filter(({ id }) => grant.allows(id));
+        const websites = sites.map(({ id, name, sources }) => ({ id, name, sourceIds: sources.map(({ id }) => id) }));
+        return { json: { websites } };
+      },
+    },
+    {
+      method: 'GET',
+      path: '/api/status',
+      access: 'read',
+      handle: ({ grant }) => ({ json: statusOf(watched, grant, Date.now()) }),
+    },
+    {
+      method: 'GET',
+      path: '/metrics',
+      access: 'read',
+      handle: ({ grant }) => ({
+        body: metrics.render(statusOf(watched, grant, Date.now()), grant),
+        type: METRICS_TYPE,
+      }),
+    },
+    {
+      method: 'DELETE',
+      path: '/api/agents',
+      access: 'read',
+      handle({ grant, query }) {
+        if (!grant.may('ingest')) throw new HttpError(403, 'forgetting an agent needs a key with no role: use one');
+        const forgotten = fleet.forget(({ site, agent }) => agent === query.get('name') && grant.allows(site));
+        if (forgotten === 0) throw new HttpError(404, 'no such agent: give ?name= as /api/status shows it');
+        return { json: { forgotten } };
+      },
+    },
+  ];
+}

@@ -1,0 +1,164 @@
+// The reply of GET /api/status, for the sites that a key allows. docs/monitoring.md explains its keys.
+import { VERSION } from '../../shared/version.ts';
+import type { Core } from '../core.ts';
+import type { Geo } from '../geo/geo.ts';
+import type { Grant } from '../http/route.ts';
+import type { Outputs } from '../outputs/outputs.ts';
+import type { SourceStatus, Sources } from '../sources/sources.ts';
+import { type Fleet, isSilent, type Member } from './fleet.ts';
+
+/** What agents and sources have in common. Times are ISO 8601. */
+export interface Flow {
+  site: string;
+  source: string;
+  last_contact?: string;
+  /** How long it has been since nothing was waiting. */
+  lag_seconds: number;
+  unread_bytes: number;
+  lost_bytes: number;
+  /** Lines a second, over about a minute. */
+  rate: number;
+  stored: number;
+  rejected: number;
+  filtered: number;
+  last_reject_reason?: string;
+  error?: string;
+}
+
+export interface AgentStatus extends Flow {
+  /** For a client of NginxPulse's JSON, its address. */
+  name: string;
+  address?: string;
+  version?: string;
+  silent: boolean;
+  held_bytes: number;
+  file_count: number;
+  files: { file: string; unread_bytes: number; held_bytes: number; lost_bytes: number; error?: string }[];
+}
+
+export interface Status {
+  version: string;
+  log_parsing: boolean;
+  log_parsing_progress: number;
+  log_parsing_estimated_remaining_seconds: number;
+  ip_geo_progress: number;
+  ip_geo_estimated_remaining_seconds: number;
+  store: { bytes: number; records: number; rejects: number; error?: string };
+  agents: AgentStatus[];
+  /** An agent source sums up its agents. */
+  sources: (Flow & { type: string })[];
+  outputs: {
+    name: string;
+    type: string;
+    lag_records: number;
+    lag_seconds: number;
+    sent: number;
+    set_aside: number;
+    error?: string;
+  }[];
+}
+
+export interface Watched {
+  core: Core;
+  fleet: Fleet;
+  sources: Sources;
+  geo: Geo;
+  outputs: Outputs;
+}
+
+const iso = (time: number | undefined): string | undefined => (time ? new Date(time).toISOString() : undefined);
+const sum = <T>(items: T[], of: (item: T) => number | undefined): number =>
+  items.reduce((total, item) => total + (of(item) ?? 0), 0);
+const most = <T>(items: T[], of: (item: T) => number): number =>
+  items.reduce((largest, item) => Math.max(largest, of(item)), 0);
+
+function flowOf(site: string, source: string, members: Member[], now: number): Flow {
+  const behind = members.filter(({ report }) => report?.unreadBytes);
+  return {
+    site,
+    source,
+    last_contact: iso(most(members, ({ lastContact }) => lastContact)),
+    lag_seconds: Math.floor(most(behind, ({ caughtUp }) => now - caughtUp) / 1000),
+    unread_bytes: sum(members, ({ report }) => report?.unreadBytes),
+    lost_bytes: sum(members, ({ report }) => report?.lostBytes),
+    rate: Math.round(sum(members, ({ rate }) => rate.perSecond(now)) * 10) / 10,
+    stored: sum(members, ({ stored }) => stored),
+    rejected: sum(members, ({ rejected }) => rejected),
+    filtered: sum(members, ({ filtered }) => filtered),
+    last_reject_reason: members.findLast(({ reason }) => reason)?.reason,
+    error: members.flatMap(({ files }) => files).find(({ error }) => error)?.error,
+  };
+}
+
+function agentOf(member: Member, now: number): AgentStatus {
+  const { site, source, agent = '', address, report, files } = member;
+  return {
+    name: agent,
+    address,
+    version: report?.version,
+    silent: isSilent(member, now),
+    ...flowOf(site, source, [member], now),
+    held_bytes: report?.heldBytes ?? 0,
+    file_count: report?.fileCount ?? 0,
+    files: files.map(({ file, unreadBytes, heldBytes, lostBytes, error }) => {
+      return { file, unread_bytes: unreadBytes, held_bytes: heldBytes, lost_bytes: lostBytes, error };
+    }),
+  };
+}
+
+function withPull(flow: Flow, { lastContact, lagSeconds, unreadBytes, lostBytes, error }: SourceStatus): Flow {
+  return {
+    ...flow,
+    last_contact: iso(lastContact) ?? flow.last_contact,
+    lag_seconds: Math.max(flow.lag_seconds, Math.floor(lagSeconds)),
+    unread_bytes: flow.unread_bytes + unreadBytes,
+    lost_bytes: flow.lost_bytes + lostBytes,
+    error: error ?? flow.error,
+  };
+}
+
+/** The configured sources, then those that only senders have named. */
+function sourcesOf({ core, sources }: Watched, members: Member[], grant: Grant, now: number): Status['sources'] {
+  const pulls = sources.status();
+  return core.sites.all.flatMap((site) => {
+    if (!grant.allows(site.id)) return [];
+    const bySource = new Map(site.sources.map(({ id }) => [id, [] as Member[]]));
+    for (const member of members.filter((member) => member.site === site.id)) {
+      if (!bySource.get(member.source)?.push(member)) bySource.set(member.source, [member]);
+    }
+    return [...bySource].map(([source, senders]) => {
+      const flow = flowOf(site.id, source, senders, now);
+      const pull = pulls.find((status) => status.site === site.id && status.source === source);
+      return { type: pull?.type ?? 'agent', ...(pull ? withPull(flow, pull) : flow) };
+    });
+  });
+}
+
+export function statusOf(watched: Watched, grant: Grant, now: number): Status {
+  const { core, fleet, sources, geo, outputs } = watched;
+  const members = fleet.members.filter(({ site }) => grant.allows(site));
+  const segments = [...core.store.segments.values()].filter(({ site }) => grant.allows(site));
+  const [parsing, locating] = [sources.progress(), geo.progress()];
+  return {
+    version: VERSION,
+    log_parsing: parsing.active,
+    log_parsing_progress: parsing.percent,
+    log_parsing_estimated_remaining_seconds: parsing.remainingSeconds,
+    ip_geo_progress: locating.percent,
+    ip_geo_estimated_remaining_seconds: locating.remainingSeconds,
+    store: {
+      bytes: sum(segments, ({ diskBytes }) => diskBytes),
+      records: sum(segments, ({ area, lines }) => (area === 'sites' ? lines : 0)),
+      rejects: sum(segments, ({ area, lines }) => (area === 'rejects' ? lines : 0)),
+      error: core.store.failure?.message,
+    },
+    agents: members
+      .filter(({ agent }) => agent !== undefined)
+      .map((member) => agentOf(member, now))
+      .sort((a, b) => (a.name < b.name ? -1 : Number(a.name > b.name))),
+    sources: sourcesOf(watched, members, grant, now),
+    outputs: outputs.status().map(({ name, type, lagRecords, lagSeconds, sent, setAside, error }) => {
+      return { name, type, lag_records: lagRecords, lag_seconds: lagSeconds, sent, set_aside: setAside, error };
+    }),
+  };
+}
