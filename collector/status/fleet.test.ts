@@ -1,0 +1,54 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { openCore } from '../testing/ingest.ts';
+import { Fleet, isSilent } from './fleet.ts';
+import { Rate } from './rate.ts';
+
+const sender = { site: 'main', source: 'agent', agent: 'web-1' };
+const report = {
+  ...sender,
+  version: '1',
+  intervalMs: 10_000,
+  fileCount: 1,
+  unreadBytes: 0,
+  heldBytes: 0,
+  lostBytes: 7,
+  files: [],
+};
+
+test('an agent is silent after three missed reports, also across a restart', async (t) => {
+  const { store } = await openCore(t);
+  const fleet = new Fleet(store, () => 1000);
+  fleet.reported(report, '10.0.0.1');
+  fleet.counted(sender, { stored: 3, rejected: 1, filtered: 0, reason: 'why' });
+  await fleet.tend();
+
+  const [member] = new Fleet(store).members;
+  assert.deepEqual([member.agent, member.stored, member.reason, member.report.lostBytes], ['web-1', 3, 'why', 7]);
+  assert.deepEqual([isSilent(member, 31_000), isSilent(member, 31_001)], [false, true]);
+});
+
+test('a flood of names is bounded, and a long-gone agent is forgotten', async (t) => {
+  const { store } = await openCore(t);
+  let now = 1000;
+  const fleet = new Fleet(store, () => now);
+  for (let n = 0; n < 25_000; n++) fleet.heard({ ...sender, agent: `a${n}` }, '10.0.0.1', true);
+  await fleet.save();
+  assert.equal(new Fleet(store).members.length, 20_000);
+  now += 31 * 86_400_000;
+  fleet.reported(report, '10.0.0.1');
+  await fleet.tend();
+  assert.deepEqual(
+    new Fleet(store).members.map(({ agent }) => agent),
+    ['web-1'],
+  );
+});
+
+test('the rate is right from the first seconds, and falls when lines stop', () => {
+  const rate = new Rate();
+  for (let now = 100; now <= 300_000; now += 100) {
+    rate.add(50, now);
+    if (now >= 5000) assert.ok(Math.abs(rate.perSecond(now) - 500) < 15, `${rate.perSecond(now)} at ${now}`);
+  }
+  assert.equal(rate.perSecond(1_000_000), 0);
+});

@@ -1,0 +1,66 @@
+import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { test } from 'node:test';
+import { needProgram } from '../../shared/testing/debian.ts';
+import { Rig } from '../../shared/testing/rig.ts';
+import { trafficLines } from '../../shared/testing/traffic.ts';
+import { waitFor } from '../../shared/testing/wait.ts';
+
+const RULES = 'configs/prometheus-alerts.yml';
+
+test('the status shows each agent and its files, and flags one that fell silent during a restart', async (t) => {
+  const rig = await Rig.create(t);
+  const status = async () => (await rig.fetch('/api/status')).json();
+  const collector = await rig.startCollector();
+  rig.append(20);
+  assert.equal(await rig.start('agent', '-once').exited, 0);
+  const { agents, sources, store, log_parsing_progress, ip_geo_progress } = await status();
+  const [{ name, stored, silent, unread_bytes, files, version }] = agents;
+  assert.deepEqual(
+    [name, stored, silent, unread_bytes, files.map(({ file }) => file)],
+    ['web-1', 20, false, 0, [rig.log]],
+  );
+  assert.match(version, /^\d+\./);
+  assert.deepEqual(
+    sources.map(({ source, type, stored }) => [source, type, stored]),
+    [['agent', 'agent', 20]],
+  );
+  assert.deepEqual([store.records, log_parsing_progress, ip_geo_progress], [20, 100, 100]);
+
+  const totals = { fileCount: 0, unreadBytes: 0, heldBytes: 0, lostBytes: 0, files: [] };
+  const report = { protocol: 1, type: 'report', agent: 'web-1', site: 'main', source: 'agent', version, intervalMs: 1 };
+  await rig.fetch('/api/ingest/logs', { method: 'POST', body: JSON.stringify({ ...report, ...totals }) });
+  await collector.stop();
+  await rig.startCollector();
+  assert.equal(
+    (await waitFor('the flag', async () => (await status()).agents.find(({ silent }) => silent))).stored,
+    20,
+  );
+
+  assert.equal((await rig.fetch('/api/agents?name=web-1', { method: 'DELETE' })).status, 200);
+  assert.deepEqual((await status()).agents, []);
+});
+
+test('the metrics and the alert rules pass promtool, whatever senders call themselves', async (t) => {
+  const promtool = needProgram(t, 'promtool', 'prometheus');
+  if (!promtool) return;
+  const rig = await Rig.create(t);
+  await rig.startCollector();
+  const line = trafficLines(0, 1);
+  await rig.post([line, line, 'garbage']);
+  await rig.post([line], 'a"b\\c\nd');
+  await Promise.all(Array.from({ length: 150 }, (_, n) => rig.post([line], `flood-${n}`)));
+
+  const text = await (await rig.fetch('/metrics')).text();
+  const check = spawnSync(promtool, ['check', 'metrics'], { input: text, encoding: 'utf8' });
+  assert.equal(check.status, 0, check.stderr);
+  assert.match(text, /^nginxpulse_records_total\{site="main",source="agent"\} 2$/m);
+  assert.match(text, /^nginxpulse_rejects_total\{site="main",source="agent"\} 1$/m);
+  assert.match(text, /^nginxpulse_records_total\{site="main",source="\(other\)"\} 51$/m);
+  assert.equal(text.match(/^nginxpulse_records_total/gm).length, 102);
+
+  assert.equal(spawnSync(promtool, ['check', 'rules', RULES]).status, 0);
+  for (const [name] of readFileSync(RULES, 'utf8').matchAll(/nginxpulse_\w+/g))
+    assert.ok(text.includes(`# TYPE ${name} `), name);
+});

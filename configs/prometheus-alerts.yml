@@ -1,0 +1,51 @@
+# Alert rules for nginxpulse-collector. Add this file to rule_files in prometheus.yml.
+groups:
+  - name: nginxpulse
+    rules:
+      - alert: NginxpulseCollectorDown
+        expr: up{job="nginxpulse"} == 0
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: "The collector {{ $labels.instance }} does not answer. Agents keep their lines until it does."
+
+      - alert: NginxpulseStoreFailing
+        expr: nginxpulse_store_failing == 1
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "The collector {{ $labels.instance }} can't write its store. Check its disk."
+
+      - alert: NginxpulseAgentSilent
+        expr: nginxpulse_agent_silent == 1
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "The agent {{ $labels.agent }} has stopped reporting."
+
+      - alert: NginxpulseBytesLost
+        expr: increase(nginxpulse_lost_bytes[1h]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "Logs of {{ $labels.site }}/{{ $labels.source }} were gone before they could be read. The sender's log says why."
+
+      - alert: NginxpulseManyRejects
+        expr: rate(nginxpulse_rejects_total[10m]) > 0.01 * rate(nginxpulse_records_total[10m])
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "Over 1% of the lines of {{ $labels.site }}/{{ $labels.source }} don't parse. Correct the format, then replay."
+
+      - alert: NginxpulseSourceBehind
+        expr: nginxpulse_lag_seconds > 900 or nginxpulse_source_failing == 1
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.site }}/{{ $labels.source }} is behind or has an error. The status says which."
+
+      - alert: NginxpulseOutputBehind
+        expr: nginxpulse_output_lag_seconds > 900
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "The output {{ $labels.output }} is more than 15 minutes behind the store."
