@@ -10,10 +10,9 @@ import { waitFor } from '../shared/testing/wait.ts';
 
 async function demoUntil(t, shown, ...args) {
   const env = { ...process.env, TMPDIR: temporaryFolder() };
-  let demo;
   // Only a stop that it can handle ends its two children.
   t.after(() => demo.stop());
-  demo = new Running(t, [process.execPath, '--import', 'tsx', 'scripts/demo.ts', ...args], { env });
+  const demo = new Running(t, [process.execPath, '--import', 'tsx', 'scripts/demo.ts', ...args], { env });
   await waitFor(String(shown), () => shown.test(demo.stdout));
   const page = await fetch(/Page +(\S+)/.exec(demo.stdout)[1]);
   assert.match(page.headers.get('content-type'), /html/);

@@ -9,11 +9,9 @@ const isBusy = ({ status, headers }) => status === 429 && headers['retry-after']
 test('past the limit requests wait their turn, and past the queue they get a 429', async () => {
   const gate = new Gate(LIMITS);
   const first = await gate.enter(100, assert.fail);
-  let second;
-  const waiting = gate.enter(10, assert.fail).then((ticket) => (second = ticket));
+  const waiting = gate.enter(10, assert.fail);
   await assert.rejects(gate.enter(10, assert.fail), isBusy);
-  await nextTurn();
-  assert.equal(second, undefined);
+  assert.equal(await Promise.race([waiting, nextTurn('still waiting')]), 'still waiting');
   first.leave();
   (await waiting).leave();
 });

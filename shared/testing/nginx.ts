@@ -35,9 +35,8 @@ export async function startNginx(t: TestContext, http: (port: number) => string)
   const main = `${user} daemon off; pid ${pidFile}; error_log stderr; events {}`;
   writeFileSync(config, `${main} http { ${temporary.join(' ')} ${http(port)} }`);
   // Workers outlive a master that is killed, so it is asked to stop first.
-  let running: Running | undefined;
-  t.after(() => running?.stop());
-  running = new Running(t, [program, '-p', folder, '-c', config, '-e', 'stderr']);
+  t.after(() => running.stop());
+  const running = new Running(t, [program, '-p', folder, '-c', config, '-e', 'stderr']);
   const { child } = running;
   await waitFor('nginx to listen', () => child.exitCode !== null || accepts(port));
   if (child.exitCode !== null) throw new Error(`nginx ended: ${running.stderr}`);
