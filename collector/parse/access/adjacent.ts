@@ -17,9 +17,11 @@ function isPath({ target }: Field): boolean {
 /** What two such fields become, so that each takes its own text. */
 function pair(first: Field, second: Field): Token[] {
   if (typeof first.shape === 'object' || typeof second.shape === 'object') return [first, second];
-  if (isNumber(first) !== isNumber(second) && isNumber(first)) return [first, second];
+  if (isNumber(first) && !isNumber(second)) return [first, second];
   if (isPath(second) && !isPath(first) && first.shape !== 'list') {
-    return [{ ...first, chars: /[^/\s]/, greedy: true }, second];
+    // A path starts with a slash, or is `-` after a bad request.
+    const head = { ...first, chars: /[^/\s]/ };
+    return [choice([head, literal('-')], [{ ...head, greedy: true }, second])];
   }
   const label = labelOf(first) + labelOf(second);
   if (first.target || second.target) {
@@ -33,12 +35,11 @@ function pair(first: Field, second: Field): Token[] {
 
 export function separateFields(tokens: readonly Token[]): Token[] {
   const result: Token[] = [];
-  for (const token of tokens) {
-    const last = result.at(-1);
-    if (last?.kind === 'field' && token.kind === 'field') result.splice(-1, 1, ...pair(last, token));
-    else if (last?.kind === 'literal' && token.kind === 'literal')
-      result.splice(-1, 1, literal(last.text + token.text));
-    else if (token.kind !== 'literal' || token.text) result.push(token);
+  for (const token of tokens.toReversed()) {
+    const [next] = result;
+    if (token.kind === 'field' && next?.kind === 'field') result.splice(0, 1, ...pair(token, next));
+    else if (token.kind === 'literal' && next?.kind === 'literal') result[0] = literal(token.text + next.text);
+    else if (token.kind !== 'literal' || token.text) result.unshift(token);
   }
   return result;
 }
