@@ -5,6 +5,7 @@ import { helpText, parseFlags } from '../../shared/flags.ts';
 import { printable } from '../../shared/log.ts';
 import { detectLogType } from '../parse/detect.ts';
 import { createParser } from '../parse/parser.ts';
+import { encodingNamed, lineEnd } from '../parse/text/encoding.ts';
 import type { ParseContext, Parsed, Parser, ParserState, ParseSettings } from '../parse/types.ts';
 import { MAX_LINE_BYTES, openText, piecesOf } from './parse-input.ts';
 
@@ -45,7 +46,7 @@ async function parseFile(file: string, settings: ParseSettings, configured: Pars
   const { chunks, mark } = await openText(
     file === STDIN ? process.stdin : createReadStream(file, { highWaterMark: 1 << 20 }),
   );
-  const encoding = mark ?? new TextDecoder(settings.encoding || undefined).encoding;
+  const encoding = encodingNamed(mark ?? settings.encoding);
   const origin = { site: 'parse', source: 'parse', file: file === STDIN ? undefined : file };
   const context = (): ParseContext => ({ origin, arrival: Date.now(), encoding: mark, maxLineBytes: MAX_LINE_BYTES });
   let undetected = !(settings.logType || settings.logFormat || settings.logRegex);
@@ -63,26 +64,38 @@ async function parseFile(file: string, settings: ParseSettings, configured: Pars
     lines += parsed.lines;
   }
 
-  async function take(parsed: Parsed): Promise<number> {
+  async function take(parsed: Parsed): Promise<void> {
     await show(parsed);
     parsed.release();
     state = parsed.state;
+  }
+
+  /** A parser groups records by day. Lines of several days go again one by one, so that the output keeps their order. */
+  async function takeLines(bytes: Buffer): Promise<number> {
+    const parsed = parser.parse(bytes, state, context());
+    if (parsed.records.length < 2 || parsed.lines < 2) await take(parsed);
+    else {
+      parsed.release();
+      for (let at = 0; at < parsed.consumed; ) {
+        at += await takeLines(bytes.subarray(at, lineEnd(bytes, at, encoding) + encoding.newline.length));
+      }
+    }
     return parsed.consumed;
   }
 
   try {
     for await (const { bytes, oversize } of piecesOf(chunks, encoding)) {
       if (oversize) {
-        const reason = `the line has ${oversize} bytes, and the limit is ${MAX_LINE_BYTES}`;
+        const reason = `the line has ${oversize} bytes, and maxLineBytes is ${MAX_LINE_BYTES}: this is its beginning`;
         await show({ records: [], rejects: [{ line: 1, reason, raw: parser.decode(bytes, context()) }], lines: 1 });
         continue;
       }
-      const logType = undetected && detectLogType(bytes, { ...settings, encoding });
+      const logType = undetected && detectLogType(bytes, { ...settings, encoding: encoding.name });
       if (logType) {
         [undetected, parser, state] = [false, createParser({ ...settings, logType }), {}];
         await print(process.stderr, note(file, `detected log type ${logType}`));
       }
-      for (let rest = bytes; rest.length > 0; ) rest = rest.subarray(await take(parser.parse(rest, state, context())));
+      for (let rest = bytes; rest.length > 0; ) rest = rest.subarray(await takeLines(rest));
     }
   } finally {
     await take(parser.flush(state, context()));

@@ -1,5 +1,6 @@
 // Caddy's access log: JSON lines, or the console format, which ends in the same JSON.
 import { parseDuration } from '../../../shared/config/duration.ts';
+import { flatten, parseObject, textOf } from '../application/json/object.ts';
 import { nginxField, nginxName } from '../dialects/nginx-variables.ts';
 import type { Layout } from '../log-type.ts';
 import { tokenReader } from '../match/reader.ts';
@@ -31,43 +32,30 @@ const KEYS = new Map<string, Omit<Meaning, 'name'>>(
   } satisfies Record<string, Omit<Meaning, 'name'>>),
 );
 
-/** Caddy's own entries nest three deep. The limit keeps a hostile line from overflowing the stack. */
-const MAX_DEPTH = 16;
-
 function meaningOf(path: string): Meaning {
   const [, side, header] = /^(request\.headers|resp_headers)\.(.*)$/s.exec(path) ?? [];
   if (header) return nginxField(nginxName(side === 'resp_headers' ? 'sent_http' : 'http', header));
   return { name: path.replace(/^request\./, ''), ...KEYS.get(path) };
 }
 
-/** Adds each value below this one to `values`, under its dotted path. Gives false if it nests too deeply. */
-function flatten(value: unknown, path: string[], values: [path: string, value: unknown][]): boolean {
-  if (path.length > MAX_DEPTH) return false;
-  const isList = Array.isArray(value) && value.every((item) => typeof item !== 'object');
-  if (typeof value === 'object' && !isList) {
-    return Object.entries(value ?? {}).every(([key, inner]) => flatten(inner, [...path, key], values));
-  }
-  values.push([path.join('.'), isList ? value.join(', ') : value]);
-  return true;
+/** A duration is a number of seconds, or text such as `1.5ms`. */
+function seconds(value: string): string {
+  const milliseconds = parseDuration(value);
+  return milliseconds === undefined ? value : (milliseconds / 1000).toFixed(9);
 }
 
-/** A duration is a number of seconds, or text such as `1.5ms`. */
-function seconds(value: unknown): string {
-  const number = typeof value === 'string' ? (parseDuration(value) ?? Number.NaN) / 1000 : Number(value);
-  return Number.isFinite(number) ? number.toFixed(9) : String(value);
+/** A header is a list of its lines. */
+function joined(value: string): string {
+  const list = value.startsWith('["') && parseObject(`{"items":${value}}`);
+  return typeof list === 'object' && Array.isArray(list.items) ? list.items.map(textOf).join(', ') : value;
 }
 
 function readEntry(text: string, draft: Draft): string | undefined {
-  let entry: { request?: { uri?: unknown } } | null;
-  try {
-    entry = JSON.parse(text);
-  } catch {
-    return "the line is not JSON, as Caddy's are";
-  }
-  if (entry?.request?.uri === undefined) return 'the line has no request.uri, so it is no access log entry of Caddy';
-  const values: [string, unknown][] = [];
-  if (!flatten(entry, [], values)) return `the line nests more than ${MAX_DEPTH} objects`;
-  for (const [path, value] of values) draft.put(meaningOf(path), path === 'duration' ? seconds(value) : String(value));
+  const entry = parseObject(text);
+  if (typeof entry === 'string') return entry;
+  const values = flatten(entry);
+  if (!values.has('request.uri')) return 'it has no request.uri, so it is no access log entry of Caddy';
+  for (const [path, value] of values) draft.put(meaningOf(path), path === 'duration' ? seconds(value) : joined(value));
   return undefined;
 }
 

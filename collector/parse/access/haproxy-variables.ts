@@ -1,7 +1,7 @@
 // What the variables of HAProxy's `log-format` mean.
 import { nginxField } from '../dialects/nginx-variables.ts';
 import { ANY_FRACTION, COMMON_LOCAL_TIME, COMMON_TIME } from '../time/layouts.ts';
-import { type Field, field, type Token, time } from '../tokens.ts';
+import { choice, type Field, field, literal, type Token, time } from '../tokens.ts';
 import { markedQuery } from './adjacent.ts';
 
 const BAD_REQUEST = { replace: { '<BADREQ>': '' } };
@@ -9,6 +9,15 @@ const BAD_REQUEST = { replace: { '<BADREQ>': '' } };
 const TIMER: Partial<Field> = { replace: { '-1': '' } };
 
 const LOCAL_TIME = [...COMMON_LOCAL_TIME, ANY_FRACTION];
+
+const PROTOCOL = nginxField('server_protocol', BAD_REQUEST);
+/** How HAProxy logs the target of an HTTP/2 request. */
+const ABSOLUTE_URL: Token[] = [
+  field('scheme', { oneOf: ['http', 'https'] }),
+  literal('://'),
+  nginxField('host', { chars: /[^/\s"]/, greedy: true }),
+  nginxField('request_uri'),
+];
 
 const TOKENS: Record<string, Token | Token[]> = {
   t: LOCAL_TIME,
@@ -33,13 +42,13 @@ const TOKENS: Record<string, Token | Token[]> = {
   Ta: field('Ta', 'integer', { ...TIMER, target: 'duration_ms' }),
   Tt: field('Tt', 'integer', { ...TIMER, target: 'duration_ms', rank: 1 }),
   Tr: field('Tr', 'integer', { ...TIMER, target: 'upstream_ms' }),
-  r: nginxField('request'),
+  r: choice([nginxField('request_method'), literal(' '), ...ABSOLUTE_URL, literal(' '), PROTOCOL], [nginxField('request')]),
   HM: nginxField('request_method', BAD_REQUEST),
-  HU: nginxField('request_uri', BAD_REQUEST),
+  HU: choice(ABSOLUTE_URL, [nginxField('request_uri', BAD_REQUEST)]),
   HP: nginxField('uri', BAD_REQUEST),
   HPO: nginxField('uri', BAD_REQUEST),
   HQ: markedQuery(nginxField('args'), '<BADREQ>', '-', ''),
-  HV: nginxField('server_protocol', BAD_REQUEST),
+  HV: PROTOCOL,
   ID: field('unique_id', 'text', { target: 'request_id' }),
   pid: nginxField('pid'),
   ts: field('termination_state', 'word'),

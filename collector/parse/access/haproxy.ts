@@ -49,7 +49,7 @@ const PREFIX = choice(
 const PART = / ?%(?:\(([^)]*)\))?(?:\{([^}]*)\})?(\[[^\]]*\]|[a-zA-Z]+)|%%|./gs;
 
 /** In a request line and in captured headers, a byte that could be misread is `#` and two hex digits. */
-function withHashEscapes(each: Field): Field {
+function withHashEscapes(each: Field): Token {
   const decode = (run: string): string => {
     try {
       const text = decodeURIComponent(run.replaceAll('#', '%'));
@@ -58,14 +58,16 @@ function withHashEscapes(each: Field): Field {
       return run.replaceAll('#', '\\x');
     }
   };
-  return { ...each, read: (value, draft) => draft.put(each, value.replace(/(?:#[\dA-F]{2})+/g, decode)) };
+  const read: Field['read'] = (value, draft) => draft.put(each, value.replace(/(?:#[\dA-F]{2})+/g, decode));
+  // The first option keeps the usual line on the fast path.
+  return choice([{ ...each, chars: /[^#]/ }], [{ ...each, read }]);
 }
 
 function variableTokens(name: string, flags: string, label: string): Token[] {
   const isSet = (flag: string): boolean => flags.lastIndexOf(`+${flag}`) > flags.lastIndexOf(`-${flag}`);
   const tokens = mapFields(haproxyVariable(name), (each) => {
     const labelled: Field = { ...each, label, escape: isSet('E') ? 'backslash' : undefined };
-    return /^(?:r|hr|hs|HU|HP|HPO|HQ)$/.test(name) ? withHashEscapes(labelled) : labelled;
+    return /^(?:r|hr|hs|HU|HP|HPO|HQ)$/.test(name) && each.shape === 'text' ? withHashEscapes(labelled) : labelled;
   });
   const value = name === 'hr' || name === 'hs' ? [literal('{'), ...tokens, literal('}')] : tokens;
   // Numbers and times get no quotes, even when asked to.

@@ -7,6 +7,7 @@ import { haproxyFormats } from './haproxy.ts';
 import { isNginxFormat, nginxFormats } from './nginx.ts';
 import { nginxErrorFormats } from './nginx-error.ts';
 import { ingressFormats, proxyManagerFormats, safeLineFormats, traefikFormats, zoraxyFormats } from './proxies.ts';
+import { tomcatFormats } from './tomcat.ts';
 import { rememberW3c, w3cFormats } from './w3c.ts';
 
 type FrontEnd = LogType['layouts'];
@@ -28,6 +29,8 @@ export const ACCESS_LOG_TYPES: readonly LogType[] = [
   { names: ['nginx-error'], layouts: nginxErrorFormats, multiline: true, detection: 30 },
   { names: ['apache', 'httpd', 'apache-httpd'], layouts: orNginx(apacheFormats), detection: 41 },
   { names: ['apache-error'], layouts: apacheErrorFormats, multiline: true, detection: 30 },
+  { names: ['tomcat'], layouts: (logFormat) => tomcatFormats('us', logFormat), detection: false },
+  { names: ['tomcat9'], layouts: (logFormat) => tomcatFormats('ms', logFormat), detection: false },
   {
     names: ['iis', 'iis-w3c', 'w3c-iis', 'w3c'],
     layouts: orNginx(w3cFormats),

@@ -97,10 +97,6 @@ export function rememberW3c(line: string, header: string | undefined): string | 
   return date ? `${fields}\n#Date: ${date}` : header;
 }
 
-export function hasColumns(header: string | undefined): boolean {
-  return readHeader(header).columns !== undefined;
-}
-
 /** The file's own `#Fields` beats `logFormat`, which names the columns of lines that come without one. */
 export function w3cFormats(logFormat: string | undefined, header: string | undefined): Format[] {
   const configured = logFormat?.replace(/^\s*#?Fields:/i, '');

@@ -1,7 +1,7 @@
 // What the names of a logRegex's groups mean: a record key, one of NginxPulse's names, or else nginx's variable.
 import { nginxField } from '../dialects/nginx-variables.ts';
 import { isRecordKey } from '../record/keys.ts';
-import type { Meaning } from '../tokens.ts';
+import type { Field, Meaning } from '../tokens.ts';
 
 const OTHER_NAMES = new Map<string, Omit<Meaning, 'name'>>(
   Object.entries({
@@ -24,7 +24,15 @@ const OTHER_NAMES = new Map<string, Omit<Meaning, 'name'>>(
   } satisfies Record<string, Omit<Meaning, 'name'>>),
 );
 
-export function groupMeaning(name: string): Meaning {
+/** What web servers escape. Elsewhere a backslash is likelier a Windows path's. */
+const ESCAPED = new Set(['request', 'url', 'path', 'query', 'referer', 'ua']);
+
+export function groupMeaning(name: string): Meaning & Pick<Field, 'escape'> {
+  const meaning = plainMeaning(name);
+  return ESCAPED.has(meaning.target ?? '') || name.startsWith('http_') ? { ...meaning, escape: 'backslash' } : meaning;
+}
+
+function plainMeaning(name: string): Meaning {
   if (isRecordKey(name)) return { name, target: name };
   const other = OTHER_NAMES.get(name);
   return other ? { name, ...other } : nginxField(name);

@@ -3,6 +3,7 @@ import { RE2JS } from 're2js';
 import { ConfigError, messageOf } from '../../../shared/errors.ts';
 import type { Reader } from '../log-type.ts';
 import type { Draft } from '../record/draft.ts';
+import { unescaped } from '../record/escapes.ts';
 import { groupMeaning } from './groups.ts';
 import { readSource, type Source } from './source.ts';
 
@@ -52,7 +53,7 @@ export function regexLayout(logRegex: string): Reader {
       if (!matcher.find()) return explain(text);
       for (const { meaning, number } of groups) {
         const value = matcher.group(number);
-        if (value !== null) draft.put(meaning, value);
+        if (value !== null) draft.put(meaning, unescaped(value, meaning));
       }
       return undefined;
     },
