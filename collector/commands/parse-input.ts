@@ -8,7 +8,12 @@ import { type Encoding, lineEnd, markedEncoding } from '../parse/text/encoding.t
 export const MAX_LINE_BYTES = 256 * 1024;
 
 const GZIP = '1f8b';
-const OTHER_ARCHIVES: Record<string, string> = { '504b0304': 'zip', '425a6839': 'bzip2', fd377a58: 'xz', '28b52ffd': 'zstd' };
+const OTHER_ARCHIVES: Record<string, string> = {
+  '504b0304': 'zip',
+  '425a6839': 'bzip2',
+  fd377a58: 'xz',
+  '28b52ffd': 'zstd',
+};
 const MAGIC_BYTES = 4;
 
 export type Chunks = AsyncIterable<Buffer>;

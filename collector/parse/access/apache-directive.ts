@@ -7,11 +7,14 @@ const DIRECTIVE = /^(?:\s*#.*\n)*\s*(LogFormat|CustomLog|GlobalLog|ErrorLogForma
 /** Gives a nickname, such as `combined`, as it is. */
 export function pastedApacheFormat(pasted: string): string {
   const text = pasted.replace(/\\\r?\n/g, '');
-  const [directive, ...others] = text.matchAll(DIRECTIVE);
+  const directives = [...text.matchAll(DIRECTIVE)];
+  // A CustomLog beside a LogFormat only names it.
+  const defining = directives.filter(([, name = '']) => /format$/i.test(name));
+  const [directive, ...others] = defining.length > 0 ? defining : directives;
   if (others.length > 0) {
-    throw new ConfigError(`logFormat holds ${others.length + 1} directives. Keep the one that writes this log.`);
+    throw new ConfigError(`logFormat holds ${others.length + 1} formats. Keep the one that writes this log.`);
   }
-  const rest = directive ? text.slice(directive.index + directive[0].length) : text;
+  const rest = directive ? text.slice(directive.index + directive[0].length).replace(/\r?\n.*/s, '') : text;
   const words = directiveWords(rest);
   if (directive && !words && /^["']/.test(rest)) {
     throw new ConfigError(`logFormat: a quote in the ${directive[1]} directive is not closed`);

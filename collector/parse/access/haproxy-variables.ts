@@ -42,7 +42,10 @@ const TOKENS: Record<string, Token | Token[]> = {
   Ta: field('Ta', 'integer', { ...TIMER, target: 'duration_ms' }),
   Tt: field('Tt', 'integer', { ...TIMER, target: 'duration_ms', rank: 1 }),
   Tr: field('Tr', 'integer', { ...TIMER, target: 'upstream_ms' }),
-  r: choice([nginxField('request_method'), literal(' '), ...ABSOLUTE_URL, literal(' '), PROTOCOL], [nginxField('request')]),
+  r: choice(
+    [nginxField('request_method'), literal(' '), ...ABSOLUTE_URL, literal(' '), PROTOCOL],
+    [nginxField('request')],
+  ),
   HM: nginxField('request_method', BAD_REQUEST),
   HU: choice(ABSOLUTE_URL, [nginxField('request_uri', BAD_REQUEST)]),
   HP: nginxField('uri', BAD_REQUEST),

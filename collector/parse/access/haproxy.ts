@@ -2,6 +2,7 @@
 import { ConfigError } from '../../../shared/errors.ts';
 import { directiveWords } from '../dialects/pasted.ts';
 import type { Format } from '../log-type.ts';
+import { unescaped } from '../record/escapes.ts';
 import { choice, type Field, field, literal, mapFields, optional, type Token } from '../tokens.ts';
 import { EXTRA, formatsOf } from './format.ts';
 import { haproxyVariable } from './haproxy-variables.ts';
@@ -50,14 +51,7 @@ const PART = / ?%(?:\(([^)]*)\))?(?:\{([^}]*)\})?(\[[^\]]*\]|[a-zA-Z]+)|%%|./gs;
 
 /** In a request line and in captured headers, a byte that could be misread is `#` and two hex digits. */
 function withHashEscapes(each: Field): Token {
-  const decode = (run: string): string => {
-    try {
-      const text = decodeURIComponent(run.replaceAll('#', '%'));
-      return /\p{Cc}/u.test(text) ? run.replaceAll('#', '\\x') : text;
-    } catch {
-      return run.replaceAll('#', '\\x');
-    }
-  };
+  const decode = (run: string): string => unescaped(run.replaceAll('#', '\\x'), { escape: 'backslash' });
   const read: Field['read'] = (value, draft) => draft.put(each, value.replace(/(?:#[\dA-F]{2})+/g, decode));
   // The first option keeps the usual line on the fast path.
   return choice([{ ...each, chars: /[^#]/ }], [{ ...each, read }]);

@@ -1,11 +1,19 @@
 // nginx's error log, whose format is fixed.
 import { ConfigError } from '../../../shared/errors.ts';
+import { nginxField } from '../dialects/nginx-variables.ts';
 import type { Format } from '../log-type.ts';
+import type { Draft } from '../record/draft.ts';
 import { strftimeTokens } from '../time/strftime.ts';
 import { choice, type Field, field, literal, optional, type Token } from '../tokens.ts';
 
 function quoted(name: string, more: Partial<Field> = {}): Token {
   return optional(literal(`, ${name}: "`), field(name, 'text', more), literal('"'));
+}
+
+/** The address of the server that failed. The rest of its URL may hold commas, and is no list. */
+function readUpstream(url: string, draft: Draft): void {
+  draft.put({ name: 'upstream' }, url);
+  draft.put(nginxField('upstream_addr'), /^(?:\w+:\/\/)?(unix:[^:]*|[^/]*)/.exec(url)?.[1] ?? '');
 }
 
 const SERVER = [literal(', server: '), field('server', 'word', { empty: true })];
@@ -17,7 +25,7 @@ const REQUEST_CONTEXT: Token[] = [
   quoted('login', { target: 'user' }),
   quoted('request', { target: 'request' }),
   quoted('subrequest'),
-  quoted('upstream', { target: 'upstream_addr' }),
+  quoted('upstream', { read: readUpstream }),
   quoted('host', { target: 'host' }),
   quoted('referrer', { target: 'referer' }),
   optional(literal(', bytes from/to '), field('bytes_from_to', 'text')),

@@ -1,9 +1,9 @@
 // The patterns of Tomcat's AccessLogValve.
 import { ConfigError } from '../../../shared/errors.ts';
+import { javaDate } from '../application/date/java.ts';
 import { nginxField } from '../dialects/nginx-variables.ts';
 import { decodeXmlEntities, xmlAttribute } from '../dialects/pasted.ts';
 import type { Format } from '../log-type.ts';
-import { javaDate } from '../application/date/java.ts';
 import { field, type Token, type Unit } from '../tokens.ts';
 import { markedQuery } from './adjacent.ts';
 import { stockFormats } from './apache.ts';
@@ -40,7 +40,9 @@ export function tomcatFormats(unitOfD: Unit, logFormat: string | undefined): For
   const pattern = pastedPattern(logFormat ?? 'common');
   if (/^\s*(?:common|combined)\s*$/.test(pattern)) return stockFormats();
   if (/^[^%]*\b(?:cs|sc|c)-[^%]*$/.test(pattern)) {
- throw new ConfigError("logFormat is a pattern of ExtendedAccessLogValve, whose files name their own columns. Set logType to w3c and remove logFormat.");
-}
+    throw new ConfigError(
+      'logFormat is a pattern of ExtendedAccessLogValve, whose files name their own columns. Set logType to w3c and remove logFormat.',
+    );
+  }
   return formatsOf(percentTokens(pattern, (specifier) => specifierTokens(specifier, unitOfD)));
 }
