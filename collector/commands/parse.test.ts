@@ -11,7 +11,10 @@ import { trafficLines } from '../../shared/testing/traffic.ts';
 import { encodingNamed } from '../parse/text/encoding.ts';
 import { MAX_LINE_BYTES, openText, piecesOf } from './parse-input.ts';
 
-function parse(args: string[], input: string | Buffer = ''): { code: number | null; records: Record<string, unknown>[]; stderr: string } {
+function parse(
+  args: string[],
+  input: string | Buffer = '',
+): { code: number | null; records: Record<string, unknown>[]; stderr: string } {
   const [program = '', ...before] = commandOf('collector');
   const { status, stdout, stderr } = spawnSync(program, [...before, 'parse', ...args], { input, maxBuffer: 1 << 26 });
   const lines = String(stdout).split('\n').slice(0, -1);
@@ -32,14 +35,20 @@ test("detects each file's type, gzipped or not, and closes the last event", () =
   assert.equal(code, 0);
   const { time, file, message } = records.pop() ?? {};
   assert.deepEqual([time, file, message], ['2026-03-03T20:06:07.000Z', errors, 'one\n  two']);
-  assert.deepEqual(records.map(({ url }) => Number(String(url).split('/')[2])), [...Array(10_000).keys()]);
+  assert.deepEqual(
+    records.map(({ url }) => Number(String(url).split('/')[2])),
+    [...Array(10_000).keys()],
+  );
 });
 
 test('keeps the order of lines from several days, and numbers the rejects', () => {
   const lines = ['86400 1', '1 2', '', 'bad \x1b[2J', 'x'.repeat(3_000_000), '86400 3', 'worse'];
   const { code, records, stderr } = parse(['--log-format=$msec $status'], lines.join('\r\n'));
   assert.deepEqual([code, records.map(({ status }) => status)], [1, [1, 2, 3]]);
-  assert.deepEqual(stderr.match(/^stdin: line \d+/gm), [4, 5, 7].map((line) => `stdin: line ${line}`));
+  assert.deepEqual(
+    stderr.match(/^stdin: line \d+/gm),
+    [4, 5, 7].map((line) => `stdin: line ${line}`),
+  );
   assert.match(stderr, /bad \\x1B\[2J\n.*has 3000001 bytes/);
 });
 
@@ -68,7 +77,8 @@ test('pieces end at line ends however the bytes arrive', async () => {
     };
     const bytes = encode(lines.join(''));
     const parts: Buffer[] = [];
-    for (let at = 0, size = 1; at < bytes.length; at += size, size = at < 20 ? 1 : 9999) parts.push(bytes.subarray(at, at + size));
+    for (let at = 0, size = 1; at < bytes.length; at += size, size = at < 20 ? 1 : 9999)
+      parts.push(bytes.subarray(at, at + size));
     const { chunks, mark } = await openText(Readable.from(parts));
     const pieces = [];
     for await (const piece of piecesOf(chunks, encodingNamed(mark))) pieces.push(piece.oversize ?? piece.bytes);

@@ -17,7 +17,8 @@ test('real Apache: the stock formats, by default and by their directives', () =>
   for (const [name, more] of Object.entries(own)) {
     const first = { ...GET, time: TIME, user: 'jo ann', host: undefined, ...more };
     const rest = [{ ...HEAD, user: undefined }, POST, { request: 'HELLO' }, { request: '\\x16\\x03\\x01' }, BAD];
-    for (const settings of [{ logType }, directive(name)]) assertParses(settings, fixture(`apache-${name}`), first, ...rest);
+    for (const settings of [{ logType }, directive(name)])
+      assertParses(settings, fixture(`apache-${name}`), first, ...rest);
   }
 });
 

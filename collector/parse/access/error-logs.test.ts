@@ -35,7 +35,8 @@ test("real nginx's error log", () => {
 
 test("nginx's error log: a message over several lines, and the stream module's context", () => {
   const head = '2026/03/04 05:06:07 [error] 1#2: *3 ';
-  const context = ', client: 192.0.2.1, server: a, request: "GET /a?b,c HTTP/2.0", upstream: "fastcgi://unix:/s:", host: "a:81"';
+  const context =
+    ', client: 192.0.2.1, server: a, request: "GET /a?b,c HTTP/2.0", upstream: "fastcgi://unix:/s:", host: "a:81"';
   assertParses(
     { logType: 'nginx-error' },
     [
@@ -67,7 +68,13 @@ test("real Apache's ErrorLogFormat, which leaves out the parts that have no valu
   assertParses(
     { logType: 'apache-error', timeZone, logFormat: pastedFrom('apache.conf', /ErrorLogFormat.*/) },
     fixture('apache-error-custom'),
-    { time: '2026-12-21T10:37:28.582Z', ip: '::1', host: 'example.com', code_file: undefined, message: /^AH00128: File/ },
+    {
+      time: '2026-12-21T10:37:28.582Z',
+      ip: '::1',
+      host: 'example.com',
+      code_file: undefined,
+      message: /^AH00128: File/,
+    },
     ...several(3, { ip: '127.0.0.1', host: undefined, code_file: 'protocol.c', message: /^AH0/ }),
   );
 });

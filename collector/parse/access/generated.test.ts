@@ -20,10 +20,32 @@ function hex(text: string): string {
 const WRITERS = [
   { logType: 'nginx', start: 'escape=default', escaped: (text: string) => text.replace(/["\\]|[^ -~]/gu, hex) },
   { logType: 'nginx', start: 'escape=json', escaped: (text: string) => JSON.stringify(text).slice(1, -1) },
-  { logType: 'apache', start: 'LogFormat', escaped: (text: string) => text.replace(/["\\]/g, '\\$&').replace(/[^ -~]/gu, hex) },
+  {
+    logType: 'apache',
+    start: 'LogFormat',
+    escaped: (text: string) => text.replace(/["\\]/g, '\\$&').replace(/[^ -~]/gu, hex),
+  },
 ];
 
-const AWKWARD = ['a', 'Z9', ' ', '"', '\\', '" "', '\\x41', '[', '] ', '|', ', ', ' - ', 'é', '中', '😀', '%20', ' 200 '];
+const AWKWARD = [
+  'a',
+  'Z9',
+  ' ',
+  '"',
+  '\\',
+  '" "',
+  '\\x41',
+  '[',
+  '] ',
+  '|',
+  ', ',
+  ' - ',
+  'é',
+  '中',
+  '😀',
+  '%20',
+  ' 200 ',
+];
 
 /** Each column: its nginx and Apache spellings, its text, and what the record must hold. */
 function columns(random: Random, escaped: (text: string) => string): [string, string, string, object][] {
@@ -60,9 +82,28 @@ test('values come back from any order of columns, in each way of escaping', () =
 });
 
 const SCRAPS = [
-  ...'% %% %{ } %t %{%F %{sec}t %h %r %U %q %>s %!2,3b %M %-m %7F %+ %ci %hr %{+Q}o %[a] %HQ %REQ(a)% %START_TIME(% )'.split(' '),
+  ...'% %% %{ } %t %{%F %{sec}t %h %r %U %q %>s %!2,3b %M %-m %7F %+ %ci %hr %{+Q}o %[a] %HQ %REQ(a)% %START_TIME(% )'.split(
+    ' ',
+  ),
   ...'$ ${ $status $uri $is_args $args $host $msec $constructor %toString log_format LogFormat escape=json'.split(' '),
-  ...['"', "'", '\\', ' ', ' ', '\n', ';', '#Fields:', 'date', 'c-ip', 'pattern="', '&quot;', '&#99999999;', '1', '-', '中'],
+  ...[
+    '"',
+    "'",
+    '\\',
+    ' ',
+    ' ',
+    '\n',
+    ';',
+    '#Fields:',
+    'date',
+    'c-ip',
+    'pattern="',
+    '&quot;',
+    '&#99999999;',
+    '1',
+    '-',
+    '中',
+  ],
 ];
 
 test('any text as a format is either refused or usable', () => {

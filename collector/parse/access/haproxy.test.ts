@@ -3,7 +3,8 @@ import { assertRefused } from '../../testing/application.ts';
 import { assertParses, BAD, fixture, GET, HEAD, POST, pastedFrom, UA } from './testing.ts';
 
 const logType = 'haproxy';
-const LINE = '192.0.2.1:5 [04/Mar/2026:05:06:07.089] web~ app/s1 10/0/30/69/109 200 27 - - ---- 1/1/1/1/0 0/0 "GET /a HTTP/1.1"';
+const LINE =
+  '192.0.2.1:5 [04/Mar/2026:05:06:07.089] web~ app/s1 10/0/30/69/109 200 27 - - ---- 1/1/1/1/0 0/0 "GET /a HTTP/1.1"';
 
 function linesOf(name: string, custom: boolean): string {
   const lines = String(fixture(name)).split('\n');
@@ -70,7 +71,12 @@ test('HTTP/2 targets, escaped bytes, aborted requests and failed handshakes', ()
 });
 
 test('a log-format may be pasted in any of its usual forms', () => {
-  for (const logFormat of ['%ci %ST %{+Q}HU', 'log-format %ci\\ %ST\\ %{+Q}HU', '"%ci %ST \\"%HU\\""', '%{+Q}o %{-Q}ci %ST %HU']) {
+  for (const logFormat of [
+    '%ci %ST %{+Q}HU',
+    'log-format %ci\\ %ST\\ %{+Q}HU',
+    '"%ci %ST \\"%HU\\""',
+    '%{+Q}o %{-Q}ci %ST %HU',
+  ]) {
     assertParses({ logType, logFormat }, '::1 200 "/a b"', { ip: '::1', status: 200, url: '/a b' });
   }
   const logFormat = 'log-format "${HAPROXY_HTTP_LOG_FMT} %ID"';

@@ -39,7 +39,8 @@ test('real nginx: escape=json, pasted whole or bare', () => {
   const first = { ...GET, time: EXACT_TIME, ua: UA, forwarded_for: FORWARDED, upstream_status: [502, 200] };
   const rest = [{ ...HEAD, user: undefined }, POST, BAD, { request: '\\x16\\x03\\x01\\x00\\xEE' }, { url: '/a b"c' }];
   const bare = [...directive('json').logFormat.matchAll(/'(.*)'/g)].map(([, text]) => text).join('');
-  for (const settings of [directive('json'), { logFormat: bare }]) assertParses(settings, fixture('nginx-json'), first, ...rest);
+  for (const settings of [directive('json'), { logFormat: bare }])
+    assertParses(settings, fixture('nginx-json'), first, ...rest);
 });
 
 test('real nginx: escape=none, with tabs and empty values at the end', () => {
@@ -129,7 +130,10 @@ test('with no address in the format, the first forwarded one is the client', () 
 test("an unknown variable is kept, and NginxPulse's configs may pair any type with nginx's notation", () => {
   for (const logType of ['nginx', 'apache', 'iis', 'caddy', 'haproxy', 'envoy', 'traefik', 'npm']) {
     const settings = { logType, logFormat: '$real_client_ip $status $geoip_city|$a$b' };
-    assertParses(settings, '192.0.2.1 200 New York|xy', { ip: '192.0.2.1', fields: { geoip_city: 'New York', a_b: 'xy' } });
+    assertParses(settings, '192.0.2.1 200 New York|xy', {
+      ip: '192.0.2.1',
+      fields: { geoip_city: 'New York', a_b: 'xy' },
+    });
   }
 });
 

@@ -24,20 +24,34 @@ test('real Caddy: JSON, other units, and the console format', () => {
     'fields.sent_http_server': 'Caddy',
   };
   for (const name of ['caddy', 'caddy-units', 'caddy-console']) {
-    assertParses({ logType: 'caddy' }, fixture(name), first, { ...HEAD, duration_ms: 0.014637 }, { ...POST, ua: undefined });
+    assertParses(
+      { logType: 'caddy' },
+      fixture(name),
+      first,
+      { ...HEAD, duration_ms: 0.014637 },
+      { ...POST, ua: undefined },
+    );
   }
 });
 
 test("Caddy's older and newer names for the client, and lines that are no requests", () => {
-  const entry = (request: object): string => JSON.stringify({ ts: 1772600767, duration: 2e-7, request: { uri: '/', ...request } });
-  assertParses({ logType: 'caddy' }, entry({ remote_addr: '[::1]:80' }), { time: TIME, ip: '::1', duration_ms: 0.0002 });
+  const entry = (request: object): string =>
+    JSON.stringify({ ts: 1772600767, duration: 2e-7, request: { uri: '/', ...request } });
+  assertParses({ logType: 'caddy' }, entry({ remote_addr: '[::1]:80' }), {
+    time: TIME,
+    ip: '::1',
+    duration_ms: 0.0002,
+  });
   assertParses({ logType: 'caddy' }, entry({ remote_ip: '10.0.0.1', client_ip: '192.0.2.1' }), { ip: '192.0.2.1' });
   assert.equal(parseAll({ logType: 'caddy' }, '{"msg":"started"}\nnull\n{"request"\nx\t{}').rejects.length, 4);
 });
 
 test('Traefik', () => {
   const upstream = { duration_ms: 12, upstream_addr: ['http://10.0.0.2:80'], 'fields.router': 'web@docker' };
-  assertParses({ logType: 'traefik' }, `${COMBINED} 7 "web@docker" "http://10.0.0.2:80" 12ms`, { ...REQUEST, ...upstream });
+  assertParses({ logType: 'traefik' }, `${COMBINED} 7 "web@docker" "http://10.0.0.2:80" 12ms`, {
+    ...REQUEST,
+    ...upstream,
+  });
   assertParses({ logType: 'traefik-ingress' }, `${COMBINED} 7 "-" - 0ms`, { ...REQUEST, upstream_addr: undefined });
 });
 
@@ -53,7 +67,13 @@ test('Nginx Proxy Manager', () => {
   assertParses(
     { logType: 'npm' },
     `[04/Mar/2026:05:06:07 +0000] HIT 502, 304 200 ${middle} [Sent-to app] "curl" "-"\n[04/Mar/2026:05:06:07 +0000] 200 ${middle} "curl" "-"`,
-    { ...REQUEST, host: 'a.example', upstream_status: [502, 304], upstream_addr: ['app'], 'fields.upstream_cache_status': 'HIT' },
+    {
+      ...REQUEST,
+      host: 'a.example',
+      upstream_status: [502, 304],
+      upstream_addr: ['app'],
+      'fields.upstream_cache_status': 'HIT',
+    },
     { ...REQUEST, bytes: 5 },
   );
 });
@@ -87,6 +107,7 @@ test('SafeLine in both its styles, and Zoraxy', () => {
     { ...record, forwarded_for: ['10.0.0.1'] },
     { ...record, user: undefined },
   );
-  const line = '[2026-03-04 05:06:07.000000] [router:host-http] [origin:a.example] [client: 192.0.2.1:5] [useragent: curl] GET /a 200';
+  const line =
+    '[2026-03-04 05:06:07.000000] [router:host-http] [origin:a.example] [client: 192.0.2.1:5] [useragent: curl] GET /a 200';
   assertParses({ logType: 'zoraxy' }, line, record);
 });

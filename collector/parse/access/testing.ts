@@ -23,7 +23,9 @@ export function fixture(name: string): Buffer {
 
 /** What `pattern` finds in a writer's config: its first group, or all. */
 export function pastedFrom(config: string, pattern: RegExp): string {
-  const found = pattern.exec(readFileSync(new URL(`../../../scripts/fixtures/access/${config}`, import.meta.url), 'utf8'));
+  const found = pattern.exec(
+    readFileSync(new URL(`../../../scripts/fixtures/access/${config}`, import.meta.url), 'utf8'),
+  );
   assert.ok(found, `${config} lacks ${pattern}`);
   return found[1] ?? found[0];
 }

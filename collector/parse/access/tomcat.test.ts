@@ -5,7 +5,13 @@ import { assertParses, BAD, FORWARDED, fixture, GET, HEAD, POST, pastedFrom, REF
 
 const logType = 'tomcat';
 const EXACT_TIME = '2026-12-21T10:36:56.202Z';
-const REST = [{ ...HEAD, ip: '0:0:0:0:0:0:0:1', bytes: 0 }, POST, { ...BAD, method: undefined, url: undefined }, BAD, BAD];
+const REST = [
+  { ...HEAD, ip: '0:0:0:0:0:0:0:1', bytes: 0 },
+  POST,
+  { ...BAD, method: undefined, url: undefined },
+  BAD,
+  BAD,
+];
 
 function pattern(name: string): ParseSettings {
   return { logType, logFormat: pastedFrom('tomcat-patterns.txt', new RegExp(`tomcat-${name}\\.log (.*)`)) };

@@ -6,8 +6,15 @@ import { stateOfReject } from '../parser.ts';
 import { assertParses } from './testing.ts';
 
 const logType = 'iis';
-const LINE = '2026-03-04 05:06:07 10.0.0.1 GET /a b=1+2 443 CORP\\ann 192.0.2.1 Mozilla/5.0+(X11) http://c/d+e 200 0 64 36';
-const RECORD = { time: '2026-03-04T05:06:07.000Z', url: '/a?b=1+2', user: 'CORP\\ann', ua: 'Mozilla/5.0 (X11)', duration_ms: 36 };
+const LINE =
+  '2026-03-04 05:06:07 10.0.0.1 GET /a b=1+2 443 CORP\\ann 192.0.2.1 Mozilla/5.0+(X11) http://c/d+e 200 0 64 36';
+const RECORD = {
+  time: '2026-03-04T05:06:07.000Z',
+  url: '/a?b=1+2',
+  user: 'CORP\\ann',
+  ua: 'Mozilla/5.0 (X11)',
+  duration_ms: 36,
+};
 
 test('the default order, in UTC whatever the zone of the agent', () => {
   const fields = { 's-ip': '10.0.0.1', 's-port': '443', 'sc-substatus': '0', 'sc-win32-status': '64' };
