@@ -29,8 +29,8 @@ export const ACCESS_LOG_TYPES: readonly LogType[] = [
   { names: ['nginx-error'], layouts: nginxErrorFormats, multiline: true, detection: 30 },
   { names: ['apache', 'httpd', 'apache-httpd'], layouts: orNginx(apacheFormats), detection: 41 },
   { names: ['apache-error'], layouts: apacheErrorFormats, multiline: true, detection: 30 },
-  { names: ['tomcat'], layouts: (logFormat) => tomcatFormats('us', logFormat), detection: false },
-  { names: ['tomcat9'], layouts: (logFormat) => tomcatFormats('ms', logFormat), detection: false },
+  { names: ['tomcat'], layouts: orNginx((logFormat) => tomcatFormats('us', logFormat)), detection: false },
+  { names: ['tomcat9'], layouts: orNginx((logFormat) => tomcatFormats('ms', logFormat)), detection: false },
   {
     names: ['iis', 'iis-w3c', 'w3c-iis', 'w3c'],
     layouts: orNginx(w3cFormats),
