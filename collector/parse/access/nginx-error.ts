@@ -16,12 +16,12 @@ function readUpstream(url: string, draft: Draft): void {
   draft.put(nginxField('upstream_addr'), /^(?:\w+:\/\/)?(unix:[^:]*|[^/]*)/.exec(url)?.[1] ?? '');
 }
 
-const SERVER = [literal(', server: '), field('server', 'word', { empty: true })];
+const MESSAGE = field('message', 'lines', { target: 'message' });
 
 const REQUEST_CONTEXT: Token[] = [
   choice([literal(', client: ')], [literal(', udp client: ')]),
   field('client', 'address', { target: 'ip' }),
-  optional(...SERVER),
+  optional(literal(', server: '), field('server', 'word', { empty: true })),
   quoted('login', { target: 'user' }),
   quoted('request', { target: 'request' }),
   quoted('subrequest'),
@@ -40,8 +40,8 @@ const TOKENS: Token[] = [
   field('tid', 'integer', { target: 'thread' }),
   literal(': '),
   optional(literal('*'), field('connection', 'integer'), literal(' ')),
-  field('message', 'lines', { target: 'message' }),
-  optional(...REQUEST_CONTEXT),
+  // PHP's messages run over several lines, and the context then ends the last.
+  choice([MESSAGE, ...REQUEST_CONTEXT], [MESSAGE]),
 ];
 
 export function nginxErrorFormats(logFormat: string | undefined): Format[] {
