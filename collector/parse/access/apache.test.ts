@@ -66,6 +66,8 @@ test('the default type tells its formats apart on untidy lines', () => {
     '::1 - jo ann': { ip: '::1', user: 'jo ann', host: undefined },
     'my-host.example ident ""': { ip: 'my-host.example', user: undefined, 'fields.remote_ident': 'ident' },
     'example.com:443 my-pc.example - jo ann': { host: 'example.com', ip: 'my-pc.example', user: 'jo ann' },
+    'example.com 192.0.2.1 - -': { host: 'example.com', ip: '192.0.2.1', user: undefined },
+    '::1 - ann@https://id.example': { user: 'ann@https://id.example' },
     'example.com:443 ::1 - -': { host: 'example.com', ip: '::1', user: undefined },
   })) {
     assertParses({ logType }, `${start} ${rest}`, { ...record, ...more });

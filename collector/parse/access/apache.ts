@@ -5,13 +5,11 @@ import { strftimeTokens } from '../time/strftime.ts';
 import { choice, field, literal, mapFields, optional, type Token } from '../tokens.ts';
 import { markedQuery } from './adjacent.ts';
 import { pastedApacheFormat } from './apache-directive.ts';
-import { EXTRA, formatsOf } from './format.ts';
+import { EXTRA, formatsOf, withOneWordUser, withPlausibleUser } from './format.ts';
 import { percentTokens, requestTime, type Specifier, sharedField } from './percent.ts';
 
 const COMMON = '%h %l %u %t "%r" %>s %b';
 const HEADERS = ' "%{Referer}i" "%{User-Agent}i"';
-/** The `-` tells it from a common line whose address is `::1` and whose user has a space. */
-const VHOST_COMMON = `%v:%p ${COMMON.replace('%l', '-')}`;
 
 function plainTokens(specifier: Specifier): Token[] {
   const { letter, argument, modifiers } = specifier;
@@ -38,20 +36,17 @@ function apacheTokens(format: string): Token[] {
   return percentTokens(format, specifierTokens);
 }
 
-/** With a user of several words, the start of a vhost_combined line would pass for combined. */
-function withOneWordUser(tokens: Token[]): Token[] {
-  return mapFields(tokens, (each) => (each.target === 'user' ? { ...each, shape: 'word' } : each));
-}
-
 /** The formats of Apache's stock configs, which Tomcat's shorthands equal. The usual lines come first. */
 export function stockFormats(): Format[] {
   const rest = [optional(...apacheTokens(HEADERS)), choice([], EXTRA)];
+  // Only the `-` of %l tells a user of several words from a virtual host at the start.
+  const withoutIdent = withPlausibleUser(apacheTokens(COMMON.replace('%l', '-')));
+  const vhost = choice(apacheTokens('%v:%p'), apacheTokens('%v'));
   return [
     withOneWordUser(apacheTokens(COMMON + HEADERS)),
-    withOneWordUser(apacheTokens(COMMON)),
-    apacheTokens(VHOST_COMMON + HEADERS),
-    [...apacheTokens(VHOST_COMMON), ...rest],
-    [...apacheTokens(COMMON), ...rest],
+    [...withOneWordUser(apacheTokens(COMMON)), ...rest],
+    [...withoutIdent, ...rest],
+    [vhost, literal(' '), ...withoutIdent, ...rest],
   ].map((tokens) => ({ tokens }));
 }
 

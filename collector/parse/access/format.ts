@@ -1,16 +1,27 @@
 // The last steps that the web servers' front ends share.
 import type { Format } from '../log-type.ts';
 import type { Draft } from '../record/draft.ts';
-import { type Field, field, literal, type Meaning, mapFields, type Token } from '../tokens.ts';
+import { choice, type Field, field, literal, type Meaning, mapFields, type Token } from '../tokens.ts';
 import { separateFields } from './adjacent.ts';
 
-/** Whatever follows the known fields of a built-in format. */
-export const EXTRA: Token[] = [literal(' '), field('extra', 'text')];
+/** Whatever follows the known fields of a built-in format. After a lone CR that would be other requests. */
+export const EXTRA: Token[] = [literal(' '), field('extra', 'text', { chars: /[^\r]/ })];
+
+export function withOneWordUser(tokens: Token[]): Token[] {
+  return mapFields(tokens, (each) => (each.target === 'user' ? { ...each, shape: 'word' } : each));
+}
+
+/** Basic authentication allows spaces in a name and no colon, so a torn line with its time can't pass for a user. */
+export function withPlausibleUser(tokens: Token[]): Token[] {
+  return mapFields(tokens, (each) =>
+    each.target === 'user' ? choice([{ ...each, shape: 'word' }], [{ ...each, chars: /[^:]/ }]) : each,
+  );
+}
 
 const FIRST_FORWARDED: Meaning = { name: 'forwarded_ip', target: 'ip' };
 
 /** Behind a proxy, many formats log X-Forwarded-For in place of the client's address. */
-export function readAsClient(forwarded: Meaning): (value: string, draft: Draft) => void {
+function readAsClient(forwarded: Meaning): (value: string, draft: Draft) => void {
   return (value, draft) => {
     draft.put(forwarded, value);
     draft.put(FIRST_FORWARDED, (value.split(',', 1)[0] ?? '').trim());

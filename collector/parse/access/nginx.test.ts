@@ -142,6 +142,11 @@ test('a line with more than its format has is rejected, not read into its last v
   assert.deepEqual([records.length, rejects.length], [0, 1]);
 });
 
+test('a torn line or a prefix is not read into the user of the line after it', () => {
+  const lines = [COMBINED.slice(0, 40) + COMBINED, `${COMBINED}\r${COMBINED}`, `Mar 4 05:06:07 web nginx: ${COMBINED}`];
+  for (const logType of ['nginx', 'apache']) assert.deepEqual(parseAll({ logType }, lines.join('\n')).records, []);
+});
+
 test('a format that cannot work is refused by name', () => {
   assertRefused('nginx', '$status $remote_user$http_referer', /\$remote_user\$http_referer can't be read back/);
   assertRefused('nginx', '$status$body_bytes_sent', /\$status\$body_bytes_sent/);

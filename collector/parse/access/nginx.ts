@@ -5,10 +5,10 @@ import type { Format } from '../log-type.ts';
 import { COMMON_TIME, ISO_TIME } from '../time/layouts.ts';
 import { choice, type Escape, literal, optional, type Token, time } from '../tokens.ts';
 import { markedQuery } from './adjacent.ts';
-import { EXTRA, formatsOf } from './format.ts';
+import { EXTRA, formatsOf, withOneWordUser, withPlausibleUser } from './format.ts';
 import { pastedNginxFormat } from './nginx-directive.ts';
 
-export const COMMON = '$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent';
+const COMMON = '$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent';
 export const COMBINED = `${COMMON} "$http_referer" "$http_user_agent"`;
 const MAIN = `${COMBINED} "$http_x_forwarded_for"`;
 
@@ -56,8 +56,9 @@ function ownFormats(): Format[] {
     optional(...nginxTokens(' $request_id')),
   ];
   const more = choice(nginxTokens(MAIN.slice(COMBINED.length)), trace, []);
+  const usual = [COMBINED, MAIN, COMMON].map((format) => withOneWordUser(nginxTokens(format)));
   const any = [...start, optional(...headers, more), choice([], EXTRA)];
-  return [...[COMBINED, MAIN, COMMON].map(nginxTokens), any].map((tokens) => ({ tokens }));
+  return [...usual, withPlausibleUser(any)].map((tokens) => ({ tokens }));
 }
 
 export function nginxFormats(logFormat: string | undefined): Format[] {
