@@ -1,5 +1,5 @@
 // The syntax that the log4j family shares: text, and `%[flags][min][.max]name[(inner)]{option}...` specifiers.
-import { ConfigError } from '../../../shared/errors.ts';
+import { ConfigError } from '../../../../shared/errors.ts';
 
 export interface Specifier {
   /** As the user wrote it, for errors. */
@@ -25,9 +25,11 @@ export interface Syntax {
 
 const HEAD = /%([-!]*)(\d*)(?:\.-?(\d+))?([A-Za-z](?:\w*[A-Za-z\d])?)?/y;
 const ASPNET = /-(?:cache|context|request|session)/y;
-const CONTROLS: Record<string, string> = { t: '\t', n: '\n', r: '\r', f: '\f' };
+export const CONTROLS: Record<string, string> = { t: '\t', n: '\n', r: '\r', f: '\f' };
+/** Text that follows a specifier with no gap. Any other long word is the name of a custom converter. */
+const RUN_ON = /^(?:(?:newline|n)(?=[A-Z][a-z]|[A-Z]{3})|(?:relative|timestamp|r)(?=ms$)|(?:date|d)(?=[TZ]$))/;
 /** Real patterns nest three or four deep. The limit keeps a broken one from overflowing the stack. */
-const MAX_DEPTH = 32;
+export const MAX_DEPTH = 32;
 
 /** The index of the brace that closes the one at `open`, or -1. */
 export function closingBrace(text: string, open: number): number {
@@ -59,22 +61,35 @@ export function readPattern(pattern: string, syntax: Syntax): Part[] {
   function specifier(depth: number): Specifier {
     const start = at;
     const [, flags = '', min, max, word = ''] = take(HEAD);
-    const name = word === 'aspnet' ? word + take(ASPNET)[0] : word;
+    const short = RUN_ON.exec(word)?.[0] ?? word;
+    at -= word.length - short.length;
+    const name = short === 'aspnet' ? short + take(ASPNET)[0] : short;
     let inner: Part[] | undefined;
     if (syntax.groups && pattern[at] === '(') {
       if (depth >= MAX_DEPTH) throw new ConfigError(`logFormat nests more than ${MAX_DEPTH} parentheses`);
       at++;
       inner = parts(depth + 1);
-      if (pattern[at++] !== ')') throw new ConfigError(`logFormat: ${pattern.slice(start, start + 40)} lacks its closing )`);
+      if (pattern[at++] !== ')')
+        throw new ConfigError(`logFormat: ${pattern.slice(start, start + 40)} lacks its closing )`);
     }
     if (!name && !inner) {
-      throw new ConfigError(`logFormat: "${pattern.slice(start, at + 1)}" is no specifier. Write %% for a percent sign.`);
+      throw new ConfigError(
+        `logFormat: "${pattern.slice(start, at + 1)}" is no specifier. Write %% for a percent sign.`,
+      );
     }
     const options: string[] = [];
     while (pattern[at] === '{' && !(name === 'n' || name === 'newline')) options.push(braces(start));
     const minWidth = Number(min);
     const padding = minWidth === 0 ? undefined : flags.includes('-') ? 'right' : 'left';
-    return { source: pattern.slice(start, at), name, options, inner, padding, minWidth, maxWidth: max ? Number(max) : undefined };
+    return {
+      source: pattern.slice(start, at),
+      name,
+      options,
+      inner,
+      padding,
+      minWidth,
+      maxWidth: max ? Number(max) : undefined,
+    };
   }
 
   function parts(depth: number): Part[] {

@@ -1,8 +1,7 @@
 // Finds the conversion pattern in what a user pastes from a logging config: XML, a properties line or YAML.
-import { ConfigError } from '../../../shared/errors.ts';
-
-const ENTITIES: Record<string, string> = { quot: '"', apos: "'", lt: '<', gt: '>', amp: '&' };
-const CONTROLS: Record<string, string> = { t: '\t', n: '\n', r: '\r', f: '\f' };
+import { ConfigError } from '../../../../shared/errors.ts';
+import { decodeXmlEntities } from '../../dialects/pasted.ts';
+import { CONTROLS } from './reader.ts';
 
 const ATTRIBUTE = /([\w:-]+)\s*=\s*(?:"([^"]*)"|'([^']*)')/g;
 const LONE_ATTRIBUTE = /^(?:conversionPattern|pattern|value)\s*=\s*(?:"[^"]*"|'[^']*')\s*\/?>?$/i;
@@ -10,18 +9,12 @@ const ELEMENT = /<(\w+)((?:\s+[\w:-]+\s*=\s*(?:"[^"]*"|'[^']*'))*)\s*\/?>((?:<!\
 const PATTERN_ELEMENT = /^(?:pattern|conversionPattern|patternLayout|layout|param|property|variable)$/i;
 const SETTING = /^[ \t]*(?:[\w.-]*pattern|logging\.pattern\.\w+|console|file)[ \t]*([=:])[ \t]*(.*%.*)$/gim;
 
-export function unescapeXml(text: string): string {
-  return text.replace(/&(?:(quot|apos|lt|gt|amp)|#(\d{1,6})|#x([\da-fA-F]{1,5}));/g, (_, name, decimal, hex) =>
-    name ? (ENTITIES[name] as string) : String.fromCodePoint(decimal ? Number(decimal) : Number.parseInt(hex, 16)),
-  );
-}
-
 /** The attributes in a tag, by their names in lower case. */
-export function attributesOf(tag: string): Map<string, string> {
+function attributesOf(tag: string): Map<string, string> {
   return new Map(
     [...tag.matchAll(ATTRIBUTE)].map(([, name = '', double, single = '']) => [
       name.toLowerCase(),
-      unescapeXml((double ?? single).replace(/\r\n|[\r\n\t]/g, ' ')),
+      decodeXmlEntities((double ?? single).replace(/\r\n|[\r\n\t]/g, ' ')),
     ]),
   );
 }
@@ -30,7 +23,7 @@ function patternsInXml(xml: string): string[] {
   return [...xml.replace(/<!--.*?-->/gs, '').matchAll(ELEMENT)].flatMap(([, name = '', tag = '', content = '']) => {
     if (!PATTERN_ELEMENT.test(name)) return [];
     const attributes = attributesOf(tag);
-    const parts = content.split(/<!\[CDATA\[(.*?)\]\]>/s).map((part, i) => (i % 2 ? part : unescapeXml(part)));
+    const parts = content.split(/<!\[CDATA\[(.*?)\]\]>/s).map((part, i) => (i % 2 ? part : decodeXmlEntities(part)));
     const named = attributes.get('pattern') ?? attributes.get('conversionpattern') ?? attributes.get('value');
     const pattern = named ?? parts.join('').trim();
     const isOtherParameter = /^param$/i.test(name) && !/pattern$/i.test(attributes.get('name') ?? '');
@@ -65,7 +58,9 @@ export function pastedPattern(pasted: string): string {
   const xml = LONE_ATTRIBUTE.test(text) ? `<layout ${text.replace(/\/?>$/, '')}>` : text;
   const patterns = [...new Set(xml.startsWith('<') ? patternsInXml(xml) : patternsInSettings(text))];
   if (patterns.length > 1) {
-    throw new ConfigError(`logFormat holds ${patterns.length} patterns. Keep the one that writes this log: ${patterns.join(' or ')}`);
+    throw new ConfigError(
+      `logFormat holds ${patterns.length} patterns. Keep the one that writes this log: ${patterns.join(' or ')}`,
+    );
   }
-  return patterns[0] ?? unescapeXml(withoutQuotes(pasted));
+  return patterns[0] ?? decodeXmlEntities(withoutQuotes(pasted));
 }
