@@ -36,7 +36,7 @@ export interface Overview {
 
 const STEP_MINUTES = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720];
 const MAX_STEPS = 100;
-const TOP_VALUES = 20;
+const TOP_VALUES = 10;
 
 function stepFor(rangeMs: number): number {
   const least = rangeMs / MAX_STEPS;

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ConfigError, messageOf } from '../../shared/errors.ts';
 import type { Core } from '../core.ts';
 import { HttpError, type Reply, type Request, type Route } from '../http/route.ts';
+import type { StoredReject } from '../ingest/portion.ts';
 import { Archive } from './archive.ts';
 import { arrivals, endOf, formatPosition, parsePosition } from './arrivals.ts';
 import { checkField } from './fields.ts';
@@ -13,7 +14,7 @@ import { Reading } from './reading.ts';
 import type { Selection } from './selection.ts';
 import { Summariser } from './summariser.ts';
 import { totals } from './totals.ts';
-import { type StoredReject, settingsOver, trial } from './trial.ts';
+import { settingsOver, trial } from './trial.ts';
 import { Turns } from './turns.ts';
 
 const RANGE = ['site', 'since', 'until'];

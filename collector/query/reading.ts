@@ -1,5 +1,6 @@
 // One query's view of the store: the segments as they were when it began, and the files that it has open.
-import type { Segment } from '../store/segment.ts';
+import { messageOf } from '../../shared/errors.ts';
+import { plainPath, type Segment, sealedPath } from '../store/segment.ts';
 import { SegmentFile } from '../store/segment-file.ts';
 import type { Archive } from './archive.ts';
 import { Lines } from './lines.ts';
@@ -104,7 +105,7 @@ export class Reading {
     const chunks = (await this.open(segment))?.chunks(after?.to);
     let line = after ? after.line + after.lines : 0;
     for (let coming = chunks?.next(); ; ) {
-      const chunk = (await coming)?.value;
+      const chunk = (await coming?.catch((error: unknown) => this.fail(segment, error)))?.value;
       if (!chunk) return true;
       if (this.allowance.isSpent()) return false;
       coming = chunks?.next();
@@ -128,19 +129,31 @@ export class Reading {
 
   private async read({ segment, span }: Piece): Promise<Buffer | undefined> {
     const chunks: Buffer[] = [];
-    for await (const { bytes } of (await this.open(segment))?.chunks(span.from, span.to) ?? []) chunks.push(bytes);
+    const file = await this.open(segment);
+    try {
+      for await (const { bytes } of file?.chunks(span.from, span.to) ?? []) chunks.push(bytes);
+    } catch (error) {
+      this.fail(segment, error);
+    }
     return chunks.length > 1 ? Buffer.concat(chunks) : chunks[0];
   }
 
   private async open(segment: Segment): Promise<SegmentFile | undefined> {
     const opening = this.files.get(segment.id) ?? SegmentFile.open(this.archive.home.dataDir, segment);
     this.files.set(segment.id, opening);
-    const file = await opening;
+    const file = await opening.catch((error: unknown) => this.fail(segment, error));
     if (!file || file.size === segment.bytes) return file;
     // The catalog may not know the new file yet. A revision that none has keeps old spans and summaries away from it.
     const at = this.segments.indexOf(segment);
     if (at >= 0) this.segments[at] = { ...segment, state: 'sealed', bytes: file.size, revision: -file.size };
     throw new Rewritten();
+  }
+
+  private fail(segment: Segment, cause: unknown): never {
+    const path = (segment.state === 'sealed' ? sealedPath : plainPath)(this.archive.home.dataDir, segment);
+    throw new Error(`${path} can't be read (${messageOf(cause)}): check its permissions, or restore it from a backup`, {
+      cause,
+    });
   }
 
   private async limitFiles(): Promise<void> {

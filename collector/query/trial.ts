@@ -1,6 +1,7 @@
 // Tries parse settings on rejects. Nothing is stored.
 import * as z from 'zod/mini';
 import { ConfigError } from '../../shared/errors.ts';
+import type { StoredReject } from '../ingest/portion.ts';
 import { createParser, stateOfReject } from '../parse/parser.ts';
 import type { ParseContext, Parsed, Parser, ParseSettings } from '../parse/types.ts';
 import { withinTimeLimit } from './time-limit.ts';
@@ -18,17 +19,6 @@ const settingsSchema = z.strictObject({
   timeLayout: text,
   timeZone: text,
 });
-
-export interface StoredReject {
-  time: string;
-  site: string;
-  source: string;
-  agent?: string;
-  file?: string;
-  reason: string;
-  raw: string;
-  context?: string;
-}
 
 export interface Trial {
   /** What was tried: the request's settings over those of the source. */
@@ -54,8 +44,13 @@ export function settingsOver(configured: ParseSettings, body: unknown): ParseSet
 }
 
 function tryOn(parser: Parser, reject: StoredReject): Trial['results'][number] {
-  const { time, site, source, agent, file, raw = '' } = reject;
-  const context: ParseContext = { origin: { site, source, agent, file }, arrival: Date.parse(time), encoding: 'utf-8' };
+  const { time, site, source, agent, file, raw, zone } = reject;
+  const context: ParseContext = {
+    origin: { site, source, agent, file },
+    arrival: Date.parse(time),
+    zone,
+    encoding: 'utf-8',
+  };
   const result: Trial['results'][number] = { raw, records: [] };
   const take = (parsed: Parsed): Parsed => {
     const lines = parsed.records.flatMap(({ bytes }) => bytes.toString().split('\n').slice(0, -1));
@@ -75,7 +70,7 @@ function tryOn(parser: Parser, reject: StoredReject): Trial['results'][number] {
 
 export function trial(settings: ParseSettings, rejects: StoredReject[]): Trial {
   let characters = 0;
-  const tried = rejects.filter(({ raw = '' }, at) => {
+  const tried = rejects.filter(({ raw }, at) => {
     characters += raw.length;
     return at === 0 || characters <= MAX_CHARACTERS;
   });

@@ -4,7 +4,9 @@ import { build } from 'esbuild';
 
 export async function pageAssets(): Promise<{ script: string; style: string }> {
   const { outputFiles } = await build({
-    entryPoints: [fileURLToPath(new URL('client/main.tsx', import.meta.url))],
+    entryPoints: ['client/main.tsx', 'client/styles/page.css'].map((path) =>
+      fileURLToPath(new URL(path, import.meta.url)),
+    ),
     outdir: 'page',
     write: false,
     bundle: true,

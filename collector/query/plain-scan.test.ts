@@ -1,0 +1,243 @@
+// Holds queries to the answers of a plain scan: parse every record, test it, sort.
+import assert from 'node:assert/strict';
+import { rmSync } from 'node:fs';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import { temporaryFolder } from '../../shared/testing/folder.ts';
+import { openStore } from '../testing/store.ts';
+import type { Overview } from './overview.ts';
+import { Searchable, type Stored } from './testing.ts';
+import type { Totals } from './totals.ts';
+
+const START = Date.parse('2026-03-03T22:00:00Z');
+const time = fc
+  .oneof(fc.integer({ min: 0, max: 30 * 3_600_000 }), fc.constantFrom(0, 7_199_999, 7_200_000, 7_200_001))
+  .map((ms) => new Date(START + ms).toISOString());
+
+// Pieces that look like the structure of a record.
+const PIECES = [
+  ',"status":',
+  '500',
+  '"',
+  '\\',
+  '{',
+  '}',
+  ',"fields":{',
+  ',"geo":{"',
+  '/api',
+  'API',
+  'é',
+  'É',
+  '中',
+  '😀',
+  '\n',
+  '[',
+  ']',
+  ',',
+  'a',
+  '\x1b',
+];
+const text = fc.array(fc.constantFrom(...PIECES), { minLength: 1, maxLength: 3 }).map((pieces) => pieces.join(''));
+const status = fc.constantFrom(200, 204, 301, 404, 499, 500, 502);
+const address = fc.constantFrom('10.0.0.1', '10.255.3.4', '11.0.0.1', '9.255.255.255', '2001:db8::1', '::1');
+const some = <T extends object>(model: { [K in keyof T]: fc.Arbitrary<T[K]> }): fc.Arbitrary<Partial<T>> =>
+  fc.record(model, { requiredKeys: [] });
+
+const record: fc.Arbitrary<Stored> = fc
+  .tuple(
+    fc.record({ time, site: fc.constantFrom('main', 'main', 'other') }),
+    some({
+      ip: address,
+      url: text,
+      status,
+      bytes: fc.nat(5000),
+      duration_ms: fc.constantFrom(0, 0.25, 3, 1200.5, 1e21),
+      forwarded_for: fc.array(fc.option(fc.oneof(address, text)), { minLength: 1, maxLength: 3 }),
+      upstream_status: fc.array(fc.option(status), { minLength: 1, maxLength: 2 }),
+      level: fc.constantFrom('info', 'error'),
+      // Long ones make segments of several chunks.
+      message: fc.oneof(
+        text,
+        text.map((value) => value + '.'.repeat(150_000)),
+      ),
+    }),
+    some({ geo: some({ country: fc.constantFrom('DE', 'CN'), city: text }) }),
+    some({ fields: some({ tenant: text, status: fc.constantFrom('500', '7'), url: text, geo: text, country: text }) }),
+    fc.boolean(),
+  )
+  .map(([origin, keys, geo, fields, geoLast]) =>
+    JSON.parse(JSON.stringify({ ...origin, ...keys, ...(geoLast ? { ...fields, ...geo } : { ...geo, ...fields }) })),
+  );
+
+function valuesOf(stored: Stored, field: string): (string | number)[] {
+  const value = field.split('.').reduce<unknown>((at, key) => (at as Record<string, unknown>)?.[key], stored);
+  return [value].flat().filter((item) => item !== null && item !== undefined) as (string | number)[];
+}
+
+interface Where {
+  written: string;
+  holds(stored: Stored): boolean;
+}
+
+const where = (field: string, rest: string, passes: (value: string | number) => boolean): Where => ({
+  written: field + rest,
+  holds: (stored) => valuesOf(stored, field).some(passes) !== rest.startsWith('!'),
+});
+const textField = fc.constantFrom(
+  'url',
+  'message',
+  'forwarded_for',
+  'fields.tenant',
+  'fields.url',
+  'fields.geo',
+  'geo.city',
+);
+const numberField = fc.constantFrom('status', 'bytes', 'duration_ms', 'upstream_status', 'fields.status');
+const not = fc.constantFrom('', '!');
+const operand = text.filter((value) => !value.startsWith('\n'));
+const condition = fc.oneof(
+  fc.tuple(textField, not, operand).map(([field, no, value]) => where(field, `${no}=${value}`, (v) => v === value)),
+  fc
+    .tuple(textField, not, fc.constantFrom('^/api', '"$', 'é|中', '(?:a|5)0*'))
+    .map(([field, no, pattern]) => where(field, `${no}~${pattern}`, (v) => new RegExp(pattern).test(String(v)))),
+  fc.tuple(numberField, status).map(([field, n]) => where(field, `>=${n}`, (v) => Number(v) >= n)),
+  fc.tuple(numberField, status).map(([field, n]) => where(field, `<${n}`, (v) => Number(v) < n)),
+  fc.tuple(numberField, not, status).map(([field, no, n]) => where(field, `${no}=${n}`, (v) => Number(v) === n)),
+  not.map((no) => where('status', `${no}=5xx`, (v) => String(v).startsWith('5'))),
+  fc
+    .constantFrom('ip', 'forwarded_for')
+    .map((field) => where(field, '=10.0.0.0/8', (v) => String(v).startsWith('10.'))),
+  fc.constant(where('ip', '=2001:db8::/32', (v) => String(v).startsWith('2001:db8'))),
+  fc.constant(where('geo.country', '=DE', (v) => v === 'DE')),
+  textField.map((field): Where => ({ written: `${field}=`, holds: (stored) => valuesOf(stored, field).length === 0 })),
+);
+
+const question = fc.record({
+  site: fc.constantFrom(undefined, 'main'),
+  range: fc
+    .tuple(fc.option(time, { nil: undefined, freq: 2 }), fc.option(time, { nil: undefined, freq: 2 }))
+    .filter(([a, b]) => !a || !b || a < b),
+  conditions: fc.array(condition, { maxLength: 2 }),
+  grep: fc.oneof(fc.constant(undefined), fc.constant(undefined), text),
+  top: fc.oneof(textField, numberField),
+  limit: fc.constantFrom(1, 3, 7, 1000),
+});
+
+const step = fc.record({
+  records: fc.array(record, { maxLength: 40, size: 'max' }),
+  after: fc.subarray(['seal', 'summarise', 'rewrite'] as const),
+  questions: fc.array(question, { minLength: 3, maxLength: 3 }),
+});
+
+const leaves = (value: unknown): unknown[] =>
+  typeof value === 'object' ? Object.values(value ?? {}).flatMap(leaves) : [value];
+const ids = (records: Stored[]): unknown[] => records.map(({ source }) => source);
+
+function countsOf(records: Stored[], field: string): Map<unknown, number> {
+  const counts = new Map<unknown, number>();
+  for (const value of records.flatMap((stored) => valuesOf(stored, field)))
+    counts.set(value, (counts.get(value) ?? 0) + 1);
+  return counts;
+}
+
+async function checkOverview(
+  rig: Searchable,
+  range: Record<string, string | undefined>,
+  expected: Stored[],
+): Promise<void> {
+  const { total, steps, stepMs, tops } = await rig.ask<Overview>('/api/overview', range);
+  assert.equal(
+    total.bytes,
+    expected.reduce((sum, { bytes = 0 }) => sum + Number(bytes), 0),
+  );
+  assert.equal(total.kinds['5xx'] ?? 0, expected.filter(({ status }) => Number(status) >= 500).length);
+  assert.equal(total.kinds.error ?? 0, expected.filter(({ status, level }) => !status && level === 'error').length);
+  const starts = expected.map((stored) => ({
+    ...stored,
+    start: Math.floor(Date.parse(stored.time) / stepMs) * stepMs,
+  }));
+  assert.deepEqual(new Map(steps.map(({ start, count }) => [start, count])), countsOf(starts, 'start'));
+  for (const field of ['ip', 'geo.country']) assert.deepEqual(new Map(tops[field]?.values), countsOf(expected, field));
+  const durations = expected.flatMap((stored) => valuesOf(stored, 'duration_ms').map(Number)).sort((a, b) => a - b);
+  const median = durations[Math.ceil(durations.length / 2) - 1];
+  assert.ok(median === undefined ? total.p50 === null : Math.abs(Number(total.p50) - median) <= 0.04 * median);
+}
+
+test('pages, counts, tops, overviews and following equal a plain scan', async () => {
+  const sizes = fc.constantFrom(2000, 400_000, 1 << 28);
+  const history = fc.asyncProperty(
+    fc.array(step, { minLength: 1, maxLength: 3 }),
+    sizes,
+    async (steps, segmentMaxBytes) => {
+      const rig = new Searchable(await openStore(temporaryFolder(), { segmentMaxBytes }));
+      const stored: Stored[] = [];
+      for (const { records, after, questions } of steps) {
+        let { position } = await rig.ask<{ position: string }>('/api/records', { limit: 1 });
+        const added = records.map(({ time, site, ...rest }, at) => ({
+          time,
+          site,
+          source: `s${stored.length + at}`,
+          ...rest,
+        }));
+        await rig.add(added);
+        stored.push(...added);
+        if (after.includes('seal')) await rig.seal();
+        if (after.includes('summarise')) await rig.summarise();
+        // Changes every offset, and no value.
+        if (after.includes('rewrite'))
+          await rig.seal((lines) => Buffer.from(lines.toString().replace(/,"site":"\w+"/g, (key) => key + key)));
+
+        const followed: Stored[] = [];
+        for (let behind = true; behind; ) {
+          const reply = await rig.ask<{ records: Stored[]; position: string; behind: boolean }>('/api/records', {
+            after: position,
+            limit: 7,
+          });
+          followed.push(...reply.records);
+          ({ position, behind } = reply);
+        }
+        assert.deepEqual(ids(followed).sort(), ids(added).sort());
+
+        for (const {
+          site,
+          range: [since, until],
+          conditions,
+          grep,
+          top,
+          limit,
+        } of questions) {
+          const inRange = stored.filter(
+            (r) => (!site || r.site === site) && (!since || r.time >= since) && (!until || r.time < until),
+          );
+          const expected = inRange
+            .filter((r) => conditions.every(({ holds }) => holds(r)))
+            .filter((r) => !grep || leaves(r).some((leaf) => String(leaf).toLowerCase().includes(grep.toLowerCase())));
+          const query = { site, since, until, grep, where: conditions.map(({ written }) => written) };
+          const found = await rig.all({ ...query, limit });
+          assert.deepEqual(ids(found).sort(), ids(expected).sort());
+          assert.deepEqual(
+            found.map((r) => r.time),
+            expected
+              .map((r) => r.time)
+              .sort()
+              .reverse(),
+          );
+          assert.equal((await rig.ask<Totals>('/api/records', { ...query, count: 1 })).count, expected.length);
+          const totals = await rig.ask<Totals>('/api/records', { ...query, top, limit: 1000 });
+          assert.deepEqual(new Map(totals.top?.values), countsOf(expected, top));
+          await checkOverview(rig, { site, since, until }, inRange);
+        }
+      }
+      await rig.store.close();
+      rmSync(rig.store.dataDir, { recursive: true });
+    },
+  );
+  await fc.assert(history, {
+    seed: 8,
+    numRuns: 30,
+    endOnFailure: true,
+    reporter({ failed, errorInstance, counterexamplePath }) {
+      if (failed) throw new Error(`history ${counterexamplePath} of seed 8 fails`, { cause: errorInstance });
+    },
+  });
+});

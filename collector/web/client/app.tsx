@@ -1,0 +1,111 @@
+// The frame around the views: signing in, the tabs, and the choice of site and time range.
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Status } from '../../status/status.ts';
+import { type Address, go, linkTo, useAddress } from './address.ts';
+import { key, useAnswer } from './api.ts';
+import { Brand } from './brand.tsx';
+import { Fleet, troublesOf } from './fleet.tsx';
+import { Waiting } from './notice.tsx';
+import { OverviewView } from './overview.tsx';
+import { Progress } from './progress.tsx';
+import { RangePicker } from './range-picker.tsx';
+import { Records } from './records.tsx';
+import { Rejects } from './rejects.tsx';
+import { SignIn } from './sign-in.tsx';
+
+export interface Website {
+  id: string;
+  name: string;
+  sourceIds: string[];
+}
+
+export interface ViewProps {
+  address: Address;
+  site: Website;
+}
+
+const TABS = { overview: 'Overview', records: 'Records', rejects: 'Rejects', fleet: 'Fleet' };
+
+function Views({ websites, signOut }: { websites: Website[]; signOut(): void }): VNode {
+  const written = useAddress();
+  const status = useAnswer<Status>('api/status', 3000);
+  const site = websites.find(({ id, name }) => [id, name].includes(written.site)) ?? websites[0];
+  const address = { ...written, site: site?.id ?? '' };
+  const view = Object.hasOwn(TABS, address.view) ? address.view : 'overview';
+  const View = view === 'records' ? Records : view === 'rejects' ? Rejects : OverviewView;
+  const troubles = status.data ? troublesOf(status.data) : 0;
+  return (
+    <>
+      <header>
+        <Brand />
+        <nav aria-label="Views">
+          {Object.entries(TABS).map(([name, title]) => (
+            <a key={name} href={linkTo({ view: name })} aria-current={name === view ? 'page' : undefined}>
+              {title}
+              {name === 'fleet' && troubles > 0 && (
+                <span class="count" title="In need of attention">
+                  {troubles}
+                </span>
+              )}
+            </a>
+          ))}
+        </nav>
+        {key.get() && (
+          <button type="button" class="quiet" onClick={signOut}>
+            Sign out
+          </button>
+        )}
+      </header>
+      <main>
+        {view !== 'fleet' && site && (
+          <div class="controls">
+            <select
+              aria-label="Site"
+              value={site.id}
+              onChange={({ currentTarget }) => go(linkTo({ site: currentTarget.value, reason: '' }))}
+            >
+              {websites.map(({ id, name }) => (
+                <option key={id} value={id}>
+                  {name}
+                </option>
+              ))}
+            </select>
+            <RangePicker key={address.since + address.until} address={address} />
+          </div>
+        )}
+        {status.data && <Progress status={status.data} />}
+        {view === 'fleet' ? (
+          <Fleet answer={status} websites={websites} />
+        ) : site ? (
+          <View address={address} site={site} />
+        ) : (
+          <p class="empty">There is no site that this key may read.</p>
+        )}
+      </main>
+    </>
+  );
+}
+
+function Session({ signIn }: { signIn(key: string): void }): VNode {
+  const { data, error } = useAnswer<{ websites: Website[] }>('api/websites', 30_000);
+  if (error?.status === 401 || error?.status === 403 || (error && !data && key.get())) {
+    return <SignIn error={key.get() ? error : undefined} signIn={signIn} />;
+  }
+  return data ? (
+    <Views websites={data.websites} signOut={() => signIn('')} />
+  ) : (
+    <main>
+      <Waiting error={error} />
+    </main>
+  );
+}
+
+export function App(): VNode {
+  const [attempt, setAttempt] = useState(0);
+  const signIn = (value: string): void => {
+    key.set(value);
+    setAttempt(attempt + 1);
+  };
+  return <Session key={attempt} signIn={signIn} />;
+}

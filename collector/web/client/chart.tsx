@@ -1,0 +1,79 @@
+// A chart with its title and legend. Choosing steps, by pointer or keyboard, narrows the time range to them.
+import type { VNode } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import type uPlot from 'uplot';
+import { between, go, linkTo } from './address.ts';
+import { day, minute, period } from './format.ts';
+import { type Drawing, plot } from './plot.ts';
+
+const MINUTE_MS = 60_000;
+
+export function Chart({ title, drawing }: { title: string; drawing: Drawing }): VNode {
+  const { starts, stepMs, series, format } = drawing;
+  const element = useRef<HTMLDivElement>(null);
+  const chart = useRef<uPlot | undefined>(undefined);
+  const [step, setStep] = useState<number | undefined>(undefined);
+
+  const choose = (first: number, last: number): void => {
+    const [since, until] = [starts[first] ?? 0, (starts[last] ?? 0) + stepMs];
+    // A minute is the finest step, so what is left to see of it is its records.
+    go(
+      linkTo({ ...between(since, until), ...(until - since <= MINUTE_MS && { view: 'records', where: [], grep: '' }) }),
+    );
+  };
+
+  useEffect(() => {
+    const draw = (): void => {
+      chart.current?.destroy();
+      chart.current = element.current ? plot(element.current, drawing, { hover: setStep, choose }) : undefined;
+    };
+    const scheme = matchMedia('(prefers-color-scheme: dark)');
+    const resizes = new ResizeObserver(draw);
+    if (element.current) resizes.observe(element.current);
+    scheme.addEventListener('change', draw);
+    return () => {
+      resizes.disconnect();
+      scheme.removeEventListener('change', draw);
+    };
+  }, [drawing]);
+  useEffect(() => () => chart.current?.destroy(), []);
+
+  const onKeyDown = ({ key }: KeyboardEvent): void => {
+    if (key === 'Enter' && step !== undefined) choose(step, step);
+    const move = { ArrowLeft: -1, ArrowRight: 1 }[key];
+    const start = move && starts[step === undefined ? starts.length - 1 : step + move];
+    if (start) chart.current?.setCursor({ left: chart.current.valToPos(start + stepMs / 2, 'x'), top: 0 });
+  };
+
+  const start = step === undefined ? undefined : starts[step];
+  const reading = (values: (number | null)[]): string => (step === undefined ? '' : format(values[step] ?? 0));
+  const when = start === undefined ? `per ${period(stepMs / 1000)}` : `${day(start)}, ${minute(start)}`;
+  return (
+    <section class="card chart">
+      <div class="heading">
+        <h2>
+          {title} <span class="note">{when}</span>
+        </h2>
+        <ul class="legend">
+          {series.map(({ label, colour, values }) => (
+            <li key={label}>
+              <i style={{ background: `var(--${colour})` }} />
+              {label} <b>{reading(values)}</b>
+            </li>
+          ))}
+        </ul>
+      </div>
+      <div
+        ref={element}
+        class="plot"
+        role="slider"
+        tabIndex={0}
+        aria-label={`${title}: the arrow keys move through time, and Enter narrows the range`}
+        aria-valuemax={starts.length - 1}
+        aria-valuenow={step ?? starts.length - 1}
+        aria-valuetext={[when, ...series.map(({ label, values }) => `${label} ${reading(values)}`)].join(', ')}
+        onKeyDown={onKeyDown}
+      />
+    </section>
+  );
+}

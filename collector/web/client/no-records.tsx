@@ -1,0 +1,77 @@
+// What stands in for an empty overview: where the site's records are, or how to send the first.
+import type { VNode } from 'preact';
+import { useRef, useState } from 'preact/hooks';
+import { between, linkTo, queryString } from './address.ts';
+import { BASE, key, useAnswer } from './api.ts';
+import type { Website } from './app.tsx';
+import { localIso, number } from './format.ts';
+import { Waiting } from './notice.tsx';
+
+const DAY_MS = 86_400_000;
+
+function AgentConfig({ site }: { site: Website }): VNode {
+  const text = useRef<HTMLPreElement>(null);
+  const [label, setLabel] = useState('Copy');
+  const config = {
+    server: BASE.slice(0, -1),
+    accessKey: key.get() ? 'AN INGEST KEY' : undefined,
+    websiteID: site.id,
+    sourceID: site.sourceIds[0],
+    paths: ['/var/log/nginx/access.log'],
+  };
+  // Over plain HTTP a page has no clipboard, so the text is selected for the user to copy.
+  const copy = async (): Promise<void> => {
+    try {
+      await navigator.clipboard.writeText(text.current?.textContent ?? '');
+      setLabel('Copied');
+    } catch {
+      if (text.current) getSelection()?.selectAllChildren(text.current);
+      setLabel('Press Ctrl+C');
+    }
+  };
+  return (
+    <section class="card welcome">
+      <h2>No records of {site.name} yet</h2>
+      <p>
+        On the server that writes the log, save this as <code>agent.json</code>:
+      </p>
+      <div class="copyable">
+        <pre ref={text}>{JSON.stringify(config, null, 2)}</pre>
+        <button type="button" onClick={copy}>
+          {label}
+        </button>
+      </div>
+      <p>Check it, and start the agent:</p>
+      <pre>{'nginxpulse-agent -config agent.json -check\nnginxpulse-agent -config agent.json'}</pre>
+      <p class="note">This page shows the records as soon as they arrive.</p>
+    </section>
+  );
+}
+
+export function NoRecords({ site, rejected }: { site: Website; rejected?: number }): VNode {
+  const { data, error } = useAnswer<{ records: { time: string }[] }>(
+    `api/records${queryString({ site: site.id, limit: 1 })}`,
+    10_000,
+  );
+  if (!data) return <Waiting error={error} />;
+  const time = data.records[0]?.time;
+  const end = Math.ceil((Date.parse(time ?? '') + 1) / 60_000) * 60_000;
+  return (
+    <>
+      {rejected ? (
+        <p class="caution">
+          Lines arrive, but {number(rejected)} did not fit the site's format.{' '}
+          <a href={linkTo({ view: 'rejects' })}>See why</a>
+        </p>
+      ) : null}
+      {time ? (
+        <p class="card empty">
+          No records in this time range. The newest is from{' '}
+          <a href={linkTo(between(end - DAY_MS, end))}>{localIso(time).slice(0, 16).replace('T', ' ')}</a>.
+        </p>
+      ) : (
+        <AgentConfig site={site} />
+      )}
+    </>
+  );
+}

@@ -1,0 +1,37 @@
+import type { VNode } from 'preact';
+import type { Overview } from '../../query/overview.ts';
+import { linkTo, queryString, rangeOf } from './address.ts';
+import { useAnswer } from './api.ts';
+import type { ViewProps } from './app.tsx';
+import { number } from './format.ts';
+import { Incomplete, Problem, Waiting } from './notice.tsx';
+import { conditionFor, TopList } from './top-list.tsx';
+import { TrialBox } from './trial-box.tsx';
+
+export function Rejects({ address }: ViewProps): VNode {
+  const { data, error } = useAnswer<Overview>(
+    `api/overview${queryString({ ...rangeOf(address), rejects: true })}`,
+    10_000,
+  );
+  if (!data) return <Waiting error={error} />;
+  const top = data.tops.reason;
+  const commonest = top?.values[0]?.[0];
+  if (!top || commonest === undefined) return <p class="card empty">No line was rejected in this time range.</p>;
+  const reason = address.reason || String(commonest);
+  const query = queryString({ ...rangeOf(address), where: conditionFor('reason', reason, data.maxValueLength) });
+  return (
+    <>
+      <Problem error={error} />
+      <Incomplete complete={data.complete} />
+      <div class="reasons">
+        <TopList
+          title={`${number(data.total.count)} rejected, by reason`}
+          top={top}
+          chosen={reason}
+          linkOf={(value) => linkTo({ reason: value })}
+        />
+      </div>
+      <TrialBox key={query} query={query} />
+    </>
+  );
+}

@@ -1,0 +1,95 @@
+// Tries a format on the newest rejects of one reason. It starts with the settings that their source has now.
+import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import type { Trial } from '../../query/trial.ts';
+import { ask } from './api.ts';
+import { visible } from './format.ts';
+import { Problem, Waiting } from './notice.tsx';
+import { ValueList } from './record-row.tsx';
+
+const ORIGIN = ['site', 'source', 'agent', 'file'];
+
+function Result({
+  result: { raw, records, reason },
+  open,
+}: {
+  result: Trial['results'][number];
+  open: boolean;
+}): VNode {
+  const values = Object.entries(records[0] ?? {}).filter(([name]) => !ORIGIN.includes(name));
+  return (
+    <details class="record trial" open={open}>
+      <summary>
+        <span class={`tag ${reason ? 'bad' : 'good'}`}>{reason ? 'rejected' : 'fits'}</span>
+        <code>{visible(raw.slice(0, 2000))}</code>
+      </summary>
+      <ValueList record={reason ? { reason } : Object.fromEntries(values)} />
+    </details>
+  );
+}
+
+export function TrialBox({ query }: { query: string }): VNode {
+  const [{ trial, first, error }, setState] = useState<{ trial?: Trial; first?: Trial['settings']; error?: Error }>({});
+  const attempt = (settings: object): Promise<void> =>
+    ask<Trial>(`api/rejects/try${query}`, undefined, settings).then(
+      (trial) => setState((old) => ({ trial, first: old.first ?? trial.settings })),
+      (error: Error) => setState((old) => ({ ...old, first: old.first ?? {}, error })),
+    );
+  useEffect(() => void attempt({}), []);
+  if (!first) return <Waiting />;
+
+  const submit = (event: Event): void => {
+    event.preventDefault();
+    void attempt(Object.fromEntries(new FormData(event.currentTarget as HTMLFormElement)));
+  };
+  const input = (name: keyof typeof first, placeholder: string): VNode => (
+    <label class={name}>
+      {name}
+      <input name={name} defaultValue={first[name]} placeholder={placeholder} spellcheck={false} autocapitalize="off" />
+    </label>
+  );
+  const results = trial?.results ?? [];
+  const fitting = results.filter(({ reason }) => !reason).length;
+  return (
+    <section class="card">
+      <div class="heading">
+        <h2>Try a format</h2>
+        <span class="note">Nothing is changed or stored.</span>
+      </div>
+      <form class="settings" onSubmit={submit}>
+        <label class="logFormat">
+          logFormat
+          <textarea
+            name="logFormat"
+            rows={3}
+            defaultValue={first.logFormat}
+            placeholder="Paste the format from the server's config"
+            spellcheck={false}
+          />
+        </label>
+        {input('logType', 'nginx')}
+        {input('timeLayout', 'optional')}
+        {input('timeZone', 'optional')}
+        {input('logRegex', 'optional; beats logFormat')}
+        <div class="verdict">
+          <button type="submit" class="primary">
+            Try
+          </button>
+          <span role="status">
+            {!error && trial && `${fitting} of the newest ${results.length} fit.`}
+            {!error && fitting > 0 && (
+              <>
+                {' '}
+                Put these settings in the config, then run <code>nginxpulse-collector replay</code>.
+              </>
+            )}
+          </span>
+        </div>
+      </form>
+      <Problem error={error} />
+      {results.map((result, at) => (
+        <Result key={at} result={result} open={at === 0} />
+      ))}
+    </section>
+  );
+}
