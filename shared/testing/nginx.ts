@@ -1,12 +1,11 @@
 // Debian's nginx on a loopback port, with a config and a folder of its own.
 import { writeFileSync } from 'node:fs';
-import { connect } from 'node:net';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import type { TestContext } from 'node:test';
 import { needProgram } from './debian.ts';
 import { temporaryFolder } from './folder.ts';
-import { freePort } from './ports.ts';
+import { accepts, freePort } from './ports.ts';
 import { Running } from './process.ts';
 import { waitFor } from './wait.ts';
 
@@ -15,13 +14,6 @@ export interface Nginx {
   url: string;
   pidFile: string;
   running: Running;
-}
-
-function accepts(port: number): Promise<boolean> {
-  return new Promise((resolve) => {
-    const socket = connect(port, '127.0.0.1', () => resolve(Boolean(socket.destroy())));
-    socket.on('error', () => resolve(false));
-  });
 }
 
 /** `http` gives the inside of the http block, which must listen on the port. Undefined when the test is skipped. */

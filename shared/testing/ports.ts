@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { createServer as createTcpServer } from 'node:net';
+import { connect, createServer as createTcpServer } from 'node:net';
 import type { TestContext } from 'node:test';
 
 /** A free port below the kernel's ephemeral range, so no outgoing connection takes it while its server restarts. */
@@ -16,6 +16,14 @@ export async function freePort(): Promise<number> {
     await new Promise((done) => server.close(done));
     if (free) return port;
   }
+}
+
+/** Whether something listens on the loopback port. */
+export function accepts(port: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const socket = connect(port, '127.0.0.1', () => resolve(Boolean(socket.destroy())));
+    socket.on('error', () => resolve(false));
+  });
 }
 
 /** Serves HTTP on loopback until the test ends, and gives the base URL. */
