@@ -1,5 +1,4 @@
 // Bundles each program into one file in dist/.
-import { existsSync } from 'node:fs';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { pageAssets } from '../collector/web/assets.ts';
 
@@ -35,9 +34,7 @@ const common: BuildOptions = {
 };
 
 await Promise.all(
-  ['agent', 'collector']
-    .filter((program) => existsSync(`${program}/main.ts`))
-    .map((program) =>
-      build({ ...common, entryPoints: [`${program}/main.ts`], outfile: `dist/nginxpulse-${program}.cjs` }),
-    ),
+  ['agent', 'collector'].map((program) =>
+    build({ ...common, entryPoints: [`${program}/main.ts`], outfile: `dist/nginxpulse-${program}.cjs` }),
+  ),
 );
