@@ -1,0 +1,73 @@
+// Reads the JSON document that lists the files of an `http` source.
+import { isObject } from '../../../shared/config/spelling.ts';
+import { digestOf } from '../../../shared/mark.ts';
+import type { IndexConfig } from '../config.ts';
+import { checkCount, type Listing, type RemoteFile } from '../remote.ts';
+
+/** As seconds this is the year 5138, so a greater number counts milliseconds. */
+const MAX_UNIX_SECONDS = 1e11;
+
+/** The name leaves out the password and the query, which may hold a token. */
+export function fileAt(url: URL): RemoteFile {
+  return { name: url.origin + url.pathname, address: url.href };
+}
+
+/** Relative paths start at `base`. */
+export function readIndex(text: string, keys: IndexConfig['jsonMap'], base: URL): Listing {
+  const document = parseIndex(text);
+  const items = Array.isArray(document) ? document : valueAt(document, keys.items);
+  // Go writes an empty list as null.
+  if (items === null) return { files: [], problems: [] };
+  if (!Array.isArray(items)) throw new Error(`the index has no list "${keys.items}": name it in index.jsonMap.items`);
+  checkCount(items);
+
+  const files = new Map<string, RemoteFile>();
+  let unusable = 0;
+  for (const item of items) {
+    // nginx's own JSON index lists folders too.
+    if (valueAt(item, 'type') === 'directory') continue;
+    const path = valueAt(item, keys.path);
+    const url = typeof path === 'string' && path.trim() && URL.canParse(path, base.href) && new URL(path, base);
+    if (!url || !/^https?:$/.test(url.protocol)) {
+      unusable++;
+      continue;
+    }
+    const file = { ...fileAt(url), ...factsOf(item, keys) };
+    if (files.has(file.name)) file.name += `#${digestOf(Buffer.from(url.search)).sum.slice(0, 8)}`;
+    files.set(file.name, file);
+  }
+  const problem = `${unusable} of the index's items have no http URL in "${keys.path}": check index.jsonMap.path`;
+  return { files: [...files.values()], problems: unusable > 0 ? [problem] : [] };
+}
+
+/** RFC 3339 with any fraction, the same with a space and no zone (UTC), an HTTP date, or Unix time. */
+export function parseMtime(value: unknown): number | undefined {
+  if (typeof value !== 'string' && typeof value !== 'number') return undefined;
+  const count = Number(value);
+  if (Number.isFinite(count)) return (count < MAX_UNIX_SECONDS ? count * 1000 : count) || undefined;
+  const time = Date.parse(String(value).replace(/^(\d{4}-\d\d-\d\d)[ T]([\d:.]+)$/, '$1T$2Z'));
+  return time > 0 ? time : undefined;
+}
+
+function factsOf(item: unknown, keys: IndexConfig['jsonMap']): Partial<RemoteFile> {
+  const [size, mtime, etag] = [keys.size, keys.mtime, keys.etag].map((key) => valueAt(item, key));
+  return {
+    size: Number(size) > 0 ? Number(size) : undefined,
+    mtime: parseMtime(mtime),
+    version: size || mtime || etag ? JSON.stringify([size, mtime, etag]) : undefined,
+    gzip: valueAt(item, keys.compressed) === true,
+  };
+}
+
+function parseIndex(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new Error('the index is not JSON: check index.url');
+  }
+}
+
+function valueAt(value: unknown, key: string): unknown {
+  if (isObject(value) && key in value) return value[key];
+  return key.split('.').reduce((parent, step) => (isObject(parent) ? parent[step] : undefined), value);
+}

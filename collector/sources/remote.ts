@@ -1,0 +1,76 @@
+// All that a kind of source supplies: a listing, and ranged reading.
+
+/** A listing is held in memory, at a few hundred bytes for each file. */
+export const MAX_LISTED_FILES = 200_000;
+
+export interface FileFacts {
+  size?: number;
+  /** Milliseconds since 1970, on the server's clock. */
+  mtime?: number;
+  /** Differs whenever the content does. */
+  version?: string;
+}
+
+export interface RemoteFile extends FileFacts {
+  /** For records and messages. Unique in its listing, and free of secrets. */
+  name: string;
+  /** For the remote's own use. */
+  address: string;
+  /** The listing says that it is gzip. */
+  gzip?: boolean;
+  /** It appeared in one piece, so its last line is whole even with no newline. */
+  whole?: boolean;
+  /** Where a rotation would put it. */
+  rotated?: RemoteFile;
+}
+
+export interface Listing {
+  files: RemoteFile[];
+  /** Why the listing may lack files. */
+  problems: string[];
+}
+
+export interface Span {
+  from: number;
+  /** A hint: more may come. */
+  to?: number;
+  /** A version that need not be sent. */
+  unless?: string;
+}
+
+export interface Opened extends FileFacts {
+  /** The offset of the first byte: the span's, or 0 from a server that sends only whole files. */
+  start: number;
+  ranged: boolean;
+  /** A compression of the transport was undone, and may have been the file's own. */
+  decoded?: boolean;
+  bytes: AsyncIterable<Buffer> | Iterable<Buffer>;
+  close(): void;
+}
+
+export interface Remote {
+  list(signal: AbortSignal): Promise<Listing>;
+  /** Undefined if the file's version is the span's `unless`. */
+  open(file: RemoteFile, span: Span, signal: AbortSignal): Promise<Opened | undefined>;
+  close(): void;
+}
+
+/** The server answered, and the trouble is with this file. Asking again at once would not help. */
+export class FileProblem extends Error {}
+
+export function checkCount(files: unknown[]): void {
+  if (files.length > MAX_LISTED_FILES) {
+    throw new Error(`there are more than ${MAX_LISTED_FILES} files: narrow the source down, or split it in several`);
+  }
+}
+
+/** Only time spent waiting counts, so that a download of any length can take its time, or be paused. */
+export function patiently<T>(answer: Promise<T>, timeoutMs: number, giveUp: () => void): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => {
+      reject(new Error(`no answer for ${timeoutMs / 1000} s: check the server, or raise system.httpSourceTimeout`));
+      giveUp();
+    }, timeoutMs);
+    answer.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
