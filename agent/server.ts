@@ -9,6 +9,7 @@ import { Connections, type Reply } from './http/connections.ts';
 import type { Endpoint } from './http/endpoint.ts';
 import { unexpected } from './http/failure.ts';
 import { acceptedSchema, isFromNginxPulse, linesOf, receiptFor, websitesSchema } from './nginxpulse.ts';
+import { localZone } from './zone.ts';
 
 export type Identity = Pick<wire.BatchHeader, 'agent' | 'site' | 'source'>;
 type Content<Message> = Omit<Message, keyof Identity | 'protocol' | 'type' | 'zone'>;
@@ -22,7 +23,6 @@ const acknowledgedSchema = z.object({ protocol: z.literal(wire.PROTOCOL_VERSION)
 const compress = promisify(gzip);
 
 const warnedOf = new Set<string>();
-let zone: string | undefined;
 
 export class Server {
   /** Once it has answered as a collector, no reply makes it a NginxPulse: that would end exactly-once unnoticed. */
@@ -117,9 +117,4 @@ export class Server {
     if (reply.status !== 200 || !parsed.success) throw unexpected(reply, this.endpoint);
     return parsed.data;
   }
-}
-
-function localZone(): string | undefined {
-  zone ??= new Intl.DateTimeFormat().resolvedOptions().timeZone;
-  return zone;
 }
