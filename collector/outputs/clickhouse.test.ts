@@ -2,8 +2,9 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { needProgram } from '../../shared/testing/debian.ts';
-import { clickhouseRow } from './clickhouse.ts';
+import { addClickhouseRow } from './clickhouse-row.ts';
 import { clickhouseSchema } from './clickhouse-schema.ts';
+import { Rows } from './rows.ts';
 import { CLUSTER, clickhouseShards, WRITER } from './testing/clickhouse.ts';
 import { Feed, FULL_RECORD, ORIGIN, records, TIME } from './testing/feed.ts';
 
@@ -21,8 +22,8 @@ test('a spliced row equals the row made by parsing', () => {
   );
   const holds = fc.property(record, fc.nat(999), ({ message, geo, fields }, ms) => {
     const time = new Date(Date.parse(TIME) + ms).toISOString();
-    const line = Buffer.from(JSON.stringify({ time, ...ORIGIN, message, geo, fields })).toString('latin1');
-    const row = Buffer.from(clickhouseRow(line, 'a-1-1'), 'latin1').toString();
+    const rows = new Rows();
+    addClickhouseRow(rows, Buffer.from(JSON.stringify({ time, ...ORIGIN, message, geo, fields })), 'a-1-1');
     const flat = {
       time: TIME.slice(0, 19),
       ms,
@@ -32,7 +33,7 @@ test('a spliced row equals the row made by parsing', () => {
       ...geo,
       fields: JSON.stringify(fields),
     };
-    assert.equal(row, `${JSON.stringify(flat)}\n`);
+    assert.equal(rows.slice().toString(), `${JSON.stringify(flat)}\n`);
   });
   fc.assert(holds, { seed: 1, numRuns: 3000 });
 });

@@ -1,15 +1,15 @@
 // What an output needs to know of a kind of database.
+import type { Rows } from './rows.ts';
 
 export interface Database {
-  /** A batch is sent once it has this many bytes, before compression. */
+  /** A batch is sent once its stored lines come to this many bytes. */
   batchBytes: number;
-  /** How `encode` sees a line. With latin1 each byte is one character, which spares decoding. */
-  encoding: 'latin1' | 'utf8';
   /**
-   * A stored line as a row that ends in a newline. Throws if the database can't hold it. `counters` belongs to the
-   * line's site and day: it starts empty, may be changed, and is saved with the position, so a resend gives equal rows.
+   * Adds a stored line, given without its newline, as a row. Throws before adding anything if the database can't hold
+   * it. `counters` belongs to the line's site and day: it starts empty, may be changed, and is saved with the position,
+   * so a resend gives equal rows.
    */
-  encode(line: string, id: string, counters: number[]): string;
+  encode(rows: Rows, line: Buffer, id: string, counters: number[]): void;
   /** Resolves when the database has stored the gzipped rows. Sending a row twice must be harmless. */
   write(gzipped: Buffer, signal: AbortSignal): Promise<void>;
 }

@@ -17,8 +17,7 @@ export function influxdb(config: InfluxConfig): Database {
   return {
     // Some 5,000 points, the size that InfluxDB writes best.
     batchBytes: 2 * 1024 * 1024,
-    encoding: 'utf8',
-    encode: influxPoint,
+    encode: (rows, line, id, counters) => rows.text(influxPoint(line.toString(), id, counters)),
     async write(gzipped, signal) {
       const reply = await endpoint.post(gzipped, signal);
       const { status, text } = reply;

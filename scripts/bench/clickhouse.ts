@@ -1,8 +1,9 @@
 // How fast a backlog goes from the store into ClickHouse, and how large a line is at each step of its way.
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
-import { clickhouseRow } from '../../collector/outputs/clickhouse.ts';
+import { addClickhouseRow } from '../../collector/outputs/clickhouse-row.ts';
 import { clickhouseSchema } from '../../collector/outputs/clickhouse-schema.ts';
+import { Rows } from '../../collector/outputs/rows.ts';
 import { type Clickhouse, clickhouseShards } from '../../collector/outputs/testing/clickhouse.ts';
 import { Feed, records } from '../../collector/outputs/testing/feed.ts';
 import type { Store } from '../../collector/store/store.ts';
@@ -18,7 +19,7 @@ const STEP = 4000;
 const FEW = 40;
 
 const each = (bytes: number, lines: number): string => (bytes / lines).toFixed(0);
-const gzipped = (text: string): number => gzipSync(text, { level: 1 }).length;
+const gzipped = (data: string | Buffer): number => gzipSync(data, { level: 1 }).length;
 const diskBytes = (store: Store): number => [...store.segments.values()].reduce((sum, s) => sum + s.diskBytes, 0);
 
 async function measure(server: Clickhouse, store: Store): Promise<string[]> {
@@ -38,14 +39,17 @@ async function measure(server: Clickhouse, store: Store): Promise<string[]> {
   const plain = diskBytes(store);
   await feed.seal();
   const lines = trafficLines(0, STEP);
-  const rows = records(0, STEP).map((record, n) => clickhouseRow(JSON.stringify(record), `${store.id}-1-${n}`));
+  const rows = new Rows();
+  for (const [n, record] of records(0, STEP).entries()) {
+    addClickhouseRow(rows, Buffer.from(JSON.stringify(record)), `${store.id}-1-${n}`);
+  }
   return [
     `store to ClickHouse ${await server.query('SELECT version()')}: ${Math.round(RECORDS / seconds)} records a second ` +
       `(${RECORDS} in ${seconds.toFixed(1)} s, with ${((user + system) / 1e6).toFixed(1)} s of the collector's CPU)`,
     `bytes a line: log ${each(lines.length, STEP)}, ` +
       `gzipped ${each(gzipped(lines), STEP)} (${each(gzipped(trafficLines(0, FEW)), FEW)} in a batch of ${FEW}), ` +
       `plain segment ${each(plain, RECORDS)}, sealed ${each(diskBytes(store), RECORDS)}, ` +
-      `sent to ClickHouse ${each(gzipped(rows.join('')), STEP)}, in ClickHouse ${each(Number(stored), RECORDS)}`,
+      `sent to ClickHouse ${each(gzipped(rows.slice()), STEP)}, in ClickHouse ${each(Number(stored), RECORDS)}`,
   ];
 }
 
