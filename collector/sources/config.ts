@@ -142,3 +142,10 @@ export type HttpConfig = z.infer<typeof httpSchema>;
 export type IndexConfig = z.infer<typeof indexSchema>;
 export type SftpConfig = z.infer<typeof sftpSchema>;
 export type S3Config = z.infer<typeof s3Schema>;
+export type RemoteConfig = HttpConfig | SftpConfig | S3Config;
+export type PullConfig = LocalConfig | RemoteConfig;
+
+/** The sources that the collector reads itself. */
+export function pullsOf(sources: SourceConfig[]): PullConfig[] {
+  return sources.filter((source) => source.type !== 'agent');
+}

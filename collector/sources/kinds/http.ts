@@ -97,7 +97,9 @@ export class HttpRemote implements Remote {
 
 function basicAuth(url: URL | undefined): Headers {
   if (!url) return {};
-  return { authorization: `Basic ${Buffer.from(decodePercents(`${url.username}:${url.password}`)).toString('base64')}` };
+  return {
+    authorization: `Basic ${Buffer.from(decodePercents(`${url.username}:${url.password}`)).toString('base64')}`,
+  };
 }
 
 /** A server that does serve ranges may still send an empty or a small file whole. */

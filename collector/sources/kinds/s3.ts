@@ -4,8 +4,8 @@ import { AwsV4Signer } from 'aws4fetch';
 import { XMLParser } from 'fast-xml-parser';
 import picomatch from 'picomatch';
 import type { S3Config } from '../config.ts';
-import { checkCount, FileProblem, type Listing, type Opened, type Remote, type RemoteFile } from '../remote.ts';
 import type { Span } from '../remote.ts';
+import { checkCount, FileProblem, type Listing, type Opened, type Remote, type RemoteFile } from '../remote.ts';
 import { HttpClient, openedFrom, type Reply, rangeHeader, readText } from './http-client.ts';
 import { addressOf, type BucketAddress, encodeKey } from './s3-address.ts';
 

@@ -3,8 +3,8 @@ import { posix } from 'node:path';
 import picomatch from 'picomatch';
 import type { FileEntryWithStats, Stats } from 'ssh2';
 import type { SftpConfig } from '../config.ts';
-import { checkCount, type FileFacts, FileProblem, type Listing, type Opened, type Remote } from '../remote.ts';
 import type { RemoteFile, Span } from '../remote.ts';
+import { checkCount, type FileFacts, FileProblem, type Listing, type Opened, type Remote } from '../remote.ts';
 import { type HostKeys, Session } from './ssh.ts';
 
 /** Reads go out ahead of their answers, so that the distance to the server does not set the speed. */

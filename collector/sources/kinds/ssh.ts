@@ -110,7 +110,9 @@ export class Session {
     );
     await this.wait<void>((resolve) => {
       const tryKeyboard = password !== undefined;
-      client.on('ready', resolve).connect({ ...options, tryKeyboard, readyTimeout: 0, keepaliveInterval: KEEPALIVE_MS });
+      client
+        .on('ready', resolve)
+        .connect({ ...options, tryKeyboard, readyTimeout: 0, keepaliveInterval: KEEPALIVE_MS });
     });
     client.setNoDelay(true);
     this.sftp = await this.call<SFTPWrapper>((_, done) => client.sftp(done));

@@ -1,0 +1,59 @@
+// What the collector knows of one running pull source, whatever its kind.
+import type { Config } from '../config/schema.ts';
+import type { Core } from '../core.ts';
+import type { Route } from '../ingest/ingest.ts';
+import type { PullConfig } from './config.ts';
+
+export interface SourceState {
+  /** Milliseconds since 1970. */
+  lastContact?: number;
+  /** It has not yet found out how much there is. */
+  starting: boolean;
+  /** The size of all its files, of which `unreadBytes` are not stored yet. */
+  totalBytes: number;
+  unreadBytes: number;
+  lostBytes: number;
+  error?: string;
+}
+
+export interface Source {
+  /** Polls until the signal. A failure shows in the state, and never rejects. */
+  run(signal: AbortSignal): Promise<void>;
+  /** Reads all there is now. It was incomplete if the state then has an error. */
+  drain(signal: AbortSignal): Promise<void>;
+  state(): SourceState;
+}
+
+/** A source is made anew when any of these changes. */
+export interface Limits {
+  pollIntervalMs: number;
+  timeoutMs: number;
+  batchLines: number;
+  maxLineBytes: number;
+  /** One round of backfill, after which new lines have their turn. */
+  roundMs: number;
+  roundBytes: number;
+}
+
+export interface Surroundings {
+  core: Core;
+  /** With the site as the config now has it. */
+  route(): Route;
+  limits: Limits;
+}
+
+/** Enough to make a sync cheap, and little enough to parse without holding up a push. */
+export const BATCH_BYTES = 1024 * 1024;
+/** A last line with no newline counts as whole once its file has not changed for this long. */
+export const PARTIAL_LINE_MS = 60_000;
+
+export function limitsOf({ system }: Config, source: PullConfig): Limits {
+  return {
+    pollIntervalMs: source.pollInterval || system.taskInterval,
+    timeoutMs: system.httpSourceTimeout,
+    batchLines: system.parseBatchSize || Number.MAX_SAFE_INTEGER,
+    maxLineBytes: system.maxLineBytes,
+    roundMs: system.backfillMaxDurationPerRun,
+    roundBytes: system.backfillMaxBytesPerRun || Infinity,
+  };
+}
