@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { TestContext } from 'node:test';
 import { gunzipSync } from 'node:zlib';
 import { temporaryFolder } from './folder.ts';
-import { freePort } from './ports.ts';
+import { accepts, freePort } from './ports.ts';
 import { commandOf, type Program, Running } from './process.ts';
 import { trafficLines } from './traffic.ts';
 import { waitFor } from './wait.ts';
@@ -36,6 +36,12 @@ export class Rig {
   readonly url: string;
   readonly collector: { server: Json; system: Json; websites: Json[] } & Json;
   readonly agent: Json;
+  /** For both programs. It names no forward proxy, whatever this machine's does. */
+  readonly env: NodeJS.ProcessEnv = Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^(https?|no)_proxy$/i.test(name)),
+  );
+  /** A command that runs the programs, such as a tracer. */
+  wrapper: string[] = [];
   /** How many numbered lines `append` has written. */
   written = 0;
 
@@ -82,14 +88,14 @@ export class Rig {
   }
 
   start(program: Program, ...args: string[]): Running {
-    const command = [...commandOf(program), ...args, '-config', this.writeConfig(program)];
-    return new Running(this.t, command, { cwd: this.folder });
+    const command = [...this.wrapper, ...commandOf(program), ...args, '-config', this.writeConfig(program)];
+    return new Running(this.t, command, { cwd: this.folder, env: this.env });
   }
 
   async startCollector(): Promise<Running> {
     const collector = this.start('collector');
     const ended = (): boolean => collector.child.exitCode !== null;
-    await waitFor('the collector to answer', async () => ended() || (await fetch(`${this.url}/healthz`)).ok);
+    await waitFor('the collector to answer', () => ended() || accepts(this.port));
     if (ended()) throw new Error(`the collector ended: ${collector.stderr}`);
     return collector;
   }
