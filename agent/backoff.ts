@@ -24,7 +24,8 @@ export class Backoff {
     const { retryBackoffMin: min, retryBackoffMax: max } = options;
     if (this.failures === 0) this.firstFailure = this.now();
     const patience = retryAfterMs === undefined ? ONCE_PATIENCE_MS : ONCE_BUSY_PATIENCE_MS;
-    if (this.once && (kind === 'refusal' || this.now() - this.firstFailure >= patience)) return undefined;
+    const waited = this.now() - this.firstFailure;
+    if (this.once && (kind === 'refusal' || waited >= patience || (retryAfterMs ?? 0) > patience)) return undefined;
     if (options.exitOnMaxBackoff && this.reachedMax) return undefined;
 
     // A refusal seldom ends within seconds, so it starts three steps further on.

@@ -1,0 +1,104 @@
+import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { test } from 'node:test';
+import { ConfigError } from '../shared/errors.ts';
+import { KEY_HEADER } from '../shared/protocol.ts';
+import { temporaryFolder } from '../shared/testing/folder.ts';
+import { loadSettings, type Settings } from './settings.ts';
+
+const BASE = { server: 'http://127.0.0.1:8089', websiteID: 'main', paths: ['a.log'] };
+
+function saved(content: string | Buffer, name = 'agent.json'): string {
+  const path = join(temporaryFolder(), name);
+  writeFileSync(path, content);
+  return path;
+}
+
+const load = (more: object, env = {}): Settings => loadSettings(saved(JSON.stringify({ ...BASE, ...more })), env);
+const keyOf = (more: object, env = {}): string | undefined => load(more, env).endpoints[0]?.headers[KEY_HEADER];
+
+test('the defaults, which zero gives too', () => {
+  const settings = load({ batchSize: 0, flushInterval: '0s' });
+  const { pollInterval, flushInterval, batchSize, batchBytes, requestTimeout, stateDir, routes, warnings } = settings;
+  assert.deepEqual([pollInterval, flushInterval, batchSize, batchBytes], [1000, 2000, 5000, 921_600]);
+  assert.deepEqual([requestTimeout, stateDir, warnings], [90_000, resolve('var/nginxpulse_agent'), []]);
+  assert.deepEqual(routes, [{ websiteID: 'main', sourceID: 'agent', paths: ['a.log'] }]);
+  assert.equal(load({}, { STATE_DIRECTORY: '/var/lib/a:/var/lib/b' }).stateDir, '/var/lib/a');
+});
+
+test('a config as Notepad saves it', () => {
+  const text = '\uFEFF{\r\n// web 1\r\n"Server": " http://[::1]:1/a/ ", "websiteId": "商店", "PATHS": ["a",],\r\n}';
+  const { routes, endpoints } = loadSettings(saved(Buffer.from(text, 'utf16le')), {});
+  assert.deepEqual([routes[0]?.websiteID, routes[0]?.paths, endpoints[0]?.url], ['商店', ['a'], 'http://[::1]:1/a']);
+});
+
+test('the environment beats the file, and an error names the variable', () => {
+  const env = {
+    NGINXPULSE_AGENT_SERVER: 'http://localhost:1',
+    NGINXPULSE_AGENT_WEBSITE_ID: 'shop',
+    NGINXPULSE_AGENT_BATCH_SIZE: '7',
+    NGINXPULSE_AGENT_EXIT_ON_MAX_BACKOFF: 'true',
+    NGINXPULSE_AGENT_TLS_CA_FILE: 'ca.pem',
+  };
+  const { server, routes, batchSize, exitOnMaxBackoff, tls } = load({ BatchSize: 9 }, env);
+  assert.deepEqual(
+    [server, routes[0]?.websiteID, batchSize, exitOnMaxBackoff, tls.caFile],
+    ['http://localhost:1', 'shop', 7, true, 'ca.pem'],
+  );
+  assert.throws(() => load({}, { NGINXPULSE_AGENT_BATCH_SIZE: 'many' }), /NGINXPULSE_AGENT_BATCH_SIZE.*many/);
+});
+
+test("the key comes from the environment, the config, a file or systemd's credential, in that order", () => {
+  const accessKeyFile = saved('\uFEFFfiled\r\n');
+  const systemd = { CREDENTIALS_DIRECTORY: dirname(saved('credential\n', 'access-key')) };
+  assert.equal(keyOf({ accessKey: 'written' }, { NGINXPULSE_AGENT_ACCESS_KEY: 'set' }), 'set');
+  assert.equal(keyOf({ accessKey: 'written' }, { NGINXPULSE_AGENT_ACCESS_KEY_FILE: accessKeyFile }), 'filed');
+  assert.equal(keyOf({ accessKey: 'written', accessKeyFile }, systemd), 'written');
+  assert.equal(keyOf({ accessKeyFile }, systemd), 'filed');
+  assert.equal(keyOf({}, systemd), 'credential');
+  assert.equal(keyOf({}, { CREDENTIALS_DIRECTORY: dirname(saved('', 'access-key')) }), undefined);
+});
+
+test('routes replace the single one, and those of one site and source are joined', () => {
+  const routes = [
+    ['a', 'b'],
+    ['b', 'c'],
+  ].map((paths) => ({ websiteID: 'shop', paths }));
+  const settings = load({ routes });
+  assert.deepEqual(settings.routes, [{ websiteID: 'shop', sourceID: 'agent', paths: ['a', 'b', 'c'] }]);
+  assert.match(settings.warnings.join(), /routes replaces them/);
+});
+
+test('beyond loopback, batches are gzipped and a key in the clear gets one warning, which shows no password', () => {
+  const { warnings, endpoints } = load({ server: 'http://ann:hunter2@logs.example:8089', accessKey: 'k' });
+  assert.equal(warnings.length, 1);
+  assert.match(warnings[0] ?? '', /go to http:\/\/logs.example:8089 in the clear/);
+  assert.equal(endpoints[0]?.headers.authorization, `Basic ${btoa('ann:hunter2')}`);
+  assert.deepEqual([endpoints[0]?.gzip, load({}).endpoints[0]?.gzip], [true, false]);
+  for (const server of [BASE.server, 'https://logs.example']) {
+    assert.deepEqual(load({ server, accessKey: 'k' }).warnings, []);
+  }
+});
+
+test('each mistake is an error that says what is allowed, and shows no secret', () => {
+  const https = 'https://logs.example';
+  const mistakes: [object, RegExp][] = [
+    [{ server: undefined }, /server is missing/],
+    [{ server: 'ftp://ann:hunter2@logs.example' }, /server .*begins with http:\/\//],
+    [{ websiteID: undefined }, /websiteID is missing/],
+    [{ paths: [] }, /paths is missing or empty/],
+    [{ pollInterval: 5 }, /pollInterval is 5.*"500ms"/],
+    [{ accessKey: 'hunter2\nhunter2' }, /one key on one line/],
+    [{ accessKeyFile: saved('\n') }, /is empty: it should hold the access key/],
+    [{ server: https, tls: { caFile: saved('hunter2') } }, /tls.caFile: .* holds no certificate/],
+    [{ server: https, tls: { keyFile: 'key.pem' } }, /tls.keyFile needs tls.certFile/],
+  ];
+  for (const [mistake, message] of mistakes) {
+    assert.throws(
+      () => load(mistake),
+      (error) => error instanceof ConfigError && message.test(error.message) && !error.message.includes('hunter2'),
+      String(message),
+    );
+  }
+});
