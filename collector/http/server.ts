@@ -12,6 +12,7 @@ import { urlOf } from './listen-address.ts';
 import { replyOf, send } from './reply.ts';
 import { type Grant, HttpError, type Reply, type Request, type Route } from './route.ts';
 import type { HttpSettings } from './settings.ts';
+import { certificateFault } from './tls.ts';
 
 const TIMEOUTS = {
   headersTimeout: 15_000,
@@ -59,6 +60,10 @@ export class Server {
       ? https.createServer({ ...TIMEOUTS, ...tls, requestCert: tls.ca !== undefined }, listener)
       : http.createServer(TIMEOUTS, listener);
     this.server.on('checkContinue', listener).on('connection', (socket) => this.connections.add(socket));
+    this.server.on('tlsClientError', (error, socket) => {
+      const fault = certificateFault(error, socket);
+      if (fault) this.logRefusal({ address: socket.remoteAddress }, `a connection was refused: ${fault}`);
+    });
     this.server.setTimeout(TIMEOUTS.requestTimeout);
   }
 
@@ -147,11 +152,14 @@ export class Server {
       if (route.access !== 'open') this.connections.vouch(request.socket);
       return grant;
     } catch (error) {
-      if (Date.now() - this.refusalLogged > REFUSAL_LOG_INTERVAL_MS) {
-        this.refusalLogged = Date.now();
-        this.log.warn({ address, route: route.path }, `a request was refused: ${messageOf(error)}`);
-      }
+      this.logRefusal({ address, route: route.path }, `a request was refused: ${messageOf(error)}`);
       throw error;
     }
+  }
+
+  private logRefusal(details: object, message: string): void {
+    if (Date.now() - this.refusalLogged <= REFUSAL_LOG_INTERVAL_MS) return;
+    this.refusalLogged = Date.now();
+    this.log.warn(details, message);
   }
 }

@@ -1,6 +1,6 @@
-import { createSecureContext, type SecureContextOptions } from 'node:tls';
+import { createSecureContext, type SecureContextOptions, type TLSSocket } from 'node:tls';
 import { readTextFile } from '../../shared/config/json.ts';
-import { ConfigError, messageOf } from '../../shared/errors.ts';
+import { ConfigError, codeOf, messageOf } from '../../shared/errors.ts';
 import type { Config } from '../config/schema.ts';
 
 /** The certificate, key and client CA that the config names, checked. */
@@ -21,4 +21,11 @@ export function readTls({ server: { tls } }: Config): SecureContextOptions | und
     throw new ConfigError(`cannot use ${tls.certFile} with ${tls.keyFile} (${messageOf(error)}): ${remedy}`);
   }
   return options;
+}
+
+/** Why a handshake failed, when the cause is the client's certificate. The client itself may see only a cut connection. */
+export function certificateFault(error: Error, { authorizationError }: TLSSocket): string | undefined {
+  const remedy = 'give it one that server.tls.clientCaFile has signed';
+  if (authorizationError) return `the client certificate is not accepted (${authorizationError}): ${remedy}`;
+  return codeOf(error)?.endsWith('RETURN_A_CERTIFICATE') ? `it has no client certificate: ${remedy}` : undefined;
 }
