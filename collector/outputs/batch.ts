@@ -1,11 +1,11 @@
 // Records on their way to a database, and the positions that hold once it has them.
 import { promisify } from 'node:util';
-import { gzip } from 'node:zlib';
+import { gunzip, gzip } from 'node:zlib';
 import { messageOf } from '../../shared/errors.ts';
 import { NEWLINE, placeKey, type Segment } from '../store/segment.ts';
 import type { Database } from './database.ts';
 import type { Position } from './positions.ts';
-import { Rows } from './rows.ts';
+import type { Rows } from './rows.ts';
 
 /** The lines of one chunk. */
 interface Part {
@@ -27,21 +27,31 @@ export interface Refused {
 /** ClickHouse refuses an insert into more than 100 partitions, and each day is one. */
 const MAX_DAYS = 50;
 
+/** At the fastest level, because compression is an output's largest cost. */
+async function compress(rows: Buffer): Promise<Buffer | undefined> {
+  return rows.length > 0 ? promisify(gzip)(rows, { level: 1, chunkSize: 256 * 1024 }) : undefined;
+}
+
 export class Batch {
   readonly positions = new Map<string, Position>();
   /** The reason for each row that the database will not have, by its number. */
   readonly reasons = new Map<number, string>();
   private readonly parts: Part[] = [];
   private readonly days = new Set<string>();
-  private readonly body = new Rows();
   /** Where in the body each row ends. A line that could not be encoded has an empty row. */
   private readonly ends: number[] = [];
   private lineBytes = 0;
+  private packed?: Buffer;
+  private unpacked?: Buffer;
 
+  /** It borrows `body` until `close`. Batches share one, since fresh memory costs as much CPU as encoding does. */
   constructor(
     private readonly database: Database,
     private readonly storeId: string,
-  ) {}
+    private readonly body: Rows,
+  ) {
+    body.length = 0;
+  }
 
   get rows(): number {
     return this.ends.length;
@@ -75,11 +85,17 @@ export class Batch {
     return position;
   }
 
-  /** The rows from one number up to another, gzipped. Undefined if none of them could be encoded. */
+  /** Nothing may be added after this. */
+  async close(): Promise<this> {
+    this.packed = await compress(this.body.slice());
+    return this;
+  }
+
+  /** A closed batch's rows from one number up to another, gzipped. Undefined if none of them could be encoded. */
   async pack(from: number, to: number): Promise<Buffer | undefined> {
-    const rows = this.body.slice(this.ends[from - 1], this.ends[to - 1]);
-    // The fastest level, because compression is an output's largest cost.
-    return rows.length > 0 ? promisify(gzip)(rows, { level: 1, chunkSize: 256 * 1024 }) : undefined;
+    if (!this.packed || to - from === this.rows) return this.packed;
+    this.unpacked ??= await promisify(gunzip)(this.packed);
+    return compress(this.unpacked.subarray(this.ends[from - 1], this.ends[to - 1]));
   }
 
   refused(): Refused[] {

@@ -79,16 +79,12 @@ export class Follower {
   async catchUp(signal: AbortSignal): Promise<boolean> {
     const started = Date.now();
     const batches = readBatches(this.store, this.positions, this.database);
-    const prepare = async (): Promise<{ batch: Batch; body?: Buffer } | undefined> => {
-      const { done, value: batch } = await batches.next();
-      return done ? undefined : { batch, body: await batch.pack(0, batch.rows) };
-    };
     try {
-      for (let ready = await prepare(); ready; ) {
+      for (let ready = await batches.next(); !ready.done; ) {
         // The next batch is made while the database works on this one.
-        const next = prepare();
+        const next = batches.next();
         next.catch(() => {});
-        await this.deliver(ready.batch, ready.body, signal);
+        await this.deliver(ready.value, signal);
         ready = await next;
       }
       this.takenUpTo = started;
@@ -104,8 +100,8 @@ export class Follower {
     }
   }
 
-  private async deliver(batch: Batch, body: Buffer | undefined, signal: AbortSignal): Promise<void> {
-    await this.write(batch, 0, batch.rows, body, signal);
+  private async deliver(batch: Batch, signal: AbortSignal): Promise<void> {
+    await this.write(batch, 0, batch.rows, signal);
     const refused = batch.refused();
     const reason = refused[0]?.reason;
     if (reason) {
@@ -124,14 +120,9 @@ export class Follower {
   }
 
   /** Halves refused rows until those at fault stand alone. */
-  private async write(
-    batch: Batch,
-    from: number,
-    to: number,
-    body: Buffer | undefined,
-    signal: AbortSignal,
-  ): Promise<void> {
+  private async write(batch: Batch, from: number, to: number, signal: AbortSignal): Promise<void> {
     signal.throwIfAborted();
+    const body = await batch.pack(from, to);
     try {
       if (body) await this.database.write(body, signal);
     } catch (error) {
@@ -142,8 +133,8 @@ export class Follower {
         return;
       }
       const middle = (from + to) >> 1;
-      await this.write(batch, from, middle, await batch.pack(from, middle), signal);
-      await this.write(batch, middle, to, await batch.pack(middle, to), signal);
+      await this.write(batch, from, middle, signal);
+      await this.write(batch, middle, to, signal);
     }
   }
 }

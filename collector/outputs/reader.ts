@@ -6,6 +6,7 @@ import type { Store } from '../store/store.ts';
 import { Batch } from './batch.ts';
 import type { Database } from './database.ts';
 import type { Position, Positions } from './positions.ts';
+import { Rows } from './rows.ts';
 
 interface Lines {
   bytes: Buffer;
@@ -40,7 +41,8 @@ async function* linesAfter(dataDir: string, segment: Segment, { lines, hint }: P
 export async function* readBatches(store: Store, positions: Positions, database: Database): AsyncGenerator<Batch> {
   const reached = new Map<string, Position>();
   const failures = new Map<string, Error>();
-  let batch = new Batch(database, store.id);
+  const body = new Rows();
+  let batch = new Batch(database, store.id, body);
 
   // A segment is read as it is at its turn. If a later one of its day is waiting too, it had stopped growing by now.
   for (const { id } of positions.waiting()) {
@@ -54,8 +56,8 @@ export async function* readBatches(store: Store, positions: Positions, database:
         position = batch.add(segment, position, bytes, hint);
         reached.set(place, position);
         if (!batch.full) continue;
-        yield batch;
-        batch = new Batch(database, store.id);
+        yield batch.close();
+        batch = new Batch(database, store.id, body);
       }
       if (position.lines < segment.lines) throw new Error('it has lost lines');
     } catch (error) {
@@ -64,7 +66,7 @@ export async function* readBatches(store: Store, positions: Positions, database:
       failures.set(place, new Error(`segment ${id} in ${place} can't be read (${messageOf(error)}): ${remedy}`));
     }
   }
-  if (batch.rows > 0) yield batch;
+  if (batch.rows > 0) yield batch.close();
   const [failure] = failures.values();
   if (failure) throw failure;
 }

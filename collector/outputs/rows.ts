@@ -18,12 +18,14 @@ export class Rows {
     this.buffer[this.length++] = byte;
   }
 
-  slice(start = 0, end: number = this.length): Buffer {
-    return this.buffer.subarray(start, end);
+  slice(): Buffer {
+    return this.buffer.subarray(0, this.length);
   }
 
   private reserve(bytes: number): void {
-    if (this.length + bytes > this.buffer.length)
-      this.buffer = Buffer.concat([this.slice()], 2 * (this.length + bytes));
+    if (this.length + bytes <= this.buffer.length) return;
+    const larger = Buffer.allocUnsafe(2 * (this.length + bytes));
+    this.slice().copy(larger);
+    this.buffer = larger;
   }
 }

@@ -11,6 +11,7 @@ import { openStore } from '../../collector/testing/store.ts';
 import { findProgram } from '../../shared/testing/debian.ts';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
 import { trafficLines } from '../../shared/testing/traffic.ts';
+import { cpuOf } from './meter.ts';
 
 const RECORDS = 1_000_000;
 /** About one full batch of the agent's. */
@@ -27,10 +28,11 @@ async function measure(server: Clickhouse, store: Store): Promise<string[]> {
   const feed = new Feed(store, [{ type: 'clickhouse', url: server.url }]);
   for (let n = 0; n < RECORDS; n += STEP) await feed.add(records(n, STEP));
 
-  const [started, cpuBefore] = [performance.now(), process.cpuUsage()];
+  const [started, cpuBefore, serverBefore] = [performance.now(), process.cpuUsage(), cpuOf(server.pid)];
   if (!(await feed.drain())) throw new Error(feed.outputs.status()[0]?.error);
   const seconds = (performance.now() - started) / 1000;
   const { user, system } = process.cpuUsage(cpuBefore);
+  const serverCpu = cpuOf(server.pid) - serverBefore;
 
   await server.query('OPTIMIZE TABLE nginxpulse.logs FINAL');
   const count = Number(await server.query('SELECT count() FROM nginxpulse.logs'));
@@ -45,7 +47,8 @@ async function measure(server: Clickhouse, store: Store): Promise<string[]> {
   }
   return [
     `store to ClickHouse ${await server.query('SELECT version()')}: ${Math.round(RECORDS / seconds)} records a second ` +
-      `(${RECORDS} in ${seconds.toFixed(1)} s, with ${((user + system) / 1e6).toFixed(1)} s of the collector's CPU)`,
+      `(${RECORDS} in ${seconds.toFixed(1)} s, with ${((user + system) / 1e6).toFixed(1)} s of the collector's CPU ` +
+      `and ${serverCpu.toFixed(1)} s of ClickHouse's)`,
     `bytes a line: log ${each(lines.length, STEP)}, ` +
       `gzipped ${each(gzipped(lines), STEP)} (${each(gzipped(trafficLines(0, FEW)), FEW)} in a batch of ${FEW}), ` +
       `plain segment ${each(plain, RECORDS)}, sealed ${each(diskBytes(store), RECORDS)}, ` +

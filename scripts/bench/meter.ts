@@ -25,6 +25,10 @@ export function endedChildrenCpu(): number {
   return secondsAt('self', 16);
 }
 
+export function cpuOf(pid: number | undefined): number {
+  return secondsAt(pid ?? 0, 14);
+}
+
 export class Meter {
   peakMb = 0;
   private output = '';
@@ -45,7 +49,7 @@ export class Meter {
   }
 
   get cpu(): number {
-    return secondsAt(this.child.pid ?? 0, 14);
+    return cpuOf(this.child.pid);
   }
 
   get rssMb(): number {

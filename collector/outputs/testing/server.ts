@@ -12,6 +12,10 @@ export class Server {
     readonly url: string,
   ) {}
 
+  get pid(): number | undefined {
+    return this.child?.pid;
+  }
+
   async start(): Promise<this> {
     const [file = '', ...args] = this.command;
     const child = spawn(file, args, { stdio: ['ignore', 'ignore', 'pipe'] });
