@@ -1,5 +1,6 @@
-// Counts values in bounded memory.
-import type { Scalar, Value } from './lines.ts';
+// Counts values in bounded memory. Each is known by its JSON, so most are counted straight from a record's bytes.
+import { ByteSet, viewOf } from './byte-set.ts';
+import type { Lines, Scalar, Value } from './lines.ts';
 
 export interface Top {
   /** The commonest first. */
@@ -8,27 +9,42 @@ export interface Top {
   error: number;
 }
 
+/** What a value takes beside its own bytes. */
+const OVERHEAD_BYTES = 32;
+
+/** Holds the JSON of the value that is being added, unless that is very long. */
+const scratch = Buffer.alloc(4096);
+const scratchView = viewOf(scratch);
+
 export class Counter {
-  private readonly counts = new Map<Scalar, { count: number }>();
-  private size = 0;
+  private readonly values = new ByteSet();
+  /** By the values' numbers. */
+  private counts: number[] = [];
   private error = 0;
 
-  /** The capacity is in characters, with each value's overhead counted as 64. */
-  constructor(private readonly capacity: number) {}
+  /** The capacity is in bytes. Texts are counted by their first `maxLength` characters. */
+  constructor(
+    private readonly capacity: number,
+    private readonly maxLength: number = Number.POSITIVE_INFINITY,
+  ) {}
 
   /** Each value of a list counts. */
   add(value: Value, count = 1): void {
     if (typeof value === 'object') for (const item of value) this.add(item ?? undefined, count);
     if (typeof value === 'object' || value === undefined) return;
-    const entry = this.counts.get(value);
-    if (entry) {
-      entry.count += count;
-      return;
-    }
-    // The copy lets go of the chunk that the string was cut from.
-    this.counts.set(typeof value === 'string' ? ` ${value}`.slice(1) : value, { count });
-    this.size += sizeOf(value);
-    if (this.size > this.capacity) this.dropRarerHalf();
+    const json = JSON.stringify(typeof value === 'string' ? value.slice(0, this.maxLength) : value);
+    const view = 3 * json.length <= scratch.length ? scratchView : viewOf(Buffer.from(json));
+    this.addJson(view, 0, view === scratchView ? scratch.write(json) : view.byteLength, count);
+  }
+
+  /** Gives a function that adds a field of the chunk's current line. */
+  adder(lines: Lines, field: string): () => void {
+    const cell = lines.cell(field);
+    return () => {
+      if (!lines.has(cell)) return;
+      if (cell.plain && cell.end - cell.start <= this.maxLength) this.addJson(lines.view, cell.start, cell.end, 1);
+      else this.add(lines.value(cell));
+    };
   }
 
   merge({ values, error }: Top): void {
@@ -40,9 +56,10 @@ export class Counter {
     const least = this.countAt(limit - 1);
     const values: Top['values'] = [];
     let ties = 0;
-    for (const [value, { count }] of this.counts) {
-      if (count > least || (count === least && ties++ < limit)) values.push([value, count]);
-    }
+    this.counts.forEach((count, at) => {
+      if (count > least || (count === least && ties++ < limit))
+        values.push([JSON.parse(this.values.textOf(at)), count]);
+    });
     values.sort(([a, countOfA], [b, countOfB]) => countOfB - countOfA || (a < b ? -1 : 1));
     return { values: values.slice(0, limit), error: this.error };
   }
@@ -52,25 +69,23 @@ export class Counter {
     return { values: this.top(limit).values, error: this.error + this.countAt(limit) };
   }
 
+  private addJson(view: DataView, start: number, end: number, count: number): void {
+    const { values, counts } = this;
+    const at = values.add(view, start, end);
+    if (at < counts.length) counts[at] = (counts[at] ?? 0) + count;
+    else if (counts.push(count) * OVERHEAD_BYTES + values.byteLength > this.capacity) this.dropRarerHalf();
+  }
+
   private countAt(rank: number): number {
-    if (rank >= this.counts.size) return 0;
-    const counts = new Float64Array(this.counts.size);
-    let at = 0;
-    for (const { count } of this.counts.values()) counts[at++] = count;
-    return counts.sort().at(-1 - rank) ?? 0;
+    if (rank >= this.counts.length) return 0;
+    // Where there are many values most come once, and those need no sorting.
+    return new Float64Array(this.counts.filter((count) => count > 1)).sort().at(-1 - rank) ?? 1;
   }
 
   private dropRarerHalf(): void {
-    const median = this.countAt(this.counts.size >> 1);
-    for (const [value, { count }] of this.counts) {
-      if (count > median) continue;
-      this.counts.delete(value);
-      this.size -= sizeOf(value);
-    }
+    const median = this.countAt(this.counts.length >> 1);
+    this.values.retain((at) => (this.counts[at] ?? 0) > median);
+    this.counts = this.counts.filter((count) => count > median);
     this.error += median;
   }
-}
-
-function sizeOf(value: Scalar): number {
-  return 64 + (typeof value === 'string' ? value.length : 0);
 }

@@ -10,12 +10,30 @@ function standsAsItIs(character: string): boolean {
   return /\p{Lo}/u.test(character);
 }
 
-/** A pattern that the bytes of every matching line contain. It may be empty. */
-function clueOf(text: string): RegExp {
+/** Makes the two cases of a letter one. It does so for some other pairs too, which only costs a closer look. */
+const CASE_BIT = 0x20;
+
+/** Bytes that every matching line contains, but for their case. There may be none. */
+function clueOf(text: string): Uint8Array {
   const runs = [...text].map((character) => (standsAsItIs(character) ? character : '\n')).join('');
   const longest = runs.split('\n').reduce((a, b) => (b.length > a.length ? b : a));
-  const bytes = Buffer.from(longest).subarray(0, MAX_CLUE_LENGTH);
-  return new RegExp(bytes.toString('hex').replace(/../g, '\\x$&'), 'gi');
+  return Uint8Array.from(Buffer.from(longest).subarray(0, MAX_CLUE_LENGTH), (byte) => byte | CASE_BIT);
+}
+
+/** Whether the current line has the clue, by Horspool's method. */
+function clueTest(clue: Uint8Array): (lines: Lines) => boolean {
+  const last = clue.length - 1;
+  if (last < 0) return () => true;
+  const shifts = new Uint8Array(256).fill(clue.length);
+  for (const [at, byte] of clue.subarray(0, last).entries()) shifts[byte] = shifts[byte ^ CASE_BIT] = last - at;
+  return ({ bytes, start, end }) => {
+    for (let at = start + last; at < end; at += shifts[bytes[at] ?? 0] ?? 1) {
+      let matched = 0;
+      while (matched <= last && ((bytes[at - matched] ?? 0) | CASE_BIT) === clue[last - matched]) matched++;
+      if (matched > last) return true;
+    }
+    return false;
+  };
 }
 
 function contains(value: unknown, text: string): boolean {
@@ -23,12 +41,9 @@ function contains(value: unknown, text: string): boolean {
   return value !== null && Object.values(value).some((item) => contains(item, text));
 }
 
-/** For a chunk, gives the test of its current line. */
-export function grepTest(text: string): (lines: Lines) => () => boolean {
+/** Gives the test of a chunk's current line. */
+export function grepTest(text: string): (lines: Lines) => boolean {
   const lower = text.toLowerCase();
-  const clue = clueOf(lower);
-  return (lines) => {
-    const find = lines.finder(clue);
-    return () => find(lines.start) < lines.end && contains(JSON.parse(lines.json()), lower);
-  };
+  const hasClue = clueTest(clueOf(lower));
+  return (lines) => hasClue(lines) && contains(JSON.parse(lines.json()), lower);
 }

@@ -22,7 +22,7 @@ export class Selection {
   /** Left out. */
   readonly until: number;
   readonly conditions: Condition[];
-  private readonly grep?: (lines: Lines) => () => boolean;
+  private readonly grep?: (lines: Lines) => boolean;
 
   /** Throws a ConfigError for a question that can't be answered. */
   constructor(
@@ -60,13 +60,14 @@ export class Selection {
   /** Stops at each selected line, and calls `visit` with its time. */
   each(lines: Lines, visit: (time: number) => void): void {
     const tests = this.conditions.map(({ field, holds }) => {
-      const read = lines.column(field);
-      return () => holds(read());
+      const cell = lines.cell(field);
+      return () => holds(lines.value(cell));
     });
-    if (this.grep) tests.push(this.grep(lines));
+    const { since, until, grep } = this;
+    if (grep) tests.push(() => grep(lines));
     while (lines.next()) {
       const time = lines.time();
-      if (time >= this.since && time < this.until && tests.every((passes) => passes())) visit(time);
+      if (time >= since && time < until && tests.every((passes) => passes())) visit(time);
     }
   }
 }

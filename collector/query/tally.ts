@@ -31,22 +31,19 @@ export class Tally {
     area: Area,
     private readonly stepMs: number,
   ) {
-    this.counters = new Map(TOP_FIELDS[area].map((field) => [field, new Counter(CAPACITY)]));
+    this.counters = new Map(TOP_FIELDS[area].map((field) => [field, new Counter(CAPACITY, MAX_VALUE_LENGTH)]));
   }
 
   /** Gives a function that adds the chunk's current line. */
   adder(lines: Lines): (time: number) => void {
-    const status = lines.column('status');
-    const level = lines.column('level');
-    const bytes = lines.column('bytes');
-    const duration = lines.column('duration_ms');
-    const tops = [...this.counters].map(([field, counter]) => ({ read: lines.column(field), counter }));
+    const status = lines.cell('status');
+    const level = lines.cell('level');
+    const bytes = lines.cell('bytes');
+    const duration = lines.cell('duration_ms');
+    const tops = [...this.counters].map(([field, counter]) => counter.adder(lines, field));
     return (time) => {
-      this.bucketAt(time).add(status(), level(), bytes(), duration());
-      for (const { read, counter } of tops) {
-        const value = read();
-        counter.add(typeof value === 'string' ? value.slice(0, MAX_VALUE_LENGTH) : value);
-      }
+      this.bucketAt(time).add(lines.value(status), lines.value(level), lines.value(bytes), lines.value(duration));
+      for (const add of tops) add();
     };
   }
 

@@ -29,10 +29,10 @@ export async function totals(reading: Reading, ranking?: Ranking): Promise<Total
   const counter = new Counter(ranking?.capacity ?? 0);
   const result: Totals = { count: 0, complete: true };
   const visitor: Visitor = (lines) => {
-    const read = ranking && lines.column(ranking.field);
+    const add = ranking && counter.adder(lines, ranking.field);
     return () => {
       result.count++;
-      if (read) counter.add(read());
+      add?.();
     };
   };
   for (const segment of reading.segments) {
