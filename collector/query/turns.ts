@@ -16,25 +16,28 @@ const QUICK_MS = 250;
 const ANSWER_MS = 5000;
 /** For one that has nothing to answer with. Below the minute that proxies usually wait. */
 const GIVE_UP_MS = 25_000;
+/** Slow work looks at ingest this often. A look costs a pause, so it is left out while only a trickle is stored. */
+const LOOK_MS = 20;
+const TRICKLE_BYTES = 128 * 1024;
 
 export class Turns {
   private running = 0;
   private readonly waiting: (() => void)[] = [];
-  private commits = 0;
 
-  constructor(store: Store) {
-    store.on('commit', () => this.commits++);
-  }
+  constructor(private readonly store: Store) {}
 
   /** Gives a function to call between steps. Pace alone would take the caller's own work for a reason to wait. */
   pacer(signal: AbortSignal): () => Promise<void> {
     const pace = new Pace(signal);
-    let seen = this.commits;
+    let [looked, stored] = [performance.now(), this.storedBytes()];
     return async () => {
       await nextTurn();
-      if (this.commits !== seen) await pace.giveWay();
-      seen = this.commits;
       signal.throwIfAborted();
+      if (performance.now() - looked < LOOK_MS) return;
+      const before = stored;
+      stored = this.storedBytes();
+      if (stored - before > TRICKLE_BYTES) await pace.giveWay();
+      looked = performance.now();
     };
   }
 
@@ -54,6 +57,12 @@ export class Turns {
       if (next) next();
       else this.running--;
     }
+  }
+
+  private storedBytes(): number {
+    let sum = 0;
+    for (const { bytes } of this.store.segments.values()) sum += bytes;
+    return sum;
   }
 
   private allowanceFor(selection: Selection, signal: AbortSignal): Allowance {
