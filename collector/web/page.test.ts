@@ -109,7 +109,7 @@ test('the page, in Chromium and under a path prefix', async (t) => {
     await page.setViewportSize({ width: 360, height: 700 });
     const fits = (): Promise<boolean> => page.evaluate('document.documentElement.scrollWidth <= 360');
     await page.getByRole('link', { name: 'Fleet' }).click();
-    assert.equal(await page.locator('td[data-label=Stored]').last().textContent(), '125');
+    await page.locator('td[data-label=Stored]').last().getByText('125', { exact: true }).waitFor();
     assert.ok(await fits());
     await page.getByRole('link', { name: 'Overview' }).click();
     await page.locator('.plot canvas').first().waitFor();

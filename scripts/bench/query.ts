@@ -1,20 +1,20 @@
 // Fills a store with one day of records, and times queries on it through the built collector.
 // Alone: npm run build && node --import tsx scripts/bench/query.ts [RECORDS]
-import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { rmSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import type { Overview } from '../../collector/query/overview.ts';
-import { Summariser } from '../../collector/query/summariser.ts';
-import { dayOf, type Segment, sealedPath } from '../../collector/store/segment.ts';
+import { coveredBy, readSummary } from '../../collector/query/summary.ts';
+import { dayOf, sealedPath } from '../../collector/store/segment.ts';
+import type { Store } from '../../collector/store/store.ts';
 import { openStore, runOf } from '../../collector/testing/store.ts';
 import { findProgram } from '../../shared/testing/debian.ts';
-import { temporaryFolder } from '../../shared/testing/folder.ts';
-import { freePort } from '../../shared/testing/ports.ts';
 import { commandOf } from '../../shared/testing/process.ts';
 import { visit } from '../../shared/testing/traffic.ts';
-import { waitFor } from '../../shared/testing/wait.ts';
+import { endedChildrenCpu } from './meter.ts';
+import { KEY, Pair, SITE } from './pair.ts';
 
 const DAY_MS = 86_400_000;
 const BATCH = 10_000;
@@ -30,7 +30,7 @@ function recordOf(n: number, count: number): object {
   );
   return {
     time: time.toISOString(),
-    site: 'main',
+    site: SITE,
     source: 'agent',
     agent: 'web-1',
     file: '/var/log/nginx/access.log',
@@ -47,14 +47,23 @@ function recordOf(n: number, count: number): object {
   };
 }
 
-async function timed<T>(work: () => T | Promise<T>): Promise<[ms: number, result: T]> {
-  const started = performance.now();
-  const result = await work();
-  return [Math.round(performance.now() - started), result];
+interface Timing<T> {
+  ms: number;
+  cpuMs: number;
+  result: T;
 }
 
-/** Leaves the store as a collector would: sealed and summarised. */
-async function fill(dataDir: string, count: number): Promise<{ segments: Segment[]; summariseMs: number }> {
+/** `cpu` gives the seconds that the measured process has used so far. */
+async function timed<T>(cpu: () => number, work: () => T | Promise<T>): Promise<Timing<T>> {
+  const [cpuBefore, started] = [cpu(), performance.now()];
+  const result = await work();
+  return { ms: Math.round(performance.now() - started), cpuMs: Math.round(1000 * (cpu() - cpuBefore)), result };
+}
+
+const said = ({ ms, cpuMs }: Timing<unknown>): string => `${ms} ms, ${cpuMs} ms of CPU`;
+
+/** Leaves the store closed, with every segment sealed and none summarised. */
+async function fill(dataDir: string, count: number): Promise<Store> {
   const store = await openStore(dataDir);
   const sealing = new Map<number, Promise<boolean>>();
   const sealClosed = (): void => {
@@ -68,87 +77,105 @@ async function fill(dataDir: string, count: number): Promise<{ segments: Segment
   };
   for (let from = 0; from < count; from += BATCH) {
     const records = Array.from({ length: Math.min(BATCH, count - from) }, (_, at) => recordOf(from + at, count));
-    await store.commit({ runs: [runOf(records, dayOf(MIDNIGHT))] });
+    await store.commit({ runs: [runOf(records, dayOf(MIDNIGHT), SITE)] });
     sealClosed();
   }
   await store.finish([...store.segments.keys()]);
   sealClosed();
   await Promise.all(sealing.values());
-  const [summariseMs] = await timed(() => new Summariser(store).catchUp(async () => {}));
   await store.close();
-  return { segments: [...store.segments.values()], summariseMs };
+  return store;
+}
+
+async function timeSummaries(pair: Pair, store: Store): Promise<string> {
+  const collector = await pair.readyCollector();
+  const timing = await timed(
+    () => collector.cpu,
+    async () => {
+      for (const segment of store.segments.values()) {
+        while (coveredBy(await readSummary(store, segment)) < segment.bytes) await sleep(250);
+      }
+    },
+  ).finally(() => collector.stop());
+  return `making all summaries: ${said(timing)}, peak ${collector.peakMb.toFixed(0)} MB`;
 }
 
 /** Each route's first answer after the start, with nothing remembered. */
-async function timeRoutes(config: string, port: number, count: number): Promise<string[]> {
-  const [program = '', ...args] = commandOf('collector');
-  const collector = spawn(program, [...args, '-config', config], { stdio: 'ignore' });
-  const exited = once(collector, 'exit');
-  const get = async <T>(path: string): Promise<T> => (await fetch(`http://127.0.0.1:${port}${path}`)).json() as T;
-  try {
-    await waitFor('the collector to answer', async () => (await fetch(`http://127.0.0.1:${port}/healthz`)).ok);
-    const [newestMs, { records }] = await timed(() =>
-      get<{ records: unknown[] }>('/api/records?site=main&where=status>=500'),
+async function timeRoutes(pair: Pair, count: number): Promise<string[]> {
+  const collector = await pair.readyCollector();
+  const get = <T>(path: string): Promise<Timing<T>> =>
+    timed(
+      () => collector.cpu,
+      async () => (await fetch(pair.url + path, { headers: { authorization: `Bearer ${KEY}` } })).json() as T,
     );
+  try {
+    const newest = await get<{ records: unknown[] }>(`/api/records?site=${SITE}&where=status>=500`);
     // A range that cuts into the summaries' parts at both ends, as "the last 24 hours" does.
     const [since, until] = [MIDNIGHT + 30_000, MIDNIGHT + DAY_MS - 30_000].map((time) => new Date(time).toISOString());
-    const [overviewMs, { total, complete }] = await timed(() =>
-      get<Overview>(`/api/overview?site=main&since=${since}&until=${until}`),
-    );
+    const overview = await get<Overview>(`/api/overview?site=${SITE}&since=${since}&until=${until}`);
+    const { total, complete } = overview.result;
     if (!complete || total.count < count * 0.99) throw new Error(`the overview counted only ${total.count} records`);
+    const [rare, urls] = await Promise.all(
+      ['grep=no-such-text', 'top=url'].map((query) => get(`/api/records?${query}`)),
+    );
     return [
-      `a day's overview: ${overviewMs} ms (target 1000)`,
-      `the newest ${records.length} with status>=500: ${newestMs} ms (target 200)`,
+      `a day's overview: ${said(overview)} (target 1000 ms)`,
+      `the newest ${newest.result.records.length} with status>=500: ${said(newest)} (target 200 ms)`,
+      `a search for a rare text and the top URLs at once: ${rare?.ms} and ${urls?.ms} ms, peak ${collector.peakMb.toFixed(0)} MB`,
     ];
   } finally {
-    collector.kill();
-    await exited;
+    await collector.stop();
   }
 }
 
-async function timeScan(config: string, dataDir: string, segments: Segment[], count: number): Promise<string> {
-  const [program = '', ...args] = commandOf('collector');
-  const query = [
-    ...args,
+async function timeScan(pair: Pair, store: Store, count: number): Promise<string[]> {
+  const linesOf = ([file = '', ...args]: string[]): Promise<Timing<number>> =>
+    timed(
+      endedChildrenCpu,
+      () => execFileSync(file, args, { maxBuffer: 1 << 30, encoding: 'latin1' }).split('\n').length - 1,
+    );
+  const flags = '-where status>=500 -where method=POST -format jsonl'.split(' ');
+  const ours = await linesOf([
+    ...commandOf('collector'),
     'query',
     '-config',
-    config,
-    '-where',
-    'status>=500',
-    '-where',
-    'method=POST',
-    '-format',
-    'jsonl',
-  ];
-  const linesOf = (file: string, words: string[]): number =>
-    execFileSync(file, words, { maxBuffer: 1 << 30, encoding: 'latin1' }).split('\n').length - 1;
-  const [ours, found] = await timed(() => linesOf(program, query));
-  const line = `a full scan for status>=500 and method=POST (${found} found): ${ours} ms`;
-  if (!findProgram('jq')) return `${line}; install jq to compare`;
-  const part = segments.slice(0, JQ_SEGMENTS);
+    join(pair.folder, 'collector.json'),
+    ...flags,
+  ]);
+  const line = `a full scan for status>=500 and method=POST (${ours.result} found): ${said(ours)}`;
+  if (!findProgram('jq')) return [line, 'install jq to compare'];
+  const part = [...store.segments.values()].slice(0, JQ_SEGMENTS);
   const lines = part.reduce((sum, segment) => sum + segment.lines, 0);
   const pipeline = `zcat -f "$@" | jq -c 'select(.status >= 500 and .method == "POST")'`;
-  const [ms, theirs] = await timed(() =>
-    linesOf('sh', ['-c', pipeline, 'sh', ...part.map((segment) => sealedPath(dataDir, segment))]),
-  );
-  if (lines === count && theirs !== found) throw new Error(`jq found ${theirs} records, and the query ${found}`);
-  return `${line}; zcat -f | jq: ${ms} ms for the first ${lines} records, so ${((ms * count) / lines / ours).toFixed(1)} times faster (target 5)`;
+  const theirs = await linesOf([
+    'sh',
+    '-c',
+    pipeline,
+    'sh',
+    ...part.map((segment) => sealedPath(store.dataDir, segment)),
+  ]);
+  if (lines === count && theirs.result !== ours.result)
+    throw new Error(`jq found ${theirs.result} records, and the query ${ours.result}`);
+  const ratio = (key: 'ms' | 'cpuMs'): string => ((theirs[key] * count) / lines / ours[key]).toFixed(1);
+  return [
+    line,
+    `zcat -f | jq on the first ${lines} records: ${said(theirs)}`,
+    `so the scan is ${ratio('ms')} times as fast (target 5), and ${ratio('cpuMs')} times by CPU`,
+  ];
 }
 
 export async function benchQuery(count = 10_000_000): Promise<string[]> {
-  const folder = temporaryFolder();
-  const [dataDir, config, port] = [join(folder, 'data'), join(folder, 'collector.json'), await freePort()];
-  const websites = [{ id: 'main', name: 'Main', sources: [{ id: 'agent', type: 'agent' }] }];
-  writeFileSync(config, JSON.stringify({ server: { Port: `127.0.0.1:${port}` }, system: { dataDir }, websites }));
+  const pair = await Pair.create();
   try {
-    const { segments, summariseMs } = await fill(dataDir, count);
+    const store = await fill(join(pair.folder, 'data'), count);
     return [
-      `${count} records of one day in ${segments.length} sealed segments, summarised in ${summariseMs} ms`,
-      ...(await timeRoutes(config, port, count)),
-      await timeScan(config, dataDir, segments, count),
+      `${count} records of one day in ${store.segments.size} sealed segments`,
+      await timeSummaries(pair, store),
+      ...(await timeRoutes(pair, count)),
+      ...(await timeScan(pair, store, count)),
     ];
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    rmSync(pair.folder, { recursive: true, force: true });
   }
 }
 
