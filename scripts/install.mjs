@@ -12,7 +12,8 @@ const current = Object.entries(packagesOf('package-lock.json')).every(
 );
 
 if (!current) {
-  const { status } = spawnSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', {
+  // Below `npm install --global`, the environment would send this install to the global folder too.
+  const { status } = spawnSync('npm ci --global=false --prefix=. --include=dev --ignore-scripts --no-audit --no-fund', {
     shell: true,
     stdio: 'inherit',
   });
