@@ -56,7 +56,8 @@ export class Choice {
   /** Gives the servers to try in its place, best first: none until it has failed for `failoverAfter`. */
   failed(url: string): string[] {
     if (url !== this.url || this.ranked.length === 1) return [];
-    if (this.failingSince === undefined) {
+    // A time in the future means that the clock was set back.
+    if (this.failingSince === undefined || this.failingSince > this.now()) {
       this.failingSince = this.now();
       this.save();
     }

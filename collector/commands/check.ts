@@ -3,6 +3,7 @@ import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { messageOf } from '../../shared/errors.ts';
 import { printable } from '../../shared/log.ts';
+import { checkOutputs } from '../outputs/databases.ts';
 import type { ParseSettings } from '../parse/types.ts';
 import type { Settings } from '../settings.ts';
 import { checkSources } from '../sources/check.ts';
@@ -34,7 +35,8 @@ export async function check({ config, sites, http }: Settings): Promise<boolean>
   const { dataDir, accessKeys, logRetentionDays } = config.system;
   const fault = storeFault(dataDir);
   const sources = await checkSources(config, sites);
-  const ok = fault === undefined && sources.ok;
+  const outputs = await checkOutputs(config.outputs);
+  const ok = fault === undefined && sources.ok && outputs.ok;
   const lines = [
     `Listens on ${http.address.host ?? ''}:${http.address.port}${http.basePath}${http.tls ? ' with TLS' : ''}`,
     accessKeys.length > 0
@@ -47,7 +49,7 @@ export async function check({ config, sites, http }: Settings): Promise<boolean>
       ...site.sources.map(({ id, type }) => `  source ${id} (${type}): ${describe(site.settingsOf(id))}`),
     ]),
     ...sources.lines,
-    ...config.outputs.map(({ type, url }) => `Output: ${type} at ${url}`),
+    ...outputs.lines,
     ok ? 'The config is good.' : 'Something above needs mending.',
   ];
   process.stdout.write(lines.map((line) => `${printable(line)}\n`).join(''));

@@ -5,10 +5,9 @@ import { messageOf } from '../../shared/errors.ts';
 import type { Log } from '../../shared/log.ts';
 import type { Store } from '../store/store.ts';
 import type { Batch } from './batch.ts';
-import { clickhouse } from './clickhouse.ts';
 import { nameOf, type OutputConfig } from './config.ts';
 import { type Database, Refusal } from './database.ts';
-import { influxdb } from './influxdb.ts';
+import { databaseOf } from './databases.ts';
 import { Positions } from './positions.ts';
 import { readBatches } from './reader.ts';
 import { setAside } from './set-aside.ts';
@@ -47,7 +46,7 @@ export class Follower {
   ) {
     this.name = nameOf(config);
     this.positions = new Positions(store, this.name);
-    this.database = config.type === 'clickhouse' ? clickhouse(config) : influxdb(config);
+    this.database = databaseOf(config);
     this.log = log.child({ output: this.name });
   }
 

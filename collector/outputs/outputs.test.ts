@@ -1,41 +1,14 @@
 import assert from 'node:assert/strict';
 import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import { type TestContext, test } from 'node:test';
-import { gunzipSync } from 'node:zlib';
-import { serve } from '../../shared/testing/ports.ts';
 import { seededRandom } from '../../shared/testing/traffic.ts';
 import { waitFor } from '../../shared/testing/wait.ts';
 import { plainPath } from '../store/segment.ts';
 import { runOf } from '../testing/store.ts';
 import { outputSchema } from './config.ts';
 import { Feed, records, TIME } from './testing/feed.ts';
-
-interface Listener {
-  output: { type: 'clickhouse'; url: string };
-  /** Every row that was accepted, repeats too, which a real database would hide. */
-  rows: { id: string; url: string }[];
-  requests: number;
-  answer?: (rows: unknown[]) => [status: number, text: string] | 'hang' | undefined;
-}
-
-async function listen(t: TestContext): Promise<Listener> {
-  const url = await serve(t, async (request, response) => {
-    const rows = gunzipSync(await buffer(request))
-      .toString()
-      .trimEnd()
-      .split('\n')
-      .map((line) => JSON.parse(line));
-    listener.requests++;
-    const answer = listener.answer?.(rows);
-    if (answer === 'hang') return;
-    if (!answer) listener.rows = listener.rows.concat(rows);
-    response.writeHead(answer?.[0] ?? 200).end(answer?.[1]);
-  });
-  const listener: Listener = { output: { type: 'clickhouse', url }, rows: [], requests: 0 };
-  return listener;
-}
+import { listen, numbers, upTo } from './testing/listener.ts';
 
 function run(t: TestContext, feed: Feed): () => Promise<void> {
   const stop = new AbortController();
@@ -48,9 +21,6 @@ function run(t: TestContext, feed: Feed): () => Promise<void> {
   return end;
 }
 
-const numbers = ({ rows }: Listener): number[] =>
-  rows.map(({ url }) => Number(url.split('/')[2])).sort((a, b) => a - b);
-const upTo = (count: number): number[] => [...Array(count).keys()];
 const addGeo = (lines: string): string => lines.replace(/"\}\n/g, '","geo":{"country":"DE"}}\n');
 
 test('each record is sent once through any history of late records, sealing, geo, outages and restarts', async (t) => {

@@ -1,0 +1,31 @@
+// The database of each entry in the config, and what -check says of it.
+import { promisify } from 'node:util';
+import { gzip } from 'node:zlib';
+import { messageOf } from '../../shared/errors.ts';
+import { clickhouse } from './clickhouse.ts';
+import { nameOf, type OutputConfig } from './config.ts';
+import type { Database } from './database.ts';
+import { influxdb } from './influxdb.ts';
+
+/** Someone is waiting at a terminal, and a write of nothing is quick. */
+const CHECK_TIMEOUT_MS = 10_000;
+
+export function databaseOf(config: OutputConfig): Database {
+  return config.type === 'clickhouse' ? clickhouse(config) : influxdb(config);
+}
+
+/** A write of no rows tries the address, the credentials and the table, and changes nothing. */
+export async function checkOutputs(outputs: OutputConfig[]): Promise<{ ok: boolean; lines: string[] }> {
+  const blank = await promisify(gzip)('\n');
+  const faults = await Promise.all(
+    outputs.map((config) =>
+      databaseOf(config)
+        .write(blank, AbortSignal.timeout(CHECK_TIMEOUT_MS))
+        .then(() => undefined, messageOf),
+    ),
+  );
+  return {
+    ok: faults.every((fault) => fault === undefined),
+    lines: outputs.map((config, i) => `Output ${nameOf(config)}: ${faults[i] ?? 'takes writes'}`),
+  };
+}
