@@ -1,11 +1,16 @@
 // The part of -check that tries the pull sources and the geo database. It changes nothing.
 import { messageOf } from '../../shared/errors.ts';
+import { DIGEST_BYTES } from '../../shared/mark.ts';
 import { inspect } from '../../shared/tail/inspect.ts';
 import type { Config } from '../config/schema.ts';
 import { MmdbLocator } from '../geo/locator.ts';
 import type { Sites } from '../sites.ts';
-import { type PullConfig, pullsOf } from './config.ts';
+import { type PullConfig, pullsOf, type RemoteConfig } from './config.ts';
+import { hostKeysIn } from './kinds/host-keys.ts';
+import { remoteOf } from './kinds/kinds.ts';
 import { pathsOf, problemsOf } from './local.ts';
+import { Content } from './pull/content.ts';
+import { FileProblem, newestFirst, problemsOfListing } from './remote.ts';
 
 interface Findings {
   files: { file: string; bytes?: number }[];
@@ -14,8 +19,34 @@ interface Findings {
 
 const MAX_SHOWN = 10;
 
-async function examine(source: PullConfig): Promise<Findings> {
-  if (source.type !== 'local') throw new Error(`sources of type ${source.type} are not built yet`);
+/** Lists the files, and reads the beginning of the newest. */
+async function examineRemote(config: Config, source: RemoteConfig): Promise<Findings> {
+  const remote = remoteOf(source, config.system.httpSourceTimeout, hostKeysIn(config.system.dataDir, false));
+  const access = { remote, compression: source.compression, signal: new AbortController().signal };
+  try {
+    const listing = await remote.list(access.signal);
+    const problems = problemsOfListing(listing);
+    const files: Findings['files'] = [];
+    for (const file of listing.files.sort(newestFirst)) {
+      const content = new Content(access, file);
+      try {
+        if (files.length + problems.length < MAX_SHOWN) await content.open(DIGEST_BYTES);
+        files.push({ file: file.name, bytes: content.facts.size ?? file.size });
+      } catch (error) {
+        problems.push(`${file.name}: ${messageOf(error)}`);
+        if (!(error instanceof FileProblem)) break;
+      } finally {
+        content.close();
+      }
+    }
+    return { files, problems };
+  } finally {
+    remote.close();
+  }
+}
+
+async function examine(config: Config, source: PullConfig): Promise<Findings> {
+  if (source.type !== 'local') return examineRemote(config, source);
   const found = await inspect(pathsOf(source), source.compression);
   return { files: found.files, problems: problemsOf(found.files.length, found) };
 }
@@ -33,7 +64,7 @@ export async function checkSources(config: Config, sites: Sites): Promise<{ line
     sites.all.flatMap((site) =>
       pullsOf(site.sources).map(async (source) => {
         const failed = (error: unknown): Findings => ({ files: [], problems: [messageOf(error)] });
-        const { files, problems } = await examine(source).catch(failed);
+        const { files, problems } = await examine(config, source).catch(failed);
         const lines = [
           `Source ${source.id} of ${site.id}: ${files.length} ${files.length === 1 ? 'file' : 'files'}`,
           ...shown(files.map(({ file, bytes }) => (bytes === undefined ? file : `${file} (${bytes} bytes)`))),

@@ -7,10 +7,9 @@ import type { Batch, Receipt } from '../../shared/protocol.ts';
 import type { Budget } from '../../shared/tail/budget.ts';
 import type { Inspection } from '../../shared/tail/options.ts';
 import { Tailer } from '../../shared/tail/tailer.ts';
-import { Pace } from '../pace.ts';
 import { StoreFailure } from '../store/store.ts';
 import type { LocalConfig } from './config.ts';
-import { BATCH_BYTES, PARTIAL_LINE_MS, type Source, type SourceState, type Surroundings } from './source.ts';
+import { BATCH_BYTES, deliver, PARTIAL_LINE_MS, type Source, type SourceState, type Surroundings } from './source.ts';
 
 const RETRY_MS = 1000;
 
@@ -32,7 +31,7 @@ export class LocalSource implements Source {
   private draining = false;
 
   constructor(
-    private readonly config: LocalConfig,
+    config: LocalConfig,
     private readonly around: Surroundings,
     budget: Budget,
   ) {
@@ -82,11 +81,9 @@ export class LocalSource implements Source {
   }
 
   private async send(batch: Batch, signal: AbortSignal): Promise<Receipt> {
-    const { core, route } = this.around;
     for (;;) {
-      if (core.ingest.busy) await new Pace(signal).giveWay();
       try {
-        return await core.ingest.batch(route(), batch);
+        return await deliver(this.around, batch, signal);
       } catch (error) {
         if (this.draining || !(error instanceof StoreFailure)) throw error;
         await sleep(RETRY_MS, undefined, { signal });

@@ -3,6 +3,9 @@
 /** A listing is held in memory, at a few hundred bytes for each file. */
 export const MAX_LISTED_FILES = 200_000;
 
+/** What logrotate adds to a name, in the first two rotations. */
+export const ROTATED_SUFFIXES = ['.1', '.1.gz', '.2', '.2.gz'];
+
 export interface FileFacts {
   size?: number;
   /** Milliseconds since 1970, on the server's clock. */
@@ -20,8 +23,8 @@ export interface RemoteFile extends FileFacts {
   gzip?: boolean;
   /** It appeared in one piece, so its last line is whole even with no newline. */
   whole?: boolean;
-  /** Where a rotation would put it. */
-  rotated?: RemoteFile;
+  /** Where a rotation may put it. */
+  rotated?: RemoteFile[];
 }
 
 export interface Listing {
@@ -73,4 +76,14 @@ export function patiently<T>(answer: Promise<T>, timeoutMs: number, giveUp: () =
     }, timeoutMs);
     answer.then(resolve, reject).finally(() => clearTimeout(timer));
   });
+}
+
+/** A file with no time is one that the config names, which is the live log. */
+export function newestFirst(a: RemoteFile, b: RemoteFile): number {
+  return (b.mtime ?? Number.MAX_VALUE) - (a.mtime ?? Number.MAX_VALUE) || (a.name < b.name ? 1 : -1);
+}
+
+export function problemsOfListing({ files, problems }: Listing): string[] {
+  if (files.length > 0 || problems.length > 0) return [...problems];
+  return ['the server lists no file for it: check "pattern", "prefix" or the index, unless none has been written yet'];
 }

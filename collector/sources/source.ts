@@ -1,7 +1,9 @@
 // What the collector knows of one running pull source, whatever its kind.
+import type { Batch, Receipt } from '../../shared/protocol.ts';
 import type { Config } from '../config/schema.ts';
 import type { Core } from '../core.ts';
 import type { Route } from '../ingest/ingest.ts';
+import { Pace } from '../pace.ts';
 import type { PullConfig } from './config.ts';
 
 export interface SourceState {
@@ -56,4 +58,11 @@ export function limitsOf({ system }: Config, source: PullConfig): Limits {
     roundMs: system.backfillMaxDurationPerRun,
     roundBytes: system.backfillMaxBytesPerRun || Infinity,
   };
+}
+
+/** Stores a batch. One of a backlog first gives way to pushes. */
+export async function deliver({ core, route }: Surroundings, batch: Batch, signal: AbortSignal): Promise<Receipt> {
+  if (batch.more && core.ingest.busy) await new Pace(signal).giveWay();
+  signal.throwIfAborted();
+  return core.ingest.batch(route(), batch);
 }

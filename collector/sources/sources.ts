@@ -10,6 +10,7 @@ import type { Site } from '../sites.ts';
 import { type PullConfig, pullsOf } from './config.ts';
 import { LocalSource } from './local.ts';
 import { showProgress } from './progress-bar.ts';
+import { Puller } from './pull/puller.ts';
 import { type Limits, limitsOf, type Source } from './source.ts';
 
 export interface SourceStatus {
@@ -108,8 +109,7 @@ export class Sources {
     const route = (): Route => ({ site: entry?.site ?? site, source: config.id });
     const around = { core: this.core, route, limits };
     let entry: Entry | undefined;
-    if (config.type !== 'local') throw new Error(`sources of type ${config.type} are not built yet`);
-    const source = new LocalSource(config, around, this.budget);
+    const source = config.type === 'local' ? new LocalSource(config, around, this.budget) : new Puller(config, around);
     entry = { site, config, limits, source, caughtUp: Date.now() };
     return entry;
   }

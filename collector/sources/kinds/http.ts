@@ -2,7 +2,15 @@
 import { unescape as decodePercents } from 'node:querystring';
 import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import type { HttpConfig, IndexConfig } from '../config.ts';
-import { FileProblem, type Listing, type Opened, type Remote, type RemoteFile, type Span } from '../remote.ts';
+import {
+  FileProblem,
+  type Listing,
+  type Opened,
+  type Remote,
+  type RemoteFile,
+  ROTATED_SUFFIXES,
+  type Span,
+} from '../remote.ts';
 import { unpack } from '../unpack.ts';
 import { HttpClient, openedFrom, type Reply, rangeHeader, readText } from './http-client.ts';
 import { fileAt, readIndex } from './http-index.ts';
@@ -30,9 +38,12 @@ export class HttpRemote implements Remote {
   async list(signal: AbortSignal): Promise<Listing> {
     const { index, url = '' } = this.config;
     if (index) return this.listIndex(index, signal);
-    const rotated = new URL(url);
-    rotated.pathname += '.1';
-    return { files: [{ ...fileAt(new URL(url)), rotated: fileAt(rotated) }], problems: [] };
+    const rotated = ROTATED_SUFFIXES.map((suffix) => {
+      const copy = new URL(url);
+      copy.pathname += suffix;
+      return fileAt(copy);
+    });
+    return { files: [{ ...fileAt(new URL(url)), rotated }], problems: [] };
   }
 
   async open(file: RemoteFile, span: Span, signal: AbortSignal): Promise<Opened | undefined> {

@@ -3,9 +3,19 @@ import { posix } from 'node:path';
 import picomatch from 'picomatch';
 import type { FileEntryWithStats, Stats } from 'ssh2';
 import type { SftpConfig } from '../config.ts';
-import type { RemoteFile, Span } from '../remote.ts';
-import { checkCount, type FileFacts, FileProblem, type Listing, type Opened, type Remote } from '../remote.ts';
-import { type HostKeys, Session } from './ssh.ts';
+import {
+  checkCount,
+  type FileFacts,
+  FileProblem,
+  type Listing,
+  type Opened,
+  type Remote,
+  type RemoteFile,
+  ROTATED_SUFFIXES,
+  type Span,
+} from '../remote.ts';
+import type { HostKeys } from './host-keys.ts';
+import { Session } from './ssh.ts';
 
 /** Reads go out ahead of their answers, so that the distance to the server does not set the speed. */
 const READS_AHEAD = 8;
@@ -29,9 +39,11 @@ export class SftpRemote implements Remote {
       if (path === undefined) continue;
       const { base, glob, isGlob } = picomatch.scan(path, { unescape: true });
       if (isGlob) await search(session, base || '.', glob.split('/'), listing, true);
-      else listing.files.push({ ...fileAt(path), rotated: fileAt(`${path}.1`) });
+      else listing.files.push({ ...fileAt(path), rotated: ROTATED_SUFFIXES.map((suffix) => fileAt(path + suffix)) });
     }
-    return { ...listing, files: [...new Map(listing.files.map((file) => [file.name, file])).values()] };
+    const byName = new Map<string, RemoteFile>();
+    for (const file of listing.files) byName.set(file.name, { ...byName.get(file.name), ...file });
+    return { ...listing, files: [...byName.values()] };
   }
 
   async open(file: RemoteFile, { from, to, unless }: Span, signal: AbortSignal): Promise<Opened | undefined> {

@@ -6,6 +6,7 @@ import ssh2, { type Client, type ConnectConfig, type ServerHostKeyAlgorithm, typ
 import { codeOf } from '../../../shared/errors.ts';
 import type { SftpConfig } from '../config.ts';
 import { FileProblem, patiently } from '../remote.ts';
+import type { HostKeys } from './host-keys.ts';
 import { networkError } from './network.ts';
 
 /** Keeps a quiet connection open through firewalls, and finds a dead one. */
@@ -20,12 +21,6 @@ const STATUS_REMEDIES: Record<number, string> = {
   2: 'there is no such file or folder on the server',
   3: 'permission denied: let the user read it on the server',
 };
-
-/** The fingerprints that servers showed at first use, by `host:port`. */
-export interface HostKeys {
-  get(server: string): string | undefined;
-  set(server: string, fingerprint: string): Promise<void>;
-}
 
 export class Session {
   closed = false;

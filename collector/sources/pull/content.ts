@@ -1,0 +1,143 @@
+// A remote file's bytes as its log has them: unpacked, and at any offset, whether or not the server can seek.
+import { createGunzip } from 'node:zlib';
+import { DIGEST_BYTES } from '../../../shared/mark.ts';
+import type { RemoteConfig } from '../config.ts';
+import type { FileFacts, Opened, Remote, RemoteFile } from '../remote.ts';
+import { Damaged, unpack } from '../unpack.ts';
+
+export interface Access {
+  remote: Remote;
+  compression: RemoteConfig['compression'];
+  signal: AbortSignal;
+}
+
+const GZIP = '1f8b';
+const OTHER_PACKINGS: [magic: RegExp, name: string][] = [
+  [/^28b52ffd/, 'zstd'],
+  [/^fd377a585a00/, 'xz'],
+  [/^425a683\d3141/, 'bzip2'],
+  [/^504b0304/, 'zip'],
+];
+const MAGIC_BYTES = 6;
+
+/** Bytes from one answer of the server, which can be looked at before they are taken. */
+class Run {
+  private held: Buffer = Buffer.alloc(0);
+
+  constructor(
+    private readonly chunks: AsyncIterator<Buffer>,
+    /** Of the next byte. */
+    public offset: number,
+  ) {}
+
+  /** Drops what is before `from`. Gives less than `length` at the end. */
+  async peek(from: number, length: number): Promise<Buffer> {
+    for (;;) {
+      const dropped = Math.min(from - this.offset, this.held.length);
+      this.held = this.held.subarray(dropped);
+      this.offset += dropped;
+      if (this.offset === from && this.held.length >= length) return this.held.subarray(0, length);
+      const { done, value } = await this.chunks.next();
+      if (done) return this.held;
+      this.held = this.held.length > 0 ? Buffer.concat([this.held, value]) : value;
+    }
+  }
+
+  async *rest(from: number = this.offset): AsyncGenerator<Buffer> {
+    await this.peek(from, 0);
+    while (this.held.length > 0 || (await this.peek(this.offset, 1)).length > 0) {
+      const chunk = this.held;
+      this.held = Buffer.alloc(0);
+      this.offset += chunk.length;
+      yield chunk;
+    }
+  }
+}
+
+/** The caller closes it. Two calls may be answered from two requests, and so from two files of one name. */
+export class Content {
+  /** The first bytes: fewer than a digest takes only if there are no more. */
+  head: Buffer = Buffer.alloc(0);
+  /** As the first answer had them. The size is the file's own, so for gzip the packed one. */
+  facts: FileFacts = {};
+  packed = false;
+  seekable = false;
+  /** How far into the file itself the reading is. */
+  position = 0;
+  readonly openedAt = Date.now();
+  private answer?: { opened: Opened; run: Run; to: number };
+
+  constructor(
+    private readonly access: Access,
+    readonly file: RemoteFile,
+  ) {}
+
+  /** Asks for about `firstBytes`. False if the file's version is `unless`. */
+  async open(firstBytes: number, unless?: string): Promise<boolean> {
+    const first = await this.ask(0, firstBytes, unless);
+    if (!first) return false;
+    const { size, mtime, version, ranged, decoded } = first.opened;
+    this.facts = { size, mtime, version };
+    this.packed = this.isGzip((await first.run.peek(0, MAGIC_BYTES)).toString('hex'), decoded);
+    this.seekable = ranged && !this.packed;
+    if (this.packed && first.to === Infinity) first.run = unpacked(first.run);
+    else if (this.packed) this.close();
+    // A copy, so that it keeps no larger buffer alive.
+    this.head = Buffer.from(await this.peek(0, DIGEST_BYTES));
+    return true;
+  }
+
+  /** Shorter than `length` where the content ends. With `onward`, `rest` may follow. */
+  async peek(from: number, length: number, onward = false): Promise<Buffer> {
+    const to = onward || !this.seekable ? Infinity : from + length;
+    let { answer } = this;
+    const isFar = answer && this.seekable && from - answer.run.offset > 256 * DIGEST_BYTES;
+    if (!answer || isFar || from < answer.run.offset || answer.to < (onward ? to : from + length)) {
+      answer = await this.ask(this.seekable ? from : 0, to);
+      if (answer && this.packed) answer.run = unpacked(answer.run);
+    }
+    return answer?.run.peek(from, length) ?? Buffer.alloc(0);
+  }
+
+  /** From within what was last peeked at, and out of the same answer. */
+  rest(from: number): AsyncIterable<Buffer> | Iterable<Buffer> {
+    return this.answer?.run.rest(from) ?? [];
+  }
+
+  close(): void {
+    this.answer?.opened.close();
+    this.answer = undefined;
+  }
+
+  private async ask(from: number, to: number, unless?: string): Promise<Content['answer']> {
+    this.close();
+    const { remote, signal } = this.access;
+    const opened = await remote.open(this.file, { from, to: to === Infinity ? undefined : to, unless }, signal);
+    if (!opened) return undefined;
+    const isAll = !opened.ranged || to >= (opened.size ?? Infinity);
+    this.answer = { opened, run: new Run(this.counted(opened), opened.start), to: isAll ? Infinity : to };
+    return this.answer;
+  }
+
+  private async *counted({ start, bytes }: Opened): AsyncGenerator<Buffer> {
+    this.position = start;
+    for await (const chunk of bytes) {
+      this.position += chunk.length;
+      yield chunk;
+    }
+  }
+
+  private isGzip(magic: string, decoded: boolean | undefined): boolean {
+    const { compression } = this.access;
+    if (compression === 'none' && !this.file.gzip) return false;
+    if (magic.startsWith(GZIP)) return true;
+    const other = OTHER_PACKINGS.find(([pattern]) => pattern.test(magic))?.[1];
+    if (other) throw new Damaged(`it is compressed with ${other}: use gzip, or leave it out of the source`);
+    if (compression !== 'gz' || decoded || GZIP.startsWith(magic)) return false;
+    throw new Damaged('it is not gzip: set "compression" to "auto", or leave it out of the source');
+  }
+}
+
+function unpacked(run: Run): Run {
+  return new Run(unpack(run.rest(), createGunzip), 0);
+}

@@ -1,0 +1,113 @@
+// What a remote source has: its files, its streams, and what is unread or lost of them.
+import { messageOf } from '../../../shared/errors.ts';
+import { MAX_FILE_NAME_LENGTH } from '../../../shared/protocol.ts';
+import { FileProblem, type RemoteFile } from '../remote.ts';
+import { PARTIAL_LINE_MS, type Surroundings } from '../source.ts';
+import { EndsEarly } from '../unpack.ts';
+import { forgetGone, type Memo, Table } from './memos.ts';
+import { ROTATING_MS, type Watched } from './reader.ts';
+import { Streams } from './streams.ts';
+import { Changed } from './transfer.ts';
+
+const TIDY_MS = 3_600_000;
+
+export class Inventory {
+  readonly files = new Map<string, Watched>();
+  readonly lengths = new Map<string, number>();
+  readonly streams: Streams;
+  readonly memos: Table<Memo>;
+  /** The unread bytes of streams that are in no file. They count as lost until a file has them again. */
+  private lost = new Map<string, number>();
+  private tidied = 0;
+
+  constructor(private readonly around: Surroundings) {
+    const { core, route } = around;
+    this.streams = new Streams(core.ingest.cursors(route()));
+    this.memos = new Table(core.store, 'files', route());
+  }
+
+  /** Takes in a listing. What an incomplete one lacks is still remembered. */
+  update(listed: RemoteFile[], complete: boolean): void {
+    const before = new Map(this.files);
+    this.files.clear();
+    const add = (file: RemoteFile, rotationOf?: string): void => {
+      const memo = this.memos.entries.get(file.name);
+      // It may have been rotated while the collector was stopped.
+      const rotatingUntil = memo && Date.now() + ROTATING_MS;
+      const watched = before.get(file.name) ?? { file, unread: 0, size: memo?.size ?? 0, rotatingUntil };
+      this.files.set(file.name, Object.assign(watched, { file, rotationOf }));
+      if (file.size === undefined) return;
+      watched.size = file.size;
+      const read = (memo?.size ?? 0) <= file.size ? (memo?.size ?? 0) : 0;
+      if (watched.unread === 0 && this.hasChanged(watched)) watched.unread = file.size - read;
+    };
+    for (const file of listed) add(file);
+    for (const { name, rotated = [] } of listed)
+      for (const copy of rotated) if (!this.files.has(copy.name)) add(copy, name);
+    if (complete) for (const name of this.memos.entries.keys()) if (!this.files.has(name)) this.memos.set(name, null);
+  }
+
+  /** Whether the listing leaves it open that there is something to read. */
+  hasChanged({ file, damaged }: Watched): boolean {
+    return (
+      file.version === undefined || file.version !== (damaged?.listed ?? this.memos.entries.get(file.name)?.listed)
+    );
+  }
+
+  /** One file for each stream whose early part is not all read. */
+  withEarlyParts(): { watched: Watched; unread: number }[] {
+    const found = new Map<string, { watched: Watched; unread: number }>();
+    for (const [name, { stream }] of this.memos.entries) {
+      const [part, watched] = [this.streams.early(stream), this.files.get(name)];
+      if (!part || !watched || (found.has(part.stream) && this.streams.get(stream)?.file !== name)) continue;
+      found.set(part.stream, { watched, unread: part.until - part.offset });
+    }
+    return [...found.values()];
+  }
+
+  sums(): { totalBytes: number; unreadBytes: number; lostBytes: number } {
+    const sums = { totalBytes: 0, unreadBytes: 0, lostBytes: 0 };
+    for (const { size, unread } of this.files.values()) {
+      sums.totalBytes += size;
+      sums.unreadBytes += unread;
+    }
+    for (const { unread } of this.withEarlyParts()) sums.unreadBytes += unread;
+    for (const bytes of this.lost.values()) sums.lostBytes += bytes;
+    return sums;
+  }
+
+  /** What keeps files from being read. Unless this is the last look, what mends itself is left out. */
+  problems(last: boolean): string[] {
+    return [...this.files.values()].flatMap(({ file, problem, look, rotationOf }) => {
+      const isYoung = Date.now() - (look?.since ?? 0) < PARTIAL_LINE_MS;
+      const passes = problem instanceof Changed || (problem instanceof EndsEarly && isYoung);
+      if (!problem || (passes && !last) || (rotationOf && problem instanceof FileProblem)) return [];
+      return `${file.name.slice(0, MAX_FILE_NAME_LENGTH)}: ${messageOf(problem)}`;
+    });
+  }
+
+  /** Call it when every file has been looked at, so that a stream that no memo names is really gone. */
+  async settle(now: number): Promise<void> {
+    const { core, route } = this.around;
+    const held = new Set([...this.memos.entries.values()].map(({ stream }) => stream));
+    const lost = new Map<string, number>();
+    for (const id of this.streams.ids) {
+      const [cursor, early] = [this.streams.get(id), this.streams.early(id)];
+      if (!cursor || held.has(id)) continue;
+      const bytes = Math.max(0, (this.lengths.get(id) ?? 0) - cursor.offset) + (early ? early.until - early.offset : 0);
+      if (bytes === 0) continue;
+      lost.set(id, bytes);
+      if (this.lost.has(id)) continue;
+      core.log.warn(
+        { site: route().site.id, source: route().source, file: cursor.file },
+        `the file went away with ${bytes} bytes unread, which are lost unless it turns up under another name: ` +
+          'let "pattern" or the index cover the rotated files',
+      );
+    }
+    this.lost = lost;
+    if (now - this.tidied < TIDY_MS) return;
+    this.tidied = now;
+    await forgetGone(core, route(), this.streams, held, now);
+    for (const id of this.lengths.keys()) if (!this.streams.get(id)) this.lengths.delete(id);
+  }
+}

@@ -1,0 +1,149 @@
+// Drives one remote source: lists it, and reads its files one at a time.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../../../shared/errors.ts';
+import { StoreFailure } from '../../store/store.ts';
+import type { RemoteConfig } from '../config.ts';
+import { hostKeysIn } from '../kinds/host-keys.ts';
+import { remoteOf } from '../kinds/kinds.ts';
+import { FileProblem, problemsOfListing, type Remote } from '../remote.ts';
+import type { Source, SourceState, Surroundings } from '../source.ts';
+import { Damaged } from '../unpack.ts';
+import { Agenda, type Job } from './agenda.ts';
+import { Inventory } from './inventory.ts';
+import { Reader } from './reader.ts';
+
+/** How one pass over the files went. */
+interface Pass {
+  /** When the next listing is wanted. */
+  due: number;
+  storedBytes: number;
+  storingMs: number;
+  /** Those that may not come again, such as a cut connection. */
+  failures: number;
+  /** It gave way to the next listing. */
+  paused?: boolean;
+}
+
+/** After this many the server counts as down, and its other files wait for the next pass. */
+const MAX_FAILURES = 3;
+const RETRY_MS = 250;
+
+export class Puller implements Source {
+  private inventory?: Inventory;
+  private lastContact?: number;
+  private starting = true;
+  private draining = false;
+  /** Of the source as a whole. */
+  private problems: string[] = [];
+  private said?: string;
+
+  constructor(
+    private readonly config: RemoteConfig,
+    private readonly around: Surroundings,
+  ) {}
+
+  run(signal: AbortSignal): Promise<void> {
+    return this.passes(signal, ({ due, paused, failures, storedBytes }) => {
+      this.sayError();
+      if (paused) return 0;
+      return Math.min(due - Date.now(), failures > 0 && storedBytes > 0 ? RETRY_MS : Infinity);
+    });
+  }
+
+  drain(signal: AbortSignal): Promise<void> {
+    this.draining = true;
+    let fruitless = 0;
+    return this.passes(signal, ({ failures, storedBytes }) => {
+      fruitless = storedBytes > 0 ? 0 : fruitless + 1;
+      return failures > 0 && fruitless < MAX_FAILURES ? RETRY_MS : undefined;
+    });
+  }
+
+  state(): SourceState {
+    const { inventory, lastContact, starting } = this;
+    const [first, ...others] = [...this.problems, ...(inventory?.problems(this.draining) ?? [])];
+    const error = others.length > 0 ? `${first} (and ${others.length} more)` : first;
+    return { totalBytes: 0, unreadBytes: 0, lostBytes: 0, ...inventory?.sums(), lastContact, starting, error };
+  }
+
+  /** `next` gives the wait before another pass, or nothing to end. */
+  private async passes(signal: AbortSignal, next: (pass: Pass) => number | undefined): Promise<void> {
+    const { config, around, draining } = this;
+    const inventory = new Inventory(around);
+    this.inventory = inventory;
+    const remote = remoteOf(config, around.limits.timeoutMs, hostKeysIn(around.core.store.dataDir, true));
+    const { streams, memos, files, lengths } = inventory;
+    const access = { remote, compression: config.compression, signal };
+    const agenda = new Agenda(inventory, new Reader({ ...around, access, streams, memos, files, lengths, draining }));
+    while (!signal.aborted) {
+      const due = draining ? Infinity : Date.now() + around.limits.pollIntervalMs;
+      const pass: Pass = { due, storedBytes: 0, storingMs: 0, failures: 0 };
+      await this.pass(pass, remote, inventory, agenda, signal).catch((error: unknown) => {
+        this.problems = [messageOf(error)];
+      });
+      this.starting = false;
+      const wait = signal.aborted ? undefined : next(pass);
+      if (wait === undefined) break;
+      await sleep(Math.max(0, wait), undefined, { signal }).catch(() => {});
+    }
+    await agenda.close();
+    remote.close();
+  }
+
+  private async pass(
+    pass: Pass,
+    remote: Remote,
+    inventory: Inventory,
+    agenda: Agenda,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const listing = await remote.list(signal);
+    this.problems = problemsOfListing(listing);
+    // A source that names its one file has asked the server nothing yet.
+    if (!listing.files[0]?.rotated) this.lastContact = Date.now();
+    inventory.update(listing.files, listing.problems.length === 0);
+    for await (const job of agenda.jobs()) {
+      if (await this.work(job, pass, inventory)) await agenda.pause(job);
+      if (pass.paused || pass.failures >= MAX_FAILURES || signal.aborted) return;
+    }
+    if (pass.failures === 0 && listing.problems.length === 0) await inventory.settle(Date.now());
+  }
+
+  /** True if the job is to be paused. Only storing counts toward a round, so that every file gets its look. */
+  private async work({ watched, steps }: Job, pass: Pass, { memos }: Inventory): Promise<boolean> {
+    const { roundBytes, roundMs } = this.around.limits;
+    try {
+      for (let began = Date.now(); ; began = Date.now()) {
+        const { done, value } = await steps.next();
+        this.lastContact = Date.now();
+        this.starting = false;
+        watched.problem = undefined;
+        if (done) return false;
+        pass.storedBytes += value;
+        pass.storingMs += Date.now() - began;
+        pass.paused = Date.now() >= pass.due && (pass.storedBytes >= roundBytes || pass.storingMs >= roundMs);
+        if (pass.paused) return true;
+      }
+    } catch (error) {
+      if (error instanceof StoreFailure) throw error;
+      watched.problem = error;
+      if (!(error instanceof FileProblem)) pass.failures++;
+      else if (error instanceof Damaged || watched.rotationOf) watched.unread = 0;
+      if (watched.rotationOf && error instanceof FileProblem && !(error instanceof Damaged)) {
+        watched.size = 0;
+        memos.set(watched.file.name, null);
+      }
+      return false;
+    }
+  }
+
+  private sayError(): void {
+    const { error } = this.state();
+    if (error === this.said) return;
+    const { core, route } = this.around;
+    const names = { site: route().site.id, source: this.config.id };
+    if (error) core.log.warn(names, `the source is tried again at every poll: ${error}`);
+    else core.log.info(names, 'the source works again');
+    this.said = error;
+  }
+}
