@@ -72,10 +72,9 @@ export class Events {
     }
   }
 
-  /** How many more bytes the open event takes, or 0 with none. */
-  get room(): number {
-    const last = this.open.start ?? this.open.event;
-    return last ? MAX_EVENT_BYTES - last.bytes : 0;
+  /** Whether no line could continue an event. */
+  get isIdle(): boolean {
+    return !this.open.start && !this.open.event && !this.overflowed;
   }
 
   /** Adds lines that start no event to the one before them. Gives false if there is none. */

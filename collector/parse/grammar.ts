@@ -55,7 +55,7 @@ export class Grammar {
   get formats(): { leading: CompiledFormat[]; areAll: boolean } {
     const leading: CompiledFormat[] = [];
     for (const one of this.layouts) {
-      if (!one.matcher) return { leading, areAll: false };
+      if (!one.matcher) return { leading: this.layouts.some(mayIgnore) ? [] : leading, areAll: false };
       leading.push({ format: one.layout, program: one.matcher.program });
     }
     return { leading, areAll: this.firstLines.length === 0 };
@@ -91,6 +91,10 @@ export class Grammar {
     const time = content.moment.resolve(layout, clock);
     return typeof time === 'string' ? late(time) : { time, keys: content.keys, fields: content.fields };
   }
+}
+
+function mayIgnore(one: Compiled): boolean {
+  return !one.matcher && one.layout.ignores !== undefined;
 }
 
 function match(matcher: Matcher, text: string, builder: Builder): number | Refusal {

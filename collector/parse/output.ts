@@ -1,17 +1,14 @@
 // Collects one call's records. Calls never overlap, so they all write to one buffer, and copy out of it when they end.
+import { FULL_BYTES, MEMORY, RECORDS } from './fast/memory.ts';
 import { DAY } from './time/zones.ts';
 import type { DayRun } from './types.ts';
 
-/** A call stops once it has written this much: enough for a default batch of usual lines. */
-const FULL_BYTES = 2 * 1024 * 1024;
-/** Room past that for the fast path's last record, which it writes unchecked. */
-export const SPARE_BYTES = 1024 * 1024;
 /** Smaller results are left to the garbage collector. */
 const LEAST_POOLED_BYTES = 64 * 1024;
 /** About what the batches that wait for one sync need. */
 const POOLED_BUFFERS = 8;
 
-export const OUTPUT = Buffer.allocUnsafeSlow(FULL_BYTES + SPARE_BYTES);
+const OUTPUT = MEMORY.subarray(RECORDS.start, RECORDS.start + RECORDS.size);
 const pool: Buffer[] = [];
 
 interface Day {
@@ -33,14 +30,14 @@ export class Output {
     return this.at + this.outsideBytes >= FULL_BYTES;
   }
 
-  /** Takes the record that has been written from `at` to `end`. `day` counts from 1970. */
-  commit(day: number, end: number): void {
+  /** Takes the records that have been written from `at` to `end`. `day` counts from 1970. */
+  commit(day: number, end: number, records = 1): void {
     if (day !== this.runDay) {
       this.endRun();
       this.runDay = day;
     }
     this.at = end;
-    this.runLines++;
+    this.runLines += records;
   }
 
   add(time: number, json: string): void {

@@ -1,6 +1,8 @@
 import { performance } from 'node:perf_hooks';
 import type { Dialect } from './dialect.ts';
 import { Events, type Open, type Sink } from './events.ts';
+import { type Call, FastPath } from './fast/fast-path.ts';
+import { MAX_INPUT_BYTES } from './fast/memory.ts';
 import type { Refusal } from './grammar.ts';
 import { Hints } from './hints.ts';
 import { Output } from './output.ts';
@@ -13,8 +15,6 @@ import type { ParseContext, Parsed, ParserState, Reject } from './types.ts';
 const MAX_MILLISECONDS = 50;
 /** A reject is an object, and many times the size of a short line. */
 const MAX_REJECTS = 5000;
-/** A call's lines start within this many bytes. */
-const MAX_INPUT_BYTES = 1024 * 1024;
 
 /** Both leave the records as they are. Turning them off serves tests and detection. */
 export interface Extras {
@@ -54,8 +54,11 @@ export class Pass implements Sink {
   parse(bytes: Buffer): Parsed {
     const deadline = performance.now() + MAX_MILLISECONDS;
     const end = Math.min(bytes.length, MAX_INPUT_BYTES);
+    const { context, encoding, clock, origin } = this;
+    const call: Call = { bytes, context, encoding, clock, origin };
+    const isFast = this.extras.fastPath && FastPath.serves(call);
     while (this.at < end) {
-      this.takeLine(bytes);
+      if (!isFast || !this.takeUsualLines(call, end)) this.takeLine(bytes);
       if (this.output.isFull || this.rejects.length >= MAX_REJECTS || performance.now() > deadline) break;
     }
     return this.result();
@@ -85,6 +88,22 @@ export class Pass implements Sink {
 
   mismatch(refusal: Refusal, raw: string, line: number): void {
     this.reject(refusal.reason() + (this.hints?.about(raw) ?? ''), raw, line);
+  }
+
+  /** Gives whether the fast path took any. */
+  private takeUsualLines(call: Call, end: number): boolean {
+    const { events, output } = this;
+    const path = FastPath.of(events.grammar, this.dialect.type.remember !== undefined);
+    if (!path) return false;
+    if (!events.isIdle) {
+      if (!path.starts(call, this.at, output)) return false;
+      events.close();
+    }
+    const { at, lines, filtered } = path.take(call, this.at, end, output);
+    this.at = at;
+    this.lines += lines;
+    this.filtered += filtered;
+    return lines > 0;
   }
 
   private takeLine(bytes: Buffer): void {

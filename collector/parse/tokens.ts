@@ -111,7 +111,7 @@ export interface Field extends Meaning {
   balanced?: boolean;
   /** Whether it may be empty. Default: only `text` and `lines` may. */
   empty?: boolean;
-  /** Stores the value in its own way. A format with such a field has no fast path. */
+  /** Stores the value in its own way. A line with such a field leaves the fast path. */
   read?(value: string, draft: Draft): void;
 }
 

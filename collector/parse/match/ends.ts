@@ -6,7 +6,7 @@ const BACKSLASH = 0x5c;
 const OPEN = 0x5b;
 const CLOSE = 0x5d;
 /** These two are bounded, so that trying them at each place in a line stays linear. */
-const MAX_GROUP_LENGTH = 256;
+export const MAX_GROUP_LENGTH = 256;
 const COLOURS = /(?:\x1b\[[\d;]{0,32}m){0,16}/y;
 
 /** The end of the character, or the escaped pair, that the run takes at this place. -1 if it takes none. */
