@@ -1,13 +1,17 @@
-// Takes the README's screenshot, docs/page.png, of a real collector with made-up traffic. It needs Debian's chromium.
-// With a folder, it takes every view there instead: wide and narrow, light and dark.
+// Takes the README's screenshot, docs/page.svg, of a real collector with made-up traffic. It needs Debian's chromium.
+// With a folder, it takes a PNG of every view there instead: wide and narrow, light and dark.
 //   npm run build && node --import tsx scripts/screenshot.ts [FOLDER]
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { fileURLToPath } from 'node:url';
+import { buildSync } from 'esbuild';
+import type { Browser } from 'playwright-core';
 import { openBrowser } from '../collector/web/testing.ts';
+import { INGEST_PATH } from '../shared/protocol.ts';
 import { KEY, Rig } from '../shared/testing/rig.ts';
 import { combinedLine, seededRandom, visit } from '../shared/testing/traffic.ts';
-import { waitFor } from '../shared/testing/wait.ts';
+import { VERSION } from '../shared/version.ts';
 
 const FORMAT =
   '$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent "$http_referer" "$http_user_agent" $request_time';
@@ -37,10 +41,11 @@ const TRACE = [
   'Caused by: java.net.SocketTimeoutException: Read timed out',
   '\t... 12 more',
 ];
+const COUNTRIES = '@ip-location-db/geo-whois-asn-country-mmdb/geo-whois-asn-country.mmdb';
 const MINUTES = 24 * 60;
 
 /** A day that is busiest in the afternoon, with one bad half hour. */
-function shopLog(): string {
+function shopLog(): string[] {
   const below = seededRandom(1);
   const skewed = (limit: number): number => below(1 + below(1 + below(limit)));
   const lines: string[] = [];
@@ -66,7 +71,7 @@ function shopLog(): string {
     }
   }
   for (let n = 0; n < 14; n++) lines.push(n % 4 ? combinedLine(visit(n)) : 'upstream timed out while reading a reply');
-  return `${lines.join('\n')}\n`;
+  return lines;
 }
 
 function applicationLog(): string[] {
@@ -88,6 +93,50 @@ const VIEWS = {
   empty: 'since=2020-01-01T00:00Z&until=2020-01-02T00:00Z',
 };
 
+/** Reports as agents make them: one is well, one can't read a file, and one has fallen silent. */
+async function reportFleet(rig: Rig): Promise<void> {
+  const well = { file: '/var/log/nginx/access.log', unreadBytes: 0, heldBytes: 0, lostBytes: 0 };
+  const error = "the file can't be read: add the agent's user to the group adm";
+  for (const [agent, intervalMs, file] of [
+    ['web-1', 3_600_000, well],
+    ['web-2', 3_600_000, { ...well, unreadBytes: 48_200_000, lostBytes: 12_400, error }],
+    ['web-3', 1, well],
+  ] as const) {
+    const route = { protocol: 1, type: 'report', agent, site: 'main', source: 'agent' };
+    const body = JSON.stringify({ ...route, ...file, version: VERSION, intervalMs, fileCount: 1, files: [file] });
+    const reply = await rig.fetch(INGEST_PATH, { method: 'POST', body });
+    if (!reply.ok) throw new Error(await reply.text());
+  }
+}
+
+async function traceOverview(browser: Browser, url: string): Promise<void> {
+  const page = await browser.newPage({ viewport: { width: 1240, height: 800 } });
+  const { outputFiles } = buildSync({
+    entryPoints: ['collector/web/client/tracing/trace.ts'],
+    bundle: true,
+    write: false,
+  });
+  await page.addInitScript(outputFiles[0]?.text ?? '');
+  await page.goto(`${url}/#key=${KEY}`, { waitUntil: 'networkidle' });
+  const { y = 0, height = 0 } = (await page.locator('.top').first().boundingBox()) ?? {};
+  writeFileSync('docs/page.svg', await page.evaluate<string>(`trace(${Math.round(y + height) + 12})`));
+}
+
+async function shootViews(browser: Browser, url: string, folder: string): Promise<void> {
+  for (const colorScheme of ['light', 'dark'] as const) {
+    for (const width of [1240, 390]) {
+      const page = await browser.newPage({ colorScheme, viewport: { width, height: 800 } });
+      for (const [name, query] of Object.entries({ 'sign-in': '', ...VIEWS })) {
+        const key = name === 'sign-in' ? '' : `#key=${KEY}`;
+        await page.goto(`${url}/?${query}&shot=${name}${key}`, { waitUntil: 'networkidle' });
+        if (name.startsWith('records')) await page.locator('.record summary').nth(1).click();
+        const path = join(folder, `${name}-${width}-${colorScheme}.png`);
+        await page.screenshot({ path, fullPage: !name.startsWith('records') });
+      }
+    }
+  }
+}
+
 await test('screenshots', async (t) => {
   const folder = process.argv[2];
   const browser = await openBrowser(t);
@@ -106,25 +155,11 @@ await test('screenshots', async (t) => {
     },
     { id: 'new', name: 'blog.example.org', sources },
   ];
-  const log = shopLog();
-  writeFileSync(rig.log, log);
+  rig.collector.system.geoDatabase = fileURLToPath(import.meta.resolve(COUNTRIES));
   await rig.startCollector();
-  rig.start('agent');
+  await rig.post(shopLog());
   await rig.post(applicationLog(), 'agent', 'app');
-  await waitFor('the log to be stored', () => rig.rejects().length >= 14);
-
-  const shots = folder ? Object.entries({ 'sign-in': '', ...VIEWS }) : [['overview', '']];
-  for (const colorScheme of folder ? (['light', 'dark'] as const) : (['light'] as const)) {
-    for (const width of folder ? [1240, 390] : [1240]) {
-      const page = await browser.newPage({ colorScheme, viewport: { width, height: 800 } });
-      for (const [name, query] of shots) {
-        await page.goto(`${rig.url}/?${query}&shot=${name}${name === 'sign-in' ? '' : `#key=${KEY}`}`, {
-          waitUntil: 'networkidle',
-        });
-        if (name?.startsWith('records')) await page.locator('.record summary').nth(1).click();
-        const path = folder ? join(folder, `${name}-${width}-${colorScheme}.png`) : 'docs/page.png';
-        await page.screenshot({ path, fullPage: folder !== undefined && !name?.startsWith('records') });
-      }
-    }
-  }
+  if (!folder) return traceOverview(browser, rig.url);
+  await reportFleet(rig);
+  await shootViews(browser, rig.url, folder);
 });
