@@ -19,19 +19,43 @@ const TYPES: Record<ValueKind, string> = {
   durations: 'Array(Nullable(Float64))',
 };
 
+const strings = (...names: string[]): [string, string][] => names.map((name) => [name, 'String']);
+
+const COLUMNS = new Map([
+  ['time', "DateTime('UTC')"],
+  ['ms', 'UInt16'],
+  ...strings('id', 'site', 'source', 'agent', 'file'),
+  ...KEY_ORDER.map((key): [string, string] => [key, TYPES[RECORD_KEYS[key]]]),
+  ...strings('country', 'region', 'city', 'fields'),
+]);
+
+/** Without these, a table is somebody else's, or can't make a resend harmless. */
+const REQUIRED = ['time', 'id', 'site'];
+const NUMERIC = /^(\w+\()*(U?Int|Float|Decimal)\d*[()\d, ]*$/;
+
+/**
+ * Why a table with these columns and types can't hold records. ClickHouse itself would fill a foreign table with empty
+ * rows, or refuse each record in turn as if the record were at fault. Columns may be left out or given narrower types.
+ */
+export function tableFault(found: Map<string, string>): string | undefined {
+  const missing = REQUIRED.find((name) => !found.has(name));
+  if (missing) return `has no column ${missing}`;
+  for (const [name, wanted] of COLUMNS) {
+    const type = found.get(name) ?? wanted;
+    const textAsNumber = wanted.includes('String') && NUMERIC.test(type);
+    if (textAsNumber || type.startsWith('Array') !== wanted.startsWith('Array')) {
+      return `has ${name} as ${type}, where ${wanted} is needed`;
+    }
+  }
+  return undefined;
+}
+
 export function quoteName(name: string): string {
   return `\`${name.replace(/[\\`]/g, '\\$&')}\``;
 }
 
 export function clickhouseSchema({ database, table, cluster }: SchemaOptions): string {
-  const strings = (...names: string[]): string[] => names.map((name) => `${quoteName(name)} String`);
-  const columns = [
-    "`time` DateTime('UTC')",
-    '`ms` UInt16',
-    ...strings('id', 'site', 'source', 'agent', 'file'),
-    ...KEY_ORDER.map((key) => `${quoteName(key)} ${TYPES[RECORD_KEYS[key]]}`),
-    ...strings('country', 'region', 'city', 'fields'),
-  ];
+  const columns = [...COLUMNS].map(([name, type]) => `${quoteName(name)} ${type}`);
   const db = quoteName(database);
   const stored = quoteName(cluster ? `${table}_local` : table);
   const local = `CREATE DATABASE IF NOT EXISTS ${db};

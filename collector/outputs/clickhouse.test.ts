@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { needProgram } from '../../shared/testing/debian.ts';
 import { addClickhouseRow } from './clickhouse-row.ts';
 import { clickhouseSchema } from './clickhouse-schema.ts';
+import { checkOutputs } from './databases.ts';
 import { Rows } from './rows.ts';
 import { CLUSTER, clickhouseShards, WRITER } from './testing/clickhouse.ts';
 import { Feed, FULL_RECORD, ORIGIN, records, TIME } from './testing/feed.ts';
@@ -52,7 +53,7 @@ test('ClickHouse', async (t) => {
     const feed = await Feed.open(t, [{ ...output, ...target }]);
     await feed.add([FULL_RECORD]);
     assert.equal(await feed.drain(), false);
-    assert.match(feed.outputs.status()[0]?.error ?? '', /404.*doesn't exist.*create what it writes to/);
+    assert.match(feed.outputs.status()[0]?.error ?? '', /404.*doesn't exist.*schema clickhouse/);
     await first.runScript(clickhouseSchema(target));
     const stranger = new Feed(feed.store, [{ ...output, ...target, password: 'guess' }]);
     assert.equal(await stranger.drain(), false);
@@ -63,6 +64,28 @@ test('ClickHouse', async (t) => {
     const { geo, fields, ...rest } = FULL_RECORD;
     const changed = { time: '2026-03-04 05:06:07', ms: 89, id: `${feed.store.id}-1-1`, fields: JSON.stringify(fields) };
     assert.deepEqual(JSON.parse(row), { ...rest, ...geo, ...changed });
+  });
+
+  await t.test('writes nothing to a table of another design, and -check says so too', async (t) => {
+    const narrow = 'time DateTime, id String, site String, status Nullable(UInt16), extra UInt8';
+    const tables: [columns: string, said: RegExp][] = [
+      ['time DateTime, line String', /has no column id/],
+      [`${narrow}, url Nullable(UInt32)`, /has url as Nullable\(UInt32\), where String is needed/],
+      [`${narrow}, upstream_ms Float64`, /has upstream_ms as Float64/],
+      [narrow, /takes writes/],
+    ];
+    const feed = await Feed.open(t, [{ ...output, database: 'default' }]);
+    await feed.add(records(0, 5, TIME));
+    for (const [columns, said] of tables) {
+      await first.runScript(`DROP TABLE IF EXISTS logs;\nCREATE TABLE logs (${columns}) ENGINE = Memory`);
+      const fits = columns === narrow;
+      const { ok, lines } = await checkOutputs(feed.core.config.outputs);
+      assert.match(lines.join(), said);
+      assert.deepEqual([ok, await feed.drain(), feed.setAside()], [fits, fits, []]);
+      assert.equal(await first.query('SELECT count() FROM logs'), fits ? '5' : '0');
+    }
+    const { lines } = await checkOutputs([{ ...feed.core.config.outputs[0], url: first.url.replace('http', 'https') }]);
+    assert.match(lines.join(), /does not speak TLS/);
   });
 
   await t.test('sets aside what it cannot hold, and takes the rest', async (t) => {

@@ -1,10 +1,9 @@
 // The database of each entry in the config, and what -check says of it.
-import { promisify } from 'node:util';
-import { gzip } from 'node:zlib';
 import { messageOf } from '../../shared/errors.ts';
 import { clickhouse } from './clickhouse.ts';
 import { nameOf, type OutputConfig } from './config.ts';
 import type { Database } from './database.ts';
+import { NO_ROWS } from './endpoint.ts';
 import { influxdb } from './influxdb.ts';
 
 /** Someone is waiting at a terminal, and a write of nothing is quick. */
@@ -16,11 +15,10 @@ export function databaseOf(config: OutputConfig): Database {
 
 /** A write of no rows tries the address, the credentials and the table, and changes nothing. */
 export async function checkOutputs(outputs: OutputConfig[]): Promise<{ ok: boolean; lines: string[] }> {
-  const blank = await promisify(gzip)('\n');
   const faults = await Promise.all(
     outputs.map((config) =>
       databaseOf(config)
-        .write(blank, AbortSignal.timeout(CHECK_TIMEOUT_MS))
+        .write(NO_ROWS, AbortSignal.timeout(CHECK_TIMEOUT_MS))
         .then(() => undefined, messageOf),
     ),
   );

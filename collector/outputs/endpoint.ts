@@ -1,4 +1,5 @@
 // The HTTP side of a database.
+import { gzipSync } from 'node:zlib';
 import { codeOf, messageOf } from '../../shared/errors.ts';
 import { printable } from '../../shared/log.ts';
 
@@ -9,6 +10,8 @@ export interface EndpointOptions {
   username?: string;
   password?: string;
   token?: string;
+  /** The remedy for a 404, besides checking the url. */
+  ifMissing: string;
 }
 
 export interface Reply {
@@ -16,6 +19,9 @@ export interface Reply {
   /** The body's beginning. Show it only through `explain`. */
   text: string;
 }
+
+/** A blank line, because some releases of InfluxDB 2 refuse a body with nothing in it. */
+export const NO_ROWS = gzipSync('\n');
 
 /** Longer than a loaded database takes for one batch, and short enough to notice one that hangs. */
 const TIMEOUT_MS = 120_000;
@@ -27,8 +33,18 @@ const MAX_SHOWN_LENGTH = 400;
 const REMEDIES: Record<number, string> = {
   401: "check the output's credentials",
   403: "check the output's credentials, and that they may write",
-  404: "check the output's url, and create what it writes to",
 };
+
+/** By the error's code. OpenSSL's own words name its source files, and not the cause. */
+const TLS_FAULTS: [RegExp, string][] = [
+  [/WRONG_VERSION|PACKET_LENGTH|EPROTO/, "it does not speak TLS: use http:// in the output's url, or its TLS port"],
+  [/ALTNAME/, "its certificate is for another name: use that name in the output's url"],
+  [/EXPIRED|NOT_YET/, "its certificate is out of date: renew it, or correct this machine's clock"],
+  [
+    /SELF_SIGNED|SIGNATURE|ISSUER/,
+    "its certificate is not trusted: name its authority's PEM file in NODE_EXTRA_CA_CERTS",
+  ],
+];
 
 export class Endpoint {
   private readonly url: string;
@@ -37,8 +53,10 @@ export class Endpoint {
     'content-type': 'text/plain; charset=utf-8',
   };
   private readonly secrets: string[];
+  private readonly remedies: Record<number, string>;
 
-  constructor({ url, path, query, username, password, token }: EndpointOptions) {
+  constructor({ url, path, query, username, password, token, ifMissing }: EndpointOptions) {
+    this.remedies = { ...REMEDIES, 404: `check the output's url, and ${ifMissing}` };
     const search = new URLSearchParams(query).toString().replaceAll('+', '%20');
     this.url = `${url.replace(/\/+$/, '')}${path}?${search}`;
     const basic = username && Buffer.from(`${username}:${password ?? ''}`).toString('base64');
@@ -59,7 +77,10 @@ export class Endpoint {
       }
       return { status: reply.statusCode, text: bytes.toString() };
     } catch (error) {
-      const cause = messageOf(error) || codeOf(error);
+      const code = codeOf(error) ?? '';
+      const fault = TLS_FAULTS.find(([pattern]) => pattern.test(code))?.[1];
+      if (fault) throw new Error(`no connection to the database (${code}), since ${fault}`);
+      const cause = messageOf(error) || code;
       throw new Error(`no answer from the database (${cause}): check that it runs, and the output's url`);
     }
   }
@@ -69,7 +90,7 @@ export class Endpoint {
     const hidden = this.secrets.reduce((rest, secret) => rest.replaceAll(secret, '***'), text);
     const said = printable(hidden.replace(/\s+/g, ' ').trim().slice(0, MAX_SHOWN_LENGTH));
     const remedy =
-      status < 400 ? "that is not a database's answer to a write, so check the output's url" : REMEDIES[status];
+      status < 400 ? "that is not a database's answer to a write, so check the output's url" : this.remedies[status];
     return `the database answered ${status}${said && ` (${said})`}${remedy ? `: ${remedy}` : ''}`;
   }
 }

@@ -6,6 +6,7 @@ import fc from 'fast-check';
 import dashboard from '../../configs/grafana-dashboard.json' with { type: 'json' };
 import { needProgram } from '../../shared/testing/debian.ts';
 import { serve } from '../../shared/testing/ports.ts';
+import { checkOutputs } from './databases.ts';
 import { influxPoint } from './influxdb-point.ts';
 import { Feed, FULL_RECORD, ORIGIN, records, TIME } from './testing/feed.ts';
 import { ADMIN, startInfluxdb } from './testing/influxdb.ts';
@@ -133,6 +134,9 @@ test('InfluxDB', async (t) => {
     assert.match(missing?.error ?? '', /database not found/);
     assert.match(refused?.error ?? '', /credentials/);
     assert.deepEqual([missing?.lagRecords, refused?.lagRecords], [5, 5]);
+    const { lines } = await checkOutputs([...feed.core.config.outputs, output]);
+    assert.match(lines.join('\n'), /create the database\n.*credentials\n.*takes writes$/);
+    assert.equal(await server.count('guarded'), 0);
   });
 
   await t.test("answers each of the dashboard's queries", async (t) => {

@@ -11,8 +11,13 @@ export function influxdb(config: InfluxConfig): Database {
   const { database, org = '', bucket = '' } = config;
   const endpoint = new Endpoint(
     database
-      ? { ...config, path: '/write', query: { db: database } }
-      : { ...config, path: '/api/v2/write', query: { org, bucket, precision: 'ns' } },
+      ? { ...config, path: '/write', query: { db: database }, ifMissing: 'create the database' }
+      : {
+          ...config,
+          path: '/api/v2/write',
+          query: { org, bucket, precision: 'ns' },
+          ifMissing: 'create the bucket; InfluxDB 1 takes "database" instead',
+        },
   );
   return {
     // Some 5,000 points, the size that InfluxDB writes best.

@@ -14,6 +14,7 @@ export interface Listener {
 
 export async function listen(t: TestContext): Promise<Listener> {
   const url = await serve(t, async (request, response) => {
+    if (request.url?.includes('DESCRIBE')) return void response.writeHead(403).end();
     const rows = gunzipSync(await buffer(request))
       .toString()
       .trimEnd()
