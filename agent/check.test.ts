@@ -1,0 +1,59 @@
+import assert from 'node:assert/strict';
+import { chmodSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { needProgram } from '../shared/testing/debian.ts';
+import { freePort } from '../shared/testing/ports.ts';
+import { KEY } from '../shared/testing/rig.ts';
+import { readyRig, runAgent } from './testing/steps.ts';
+
+test('-check tries the first lines and changes nothing', async (t) => {
+  const rig = await readyRig(t);
+  const output = await runAgent(rig, 0, '-check');
+  assert.match(output, /^ok +\S+access.log \(\d+ bytes\)$/m);
+  assert.match(output, /20 parsed, 0 rejected.*"url":"\/n\/0\//);
+  assert.ok(!output.includes(KEY));
+  assert.deepEqual([rig.records(), rig.rejects(), existsSync(String(rig.agent.stateDir))], [[], [], false]);
+});
+
+test('-check names each usual mistake with its remedy', async (t) => {
+  const rig = await readyRig(t);
+  const other = join(rig.folder, 'other.log');
+  writeFileSync(other, '2026-01-01 INFO started\n');
+  const good = { ...rig.agent };
+  const mistakes: [object, RegExp][] = [
+    [{ server: `http://127.0.0.1:${await freePort()}` }, /connection refused; start the collector/],
+    [{ server: rig.url.replace('http', 'https') }, /does not speak TLS; use http:/],
+    [{ accessKey: 'not-the-right-key' }, /the access key is wrong.*set accessKey/],
+    [{ accessKey: undefined }, /an access key is needed.*set accessKey/],
+    [{ websiteID: 'shop' }, /shop.*main.*check websiteID/],
+    [{ paths: [rig.log, 'logs/*.txt'] }, /no file matches \S*logs\/\*.txt: correct it in "paths"/],
+    [{ paths: [join(rig.folder, 'logs')] }, /folder/],
+    [{ paths: [other] }, /0 parsed, 1 rejected.*logType or logFormat.*The line: 2026-01-01 INFO started/],
+    [{ stateDir: join(other, 'state') }, /other.log is not a folder; set stateDir/],
+  ];
+  for (const [mistake, message] of mistakes) {
+    Object.assign(rig.agent, good, mistake);
+    const failures = (await runAgent(rig, 1, '-check')).match(/^FAIL.*/gm) ?? [];
+    assert.equal(failures.length, 1, failures.join('\n'));
+    assert.match(failures[0] ?? '', message);
+  }
+  assert.deepEqual(rig.rejects(), []);
+});
+
+test('-check names a file, a folder of logs and a state folder that this user may not use', async (t) => {
+  const setpriv = needProgram(t, 'setpriv', 'util-linux');
+  if (!setpriv) return;
+  const rig = await readyRig(t);
+  // Without these capabilities, modes hold for root too.
+  if (process.getuid?.() === 0) rig.wrapper = [setpriv, '--bounding-set=-dac_override,-dac_read_search'];
+  const closed = join(rig.folder, 'closed');
+  mkdirSync(closed);
+  for (const path of [rig.log, closed]) chmodSync(path, 0);
+  t.after(() => chmodSync(closed, 0o700));
+  Object.assign(rig.agent, { paths: [rig.log, join(closed, '*.log')], stateDir: join(closed, 'state') });
+  const output = await runAgent(rig, 1, '-check');
+  assert.match(output, /^FAIL cannot read \S+access.log: .*permission/im);
+  assert.match(output, /^FAIL cannot read \S+closed\S*: .*permission/im);
+  assert.match(output, /^FAIL .*no permission to write in \S+closed; set stateDir/m);
+});
