@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { benchAgent, benchLatency } from './agent.ts';
 import { benchClickhouse } from './clickhouse.ts';
 import { benchBackfill, benchCrowd, benchJson, benchSealing } from './collector.ts';
+import { benchFleet } from './fleet.ts';
 import { benchQuery } from './query.ts';
 import { benchFormats, benchGeo, benchPipeline, benchScale, benchSmallBatches } from './speed.ts';
 
@@ -16,6 +17,7 @@ const BENCHES = new Map<string, () => Promise<string[]>>([
   ['agent', benchAgent],
   ['latency', benchLatency],
   ['crowd', benchCrowd],
+  ['fleet', benchFleet],
   ['sealing', benchSealing],
   ['backfill', benchBackfill],
   ['query', benchQuery],

@@ -1,0 +1,85 @@
+// What the steady trickle of many servers costs one collector, in CPU time and on the wire.
+import { once, setMaxListeners } from 'node:events';
+import { type AddressInfo, connect, createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Server } from '../../agent/server.ts';
+import { digestOf } from '../../shared/mark.ts';
+import { KEY_HEADER } from '../../shared/protocol.ts';
+import { trafficLines } from '../../shared/testing/traffic.ts';
+import { VERSION } from '../../shared/version.ts';
+import { KEY, Pair, SITE } from './pair.ts';
+
+const AGENTS = 1000;
+const LINES_A_SECOND = 20;
+const SECONDS = 20;
+const FLUSH_SECONDS = [2, 10];
+/** An agent reports once in so many of its flush intervals. */
+const REPORT_EVERY = 5;
+const FILE = '/var/log/nginx/access.log';
+
+/** This process speaks for the agents, through their own HTTP code and a relay that counts TCP's payload. */
+async function measure(flushSeconds: number): Promise<string> {
+  const pair = await Pair.create();
+  const collector = await pair.readyCollector();
+  const wire = { up: 0, down: 0 };
+  const relay = createServer({ noDelay: true }, (near) => {
+    const far = connect({ port: pair.port, host: '127.0.0.1', noDelay: true });
+    for (const [from, to, way] of [
+      [near, far, 'up'],
+      [far, near, 'down'],
+    ] as const) {
+      from.on('error', () => to.destroy()).pipe(to);
+      from.on('data', (bytes) => {
+        wire[way] += bytes.length;
+      });
+    }
+  }).listen(0, '127.0.0.1');
+  await once(relay, 'listening');
+  const url = `http://127.0.0.1:${(relay.address() as AddressInfo).port}`;
+  const headers = { 'user-agent': `nginxpulse-agent/${VERSION}`, [KEY_HEADER]: KEY };
+  const endpoint = { url, headers, gzip: true, inTheClear: false, timeoutMs: 90_000 };
+  const { signal } = new AbortController();
+  setMaxListeners(AGENTS, signal);
+
+  const size = flushSeconds * LINES_A_SECOND;
+  const bodies = Array.from({ length: SECONDS / flushSeconds }, (_, n) => Buffer.from(trafficLines(n * size, size)));
+  const servers: Server[] = [];
+  for (let n = 0; n < AGENTS; n++)
+    servers.push(new Server(endpoint, { agent: `sender-${n}`, site: SITE, source: 'agent' }));
+  // Connecting is no part of the steady state.
+  for (const server of servers) await server.cursorPage(signal);
+  Object.assign(wire, { up: 0, down: 0 });
+  const [cpuBefore, started] = [collector.cpu, performance.now()];
+
+  async function follow(server: Server, n: number): Promise<void> {
+    const bytes = { unreadBytes: 0, heldBytes: 0, lostBytes: 0 };
+    const report = { version: VERSION, intervalMs: 60_000, fileCount: 1, ...bytes, files: [{ file: FILE, ...bytes }] };
+    const stream = digestOf(Buffer.from(String(n))).sum;
+    let start = 0;
+    for (const [round, body] of bodies.entries()) {
+      await sleep(Math.max(0, started + (round + n / AGENTS) * flushSeconds * 1000 - performance.now()));
+      const [digest, end] = [digestOf(body), start + body.length];
+      await server.send({ stream, file: FILE, start, end, mark: { head: digest, tail: digest }, body }, signal);
+      if ((n + round) % REPORT_EVERY === 0) await server.report(report, signal);
+      start = end;
+    }
+  }
+  await Promise.all(servers.map(follow));
+  const cpu = collector.cpu - cpuBefore;
+  relay.close();
+  await collector.stop();
+  await pair.finish(SECONDS * LINES_A_SECOND, AGENTS);
+
+  const each = (bytes: number): string => (bytes / (AGENTS * SECONDS * LINES_A_SECOND)).toFixed(0);
+  return (
+    `${AGENTS} agents of ${LINES_A_SECOND} lines a second, flushInterval ${flushSeconds}s: ` +
+    `${(cpu / SECONDS).toFixed(2)} cores, peak ${collector.peakMb.toFixed(0)} MB, ` +
+    `${each(wire.up)} bytes a line to the collector and ${each(wire.down)} back`
+  );
+}
+
+export async function benchFleet(): Promise<string[]> {
+  const rows: string[] = [];
+  for (const flushSeconds of FLUSH_SECONDS) rows.push(await measure(flushSeconds));
+  return rows;
+}
