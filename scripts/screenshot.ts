@@ -33,6 +33,10 @@ const REFERERS = [
   'https://search.example/',
   'https://news.example/best-desks',
   'https://www.example.org/shop/lamps',
+  'https://www.example.org/shop/chairs',
+  'https://forum.example/t/home-office',
+  'https://mail.example/',
+  'https://www.example.org/account',
 ];
 const TRACE = [
   'java.lang.IllegalStateException: the payment gateway did not answer',
@@ -45,7 +49,7 @@ const COUNTRIES = '@ip-location-db/geo-whois-asn-country-mmdb/geo-whois-asn-coun
 const MINUTES = 24 * 60;
 
 /** A day that is busiest in the afternoon, with one bad half hour. */
-function shopLog(): string[] {
+function shopLog(addressOf: (n: number) => string): string[] {
   const below = seededRandom(1);
   const skewed = (limit: number): number => below(1 + below(1 + below(limit)));
   const lines: string[] = [];
@@ -61,8 +65,8 @@ function shopLog(): string[] {
             : usual.status;
       const chosen = {
         url: URLS[skewed(URLS.length)] ?? '',
-        referer: REFERERS[skewed(4)] ?? '',
-        ip: visit(skewed(60)).ip,
+        referer: REFERERS[skewed(REFERERS.length)] ?? '',
+        ip: addressOf(skewed(60)),
         ua: visit(skewed(12)).ua,
       };
       lines.push(
@@ -129,7 +133,7 @@ async function shootViews(browser: Browser, url: string, folder: string): Promis
       for (const [name, query] of Object.entries({ 'sign-in': '', ...VIEWS })) {
         const key = name === 'sign-in' ? '' : `#key=${KEY}`;
         await page.goto(`${url}/?${query}&shot=${name}${key}`, { waitUntil: 'networkidle' });
-        if (name.startsWith('records')) await page.locator('.record summary').nth(1).click();
+        if (name.startsWith('records')) await page.locator('.record summary').first().click();
         const path = join(folder, `${name}-${width}-${colorScheme}.png`);
         await page.screenshot({ path, fullPage: !name.startsWith('records') });
       }
@@ -157,7 +161,8 @@ await test('screenshots', async (t) => {
   ];
   rig.collector.system.geoDatabase = fileURLToPath(import.meta.resolve(COUNTRIES));
   await rig.startCollector();
-  await rig.post(shopLog());
+  // The README shows addresses that belong to nobody, and so to no country.
+  await rig.post(shopLog((n) => (folder ? visit(n).ip : `203.0.113.${(n * 37 + 8) % 255}`)));
   await rig.post(applicationLog(), 'agent', 'app');
   if (!folder) return traceOverview(browser, rig.url);
   await reportFleet(rig);

@@ -25,7 +25,7 @@ const COMMAND = {
     count: { help: 'Print the number of records instead.' },
     limit: { value: 'N', help: 'At most N; 0 is all. Default: 100 in a table, 10 with -top or -follow, else all.' },
     follow: { help: 'Print the last records, oldest first, and then new ones as they are stored.' },
-    rejects: { help: 'Search the rejected lines instead.' },
+    rejects: { help: 'Search the rejected lines instead. -top cause groups them.' },
     format: { value: 'FORMAT', help: 'table (the default), jsonl or csv.' },
   },
 } as const;
@@ -47,6 +47,13 @@ function siteTest(names: string[], sites: Sites, segments: Segment[]): (id: stri
     return id;
   });
   return (id) => ids.length === 0 || ids.includes(id);
+}
+
+/** An empty answer is often one for another time than was meant. */
+function rangeText({ since, until }: Selection): string {
+  const bound = (word: string, time: number): string =>
+    Number.isFinite(time) ? ` ${word} ${new Date(time).toISOString()}` : '';
+  return bound('since', since) + bound('until', until);
 }
 
 export async function queryCommand(args: string[]): Promise<number> {
@@ -74,8 +81,10 @@ export async function queryCommand(args: string[]): Promise<number> {
   const search = new Search(dataDir, segments, selection, printer);
   if (follow) await search.follow(limit);
   else if (count || top !== undefined) await search.printTotals(top, limit);
-  else if ((await search.printNewest(limit)) === limit && flags.limit === undefined) {
-    log.info(`these are the newest ${limit}: use -limit for more`);
+  else {
+    const printed = await search.printNewest(limit);
+    if (printed === limit && flags.limit === undefined) log.info(`these are the newest ${limit}: use -limit for more`);
+    if (printed === 0 && format === 'table') log.info(`nothing matches${rangeText(selection)}`);
   }
   return 0;
 }

@@ -1,5 +1,6 @@
 // Counts values in bounded memory. Each is known by its JSON, so most are counted straight from a record's bytes.
 import { ByteSet, viewOf } from './byte-set.ts';
+import { CAUSE, readerOf } from './fields.ts';
 import type { Lines, Scalar, Value } from './lines.ts';
 
 export interface Top {
@@ -39,11 +40,13 @@ export class Counter {
 
   /** Gives a function that adds a field of the chunk's current line. */
   adder(lines: Lines, field: string): () => void {
+    const read = readerOf(lines, field);
+    if (field === CAUSE) return () => this.add(read());
     const cell = lines.cell(field);
     return () => {
       if (!lines.has(cell)) return;
       if (cell.plain && cell.end - cell.start <= this.maxLength) this.addJson(lines.view, cell.start, cell.end, 1);
-      else this.add(lines.value(cell));
+      else this.add(read());
     };
   }
 

@@ -42,7 +42,7 @@ test('a bad question is refused with its remedy', async (t) => {
     [{ where: 'ip=10.0.0.0/33' }, /at most 32/],
     [{ where: 'url~(?=a)' }, /RE2/],
     [{ where: 'url~.{999}.{999}.{999}' }, /too large/],
-    [{ where: 'url=/', rejects: '1' }, /The fields are .*reason, raw$/],
+    [{ where: 'url=/', rejects: '1' }, /The fields are .*reason, raw, cause$/],
     [{ were: 'a=b' }, /did you mean where/],
     [{ since: '1h', until: '2h' }, /must be before/],
     [{ limit: '1001' }, /from 1 to 1000/],
@@ -79,11 +79,11 @@ test('rejects are grouped by reason, and a format can be tried on them', async (
   const rig = await Searchable.open(t);
   const raws = ['10.0.0.1|404', '10.0.0.2|200', `${'a'.repeat(200)}!`];
   await rig.add(
-    raws.map((raw, at) => stored({ reason: at < 2 ? 'pipes' : 'letters', raw })),
+    raws.map((raw, at) => stored({ reason: at < 2 ? `stopped matching at column ${at}: pipes` : 'letters', raw })),
     'rejects',
   );
   const { tops } = await rig.ask<Overview>('/api/overview', { rejects: 1 });
-  assert.deepEqual(tops.reason, {
+  assert.deepEqual(tops.cause, {
     values: [
       ['pipes', 2],
       ['letters', 1],
@@ -91,11 +91,14 @@ test('rejects are grouped by reason, and a format can be tried on them', async (
     error: 0,
   });
 
+  assert.equal((await rig.all({ rejects: 1, where: 'cause=pipes' })).length, 2);
+
   const attempt = (body: unknown): Promise<Trial> => rig.ask('/api/rejects/try', { site: 'main' }, { body });
   const statuses = async (): Promise<unknown[]> =>
     (await attempt({ logFormat: '$remote_addr|$status' })).results.map(({ records }) => records[0]?.status);
   assert.deepEqual(await statuses(), [undefined, 200, 404]);
   assert.ok((await attempt({})).results.every(({ reason }) => reason));
+  assert.deepEqual((await attempt({ logFormat: '', timeZone: '' })).settings, {});
   await assert.rejects(attempt({ logType: 'ngnix' }), { status: 400, message: /nginx/ });
   await assert.rejects(attempt([]), { status: 400, message: /logFormat/ });
   const outcome = await attempt({ logRegex: '^(?P<url>(a+)+)$' }).then(

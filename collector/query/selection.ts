@@ -2,6 +2,7 @@
 import { ConfigError } from '../../shared/errors.ts';
 import type { Area, Segment } from '../store/segment.ts';
 import { type Condition, parseCondition } from './condition.ts';
+import { readerOf } from './fields.ts';
 import { grepTest } from './grep.ts';
 import type { Lines } from './lines.ts';
 import { DAY_MS, parseMoment } from './moment.ts';
@@ -60,8 +61,8 @@ export class Selection {
   /** Stops at each selected line, and calls `visit` with its time. */
   each(lines: Lines, visit: (time: number) => void): void {
     const tests = this.conditions.map(({ field, holds }) => {
-      const cell = lines.cell(field);
-      return () => holds(lines.value(cell));
+      const read = readerOf(lines, field);
+      return () => holds(read());
     });
     const { since, until, grep } = this;
     if (grep) tests.push(() => grep(lines));

@@ -8,7 +8,7 @@ export const MINUTE_MS = 60_000;
 
 const TOP_FIELDS: Record<Area, string[]> = {
   sites: ['url', 'ip', 'referer', 'ua', 'geo.country', 'logger'],
-  rejects: ['reason'],
+  rejects: ['cause'],
 };
 /** Ten times what the page lists, so that a value which is common overall is seldom missing from a part. */
 const KEPT_VALUES = 100;

@@ -24,10 +24,13 @@ export interface Trial {
   /** What was tried: the request's settings over those of the source. */
   settings: ParseSettings;
   /** One for each reject. Without a reason, all of it parsed. */
-  results: { raw: string; records: Record<string, unknown>[]; reason?: string }[];
+  results: (Pick<StoredReject, 'time' | 'agent' | 'file' | 'raw'> & {
+    records: Record<string, unknown>[];
+    reason?: string;
+  })[];
 }
 
-/** As in the config: naming a type, format or regex replaces all three. */
+/** As in the config: naming a type, format or regex replaces all three. An empty text stands for the default. */
 export function settingsOver(configured: ParseSettings, body: unknown): ParseSettings {
   const { data } = settingsSchema.safeParse(body);
   if (!data) {
@@ -36,7 +39,8 @@ export function settingsOver(configured: ParseSettings, body: unknown): ParseSet
       `the body must be an object with any of ${keys}, each a text of at most ${MAX_SETTING_LENGTH} characters`,
     );
   }
-  const { logType, logFormat, logRegex } = data.logType || data.logFormat || data.logRegex ? data : configured;
+  const { logType, logFormat, logRegex } =
+    (data.logType ?? data.logFormat ?? data.logRegex) === undefined ? configured : data;
   const { timeLayout = configured.timeLayout, timeZone = configured.timeZone } = data;
   return Object.fromEntries(
     Object.entries({ logType, logFormat, logRegex, timeLayout, timeZone }).filter(([, value]) => value),
@@ -51,7 +55,7 @@ function tryOn(parser: Parser, reject: StoredReject): Trial['results'][number] {
     zone,
     encoding: 'utf-8',
   };
-  const result: Trial['results'][number] = { raw, records: [] };
+  const result: Trial['results'][number] = { time, agent, file, raw, records: [] };
   const take = (parsed: Parsed): Parsed => {
     const lines = parsed.records.flatMap(({ bytes }) => bytes.toString().split('\n').slice(0, -1));
     result.records.push(...lines.map((line) => JSON.parse(line)));

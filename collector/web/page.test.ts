@@ -83,7 +83,12 @@ test('the page, in Chromium and under a path prefix', async (t) => {
     await page.getByRole('searchbox').fill('statsu=1');
     await page.keyboard.press('Enter');
     assert.match((await page.getByRole('alert').textContent()) ?? '', /did you mean status/);
-    await page.goBack();
+    await page.getByRole('link', { name: /as text$/ }).click();
+    await page.getByText('No records match').waitFor();
+    await page.getByRole('searchbox').fill('HOSTILE/2 status<600');
+    await page.keyboard.press('Enter');
+    assert.match((await rowsOf(page, 1)).join(), /hostile\/2/);
+    for (let back = 0; back < 3; back++) await page.goBack();
     await page.reload();
     await rowsOf(page, 2);
   });

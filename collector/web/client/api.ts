@@ -52,13 +52,16 @@ export interface Answer<T> {
   error?: Refusal;
 }
 
-/** Asks, and asks again each time `refreshMs` has passed since the last answer. */
-export function useAnswer<T>(path: string, refreshMs: number): Answer<T> {
+/** For an answer that is about to change. */
+const SOON_MS = 2000;
+
+/** Asks, and asks again each time `refreshMs` has passed since the last answer, or soon if that is `isEarly`. */
+export function useAnswer<T>(path: string, refreshMs: number, isEarly?: (data: T) => boolean): Answer<T> {
   const [answer, setAnswer] = useState<Answer<T> & { path?: string }>({});
   useEffect(() => {
     const stop = new AbortController();
     void (async () => {
-      for (let data: T | undefined; !stop.signal.aborted; await pause(refreshMs)) {
+      for (let data: T | undefined; !stop.signal.aborted; await pause(data && isEarly?.(data) ? SOON_MS : refreshMs)) {
         let error: Refusal | undefined;
         try {
           data = await ask<T>(path, stop.signal);

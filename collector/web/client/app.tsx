@@ -71,7 +71,7 @@ function Views({ websites, signOut }: { websites: Website[]; signOut(): void }):
                 </option>
               ))}
             </select>
-            <RangePicker key={address.since + address.until} address={address} />
+            <RangePicker address={address} />
           </div>
         )}
         {status.data && <Progress status={status.data} />}

@@ -8,7 +8,7 @@ import { type Drawing, plot } from './plot.ts';
 
 const MINUTE_MS = 60_000;
 
-export function Chart({ title, drawing }: { title: string; drawing: Drawing }): VNode {
+export function Chart({ title, note, drawing }: { title: string; note?: string; drawing: Drawing }): VNode {
   const { starts, stepMs, series, format } = drawing;
   const element = useRef<HTMLDivElement>(null);
   const chart = useRef<uPlot | undefined>(undefined);
@@ -52,7 +52,7 @@ export function Chart({ title, drawing }: { title: string; drawing: Drawing }): 
     <section class="card chart">
       <div class="heading">
         <h2>
-          {title} <span class="note">{when}</span>
+          {title} <span class="note">{note ? `${when}, ${note}` : when}</span>
         </h2>
         <ul class="legend">
           {series.map(({ label, colour, values }) => (

@@ -24,6 +24,10 @@ const ERROR_LEVELS = 'level~^(error|err|severe|fatal|crit|critical|alert|emerg|p
 const REGIONS = new Intl.DisplayNames('en', { type: 'region' });
 
 const countryName = (code: string): string => (/^[A-Z]{2}$/.test(code) && REGIONS.of(code)) || visible(code);
+/** Nearly every browser says these, and they would push what differs out of sight. */
+const agentName = (ua: string): string =>
+  visible(ua.replace(/^Mozilla\/5\.0 (?=\()/, '… ').replace(/AppleWebKit\/\S+ \(KHTML, like Gecko\)/, '…'));
+const LABELS: Record<string, (value: string) => string> = { 'geo.country': countryName, ua: agentName };
 const recordsLink = (...where: string[]): string => linkTo({ view: 'records', where, grep: '' });
 
 function Totals({ total, noun, rejected }: { total: Figures; noun: string; rejected?: number }): VNode {
@@ -57,10 +61,14 @@ function nounFor({ kinds }: Figures): string {
 }
 
 export function OverviewView({ address, site }: ViewProps): VNode {
-  const { data, error } = useAnswer<Overview>(`api/overview${queryString(rangeOf(address))}`, 10_000);
+  const { data, error } = useAnswer<Overview>(
+    `api/overview${queryString(rangeOf(address))}`,
+    10_000,
+    ({ total }) => total.count === 0,
+  );
   const rejected = useAnswer<{ count: number }>(
     `api/records${queryString({ ...rangeOf(address), rejects: true, count: true })}`,
-    10_000,
+    data?.total.count === 0 ? 2000 : 10_000,
   ).data?.count;
   const drawings = useMemo(() => data && drawingsOf(data), [data]);
   if (!data || !drawings) return <Waiting error={error} />;
@@ -74,7 +82,7 @@ export function OverviewView({ address, site }: ViewProps): VNode {
       <Totals total={total} noun={noun} rejected={rejected} />
       <Chart title={noun} drawing={drawings.count} />
       <div class="columns">
-        {total.p50 !== null && <Chart title="Latency, within 4%" drawing={drawings.latency} />}
+        {total.p50 !== null && <Chart title="Latency" note="within 4%" drawing={drawings.latency} />}
         {total.bytes > 0 && <Chart title="Bytes" drawing={drawings.bytes} />}
       </div>
       <div class="columns">
@@ -88,7 +96,8 @@ export function OverviewView({ address, site }: ViewProps): VNode {
               title={title}
               top={top}
               linkOf={linkOf}
-              labelOf={field === 'geo.country' ? countryName : visible}
+              labelOf={LABELS[field]}
+              wide={field === 'ua'}
             />
           );
         })}

@@ -1,9 +1,10 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import { type Address, ALL_TIME, go, linkTo } from './address.ts';
 import { localIso } from './format.ts';
 
 const PRESETS = ['15m', '1h', '6h', '24h', '7d', '30d', ALL_TIME];
+const ZONE = Intl.DateTimeFormat().resolvedOptions().timeZone;
 
 function Bound({ label, name, value }: { label: string; name: string; value: string }): VNode {
   const isDate = /^\d{4}-/.test(value) && !Number.isNaN(Date.parse(value));
@@ -25,6 +26,7 @@ function apply(event: Event): void {
 export function RangePicker({ address: { since, until } }: { address: Address }): VNode {
   const isPreset = !until && PRESETS.includes(since);
   const [custom, setCustom] = useState(!isPreset);
+  useEffect(() => setCustom(!isPreset), [since, until]);
   return (
     <>
       <nav class="segments" aria-label="Time range">
@@ -38,12 +40,13 @@ export function RangePicker({ address: { since, until } }: { address: Address })
         </button>
       </nav>
       {custom && (
-        <form class="bounds" onSubmit={apply}>
+        <form key={since + until} class="bounds" onSubmit={apply}>
           <Bound label="From" name="since" value={since} />
           <Bound label="To" name="until" value={until} />
           <button type="submit">Apply</button>
         </form>
       )}
+      <span class="note zone">Times in {ZONE}</span>
     </>
   );
 }

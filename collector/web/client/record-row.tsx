@@ -11,7 +11,9 @@ function flatten(record: Values): [string, unknown][] {
   return Object.entries(record).flatMap(([name, value]): [string, unknown][] =>
     name === 'geo' || name === 'fields'
       ? Object.entries(value as Values).map(([key, inner]) => [`${name}.${key}`, inner])
-      : [[name, value]],
+      : value === undefined
+        ? []
+        : [[name, value]],
   );
 }
 
@@ -32,7 +34,7 @@ export function ValueList({
       {flatten(record).map(([field, value]) => {
         const text = visible(Array.isArray(value) ? value.map((item) => item ?? '-').join(', ') : value);
         const isBlock = text.includes('\n');
-        const isLink = linkOf && !isBlock && !Array.isArray(value) && !['time', 'site', 'message'].includes(field);
+        const isLink = linkOf && !isBlock && !Array.isArray(value) && !['time', 'site'].includes(field);
         return (
           <div key={field} class={isBlock ? 'block' : undefined}>
             <dt>{visible(field)}</dt>
@@ -81,7 +83,9 @@ export function RecordRow({ record, linkOf }: { record: Stored; linkOf(field: st
         </time>
         <span class={`tag ${toneOf(record)}`}>{visible(status ?? level ?? '–')}</span>
         <span class="said">{visible(first.slice(0, 500))}</span>
-        <span class="from">{visible(ip ?? logger ?? '')}</span>
+        <span class="from" title={visible(ip ?? logger ?? '')}>
+          {visible(ip ?? logger ?? '')}
+        </span>
         <span class="measures">
           {rest.length > 0 ? `${rest.length + 1} lines` : measures.filter(Boolean).join(' · ')}
         </span>

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { type Address, go, linkTo, rangeOf } from './address.ts';
 import type { ViewProps } from './app.tsx';
+import { filtersOf, namesField } from './filters.ts';
 import { number, visible } from './format.ts';
 import { Problem } from './notice.tsx';
 import { RecordRow } from './record-row.tsx';
@@ -9,17 +10,14 @@ import { useRecords } from './use-records.ts';
 
 /** A longer value is matched by its beginning, which keeps the address within what proxies take. */
 const MAX_VALUE_LENGTH = 500;
-const CONDITION = /^[a-z_]+(?:\.[\w.-]+)?\s*!?[=~<>]/;
-/** Several conditions may stand in a row, and a value may hold spaces. */
-const BEFORE_CONDITION = new RegExp(`\\s+(?=${CONDITION.source.slice(1)})`);
 
 function SearchBar({ address: { where, grep, live } }: { address: Address }): VNode {
   const submit = (event: Event): void => {
     event.preventDefault();
     const form = event.currentTarget as HTMLFormElement;
     const text = String(new FormData(form).get('text')).trim();
-    if (CONDITION.test(text)) go(linkTo({ where: [...new Set([...where, ...text.split(BEFORE_CONDITION)])] }));
-    else if (text) go(linkTo({ grep: text.replace(/^"(.+)"$/, '$1') }));
+    const typed = filtersOf(text);
+    go(linkTo({ where: [...new Set([...where, ...typed.where])], grep: typed.grep || grep }));
     form.reset();
   };
   const chip = (text: string, without: Partial<Address>): VNode => (
@@ -63,6 +61,7 @@ export function Records({ address }: ViewProps): VNode {
     linkTo({
       where: [...new Set([...where, conditionFor(field, value.slice(0, MAX_VALUE_LENGTH), MAX_VALUE_LENGTH)])],
     });
+  const unknown = error && where.find((text) => !namesField(text));
   const shown =
     rows.length === 0
       ? 'No records match in this time range.'
@@ -74,6 +73,11 @@ export function Records({ address }: ViewProps): VNode {
     <>
       <SearchBar address={address} />
       <Problem error={error} />
+      {unknown && (
+        <a href={linkTo({ where: where.filter((text) => text !== unknown), grep: unknown })}>
+          Search for “{visible(unknown)}” as text
+        </a>
+      )}
       {rows.length > 0 && (
         <div class="card records">
           {rows.map(({ id, record }) => (

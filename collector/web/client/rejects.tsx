@@ -3,7 +3,7 @@ import type { Overview } from '../../query/overview.ts';
 import { linkTo, queryString, rangeOf } from './address.ts';
 import { useAnswer } from './api.ts';
 import type { ViewProps } from './app.tsx';
-import { number } from './format.ts';
+import { number, sentence, visible } from './format.ts';
 import { Incomplete, Problem, Waiting } from './notice.tsx';
 import { conditionFor, TopList } from './top-list.tsx';
 import { TrialBox } from './trial-box.tsx';
@@ -14,11 +14,11 @@ export function Rejects({ address }: ViewProps): VNode {
     10_000,
   );
   if (!data) return <Waiting error={error} />;
-  const top = data.tops.reason;
+  const top = data.tops.cause;
   const commonest = top?.values[0]?.[0];
   if (!top || commonest === undefined) return <p class="card empty">No line was rejected in this time range.</p>;
-  const reason = address.reason || String(commonest);
-  const query = queryString({ ...rangeOf(address), where: conditionFor('reason', reason, data.maxValueLength) });
+  const reason = top.values.some(([value]) => value === address.reason) ? address.reason : String(commonest);
+  const query = queryString({ ...rangeOf(address), where: conditionFor('cause', reason, data.maxValueLength) });
   return (
     <>
       <Problem error={error} />
@@ -28,6 +28,7 @@ export function Rejects({ address }: ViewProps): VNode {
           title={`${number(data.total.count)} rejected, by reason`}
           top={top}
           chosen={reason}
+          labelOf={(value) => visible(sentence(value))}
           linkOf={(value) => linkTo({ reason: value })}
         />
       </div>

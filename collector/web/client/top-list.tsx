@@ -18,15 +18,16 @@ interface Props {
   labelOf?(value: string): string;
   /** The value that is open. */
   chosen?: string;
+  wide?: boolean;
 }
 
-export function TopList({ title, top: { values, error }, linkOf, labelOf = visible, chosen }: Props): VNode {
+export function TopList({ title, top: { values, error }, linkOf, labelOf = visible, chosen, wide }: Props): VNode {
   const most = values[0]?.[1] ?? 1;
   return (
-    <section class="card top">
+    <section class={wide ? 'card top wide' : 'card top'}>
       <div class="heading">
         <h2>{title}</h2>
-        {error > 0 && <span class="note">approximate: up to {number(error)} low</span>}
+        {error > 0 && <span class="note">approximate: up to {number(error)} too low</span>}
       </div>
       <ol>
         {values.map(([value, count]) => (

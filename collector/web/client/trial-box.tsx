@@ -3,14 +3,14 @@ import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Trial } from '../../query/trial.ts';
 import { ask } from './api.ts';
-import { visible } from './format.ts';
+import { day, second, visible } from './format.ts';
 import { Problem, Waiting } from './notice.tsx';
 import { ValueList } from './record-row.tsx';
 
 const ORIGIN = ['site', 'source', 'agent', 'file'];
 
 function Result({
-  result: { raw, records, reason },
+  result: { time, agent, file, raw, records, reason },
   open,
 }: {
   result: Trial['results'][number];
@@ -23,7 +23,9 @@ function Result({
         <span class={`tag ${reason ? 'bad' : 'good'}`}>{reason ? 'rejected' : 'fits'}</span>
         <code>{visible(raw.slice(0, 2000))}</code>
       </summary>
-      <ValueList record={reason ? { reason } : Object.fromEntries(values)} />
+      <ValueList
+        record={reason ? { reason, arrived: `${day(time)} ${second(time)}`, agent, file } : Object.fromEntries(values)}
+      />
     </details>
   );
 }
@@ -70,7 +72,7 @@ export function TrialBox({ query }: { query: string }): VNode {
         {input('logType', 'nginx')}
         {input('timeLayout', 'optional')}
         {input('timeZone', 'optional')}
-        {input('logRegex', 'optional; beats logFormat')}
+        {input('logRegex', 'beats logFormat')}
         <div class="verdict">
           <button type="submit" class="primary">
             Try
@@ -80,7 +82,7 @@ export function TrialBox({ query }: { query: string }): VNode {
             {!error && fitting > 0 && (
               <>
                 {' '}
-                Put these settings in the config, then run <code>nginxpulse-collector replay</code>.
+                Put these settings in the config, reload it, and run <code>nginxpulse-collector replay</code>.
               </>
             )}
           </span>
