@@ -2,7 +2,7 @@
 import type { Segment } from '../store/segment.ts';
 import type { SegmentFile } from '../store/segment-file.ts';
 import { type Span, spanOf } from './span.ts';
-import { type Home, readSummary, summaryName } from './summary.ts';
+import { type Home, readFewestParts, summaryName } from './summary.ts';
 
 /** A full segment has a few hundred spans, so this is some megabytes at most. */
 const MAX_REMEMBERED = 512;
@@ -29,7 +29,7 @@ export class Archive {
     const name = summaryName(segment);
     let spans = this.known.get(name) ?? [];
     if (endOf(spans) < segment.bytes) {
-      const summarised = (await readSummary(this.home, segment)).flatMap((part) => part.spans);
+      const summarised = (await readFewestParts(this.home, segment)).flatMap((part) => part.spans);
       // The last one that was found by reading may be short, and is found again with what has come since.
       spans = endOf(summarised) >= endOf(spans) ? summarised : spans.slice(0, -1);
     }

@@ -39,7 +39,9 @@ export class Bucket {
   }
 
   pack(): PackedBucket {
-    return [this.bytes, this.kinds, [...this.latency].flat()];
+    const latency: number[] = [];
+    for (const [bin, count] of this.latency) latency.push(bin, count);
+    return [this.bytes, this.kinds, latency];
   }
 
   merge([bytes, kinds, latency]: PackedBucket): void {
@@ -50,10 +52,10 @@ export class Bucket {
 
   /** The latency that this share of the records stays within, or null if none has one. */
   percentile(share: number): number | null {
-    const bins = [...this.latency].sort(([a], [b]) => a - b);
-    let left = Math.ceil(share * bins.reduce((sum, [, count]) => sum + count, 0));
-    for (const [bin, count] of bins) {
-      left -= count;
+    const bins = new Int32Array(this.latency.keys()).sort();
+    let left = Math.ceil(share * bins.reduce((sum, bin) => sum + (this.latency.get(bin) ?? 0), 0));
+    for (const bin of bins) {
+      left -= this.latency.get(bin) ?? 0;
       if (left <= 0) return bin === 0 ? 0 : Number((SHORTEST_MS * GROWTH ** (bin - 1)).toPrecision(4));
     }
     return null;

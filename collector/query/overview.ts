@@ -5,7 +5,7 @@ import type { Top } from './counter.ts';
 import { DAY_MS } from './moment.ts';
 import type { Piece, Reading, Visitor } from './reading.ts';
 import type { Span } from './span.ts';
-import { readSummary } from './summary.ts';
+import { type Part, readFewestParts } from './summary.ts';
 import { MAX_VALUE_LENGTH, MINUTE_MS, Tally } from './tally.ts';
 
 export interface Figures {
@@ -61,13 +61,19 @@ function figuresOf(bucket: Bucket): Figures {
 async function addUp(reading: Reading, tally: Tally): Promise<boolean> {
   const { selection, allowance } = reading;
   const visitor: Visitor = (lines) => tally.adder(lines);
+  const isWithin = ({ spans }: Part): boolean =>
+    spans.every(({ earliest, latest }) => selection.covers(earliest, latest));
   const pieces: Piece[] = [];
   const lastSpans = new Map<Segment, Span | undefined>();
   for (const segment of reading.segments) {
     if (allowance.isSpent()) return false;
-    const parts = await readSummary(reading.archive.home, segment);
+    const parts = await readFewestParts(
+      reading.archive.home,
+      segment,
+      (part) => isWithin(part) || reading.inRange(segment, part.spans).length === 0,
+    );
     for (const part of parts) {
-      if (part.spans.every(({ earliest, latest }) => selection.covers(earliest, latest))) tally.merge(part.tally());
+      if (isWithin(part)) tally.merge(part.tally());
       else pieces.push(...reading.inRange(segment, part.spans));
     }
     await allowance.giveWay();

@@ -9,7 +9,7 @@ import { newest, type Page } from './newest.ts';
 import type { Overview } from './overview.ts';
 import { Reading, UNLIMITED } from './reading.ts';
 import { Selection } from './selection.ts';
-import { coveredBy, readSummary, summaryFolder } from './summary.ts';
+import { coveredBy, ROLL_UP, readSummary, summaryFolder } from './summary.ts';
 import { Searchable, type Stored } from './testing.ts';
 import { totals } from './totals.ts';
 
@@ -82,6 +82,11 @@ test('a summary grows with its segment, is mended, stands in for it, and goes wi
   assert.deepEqual(await readSummary({ dataDir: store.dataDir, id: 'another store' }, segment()), []);
 
   const path = join(summaryFolder(store), '1.0');
+  const withRollUp = await rig.ask<Overview>('/api/overview', { until: '2026-03-05' });
+  assert.equal(await countOf(rig, range), inRange);
+  rmSync(path + ROLL_UP);
+  assert.deepEqual(await rig.ask('/api/overview', { until: '2026-03-05' }), withRollUp);
+
   const whole = readFileSync(path);
   writeFileSync(path, Buffer.from(whole).fill(0x31, whole.length >> 1, (whole.length >> 1) + 3));
   assert.equal(await countOf(rig), COUNT);
@@ -89,6 +94,8 @@ test('a summary grows with its segment, is mended, stands in for it, and goes wi
   assert.deepEqual(readFileSync(path), whole);
 
   rmSync(sealedPath(store.dataDir, segment()));
+  assert.equal(await countOf(rig), COUNT);
+  rmSync(path);
   assert.equal(await countOf(rig), COUNT);
   await store.remove([1]);
   await rig.summarise();

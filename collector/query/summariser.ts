@@ -1,16 +1,17 @@
 // Keeps the summaries in step with the segments, away from the path of ingest.
-import { appendFile, mkdir, readdir, rm, truncate } from 'node:fs/promises';
+import { appendFile, mkdir, readdir, rm, truncate, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BLOCK_BYTES } from '../store/blocks.ts';
 import type { Segment } from '../store/segment.ts';
 import { SegmentFile } from '../store/segment-file.ts';
 import type { Store } from '../store/store.ts';
 import { type Span, spanOf } from './span.ts';
-import { coveredBy, encodePart, readSummary, summaryFolder, summaryName, summaryPath } from './summary.ts';
+import { coveredBy, encodePart, ROLL_UP, readSummary, summaryFolder, summaryName, summaryPath } from './summary.ts';
 import { MINUTE_MS, Tally } from './tally.ts';
 
 /** An overview reads the parts at its two ends, and what no part covers yet, record by record: so parts stay small. */
 const CHUNKS_IN_PART = 8;
+const PART_BYTES = CHUNKS_IN_PART * BLOCK_BYTES;
 
 export class Summariser {
   /** How many of its segment's bytes each summary covers, by name. */
@@ -24,9 +25,15 @@ export class Summariser {
     const failures: unknown[] = [];
     for (const { id } of [...this.store.segments.values()].sort((a, b) => b.day.localeCompare(a.day))) {
       const segment = this.store.segments.get(id);
-      if (!segment || !isDue(segment, this.covered.get(summaryName(segment)) ?? 0)) continue;
-      await giveWay();
-      await this.extend(segment, giveWay).catch((error: unknown) => failures.push(error));
+      if (!segment) continue;
+      const name = summaryName(segment);
+      try {
+        if (isDue(segment, this.covered.get(name) ?? 0)) await this.extend(segment, giveWay);
+        const isLarge = segment.state !== 'open' && segment.bytes > 2 * PART_BYTES;
+        if (isLarge && !this.covered.has(name + ROLL_UP)) await this.rollUp(segment, giveWay);
+      } catch (error) {
+        failures.push(error);
+      }
     }
     if (failures.length > 0) throw failures[0];
   }
@@ -36,12 +43,15 @@ export class Summariser {
     const folder = summaryFolder(this.store);
     await mkdir(folder, { recursive: true, mode: 0o700 });
     const present = new Set(await readdir(folder));
-    const wanted = new Set([...this.store.segments.values()].map(summaryName));
+    const wanted = new Set(
+      [...this.store.segments.values()].map(summaryName).flatMap((name) => [name, name + ROLL_UP]),
+    );
     for (const name of present) if (!wanted.has(name)) await rm(join(folder, name), { force: true });
     for (const name of this.covered.keys()) if (!present.has(name) || !wanted.has(name)) this.covered.delete(name);
   }
 
   private async extend(segment: Segment, giveWay: () => Promise<void>): Promise<void> {
+    await giveWay();
     const { store } = this;
     const [name, path] = [summaryName(segment), summaryPath(store, segment)];
     const parts = await readSummary(store, segment);
@@ -68,9 +78,31 @@ export class Summariser {
       await file?.close();
     }
   }
+
+  private async rollUp(segment: Segment, giveWay: () => Promise<void>): Promise<void> {
+    await giveWay();
+    const { store } = this;
+    if (coveredBy(await readSummary(store, segment, ROLL_UP)) < segment.bytes) {
+      const parts = await readSummary(store, segment);
+      if (coveredBy(parts) < segment.bytes) return;
+      const tally = new Tally(segment.area, MINUTE_MS);
+      for (const part of parts) {
+        tally.merge(part.tally());
+        await giveWay();
+      }
+      const line = encodePart(
+        store,
+        segment,
+        parts.flatMap(({ spans }) => spans),
+        tally.pack(),
+      );
+      await writeFile(summaryPath(store, segment) + ROLL_UP, line, { mode: 0o600 });
+    }
+    this.covered.set(summaryName(segment) + ROLL_UP, segment.bytes);
+  }
 }
 
 /** An open segment waits until a whole part has come. */
 function isDue({ state, bytes }: Segment, covered: number): boolean {
-  return bytes - covered > (state === 'open' ? CHUNKS_IN_PART * BLOCK_BYTES : 0);
+  return bytes - covered > (state === 'open' ? PART_BYTES : 0);
 }

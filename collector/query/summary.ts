@@ -1,5 +1,6 @@
 // A segment's summary: a file with one line for each part of the segment, `checksum TAB spans TAB tally`.
-// It is only ever a shortcut. What it does not cover, or what fails a check, is read from the segment instead.
+// A large segment that is finished has a roll-up too: a file of the same form, with all its parts merged into one.
+// Either is only ever a shortcut. What it does not cover, or what fails a check, is read from the segment instead.
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
@@ -27,6 +28,7 @@ export interface Part {
 export const summaryFolder = ({ dataDir }: Home): string => join(dataDir, 'summaries', `v${VERSION}`);
 export const summaryName = ({ id, revision }: Segment): string => `${id}.${revision}`;
 export const summaryPath = (home: Home, segment: Segment): string => join(summaryFolder(home), summaryName(segment));
+export const ROLL_UP = '.all';
 
 /** It covers the segment's identity too, so a summary that outlived its store is not taken for that of a new one. */
 function checksum(home: Home, segment: Segment, content: string | Buffer): string {
@@ -39,8 +41,8 @@ export function encodePart(home: Home, segment: Segment, spans: Span[], tally: P
 }
 
 /** The parts that follow one another from the segment's start, within its committed bytes. */
-export async function readSummary(home: Home, segment: Segment): Promise<Part[]> {
-  const bytes = await readFile(summaryPath(home, segment)).catch(() => Buffer.alloc(0));
+export async function readSummary(home: Home, segment: Segment, ending: '' | typeof ROLL_UP = ''): Promise<Part[]> {
+  const bytes = await readFile(summaryPath(home, segment) + ending).catch(() => Buffer.alloc(0));
   const parts: Part[] = [];
   for (let start = 0, end = bytes.indexOf(NEWLINE); end >= 0; start = end + 1, end = bytes.indexOf(NEWLINE, start)) {
     const line = bytes.subarray(start, end);
@@ -52,6 +54,16 @@ export async function readSummary(home: Home, segment: Segment): Promise<Part[]>
     parts.push({ spans, tally: () => JSON.parse(content.toString('utf8', middle + 1)), end: end + 1 });
   }
   return parts;
+}
+
+/** The roll-up, if there is one that will do, since it is several times smaller. Else the parts. */
+export async function readFewestParts(
+  home: Home,
+  segment: Segment,
+  willDo: (part: Part) => boolean = () => true,
+): Promise<Part[]> {
+  const [all] = segment.state === 'open' ? [] : await readSummary(home, segment, ROLL_UP);
+  return all && willDo(all) ? [all] : readSummary(home, segment);
 }
 
 /** How many of the segment's bytes the parts stand for. */

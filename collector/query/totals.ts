@@ -3,7 +3,7 @@ import type { Segment } from '../store/segment.ts';
 import { Counter, type Top } from './counter.ts';
 import { DAY_MS } from './moment.ts';
 import type { Reading, Visitor } from './reading.ts';
-import { readSummary } from './summary.ts';
+import { readFewestParts } from './summary.ts';
 
 export interface Totals {
   count: number;
@@ -20,7 +20,7 @@ export interface Ranking {
 }
 
 async function searchSegment(reading: Reading, segment: Segment, visitor: Visitor): Promise<boolean> {
-  const spans = (await readSummary(reading.archive.home, segment)).flatMap((part) => part.spans);
+  const spans = (await readFewestParts(reading.archive.home, segment)).flatMap((part) => part.spans);
   const unread = await reading.search(reading.inRange(segment, spans), visitor, reading.allowance.isSpent);
   return !unread && reading.searchRest(segment, spans.at(-1), visitor);
 }

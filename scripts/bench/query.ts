@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import type { Overview } from '../../collector/query/overview.ts';
-import { coveredBy, readSummary } from '../../collector/query/summary.ts';
+import { coveredBy, readFewestParts } from '../../collector/query/summary.ts';
 import { dayOf, sealedPath } from '../../collector/store/segment.ts';
 import type { Store } from '../../collector/store/store.ts';
 import { openStore, runOf } from '../../collector/testing/store.ts';
@@ -93,8 +93,10 @@ async function timeSummaries(pair: Pair, store: Store): Promise<string> {
     () => collector.cpu,
     async () => {
       for (const segment of store.segments.values()) {
-        while (coveredBy(await readSummary(store, segment)) < segment.bytes) await sleep(250);
+        while (coveredBy(await readFewestParts(store, segment)) < segment.bytes) await sleep(250);
       }
+      // For the last roll-up.
+      await sleep(500);
     },
   ).finally(() => collector.stop());
   return `making all summaries: ${said(timing)}, peak ${collector.peakMb.toFixed(0)} MB`;
