@@ -1,24 +1,13 @@
-// In the pages about formats, a json block of parse keys is followed by a log block that they must parse.
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { parseAll, TEST_CONTEXT } from '../testing/parse.ts';
 import { ACCESS_LOG_TYPES } from './access/log-types.ts';
 import { detectLogType } from './detect.ts';
 import { LOG_TYPES, logTypeNamed } from './log-types.ts';
-import type { ParseSettings } from './types.ts';
-
-const TEXT = ['formats.md', 'application-logs.md']
-  .map((page) => readFileSync(new URL(`../../docs/${page}`, import.meta.url), 'utf8'))
-  .join('\n');
-
-const EXAMPLES = [...TEXT.matchAll(/^```json\n([^`]*)```\n+```log\n([^`]*)```$/gm)].map(([, keys = '', log = '']) => ({
-  settings: JSON.parse(keys) as ParseSettings,
-  log,
-}));
+import { DOCS, EXAMPLES } from './testing/samples.ts';
 
 test('each sample parses with the keys above it, and has a time of its own', () => {
-  assert.equal(EXAMPLES.length, TEXT.match(/^```log$/gm)?.length);
+  assert.equal(EXAMPLES.length, DOCS.match(/^```log$/gm)?.length);
   for (const { settings, log } of EXAMPLES) {
     const { records, rejects } = parseAll(settings, log);
     assert.deepEqual(rejects, [], log);
@@ -34,7 +23,7 @@ test('each type has an example, and each alias is named', () => {
   const shown = new Set(EXAMPLES.map(({ settings }) => logTypeNamed(settings.logType)));
   for (const type of LOG_TYPES) {
     assert.ok(shown.has(type), `no example of ${type.names[0]}`);
-    for (const name of type.names) assert.ok(TEXT.includes(`\`${name}\``), `${name} is not named`);
+    for (const name of type.names) assert.ok(DOCS.includes(`\`${name}\``), `${name} is not named`);
   }
 });
 

@@ -51,14 +51,15 @@ export class Grammar {
     this.multiline = multiline || this.layouts.some(({ matcher }) => matcher?.program.breaksLines);
   }
 
-  /** The formats that come before any reader, and whether a line that fails them all can start no event. */
-  get formats(): { leading: CompiledFormat[]; areAll: boolean } {
-    const leading: CompiledFormat[] = [];
-    for (const one of this.layouts) {
-      if (!one.matcher) return { leading: this.layouts.some(mayIgnore) ? [] : leading, areAll: false };
-      leading.push({ format: one.layout, program: one.matcher.program });
-    }
-    return { leading, areAll: this.firstLines.length === 0 };
+  /** The formats that come before any reader, whether there is none, and the programs of `mayStart`. */
+  get formats(): { leading: CompiledFormat[]; areAll: boolean; firstLines: Program[] } {
+    const reader = this.layouts.findIndex(({ matcher }) => !matcher);
+    const usable = this.layouts.some(mayIgnore) ? [] : this.layouts.slice(0, reader < 0 ? undefined : reader);
+    return {
+      leading: usable.flatMap((one) => (one.matcher ? [{ format: one.layout, program: one.matcher.program }] : [])),
+      areAll: reader < 0,
+      firstLines: this.firstLines.map(({ program }) => program),
+    };
   }
 
   ignores(line: string): boolean {

@@ -111,6 +111,8 @@ export interface Field extends Meaning {
   balanced?: boolean;
   /** Whether it may be empty. Default: only `text` and `lines` may. */
   empty?: boolean;
+  /** What the first item of its list means besides. */
+  firstItem?: Meaning;
   /** Stores the value in its own way. A line with such a field leaves the fast path. */
   read?(value: string, draft: Draft): void;
 }

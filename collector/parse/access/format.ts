@@ -1,6 +1,5 @@
 // The last steps that the web servers' front ends share.
 import type { Format } from '../log-type.ts';
-import type { Draft } from '../record/draft.ts';
 import { choice, type Field, field, literal, type Meaning, mapFields, type Token } from '../tokens.ts';
 import { separateFields } from './adjacent.ts';
 
@@ -18,15 +17,8 @@ export function withPlausibleUser(tokens: Token[]): Token[] {
   );
 }
 
-const FIRST_FORWARDED: Meaning = { name: 'forwarded_ip', target: 'ip' };
-
 /** Behind a proxy, many formats log X-Forwarded-For in place of the client's address. */
-function readAsClient(forwarded: Meaning): (value: string, draft: Draft) => void {
-  return (value, draft) => {
-    draft.put(forwarded, value);
-    draft.put(FIRST_FORWARDED, (value.split(',', 1)[0] ?? '').trim());
-  };
-}
+const FIRST_FORWARDED: Meaning = { name: 'forwarded_ip', target: 'ip' };
 
 function hasField(tokens: Token[], test: (field: Field) => boolean): boolean {
   let found = false;
@@ -46,7 +38,7 @@ export function formatsOf(parts: readonly Token[]): Format[] {
   const separate = separateFields(parts);
   const tokens = hasField(separate, ({ target }) => target === 'ip')
     ? separate
-    : mapFields(separate, (each) => (isForwardedList(each) ? { ...each, read: readAsClient(each) } : each));
+    : mapFields(separate, (each) => (isForwardedList(each) ? { ...each, firstItem: FIRST_FORWARDED } : each));
   if (!hasField(tokens, isForwardedList)) return [{ tokens }];
   return [
     { tokens },

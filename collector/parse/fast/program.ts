@@ -40,7 +40,7 @@ function keepsToFirstLine({ first, spansLines }: Program): boolean {
 
 /** Throws Unfit for a grammar that has no fast path. */
 export function generate(grammar: Grammar, hasDirectives: boolean): Generated {
-  const { leading: formats, areAll } = grammar.formats;
+  const { leading: formats, areAll, firstLines } = grammar.formats;
   if (formats.length === 0 || formats.some(({ program }) => program.slots.length > MAX_SLOTS)) throw new Unfit();
   const image = new Image();
   const steps = new StepWriter(image);
@@ -50,18 +50,19 @@ export function generate(grammar: Grammar, hasDirectives: boolean): Generated {
       let result = ${steps.matcher(program)}(at);
       if (result) return result == ${MATCHED} ? writeRecord${index}(out) : ${UNUSUAL};`,
   );
-  const records = formats.map(
-    ({ program }, index) => `function writeRecord${index}(out) { ${new RecordWriter(image, program).code(index)} }`,
-  );
+  const starts = firstLines.map((program) => `if (${steps.matcher(program)}(at)) return ${UNUSUAL};`);
+  const records = formats.map(({ program }, index) => {
+    const mayGoOn = formats.slice(0, index + 1).every((earlier) => keepsToFirstLine(earlier.program));
+    return `function writeRecord${index}(out) { ${new RecordWriter(image, program, mayGoOn).code(index)} }`;
+  });
   const source = [
     IMPORTS,
     lineRoutines(image, {
       multiline: grammar.multiline,
-      joinsSimply: areAll && formats.every(({ program }) => keepsToFirstLine(program)),
       hasColour: formats.some(({ program }) => program.hasColour),
       hasDirectives,
     }),
-    `function readFormats(at, out) { ${attempts.join('')} return ${MISMATCH}; }`,
+    `function readFormats(at, out) { ${attempts.join('')} ${starts.join('')} return ${areAll ? MISMATCH : UNUSUAL}; }`,
     ...steps.functions,
     ...records,
     matchingRoutines(image),

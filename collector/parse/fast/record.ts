@@ -18,7 +18,9 @@ interface Value {
 
 interface Captured extends Value {
   slot: number;
-  field: Field;
+  field: Omit<Field, 'kind'>;
+  /** Of a list's first item. */
+  list?: Value;
 }
 
 const LEAVE = `return ${UNUSUAL};`;
@@ -38,16 +40,28 @@ function placeFirst(values: Value[], code: (value: Value) => string): string {
   return values.map((value) => `if (${value.start}) { ${code(value)} ${value.start} = 0; }`).join(' else ');
 }
 
+function firstItem(list: Value, { start, end }: Value): string {
+  return `let ${start} = ${list.start}; let ${end} = 0; if (${start}) {
+    ${end} = indexOf(',', ${start}, ${list.end});
+    if (${end} > ${start} && hasSpaceAtEdge(${start}, ${end})) ${LEAVE}
+  }`;
+}
+
 export class RecordWriter {
   private readonly captured: Captured[];
 
   constructor(
     private readonly image: Image,
     private readonly program: Program,
+    /** Whether lines that follow would only join the message, and change nothing else. */
+    private readonly mayGoOn: boolean,
   ) {
-    this.captured = program.slots.flatMap((field, slot) =>
-      field.kind === 'field' ? [{ ...valueNamed(`slot${slot}`), unit: field.unit, slot, field }] : [],
-    );
+    this.captured = program.slots.flatMap((field, slot): Captured[] => {
+      if (field.kind !== 'field') return [];
+      const whole = { ...valueNamed(`slot${slot}`), unit: field.unit, slot, field };
+      if (!field.firstItem || field.read) return [whole];
+      return [whole, { ...valueNamed(`item${slot}`), slot, field: { ...field.firstItem, shape: 'text' }, list: whole }];
+    });
   }
 
   /** The body of a function of `out`, which returns as `readLine` does. */
@@ -76,8 +90,10 @@ export class RecordWriter {
   }
 
   /** Sets the value's variables as `Builder.put` would take it. */
-  private take({ start, end, slot, field }: Captured): string {
-    const load = `let ${start} = load32(${slotAddress(slot, 'start')}); let ${end} = load32(${slotAddress(slot, 'end')});`;
+  private take({ start, end, slot, field, list }: Captured): string {
+    const load = list
+      ? firstItem(list, { start, end })
+      : `let ${start} = load32(${slotAddress(slot, 'start')}); let ${end} = load32(${slotAddress(slot, 'end')});`;
     if (field.read) return `${load} if (${start}) ${LEAVE}`;
     if (field.target === 'nothing') return '';
     const becomes = (given: string): string => {
@@ -133,7 +149,7 @@ export class RecordWriter {
     const text = `out = writeText(out, ${start}, ${end});`;
     switch (kind) {
       case 'text':
-        return quoted(key === 'message' ? `${text} messageEnd = out;` : text);
+        return quoted(key === 'message' && this.mayGoOn ? `${text} messageEnd = out;` : text);
       case 'level':
         return quoted(checked(`writeLevel(out, ${start}, ${end})`));
       case 'address': {

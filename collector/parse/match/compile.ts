@@ -152,9 +152,16 @@ class Compiler {
       guard: field.escape && startsWithQuote(next) ? GUARDS[field.escape] : undefined,
     };
     if (shape !== 'lines') return run;
-    // A last message takes its line with the spaces at its end. The lines after it join it later.
+    // A last message takes its line with the spaces at its end. The lines after it join it later,
+    // unless it is read in its own way, which must see them all.
     if (next === END || this.extent === 'first line') {
-      return { ...run, allowed: CLASSES.text, order: 'greedy', guard: undefined, next: END };
+      return {
+        ...run,
+        allowed: field.read ? CLASSES.lines : CLASSES.text,
+        order: 'greedy',
+        guard: undefined,
+        next: END,
+      };
     }
     this.spansLines ||= !mayEnd(next);
     return run;

@@ -1,7 +1,8 @@
 import type { Reader } from '../log-type.ts';
 import type { Draft } from '../record/draft.ts';
 import { unescaped } from '../record/escapes.ts';
-import type { Token } from '../tokens.ts';
+import { withoutBlankEnd } from '../record/values.ts';
+import type { Field, Token } from '../tokens.ts';
 import { compile } from './compile.ts';
 import { type Match, Matcher } from './matcher.ts';
 import { reasonOf } from './reason.ts';
@@ -24,7 +25,14 @@ export function fill(draft: Draft, { slots }: Program, { values }: Match): void 
     const value = values[slot];
     if (value === undefined) return;
     if (token.kind === 'time') draft.putTime(token, value);
-    else if (token.read) token.read(unescaped(value, token), draft);
-    else draft.put(token, unescaped(value, token));
+    else putField(draft, token, unescaped(value, token));
   });
+}
+
+function putField(draft: Draft, field: Field, value: string): void {
+  if (field.read) field.read(field.shape === 'lines' ? withoutBlankEnd(value) : value, draft);
+  else {
+    draft.put(field, value);
+    if (field.firstItem) draft.put(field.firstItem, (value.split(',', 1)[0] ?? '').trim());
+  }
 }

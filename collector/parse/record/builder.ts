@@ -4,7 +4,7 @@ import type { TimeReader } from '../time/notations.ts';
 import type { Meaning, Target, TimePiece } from '../tokens.ts';
 import type { Draft } from './draft.ts';
 import { isRecordKey, RECORD_KEYS, type RecordKey } from './keys.ts';
-import { convert, isAbsent, splitRequest, type Value } from './values.ts';
+import { convert, isAbsent, splitRequest, type Value, withoutBlankEnd } from './values.ts';
 
 export interface Content {
   moment: Moment;
@@ -46,9 +46,8 @@ export class Builder implements Draft {
 
   /** Adds lines to the message, without the blank ones at their end. */
   continueWith(lines: string): void {
-    const filled = lines.trimEnd().length;
-    const end = lines.indexOf('\n', filled);
-    if (filled > 0) this.continuations.push(wellFormed(end < 0 ? lines : lines.slice(0, end)));
+    const filled = withoutBlankEnd(lines);
+    if (filled) this.continuations.push(wellFormed(filled));
   }
 
   /** Gives the content, or why there is none. */

@@ -16,6 +16,13 @@ export function isAbsent(text: string): boolean {
   return text === '' || text === '-' || text === '(null)';
 }
 
+/** Without the blank lines at their end. */
+export function withoutBlankEnd(lines: string): string {
+  const filled = lines.trimEnd().length;
+  const end = lines.indexOf('\n', filled);
+  return filled === 0 ? '' : end < 0 ? lines : lines.slice(0, end);
+}
+
 /** Undefined if the text is not fit for this kind of key. */
 export function convert(kind: ValueKind, text: string, unit: Unit = 'ms'): Value | undefined {
   switch (kind) {

@@ -9,8 +9,6 @@ export const MISMATCH = 1;
 
 export interface LineRules {
   multiline: boolean;
-  /** Whether a line that matches no format surely joins the message before it, and changes nothing else. */
-  joinsSimply: boolean;
   hasColour: boolean;
   hasDirectives: boolean;
 }
@@ -30,7 +28,7 @@ global arrivalInMinute;
 global lineEnd;
 global nextLine;
 global hasBackslash;
-// Of the last record written. The message's end is its closing quote, or 0 with none.
+// Of the last record written. The message's end is its closing quote, or 0 if no lines may join it here.
 global recordDay;
 global messageEnd;
 // What 'run' did.
@@ -84,7 +82,7 @@ function readLine(at, out) {
 // Adds the line, and the empty ones before it, to the message of the record that ends at 'out'.
 function joinLine(at, out, breaks) {
   let tailLength = out - messageEnd;
-  if (!messageEnd || tailLength > 4000 ${rules.hasColour ? '|| indexOf(0x1b, at, lineEnd) < lineEnd' : ''}) return 0;
+  if (tailLength > 4000 ${rules.hasColour ? '|| indexOf(0x1b, at, lineEnd) < lineEnd' : ''}) return 0;
   copy(${tail}, messageEnd, out);
   out = messageEnd;
   while (breaks) { ${image.write('\\n')} breaks -= 1; }
@@ -106,7 +104,7 @@ function run(at, end, out) {
   while (at < end && written < ${RECORDS.start + FULL_BYTES}) {
     let result = readLine(at, out);
     if (result == ${UNUSUAL}) break;
-    ${rules.multiline ? severalLines(rules) : ONE_LINE}
+    ${rules.multiline ? SEVERAL_LINES : ONE_LINE}
     at = nextLine;
   }
   return taken;
@@ -126,10 +124,9 @@ const ONE_LINE = `
     lines += 1;
     taken = nextLine;`;
 
-function severalLines({ joinsSimply }: LineRules): string {
-  return `
+const SEVERAL_LINES = `
     if (result == ${MISMATCH}) {
-      if (${Number(!joinsSimply)} || !openLines || nextLine - taken > ${MAX_FAST_BYTES}) break;
+      if (!openLines || !messageEnd || nextLine - taken > ${MAX_FAST_BYTES}) break;
       if (at == lineEnd) breaks += 1;
       else if (out > written) { out = joinLine(at, out, breaks); breaks = 1; }
       if (!out) break;
@@ -146,4 +143,3 @@ function severalLines({ joinsSimply }: LineRules): string {
       breaks = 1;
       out = result;
     }`;
-}

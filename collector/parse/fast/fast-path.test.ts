@@ -1,0 +1,142 @@
+// The fast path against the general matcher: the same bytes, rejects and state, call by call.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import { ConfigError } from '../../../shared/errors.ts';
+import { trafficLines } from '../../../shared/testing/traffic.ts';
+import { TEST_CONTEXT } from '../../testing/parse.ts';
+import { Grammar } from '../grammar.ts';
+import { createParser } from '../parser.ts';
+import { madeUpFormat } from '../testing/formats.ts';
+import { LogMaker } from '../testing/made-up.ts';
+import { EXAMPLES, SETTINGS } from '../testing/samples.ts';
+import type { Locator, ParseContext, Parsed, Parser, ParserState, ParseSettings } from '../types.ts';
+import { LINES_BEFORE_GENERATING } from './fast-path.ts';
+
+/** For a longer search: FUZZ_SEED=1 FUZZ_SCALE=20 npm test fast-path */
+const SEED = Number(process.env.FUZZ_SEED ?? 20260304);
+const SCALE = Number(process.env.FUZZ_SCALE ?? 1);
+
+const geo = (city: string | number): Buffer => Buffer.from(`,"geo":${JSON.stringify({ city })}`);
+const locator: Locator = { ofIPv4: (address) => (address % 2 ? geo(address) : undefined), ofText: geo };
+
+const contexts = fc.record(
+  {
+    zone: fc.constantFrom('Europe/Berlin', 'Asia/Kathmandu'),
+    arrival: fc.constant(Date.UTC(2026, 9, 25, 1, 10, 20, 345)),
+    domains: fc.constant(['shop.example', 'example.org']),
+    maxLineBytes: fc.constantFrom(120, 256 * 1024),
+    locator: fc.constant(locator),
+    origin: fc.constant({ site: 'a"', source: 'b', agent: 'é', file: '/var/log/c.log' }),
+  },
+  { requiredKeys: [] },
+);
+
+function parsersFor(settings: ParseSettings): { fast: Parser; general: Parser } {
+  const fast = createParser(settings, { fastPath: true, hints: false });
+  outcomeOf(fast, [Buffer.from('\n'.repeat(LINES_BEFORE_GENERATING + 1))], {});
+  return { fast, general: createParser(settings, { fastPath: false, hints: false }) };
+}
+
+/** All that the batches gave, whatever the places at which the parser chose to pause. */
+function outcomeOf(parser: Parser, batches: Buffer[], given: Partial<ParseContext>): unknown[] {
+  const context = { ...TEST_CONTEXT, ...given };
+  const days: Record<string, string[]> = {};
+  const [rejects, states]: [unknown[], unknown[]] = [[], []];
+  let state: ParserState = {};
+  let [lines, filtered] = [0, 0];
+  const take = (parsed: Parsed): number => {
+    for (const run of parsed.records) {
+      const records = run.bytes.toString('latin1').split('\n');
+      assert.equal(records.length - 1, run.lines);
+      days[run.day] = (days[run.day] ?? []).concat(records.slice(0, -1));
+    }
+    for (const reject of parsed.rejects) rejects.push({ ...reject, line: reject.line + lines });
+    [state, lines, filtered] = [parsed.state, lines + parsed.lines, filtered + parsed.filtered];
+    return parsed.consumed;
+  };
+  for (const batch of batches) {
+    for (let at = 0; at < batch.length; ) at += take(parser.parse(batch.subarray(at), state, context));
+    states.push(state);
+  }
+  take(parser.flush(state, context));
+  return [days, rejects, states, lines, filtered];
+}
+
+function assertSame(parsers: ReturnType<typeof parsersFor>, log: Buffer, context: Partial<ParseContext> = {}): void {
+  const cut = log.indexOf(0x0a, log.length >> 1) + 1;
+  const batches = [log.subarray(0, cut), log.subarray(cut)];
+  assert.deepEqual(outcomeOf(parsers.fast, batches, context), outcomeOf(parsers.general, batches, context));
+}
+
+test('on damaged lines of every dialect, it gives what the general matcher gives', () => {
+  for (const [index, settings] of SETTINGS.entries()) {
+    const parsers = parsersFor(settings);
+    const samples = EXAMPLES[index]?.log.split('\n').filter((line) => !line.startsWith('#Fields'));
+    const same = fc.property(fc.noShrink(fc.nat()), contexts, (seed, context) =>
+      assertSame(parsers, new LogMaker(settings, seed).log(80, samples), context),
+    );
+    assert.doesNotThrow(() => fc.assert(same, { seed: SEED + index, numRuns: 4 * SCALE }), JSON.stringify(settings));
+  }
+});
+
+test('and so it does for made-up formats', () => {
+  const more = fc.constantFrom<ParseSettings>({}, {}, {}, { encoding: 'gbk' }, { timeLayout: '02.01.06 3:04:05 PM' });
+  const same = fc.property(madeUpFormat, more, fc.noShrink(fc.nat()), contexts, (format, rest, seed, context) => {
+    const settings = { ...format, ...rest };
+    try {
+      assertSame(parsersFor(settings), new LogMaker(settings, seed).log(120), context);
+    } catch (error) {
+      fc.pre(!(error instanceof ConfigError));
+      throw error;
+    }
+  });
+  fc.assert(same, { seed: SEED, numRuns: 150 * SCALE });
+});
+
+const CLF = '203.0.113.7 - - [04/Mar/2026:05:06:07 +0100] "GET /a HTTP/1.1" 200 5';
+const EVENT = '2026-03-04 05:06:07,089 [main] ERROR com.shop.Cart - failed';
+
+const USUAL: [ParseSettings, string][] = [
+  [{}, `${CLF} "-" "curl"`],
+  [{}, `${CLF} "https://example.org/中文" "a \\x22b\\x22 \\xE4\\xB8\\xAD \\x01" "198.51.100.2, 10.0.0.1"\r`],
+  [{}, '2001:db8::7 - jo ann [04/Mar/2026:05:06:07 +0100] "\\x16\\x03\\x01" 400 0 "-" "-"'],
+  [
+    { logFormat: '$msec $host $upstream_addr $upstream_response_time' },
+    '1772600767.089 example.org a:1, b:2 : c 0.001, - : 1.5',
+  ],
+  [{ logFormat: '[$time_iso8601] "$http_x_forwarded_for"' }, '[2026-03-04T05:06:07Z] "198.51.100.2, 10.0.0.1"'],
+  [{ logType: 'apache' }, `example.org:443 ${CLF} "-" "a \\"b\\""`],
+  [{ logType: 'tomcat', logFormat: '%h %l %u %t "%r" %s %b %D' }, `${CLF} 79187`],
+  [{ logType: 'iis' }, '#Fields: date time cs-uri-stem cs-uri-query cs(User-Agent)\n2026-03-04 05:06:07 /a b=1 c+d\r'],
+  [{ logType: 'log4j' }, `${EVENT}\njava.io.IOException: "é"\n\n\tat com.shop.Cart.pay(Cart.java:42)`],
+  [{ logType: 'logback' }, '2026-03-04T05:06:07.089Z  INFO 7 --- [shop] [           main] com.shop.Cart : paid'],
+  [
+    { logType: 'catalina' },
+    '04-Mar-2026 05:06:07.089 INFO [main] org.apache.Catalina.start Failed\n\tat a.B.c(B.java:1)',
+  ],
+];
+
+test('usual lines never reach the general matcher', (t) => {
+  const read = t.mock.method(Grammar.prototype, 'read');
+  for (const [settings, sample] of USUAL) {
+    const [, header, event] = /^(#.*\n|)(.*)$/s.exec(sample) ?? [];
+    const parser = createParser(settings);
+    const context = { ...TEST_CONTEXT, locator, domains: ['example.org'] };
+    const [before] = outcomeOf(parser, [Buffer.from(header + `${event}\n`.repeat(200))], context);
+    read.mock.resetCalls();
+    const [days, rejects] = outcomeOf(parser, [Buffer.from(header + `${event}\n`.repeat(200))], context);
+    assert.deepEqual([days, rejects], [before, []]);
+    // The last event stays open, for the next batch.
+    assert.ok(read.mock.callCount() <= 5, `${read.mock.callCount()} slow lines for ${sample}`);
+  }
+});
+
+test('batches, lines and events that are larger than its memory', () => {
+  const long = (length: number, unit: string): string => `${CLF} "-" "${unit.repeat(length / unit.length)}"\n`;
+  const lines = [60_000, 65_450, 70_000].flatMap((length) => ['\x1b', '\\"', 'a'].map((unit) => long(length, unit)));
+  assertSame(parsersFor({}), Buffer.from(trafficLines(0, 5000) + lines.join('').repeat(4)));
+  assertSame(parsersFor({ logFormat: '$status' }), Buffer.from('200\n'.repeat(70_000)));
+  const traces = [10, 600, 700, 11_000, 1].map((count) => `${EVENT}\n${`\t${'x'.repeat(98)}\n`.repeat(count)}`);
+  assertSame(parsersFor({ logType: 'log4j' }), Buffer.from(traces.join('').repeat(2)));
+});
