@@ -20,7 +20,7 @@ import { Turns } from './turns.ts';
 const RANGE = ['site', 'since', 'until'];
 const FILTER = [...RANGE, 'where', 'grep', 'limit'];
 const MAX_LIMIT = 1000;
-/** About 100,000 values, which take some 15 MB. */
+/** About 100,000 values. */
 const TOP_CAPACITY = 8 * 1024 * 1024;
 const ROUND_MS = 2000;
 

@@ -18,8 +18,8 @@ const PAGE_RECORDS = 20_000;
 /** How long a search for rare records keeps those that it has found to itself. */
 const PAGE_MS = 1000;
 const POLL_MS = 250;
-/** About two million values, which take some 300 MB. */
-const TOP_CAPACITY = 192 * 1024 * 1024;
+/** About two million values. */
+const TOP_CAPACITY = 128 * 1024 * 1024;
 
 async function print(text: string): Promise<void> {
   if (!process.stdout.write(text)) await once(process.stdout, 'drain');
