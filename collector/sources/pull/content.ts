@@ -115,16 +115,17 @@ export class Content {
     const opened = await remote.open(this.file, { from, to: to === Infinity ? undefined : to, unless }, signal);
     if (!opened) return undefined;
     const isAll = !opened.ranged || to >= (opened.size ?? Infinity);
-    this.answer = { opened, run: new Run(this.counted(opened), opened.start), to: isAll ? Infinity : to };
+    this.answer = { opened, run: new Run(this.counted(opened, to), opened.start), to: isAll ? Infinity : to };
     return this.answer;
   }
 
-  private async *counted({ start, bytes }: Opened): AsyncGenerator<Buffer> {
+  private async *counted({ start, size = 0, bytes }: Opened, to: number): AsyncGenerator<Buffer> {
     this.position = start;
     for await (const chunk of bytes) {
       this.position += chunk.length;
       yield chunk;
     }
+    if (this.position < Math.min(size, to)) throw new Error('the server sent only a part of what it was asked for');
   }
 
   private isGzip(magic: string, decoded: boolean | undefined): boolean {

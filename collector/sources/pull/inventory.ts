@@ -1,6 +1,5 @@
 // What a remote source has: its files, its streams, and what is unread or lost of them.
 import { messageOf } from '../../../shared/errors.ts';
-import { MAX_FILE_NAME_LENGTH } from '../../../shared/protocol.ts';
 import { FileProblem, type RemoteFile } from '../remote.ts';
 import { PARTIAL_LINE_MS, type Surroundings } from '../source.ts';
 import { EndsEarly } from '../unpack.ts';
@@ -82,7 +81,7 @@ export class Inventory {
       const isYoung = Date.now() - (look?.since ?? 0) < PARTIAL_LINE_MS;
       const passes = problem instanceof Changed || (problem instanceof EndsEarly && isYoung);
       if (!problem || (passes && !last) || (rotationOf && problem instanceof FileProblem)) return [];
-      return `${file.name.slice(0, MAX_FILE_NAME_LENGTH)}: ${messageOf(problem)}`;
+      return `${file.name}: ${messageOf(problem)}`;
     });
   }
 
