@@ -32,6 +32,8 @@ export interface Padded {
   kind: 'padded';
   side: 'left' | 'right';
   width: number;
+  /** The writer also cuts them to that width. */
+  exact?: boolean;
   tokens: Token[];
 }
 

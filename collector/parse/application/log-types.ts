@@ -15,7 +15,7 @@ const ELASTICSEARCH = '[%d{ISO8601}][%-5p][%-25c] [%node_name] %m';
 const CONSOLE = '%d{HH:mm:ss.SSS} [%t] %-5p %c - %m';
 const LOGBACK_CONSOLE = '%d{HH:mm:ss.SSS} [%t] %-5p %c -%kvp- %m';
 const SPRING_BOOT_2 = '%d{yyyy-MM-dd HH:mm:ss.SSS} %5p %pid --- [%15t] %-40c : %m';
-const SPRING_BOOT_3 = `%d{yyyy-MM-dd'T'HH:mm:ss.SSSXXX} %5p %pid --- %esb{APPLICATION_NAME}%esb{APPLICATION_GROUP}[%15t] %correlationId%-40c : %m`;
+const SPRING_BOOT_3 = `%d{yyyy-MM-dd'T'HH:mm:ss.SSSXXX} %5p %pid --- %esb{APPLICATION_NAME}%esb{APPLICATION_GROUP}[%15.15t] %correlationId%-40c : %m`;
 
 function patternType(name: string, dialect: Dialect, defaults: string[], detection: number | false): LogType {
   return {

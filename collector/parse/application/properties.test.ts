@@ -28,20 +28,23 @@ const WORDS = [
   '12:00',
 ];
 
-const events = fc.array(
-  fc.record(
-    {
-      time: fc.integer({ min: Date.UTC(2001, 9), max: Date.UTC(2060, 0) }).map((ms) => new Date(ms).toISOString()),
-      level: fc.constantFrom('trace', 'debug', 'info', 'warn', 'error', 'fatal'),
-      thread: joined(['main', 'pool-1', '[x]', 'TCP', '#2', 'é'], ' ', 4),
-      logger: joined(['com', 'shop', 'Cart$1', 'a_b'], '.', 4),
-      code_line: fc.integer({ min: 1, max: 99_999 }),
-      message: fc.array(joined(WORDS, ' ', 5), { minLength: 1, maxLength: 3 }).map((lines) => lines.join('\n\t')),
-    },
-    { noNullPrototype: true },
-  ),
-  { minLength: 1, maxLength: 5 },
-);
+const events = fc
+  .array(
+    fc.record(
+      {
+        time: fc.integer({ min: Date.UTC(2001, 9), max: Date.UTC(2060, 0) }).map((ms) => new Date(ms).toISOString()),
+        level: fc.constantFrom('trace', 'debug', 'info', 'warn', 'error', 'fatal'),
+        thread: joined(['main', 'pool-1', '[x]', 'TCP', '#2', 'é'], ' ', 4),
+        logger: joined(['com', 'shop', 'Cart$1', 'a_b'], '.', 4),
+        code_line: fc.integer({ min: 1, max: 99_999 }),
+        message: fc.array(joined(WORDS, ' ', 5), { minLength: 1, maxLength: 3 }).map((lines) => lines.join('\n\t')),
+      },
+      { noNullPrototype: true },
+    ),
+    { minLength: 1, maxLength: 5 },
+  )
+  // A parser groups its records by day.
+  .map((list) => list.sort((a, b) => a.time.localeCompare(b.time)));
 type Event = (typeof events extends fc.Arbitrary<infer List> ? List : never)[number];
 
 const SPECIFIERS: [name: string, written: (event: Event) => string][] = [

@@ -112,12 +112,13 @@ class Compiler {
   }
 
   /** A value that fits its width, else one that overflows it, else one with any padding at all. */
-  private padded({ side, width, tokens }: Padded, next: Step): Step {
+  private padded({ side, width, exact, tokens }: Padded, next: Step): Step {
     const loose =
       side === 'left' ? this.blanks(0, this.sequence(tokens, next)) : this.sequence(tokens, this.blanks(0, next));
     if (this.extent === 'cell' || width < 1 || width > MAX_CELL_WIDTH) return loose;
     const inner = new Compiler(this.slots, 'cell', this.count).program(tokens);
     const options: Step[] = [{ kind: 'cell', row: this.rows++, side, width, inner, next }];
+    if (exact) return this.choice(options);
     const only = tokens.length === 1 && tokens[0]?.kind === 'field' ? this.field(tokens[0], next) : undefined;
     if (only?.kind === 'run' && only.order !== 'list') options.push({ ...only, min: width + 1 });
     return this.choice([...options, loose]);

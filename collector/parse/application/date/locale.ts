@@ -14,6 +14,8 @@ function namesOf(locale: string, part: string, styles: Intl.DateTimeFormatOption
       const name = (/^\d+$/.test(found) ? format.format(date) : found).toLowerCase();
       names[name] = value;
       names[name.replace(/\.$/, '')] = value;
+      // Java may end a short name with a dot where Intl does not.
+      if (!name.endsWith('.') && style.weekday === 'short') names[`${name}.`] = value;
       // Java 8 and before cut names to three letters.
       if (/^\p{Script=Latin}{3}/u.test(name)) names[name.slice(0, 3)] ??= value;
     }

@@ -24,7 +24,8 @@ function tokensOf(specifier: Specifier, dialect: Dialect, scope: Scope): Token[]
   const tokens = maxWidth === undefined ? labelled : perhapsCut(labelled, name || 'group', scope);
   if (!padding) return tokens;
   // A width counts colour sequences, and a cut beats it.
-  return [{ kind: 'padded', side: padding, width: Math.min(minWidth, maxWidth ?? minWidth), tokens }];
+  const width = Math.min(minWidth, maxWidth ?? minWidth);
+  return [{ kind: 'padded', side: padding, width, exact: scope.reading === 'strict' && width === maxWidth, tokens }];
 }
 
 function formatOf(pattern: string, dialect: Dialect, reading: Reading, dated: boolean): Format {

@@ -127,6 +127,7 @@ export const LOG4NET: Dialect = {
     'a appdomain': value('appdomain', 'text'),
     'u identity': value('identity', 'text', { target: 'user', replace: { 'NOT AVAILABLE': '' } }),
     'w username': value('username', 'text', { target: 'user', rank: 1, replace: { 'NOT AVAILABLE': '' } }),
+    'stacktrace stacktracedetail': value('stacktrace', 'text'),
     'P property': map('properties'),
     'aspnet-cache aspnet-context aspnet-request aspnet-session': keyed,
   }),
