@@ -2,6 +2,7 @@
 import { once, setMaxListeners } from 'node:events';
 import { type AddressInfo, connect, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { asFailure, Failure } from '../../agent/http/failure.ts';
 import { Server } from '../../agent/server.ts';
 import { digestOf } from '../../shared/mark.ts';
 import { KEY_HEADER } from '../../shared/protocol.ts';
@@ -16,6 +17,16 @@ const FLUSH_SECONDS = [2, 10];
 /** An agent reports once in so many of its flush intervals. */
 const REPORT_EVERY = 5;
 const FILE = '/var/log/nginx/access.log';
+
+/** A busy collector asks for a pause, and an agent takes it. */
+async function patiently(attempt: () => Promise<unknown>): Promise<void> {
+  for (;;) {
+    const outcome = await attempt().catch(asFailure);
+    if (!(outcome instanceof Failure)) return;
+    if (outcome.retryAfterMs === undefined) throw outcome;
+    await sleep(outcome.retryAfterMs);
+  }
+}
 
 /** This process speaks for the agents, through their own HTTP code and a relay that counts TCP's payload. */
 async function measure(flushSeconds: number): Promise<string> {
@@ -59,8 +70,9 @@ async function measure(flushSeconds: number): Promise<string> {
     for (const [round, body] of bodies.entries()) {
       await sleep(Math.max(0, started + (round + n / AGENTS) * flushSeconds * 1000 - performance.now()));
       const [digest, end] = [digestOf(body), start + body.length];
-      await server.send({ stream, file: FILE, start, end, mark: { head: digest, tail: digest }, body }, signal);
-      if ((n + round) % REPORT_EVERY === 0) await server.report(report, signal);
+      const batch = { stream, file: FILE, start, end, mark: { head: digest, tail: digest }, body };
+      await patiently(() => server.send(batch, signal));
+      if ((n + round) % REPORT_EVERY === 0) await patiently(() => server.report(report, signal));
       start = end;
     }
   }
@@ -73,7 +85,7 @@ async function measure(flushSeconds: number): Promise<string> {
   const each = (bytes: number): string => (bytes / (AGENTS * SECONDS * LINES_A_SECOND)).toFixed(0);
   return (
     `${AGENTS} agents of ${LINES_A_SECOND} lines a second, flushInterval ${flushSeconds}s: ` +
-    `${(cpu / SECONDS).toFixed(2)} cores, peak ${collector.peakMb.toFixed(0)} MB, ` +
+    `${cpu.toFixed(1)} s of CPU for ${SECONDS} s of traffic, peak ${collector.peakMb.toFixed(0)} MB, ` +
     `${each(wire.up)} bytes a line to the collector and ${each(wire.down)} back`
   );
 }
