@@ -4,6 +4,7 @@ import { ConfigError, messageOf } from '../../shared/errors.ts';
 import type { Area } from '../store/segment.ts';
 import { checkField, holdsNumbers, mayHoldAddresses } from './fields.ts';
 import type { Scalar, Value } from './lines.ts';
+import { parseMoment } from './moment.ts';
 import { networkTest } from './network.ts';
 
 export interface Condition {
@@ -44,7 +45,11 @@ function equalTo(field: string, operand: string): Test {
 }
 
 function ordered(field: string, operand: string, inOrder: (a: Scalar, b: Scalar) => boolean): Test {
-  if (field === 'time' || (!holdsNumbers(field) && !NUMBER.test(operand))) return (value) => inOrder(value, operand);
+  if (field === 'time') {
+    const moment = new Date(parseMoment(field, operand, Date.now())).toISOString();
+    return (value) => inOrder(value, moment);
+  }
+  if (!holdsNumbers(field) && !NUMBER.test(operand)) return (value) => inOrder(value, operand);
   const limit = numberFor(field, operand);
   return (value) => (typeof value === 'number' || NUMBER.test(value)) && inOrder(Number(value), limit);
 }

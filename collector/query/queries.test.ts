@@ -53,6 +53,14 @@ test('a bad question is refused with its remedy', async (t) => {
   for (const [query, message] of cases) await assert.rejects(rig.ask('/api/records', query), { status: 400, message });
 });
 
+test('a condition on the time takes what since takes', async (t) => {
+  const rig = await Searchable.open(t);
+  await rig.add([stored({})]);
+  assert.equal((await rig.all({ where: 'time>=2026-03-04T18:00+08:00' })).length, 1);
+  assert.equal((await rig.all({ where: 'time>2026-03-04T18:00+08:00' })).length, 0);
+  await assert.rejects(rig.all({ where: 'time>noon' }), { status: 400, message: /give an age/ });
+});
+
 test('a pattern that would backtrack for ever is answered, and endless work is cut short', async (t) => {
   const rig = await Searchable.open(t);
   await rig.add([stored({ url: `${'a'.repeat(200)}!` }), stored({ url: 'aaa' })]);

@@ -85,7 +85,7 @@ test('the page, in Chromium and under a path prefix', async (t) => {
     assert.match((await page.getByRole('alert').textContent()) ?? '', /did you mean status/);
     await page.getByRole('link', { name: /as text$/ }).click();
     await page.getByText('No records match').waitFor();
-    await page.getByRole('searchbox').fill('HOSTILE/2 status<600');
+    await page.getByRole('searchbox').fill('HOSTILE/2 status<600 protocol="HTTP/1.1"');
     await page.keyboard.press('Enter');
     assert.match((await rowsOf(page, 1)).join(), /hostile\/2/);
     for (let back = 0; back < 3; back++) await page.goBack();

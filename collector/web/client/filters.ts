@@ -9,11 +9,14 @@ const ANY = `[a-z_]+(?:\\.[\\w.-]+)?${OPERATOR}`;
 
 export const namesField = (condition: string): boolean => new RegExp(`^${KNOWN}`).test(condition);
 
+const unquoted = (text: string): string => text.replace(/^"(.+)"$/, '$1');
+/** People quote a value as they would in a shell. */
+const withBareValue = (condition: string): string => condition.replace(/^([^"]*?[=~<>])\s*"(.+)"$/, '$1$2');
+
 /** A value may hold spaces, so a condition goes on until the next one. Quotes make all of it text. */
 export function filtersOf(typed: string): { where: string[]; grep: string } {
-  const quoted = /^"(.+)"$/.exec(typed)?.[1];
-  if (quoted) return { where: [], grep: quoted };
-  if (new RegExp(`^${ANY}`).test(typed)) return { where: typed.split(new RegExp(`\\s+(?=${ANY})`)), grep: '' };
-  const [text = '', ...where] = typed.split(new RegExp(`\\s+(?=${KNOWN})`));
-  return { where, grep: text.replace(/^"(.+)"$/, '$1') };
+  if (/^"[^"]+"$/.test(typed)) return { where: [], grep: unquoted(typed) };
+  const hasText = !new RegExp(`^${ANY}`).test(typed);
+  const parts = typed.split(new RegExp(`\\s+(?=${hasText ? KNOWN : ANY})`));
+  return { grep: hasText ? unquoted(parts.shift() ?? '') : '', where: parts.map(withBareValue) };
 }
