@@ -10,10 +10,13 @@ import { trafficLines } from '../../shared/testing/traffic.ts';
 import { VERSION } from '../../shared/version.ts';
 import { KEY, Pair, SITE } from './pair.ts';
 
-const AGENTS = 1000;
 const LINES_A_SECOND = 20;
-const SECONDS = 20;
-const FLUSH_SECONDS = [2, 10];
+const SECONDS = 40;
+/** The planning limits of docs/scaling.md. */
+const FLEETS = [
+  { agents: 1000, flushSeconds: 2 },
+  { agents: 2500, flushSeconds: 10 },
+];
 /** An agent reports once in so many of its flush intervals. */
 const REPORT_EVERY = 5;
 const FILE = '/var/log/nginx/access.log';
@@ -29,7 +32,7 @@ async function patiently(attempt: () => Promise<unknown>): Promise<void> {
 }
 
 /** This process speaks for the agents, through their own HTTP code and a relay that counts TCP's payload. */
-async function measure(flushSeconds: number): Promise<string> {
+async function measure({ agents, flushSeconds }: (typeof FLEETS)[number]): Promise<string> {
   const pair = await Pair.create();
   const collector = await pair.readyCollector();
   const wire = { up: 0, down: 0 };
@@ -50,12 +53,12 @@ async function measure(flushSeconds: number): Promise<string> {
   const headers = { 'user-agent': `nginxpulse-agent/${VERSION}`, [KEY_HEADER]: KEY };
   const endpoint = { url, headers, gzip: true, inTheClear: false, timeoutMs: 90_000 };
   const { signal } = new AbortController();
-  setMaxListeners(AGENTS, signal);
+  setMaxListeners(agents, signal);
 
   const size = flushSeconds * LINES_A_SECOND;
   const bodies = Array.from({ length: SECONDS / flushSeconds }, (_, n) => Buffer.from(trafficLines(n * size, size)));
   const servers: Server[] = [];
-  for (let n = 0; n < AGENTS; n++)
+  for (let n = 0; n < agents; n++)
     servers.push(new Server(endpoint, { agent: `sender-${n}`, site: SITE, source: 'agent' }));
   // Connecting is no part of the steady state.
   for (const server of servers) await server.cursorPage(signal);
@@ -68,7 +71,7 @@ async function measure(flushSeconds: number): Promise<string> {
     const stream = digestOf(Buffer.from(String(n))).sum;
     let start = 0;
     for (const [round, body] of bodies.entries()) {
-      await sleep(Math.max(0, started + (round + n / AGENTS) * flushSeconds * 1000 - performance.now()));
+      await sleep(Math.max(0, started + (round + n / agents) * flushSeconds * 1000 - performance.now()));
       const [digest, end] = [digestOf(body), start + body.length];
       const batch = { stream, file: FILE, start, end, mark: { head: digest, tail: digest }, body };
       await patiently(() => server.send(batch, signal));
@@ -80,11 +83,11 @@ async function measure(flushSeconds: number): Promise<string> {
   const cpu = collector.cpu - cpuBefore;
   relay.close();
   await collector.stop();
-  await pair.finish(SECONDS * LINES_A_SECOND, AGENTS);
+  await pair.finish(SECONDS * LINES_A_SECOND, agents);
 
-  const each = (bytes: number): string => (bytes / (AGENTS * SECONDS * LINES_A_SECOND)).toFixed(0);
+  const each = (bytes: number): string => (bytes / (agents * SECONDS * LINES_A_SECOND)).toFixed(0);
   return (
-    `${AGENTS} agents of ${LINES_A_SECOND} lines a second, flushInterval ${flushSeconds}s: ` +
+    `${agents} agents of ${LINES_A_SECOND} lines a second, flushInterval ${flushSeconds}s: ` +
     `${cpu.toFixed(1)} s of CPU for ${SECONDS} s of traffic, peak ${collector.peakMb.toFixed(0)} MB, ` +
     `${each(wire.up)} bytes a line to the collector and ${each(wire.down)} back`
   );
@@ -92,6 +95,6 @@ async function measure(flushSeconds: number): Promise<string> {
 
 export async function benchFleet(): Promise<string[]> {
   const rows: string[] = [];
-  for (const flushSeconds of FLUSH_SECONDS) rows.push(await measure(flushSeconds));
+  for (const fleet of FLEETS) rows.push(await measure(fleet));
   return rows;
 }
