@@ -13,6 +13,10 @@ export interface Destination {
   readonly window: number;
   /** Which of several collectors this is now. Offsets that another one acknowledged are skipped here, not sent again. */
   readonly id?: string;
+  /** Counts the times that it came back after a failure. It may then have been restored, so its cursors are asked for again. */
+  readonly comebacks?: number;
+  /** Drops the cursors of long-gone streams, where they do not expire by themselves. */
+  forget?(streams: string[]): Promise<void>;
 }
 
 /** The server or a proxy refused the batch for its size: the tailer sends less at a time. */

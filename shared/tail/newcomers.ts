@@ -1,0 +1,164 @@
+// Decides what each file with no stream is: a known stream's new home, a copy, an archive, another log, or a new stream.
+import type { Candidate } from './candidate.ts';
+import { NO_BYTES, type Position, positionAt } from './content.ts';
+import { COPY_WAIT_MS, copyVerdict } from './copies.ts';
+import type { Finder } from './finder.ts';
+import { encoded, encodingOf } from './lines.ts';
+import type { LogFile } from './log-file.ts';
+import type { Memory } from './memory.ts';
+import { byAge, shapeOf } from './names.ts';
+import { lineStart } from './scan.ts';
+import { addTo, attachBest, isRotationOf, type Match, Seekers } from './seekers.ts';
+import { newStreamId, type Stream } from './stream.ts';
+
+/** A copy is finished at most so long after the last write that it missed. */
+const COPY_LAG_MS = 10_000;
+/** Of the many files that may begin with one header line, so many are compared. */
+const MAX_ALIKE = 16;
+
+export interface Occasion {
+  memory: Memory;
+  finder: Finder;
+  now: number;
+  /** Siblings last written before this are archives, whatever else speaks for them. */
+  archivesBefore: number;
+  /** There will be no later poll, so nothing waits for one. */
+  hurry: boolean;
+  /** Runs a step for one file, so that its failure holds up no other. */
+  attempt(file: LogFile, step: () => Promise<void>): Promise<void>;
+}
+
+export class Newcomers {
+  private readonly byLead = new Map<string, LogFile[]>();
+  private readonly byFamily = new Map<string, LogFile[]>();
+  private readonly byShape = new Map<string, Stream[]>();
+
+  constructor(private readonly occasion: Occasion) {}
+
+  async place(candidates: Candidate[], files: Iterable<LogFile>): Promise<void> {
+    const { memory } = this.occasion;
+    const seekers = new Seekers(memory.streams.values());
+    const matches = new Map<Candidate, Match[]>();
+    const each = async (step: (candidate: Candidate) => Promise<void>): Promise<void> => {
+      for (const c of candidates)
+        if (!c.file.stream && !c.file.error) await this.occasion.attempt(c.file, () => step(c));
+    };
+
+    await each((candidate) => seekers.attachByInode(candidate));
+    await each(async (candidate) => void matches.set(candidate, await seekers.matchesOf(candidate)));
+    attachBest([...matches.values()].flat().filter(({ stream, likeness }) => likeness === 'holds' && !stream.isWeak));
+
+    for (const file of files) if (file.stream || file.isLive) this.index(file);
+    if (candidates.some(({ file }) => !file.stream && !file.owedAs)) {
+      for (const stream of memory.streams.values()) addTo(this.byShape, shapeOf(stream.name), stream);
+    }
+    // Live files go first, since the others may be their copies.
+    const isLive = ({ file }: Candidate): number => Number(file.isLive && file.path === file.family);
+    candidates.sort(
+      (a, b) => isLive(b) - isLive(a) || Number(a.file.isGzip) - Number(b.file.isGzip) || byAge(a.file, b.file),
+    );
+    const unknown = new Set<Candidate>();
+    await each(async (candidate) => {
+      if (await this.isExplained(candidate, matches.get(candidate) ?? [])) return;
+      if (candidate.file.owedAs) await this.begin(candidate, candidate.file.owedAs);
+      else unknown.add(candidate);
+    });
+    await each(async (candidate) => {
+      if (!unknown.has(candidate) || (await this.isExplained(candidate, []))) return;
+      const name = this.rotatedFrom(candidate.file);
+      if (name) return this.begin(candidate, name);
+      candidate.file.standing = 'left';
+      if (candidate.file.role === 'rotated') memory.leave(await candidate.contentKey());
+    });
+  }
+
+  /** Whether it is known content, or has to wait. */
+  private async isExplained(candidate: Candidate, matches: Match[]): Promise<boolean> {
+    const { memory, now, hurry } = this.occasion;
+    const { file, lead } = candidate;
+    const isAside = file.path !== file.family || file.role === 'other';
+    const leave = async (): Promise<true> => {
+      memory.leave(await candidate.contentKey());
+      file.standing = 'left';
+      return true;
+    };
+    if (isAside && memory.isLeft(await candidate.contentKey())) return leave();
+
+    const originals = new Set([
+      ...(this.byFamily.get(file.family) ?? []).filter((other) => other.isLive).slice(0, MAX_ALIKE),
+      ...(this.byLead.get(lead.sum) ?? []).slice(-MAX_ALIKE),
+    ]);
+    const verdict = await copyVerdict(candidate, [...originals], now);
+    if (verdict === 'copy') file.standing = 'left';
+    if (verdict && !(verdict === 'hesitant' && (hurry || !file.owedAs))) return true;
+
+    const open = matches.filter(({ stream }) => !stream.file);
+    attachBest(open.filter(({ likeness }) => likeness === 'holds'));
+    if (file.stream) {
+      this.index(file);
+      return true;
+    }
+    for (const { stream, likeness } of open) {
+      if (likeness === 'unfinished') return true;
+      // Lines were written and read between the copy and the truncation, so the copy has nothing new.
+      if (isRotationOf(file, stream) && file.mtime <= stream.state.trace.mtime + COPY_LAG_MS) return leave();
+      // It may be being written again from its beginning, as `cp` and `scp` do.
+      if (!hurry && file.owedAs && now - (stream.missingSince ?? 0) < COPY_WAIT_MS) return true;
+    }
+    return false;
+  }
+
+  /** The live name of a file that was rotated without ever being seen under it. */
+  private rotatedFrom(file: LogFile): string | undefined {
+    const { memory, archivesBefore } = this.occasion;
+    if (file.mtime < archivesBefore) return undefined;
+    const isRecent = file.mtime >= memory.since;
+    const follows = (other: LogFile): boolean => !other.isLive && other.listed && byAge(other, file) < 0;
+    if (file.role === 'other') {
+      // Another log could have this name, unless a known stream was given one of the same series.
+      const shape = shapeOf(file.path);
+      const known = [...memory.streams.values()].find(
+        (s) =>
+          s.file &&
+          follows(s.file) &&
+          shapeOf(s.file.path) === shape &&
+          (shape.includes('<date>') || isRotationOf(file, s)),
+      );
+      return isRecent && shape.includes('<') ? known?.name : undefined;
+    }
+
+    const family = this.byFamily.get(file.family) ?? [];
+    if (!isRecent && !family.some(follows)) return undefined;
+    if (!file.isGzip) return file.family;
+    // A gzip is read only where a rotation explains it: not beside a live file whose stream just goes on.
+    const live = family.find(({ isLive, path }) => isLive && path === file.family)?.stream;
+    const goesOn = live && !live.isWeak && live.state.foundAt < Math.min(file.mtime, file.foundAt);
+    return !goesOn && (family.length > 0 || this.byShape.has(shapeOf(file.family))) ? file.family : undefined;
+  }
+
+  private async begin({ file, opening, lead }: Candidate, name: string): Promise<void> {
+    const { memory, now } = this.occasion;
+    const { offset = 0, owesEarlier } = file.start ?? {};
+    const newline = encoded('\n', encodingOf(opening));
+    const origin =
+      offset > 0 && offset <= file.size && !file.isGzip ? await lineStart(file, offset, newline, owesEarlier) : 0;
+    const committed: Position = origin
+      ? await positionAt(file, origin)
+      : { offset: 0, mark: { head: lead, tail: NO_BYTES } };
+    const { inode, birth, size, mtime } = file;
+    const state = { id: newStreamId(), name, committed, origin, lead, seen: 0, trace: { inode, birth, size, mtime } };
+    const stream = memory.add({ ...state, foundAt: now, owesEarlier: (origin > 0 && owesEarlier) || undefined });
+    file.start = undefined;
+    stream.unknown = true;
+    stream.attach(file, opening);
+    if (stream.state.owesEarlier) stream.makeEarlier();
+    this.index(file);
+  }
+
+  private index(file: LogFile): void {
+    const { stream } = file;
+    const family = stream ? this.occasion.finder.familyOf(stream.name) : file.family;
+    if (stream) addTo(this.byLead, stream.state.lead.sum, file);
+    addTo(this.byFamily, family, file);
+  }
+}

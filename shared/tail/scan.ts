@@ -1,0 +1,120 @@
+// Searches that may run through gigabytes, in bounded memory, and with turns for other work.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { ByteOrderMark } from '../protocol.ts';
+import { bytesAt, type Content } from './content.ts';
+import { encoded, lineEnd } from './lines.ts';
+import { LogFile } from './log-file.ts';
+
+const FIRST_CHUNK_BYTES = 4096;
+const CHUNK_BYTES = 1024 * 1024;
+const ZEROS = Buffer.alloc(4096);
+/** No text has so many zeros in a row, in any encoding. */
+export const HOLE = ZEROS.subarray(0, 8);
+/** A block of `#` lines is a few hundred bytes as a rule. */
+const MAX_CONTEXT_BYTES = 8 * 1024;
+
+/** The bytes from `start` to `end`. Each chunk repeats the last `overlap` bytes of the one before, and replaces it. */
+async function* chunksOf(content: Content, start: number, end: number, overlap = 0): AsyncGenerator<[number, Buffer]> {
+  let buffer = Buffer.allocUnsafe(FIRST_CHUNK_BYTES);
+  for (let at = start; at < end; ) {
+    const chunk = await content.read(at, buffer.subarray(0, Math.min(buffer.length, end - at)));
+    yield [at, chunk];
+    if (chunk.length < buffer.length) return;
+    at += chunk.length - overlap;
+    if (buffer.length < CHUNK_BYTES) buffer = Buffer.allocUnsafe(buffer.length * 16);
+    else await nextTurn();
+  }
+}
+
+function firstNonZero(bytes: Buffer): number {
+  let at = 0;
+  while (at + ZEROS.length <= bytes.length && ZEROS.compare(bytes, at, at + ZEROS.length) === 0) at += ZEROS.length;
+  while (at < bytes.length && bytes[at] === 0) at++;
+  return at < bytes.length ? at : -1;
+}
+
+/** Where the zeros at `start` end, or undefined if nothing follows them. */
+export async function holeEnd(content: Content, start: number, end: number): Promise<number | undefined> {
+  const from = start === 0 && content instanceof LogFile ? await pastUnallocated(content) : start;
+  for await (const [at, chunk] of chunksOf(content, from, end)) {
+    const found = firstNonZero(chunk);
+    if (found >= 0) return at + found;
+  }
+  return undefined;
+}
+
+/** Bisects for the end of a leading hole. That is right only if the rest accounts for all of the file's disk blocks. */
+async function pastUnallocated(file: LogFile): Promise<number> {
+  const { size, blocks } = file.stat();
+  const block = ZEROS.length;
+  let [empty, filled] = [0, Math.ceil(size / block)];
+  while (filled - empty > 1) {
+    const middle = Math.floor((empty + filled) / 2);
+    if (firstNonZero(await bytesAt(file, middle * block, block)) < 0) empty = middle;
+    else filled = middle;
+  }
+  return blocks > 0 && blocks * 512 <= (Math.ceil(size / block) - filled) * block ? empty * block : 0;
+}
+
+export interface LineEnd {
+  end: number;
+  /** `hole`: zeros begin at `end`. `nothing`: the content ends there. */
+  by: 'newline' | 'hole' | 'nothing';
+}
+
+export async function findLineEnd(content: Content, start: number, end: number, newline: Buffer): Promise<LineEnd> {
+  const aligned = (offset: number): number => offset + ((offset - start) % newline.length);
+  let reached = start;
+  for await (const [at, chunk] of chunksOf(content, start, end, HOLE.length)) {
+    const found = lineEnd(chunk, 0, newline);
+    const hole = chunk.subarray(0, found || chunk.length).indexOf(HOLE);
+    if (hole >= 0) return { end: aligned(at + hole), by: 'hole' };
+    if (found) return { end: at + found, by: 'newline' };
+    reached = at + chunk.length;
+  }
+  return { end: reached - ((reached - start) % newline.length), by: 'nothing' };
+}
+
+/** The last block of `#` lines before `offset` that has a `#Fields` line. Only a log that begins with `#` has one. */
+export async function contextBefore(content: Content, offset: number, encoding?: ByteOrderMark): Promise<Buffer> {
+  const [newline, hash, fields] = ['\n', '#', '#Fields:'].map((text) => encoded(text, encoding)) as [
+    Buffer,
+    Buffer,
+    Buffer,
+  ];
+  if (!(await bytesAt(content, 0, Math.min(offset, 4))).includes(hash)) return Buffer.alloc(0);
+  const later = Buffer.concat([newline, fields]);
+  let found = 0;
+  for await (const [at, chunk] of chunksOf(content, 0, offset, later.length)) {
+    const index = chunk.lastIndexOf(later);
+    if (index >= 0) found = at + index + newline.length;
+  }
+
+  // The block may have its `#Date` line before or after the fields.
+  const from = Math.max(0, found - MAX_CONTEXT_BYTES / 2);
+  const bytes = await bytesAt(content, from, Math.min(offset - from, MAX_CONTEXT_BYTES));
+  let block: Buffer[] = [];
+  let at = from === 0 ? 0 : lineEnd(bytes, 0, newline);
+  for (let end = lineEnd(bytes, at, newline); end > 0; [at, end] = [end, lineEnd(bytes, end, newline)]) {
+    const line = bytes.subarray(at, end);
+    if (from + at === 0 || line.subarray(0, hash.length).equals(hash)) block.push(line);
+    else if (from + at > found) break;
+    else block = [];
+  }
+  return Buffer.concat(block);
+}
+
+/**
+ * The first line at or after `offset`. With `event`, one that looks like the start of an event rather than a line of a
+ * stack trace, if there is one near.
+ */
+export async function lineStart(content: Content, offset: number, newline: Buffer, event = false): Promise<number> {
+  const from = Math.max(0, offset - (offset % newline.length) - newline.length);
+  const { end, by } = await findLineEnd(content, from, Number.POSITIVE_INFINITY, newline);
+  if (by === 'nothing') return 0;
+  const bytes = await bytesAt(content, end, event ? CHUNK_BYTES : 0);
+  for (let at = 0, next = lineEnd(bytes, 0, newline); next > 0; [at, next] = [next, lineEnd(bytes, next, newline)]) {
+    if (/^\0?[\d[{]/.test(bytes.toString('latin1', at, at + 2))) return end + at;
+  }
+  return end;
+}
