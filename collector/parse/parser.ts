@@ -1,13 +1,18 @@
 import { Dialect } from './dialect.ts';
+import { parseAsUtf8 } from './fast/transcode.ts';
 import { type Extras, Pass } from './pass.ts';
 import { isBlank, lineEnd, lineText } from './text/encoding.ts';
-import type { ParseContext, Parser, ParserState, ParseSettings } from './types.ts';
+import type { ParseContext, Parsed, Parser, ParserState, ParseSettings } from './types.ts';
 
 /** Throws a ConfigError for settings that can't work. */
 export function createParser(settings: ParseSettings, extras: Extras = { fastPath: true, hints: true }): Parser {
   const dialect = new Dialect(settings);
   return {
-    parse: (bytes, state, context) => new Pass(dialect, extras, state, context).parse(bytes),
+    parse(bytes, state, context) {
+      const parse = (lines: Buffer, given: ParseContext): Parsed =>
+        new Pass(dialect, extras, state, given).parse(lines);
+      return extras.fastPath ? parseAsUtf8(bytes, dialect.encodingIn(context), context, parse) : parse(bytes, context);
+    },
     flush: (state, context) => new Pass(dialect, extras, state, context).flush(),
     continues: (bytes, context) => continues(dialect, bytes, context),
     decode: (bytes, context) => dialect.encodingIn(context).decode(bytes),

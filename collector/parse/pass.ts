@@ -3,6 +3,7 @@ import type { Dialect } from './dialect.ts';
 import { Events, type Open, type Sink } from './events.ts';
 import { type Call, FastPath } from './fast/fast-path.ts';
 import { MAX_INPUT_BYTES } from './fast/memory.ts';
+import { WarmUp } from './fast/warm-up.ts';
 import type { Refusal } from './grammar.ts';
 import { Hints } from './hints.ts';
 import { Output } from './output.ts';
@@ -58,7 +59,11 @@ export class Pass implements Sink {
     const call: Call = { bytes, context, encoding, clock, origin };
     const isFast = this.extras.fastPath && FastPath.serves(call);
     while (this.at < end) {
-      if (!isFast || !this.takeUsualLines(call, end)) this.takeLine(bytes);
+      const warmUp = isFast ? WarmUp.of(this.events.grammar, this.dialect.type.remember !== undefined) : undefined;
+      if (!warmUp?.path || !this.takeUsualLines(warmUp.path, call, end)) {
+        this.takeLine(bytes);
+        warmUp?.countSlowLine();
+      }
       if (this.output.isFull || this.rejects.length >= MAX_REJECTS || performance.now() > deadline) break;
     }
     return this.result();
@@ -91,10 +96,8 @@ export class Pass implements Sink {
   }
 
   /** Gives whether the fast path took any. */
-  private takeUsualLines(call: Call, end: number): boolean {
+  private takeUsualLines(path: FastPath, call: Call, end: number): boolean {
     const { events, output } = this;
-    const path = FastPath.of(events.grammar, this.dialect.type.remember !== undefined);
-    if (!path) return false;
     if (!events.isIdle) {
       if (!path.starts(call, this.at, output)) return false;
       events.close();

@@ -8,14 +8,10 @@ import { TEST_CONTEXT } from '../../testing/parse.ts';
 import { Grammar } from '../grammar.ts';
 import { createParser } from '../parser.ts';
 import { madeUpFormat } from '../testing/formats.ts';
-import { LogMaker } from '../testing/made-up.ts';
+import { FUZZ_SCALE, FUZZ_SEED, LogMaker } from '../testing/made-up.ts';
 import { EXAMPLES, SETTINGS } from '../testing/samples.ts';
 import type { Locator, ParseContext, Parsed, Parser, ParserState, ParseSettings } from '../types.ts';
-import { LINES_BEFORE_GENERATING } from './fast-path.ts';
-
-/** For a longer search: FUZZ_SEED=1 FUZZ_SCALE=20 npm test fast-path */
-const SEED = Number(process.env.FUZZ_SEED ?? 20260304);
-const SCALE = Number(process.env.FUZZ_SCALE ?? 1);
+import { ALL_AFTER } from './warm-up.ts';
 
 const geo = (city: string | number): Buffer => Buffer.from(`,"geo":${JSON.stringify({ city })}`);
 const locator: Locator = { ofIPv4: (address) => (address % 2 ? geo(address) : undefined), ofText: geo };
@@ -34,7 +30,7 @@ const contexts = fc.record(
 
 function parsersFor(settings: ParseSettings): { fast: Parser; general: Parser } {
   const fast = createParser(settings, { fastPath: true, hints: false });
-  outcomeOf(fast, [Buffer.from('\n'.repeat(LINES_BEFORE_GENERATING + 1))], {});
+  outcomeOf(fast, [Buffer.from('\t\n'.repeat(ALL_AFTER))], {});
   return { fast, general: createParser(settings, { fastPath: false, hints: false }) };
 }
 
@@ -76,7 +72,10 @@ test('on damaged lines of every dialect, it gives what the general matcher gives
     const same = fc.property(fc.noShrink(fc.nat()), contexts, (seed, context) =>
       assertSame(parsers, new LogMaker(settings, seed).log(80, samples), context),
     );
-    assert.doesNotThrow(() => fc.assert(same, { seed: SEED + index, numRuns: 4 * SCALE }), JSON.stringify(settings));
+    assert.doesNotThrow(
+      () => fc.assert(same, { seed: FUZZ_SEED + index, numRuns: 4 * FUZZ_SCALE }),
+      JSON.stringify(settings),
+    );
   }
 });
 
@@ -91,7 +90,7 @@ test('and so it does for made-up formats', () => {
       throw error;
     }
   });
-  fc.assert(same, { seed: SEED, numRuns: 150 * SCALE });
+  fc.assert(same, { seed: FUZZ_SEED, numRuns: 150 * FUZZ_SCALE });
 });
 
 const CLF = '203.0.113.7 - - [04/Mar/2026:05:06:07 +0100] "GET /a HTTP/1.1" 200 5';
@@ -123,13 +122,24 @@ test('usual lines never reach the general matcher', (t) => {
     const [, header, event] = /^(#.*\n|)(.*)$/s.exec(sample) ?? [];
     const parser = createParser(settings);
     const context = { ...TEST_CONTEXT, locator, domains: ['example.org'] };
-    const [before] = outcomeOf(parser, [Buffer.from(header + `${event}\n`.repeat(200))], context);
+    const [before] = outcomeOf(parser, [Buffer.from(header + `${event}\n`.repeat(ALL_AFTER))], context);
     read.mock.resetCalls();
-    const [days, rejects] = outcomeOf(parser, [Buffer.from(header + `${event}\n`.repeat(200))], context);
+    const [days, rejects] = outcomeOf(parser, [Buffer.from(header + `${event}\n`.repeat(ALL_AFTER))], context);
     assert.deepEqual([days, rejects], [before, []]);
     // The last event stays open, for the next batch.
     assert.ok(read.mock.callCount() <= 5, `${read.mock.callCount()} slow lines for ${sample}`);
   }
+});
+
+test('other encodings give the same, valid or not', () => {
+  const log = new LogMaker({ logType: 'log4j' }, FUZZ_SEED).log(3000 * FUZZ_SCALE);
+  for (const encoding of ['gbk', 'shift_jis', 'big5', 'euc-kr', 'windows-1252', 'iso-2022-jp']) {
+    assertSame(parsersFor({ logType: 'log4j', encoding }), log, { maxLineBytes: 4300 });
+  }
+  const wide = Buffer.from(`${log}\ud800\n\u0a41\u4100${trafficLines(0, 6000)}`, 'utf16le');
+  const { fast, general } = parsersFor({});
+  const context = { encoding: 'utf-16le' } as const;
+  assert.deepEqual(outcomeOf(fast, [wide], context), outcomeOf(general, [wide], context));
 });
 
 test('batches, lines and events that are larger than its memory', () => {

@@ -1,6 +1,5 @@
 // The fast path: WebAssembly, generated for a grammar, that turns the bytes of lines into the bytes of records.
 // It takes only lines for which it is sure of the general matcher's answer, and stops at any other.
-import type { Grammar } from '../grammar.ts';
 import type { Output } from '../output.ts';
 import { recordStart } from '../record/json.ts';
 import type { Encoding } from '../text/encoding.ts';
@@ -8,9 +7,8 @@ import { type Clock, Moment } from '../time/moment.ts';
 import { pieceEnd, pieceValue } from '../time/pieces.ts';
 import { DAY, MINUTE } from '../time/zones.ts';
 import type { ParseContext } from '../types.ts';
-import { Unfit } from './image.ts';
-import { DOMAINS, IMAGE, INPUT, MAX_FAST_BYTES, MEMORY, ORIGIN, RECORDS, slotAddress, WASM_MEMORY } from './memory.ts';
-import { type Generated, generate } from './program.ts';
+import { DOMAINS, IMAGE, INPUT, MAX_FAST_BYTES, MEMORY, ORIGIN, RECORDS, slotAddress } from './memory.ts';
+import type { Generated } from './program.ts';
 import { MISMATCH } from './runtime/lines.ts';
 import { MINUTE_MEMO } from './time.ts';
 import { compileToWasm } from './wasm/compiler.ts';
@@ -38,13 +36,8 @@ type Exports = Record<Setting | Result, { value: number }> & {
   readLine(at: number, out: number): number;
 };
 
-/** Generating costs as much as matching some hundred lines, and a log can bring a new header with every line. */
-export const LINES_BEFORE_GENERATING = 100;
 const MAX_GEO_BYTES = 4096;
-/** Processors without vector instructions can't run this. */
-const PROBE = 'function probe() { return mask(repeat(0)); }';
 
-const byGrammar = new WeakMap<Grammar, FastPath | number>();
 /** Whose data the memory holds. */
 let loaded: { call?: Call; path?: FastPath } = {};
 
@@ -52,22 +45,6 @@ export class FastPath {
   private readonly exports: Exports;
   /** Each answer about a zone gets a new value, so that its minute is worked out anew. */
   private zones = 0;
-
-  /** Ask before each line that would go to the general matcher. */
-  static of(grammar: Grammar, hasDirectives: boolean): FastPath | undefined {
-    const known = byGrammar.get(grammar) ?? 0;
-    if (typeof known !== 'number') return known;
-    byGrammar.set(grammar, known + 1);
-    if (known !== LINES_BEFORE_GENERATING || !WASM_MEMORY || !WebAssembly.validate(compileToWasm(PROBE))) return;
-    try {
-      const path = new FastPath(generate(grammar, hasDirectives));
-      byGrammar.set(grammar, path);
-      return path;
-    } catch (error) {
-      if (error instanceof Unfit) return undefined;
-      throw error;
-    }
-  }
 
   /** Whether the call's settings fit in the memory. */
   static serves({ encoding, origin, context: { domains = [] } }: Call): boolean {
@@ -80,9 +57,12 @@ export class FastPath {
     );
   }
 
-  private constructor(private readonly generated: Generated) {
+  constructor(
+    readonly generated: Generated,
+    memory: WebAssembly.Memory,
+  ) {
     const host = {
-      memory: WASM_MEMORY,
+      memory,
       readPiece: this.readPiece.bind(this),
       readMinute: this.readMinute.bind(this),
       locateIPv4: (out: number, address: number): number =>

@@ -1,7 +1,7 @@
 // The data of a generated program, and the pieces of code that use it. Text gets into code only here, and as numbers.
 import { IMAGE } from './memory.ts';
 
-/** Says of each byte whether it belongs. All bytes beyond ASCII get the same answer. */
+/** Says of each byte whether it belongs. 128 stands for all bytes beyond ASCII. */
 export type ByteSet = (byte: number) => boolean;
 
 /** Thrown for a format that is left to the general matcher. */
@@ -11,8 +11,12 @@ export class Unfit extends Error {}
 const MAX_COMPARISONS = 4;
 const ASCII = Array.from({ length: 128 }, (_, byte) => byte);
 
+const BITS = Buffer.from(ASCII.slice(0, 16).map((half) => 1 << half));
+const CHARACTERS = `${String.fromCharCode(...ASCII)}é`;
+
 export function setOf(pattern: RegExp): ByteSet {
-  return (byte) => pattern.test(byte < 128 ? String.fromCharCode(byte) : 'é');
+  const members = new Set(CHARACTERS.match(new RegExp(pattern, `${pattern.flags}g`)));
+  return (byte) => members.has(CHARACTERS.charAt(byte));
 }
 
 export function bytesOf(text: string): Buffer {
@@ -26,8 +30,9 @@ export function startsWith(at: string, text: string): string {
   const tests: string[] = [];
   for (let offset = 0; offset < bytes.length; offset += 4) {
     const count = Math.min(4, bytes.length - offset);
-    const word = `(load32(${at} + ${offset}) & ${2 ** (8 * count) - 1})`;
-    tests.push(`${count === 1 ? `load8(${at} + ${offset})` : word} == ${bytes.readUIntLE(offset, count)}`);
+    const address = offset ? `${at} + ${offset}` : at;
+    const word = count === 4 ? `load32(${address})` : `(load32(${address}) & ${2 ** (8 * count) - 1})`;
+    tests.push(`${count === 1 ? `load8(${address})` : word} == ${bytes.readUIntLE(offset, count)}`);
   }
   return `(${tests.join(' && ') || 1})`;
 }
@@ -40,6 +45,7 @@ export function isText(start: string, end: string, text: string): string {
 export class Image {
   private readonly pieces: Buffer[] = [];
   private readonly addresses = new Map<string, number>();
+  private readonly vectors = new Map<number | string, string>();
   private size = 0;
 
   get bytes(): Buffer {
@@ -60,13 +66,15 @@ export class Image {
 
   /** A vector of one byte. V8 loads it faster than it builds it. */
   all(byte: number | string): string {
-    return `load128(${this.constant(Buffer.alloc(16, byte))})`;
+    const code = this.vectors.get(byte) ?? `load128(${this.constant(Buffer.alloc(16, byte))})`;
+    this.vectors.set(byte, code);
+    return code;
   }
 
   /** The address of a number for each byte. */
   table(entryOf: (byte: number) => number | boolean): number {
     const table = Buffer.alloc(256, Number(entryOf(128)));
-    for (const byte of ASCII) table[byte] = Number(entryOf(byte));
+    table.set(ASCII.map(entryOf).map(Number));
     return this.constant(table);
   }
 
@@ -95,9 +103,8 @@ export class Image {
     // A byte's low half picks a row of bits, and its high half one of them. Beyond ASCII it picks none.
     const rows = Buffer.alloc(16);
     for (const byte of listed) rows[byte & 15] = (rows[byte & 15] ?? 0) | (1 << (byte >> 4));
-    const bits = Buffer.from(ASCII.slice(0, 16).map((half) => 1 << half));
     const row = `lookUp(load128(${this.constant(rows)}), and(chunk, ${this.all(15)}))`;
-    const bit = `lookUp(load128(${this.constant(bits)}), and(shiftRight(chunk, 4), ${this.all(15)}))`;
+    const bit = `lookUp(load128(${this.constant(BITS)}), and(shiftRight(chunk, 4), ${this.all(15)}))`;
     return `(mask(equal(and(${row}, ${bit}), repeat(0))) ^ ${beyond ? 0 : 0xffff})`;
   }
 

@@ -38,9 +38,10 @@ function keepsToFirstLine({ first, spansLines }: Program): boolean {
   );
 }
 
-/** Throws Unfit for a grammar that has no fast path. */
-export function generate(grammar: Grammar, hasDirectives: boolean): Generated {
-  const { leading: formats, areAll, firstLines } = grammar.formats;
+/** For at most so many of the grammar's formats. Throws Unfit for a grammar that has no fast path. */
+export function generate(grammar: Grammar, hasDirectives: boolean, most: number): Generated {
+  const { leading, areAll, firstLines } = grammar.formats;
+  const formats = leading.slice(0, most);
   if (formats.length === 0 || formats.some(({ program }) => program.slots.length > MAX_SLOTS)) throw new Unfit();
   const image = new Image();
   const steps = new StepWriter(image);
@@ -62,7 +63,7 @@ export function generate(grammar: Grammar, hasDirectives: boolean): Generated {
       hasColour: formats.some(({ program }) => program.hasColour),
       hasDirectives,
     }),
-    `function readFormats(at, out) { ${attempts.join('')} ${starts.join('')} return ${areAll ? MISMATCH : UNUSUAL}; }`,
+    `function readFormats(at, out) { ${attempts.join('')} ${starts.join('')} return ${areAll && most >= leading.length ? MISMATCH : UNUSUAL}; }`,
     ...steps.functions,
     ...records,
     matchingRoutines(image),

@@ -186,11 +186,10 @@ export class RecordWriter {
     const kept = this.captured.filter(({ field }) => field.target !== 'nothing' && !field.read);
     const entries = kept.map(({ start, end, field: { name } }, index) => {
       const namesakes = kept.slice(0, index).filter(({ field }) => field.name === name);
-      bytesOf(name);
+      const key = Buffer.from(`${JSON.stringify(bytesOf(name).toString())}:"`);
       return `if (${start}) {
         ${namesakes.map((other) => `if (${other.start}) ${LEAVE}`).join('')}
-        if (out == keysEnd) { ${image.write(',"fields":{')} }
-        ${image.write(`${JSON.stringify(name)}:"`)} out = writeText(out, ${start}, ${end}); ${image.write('",')}
+        out = writeField(out, out == keysEnd, ${image.constant(key)}, ${key.length}, ${start}, ${end});
       }`;
     });
     return `let keysEnd = out; ${entries.join('\n')} if (out > keysEnd) store8(out - 1, '}');`;

@@ -6,6 +6,7 @@ import type { StepWriter, Then } from './steps.ts';
 
 const NEWLINE = 0x0a;
 const COMMA = 0x2c;
+const CODES = Array.from({ length: BEYOND_ASCII + 1 }, (_, byte) => byte);
 const ANY: ByteSet = () => true;
 
 /** How the run takes a byte: see `advance`. */
@@ -18,7 +19,8 @@ function kindIn({ allowed, balanced, guard }: RunStep, byte: number): number {
 }
 
 function firstByteOf(text: string): ByteSet {
-  return (byte) => byte === Math.min(text.charCodeAt(0), BEYOND_ASCII);
+  const first = Math.min(text.charCodeAt(0), BEYOND_ASCII);
+  return (byte) => byte === first;
 }
 
 /** The sets that hold every byte with which a match from this step on can start. */
@@ -49,13 +51,15 @@ function firstBytes(step: Step, seen = new Set<Step>()): ByteSet[] {
 export function runCode(writer: StepWriter, step: RunStep, start: string, then: Then): string {
   const { image } = writer;
   const [end, label] = [writer.fresh('end'), writer.fresh('run')];
-  const kinds = image.table((byte) => kindIn(step, byte));
+  const kindOf = CODES.map((byte) => kindIn(step, byte));
+  const kinds = image.table((byte) => kindOf[byte] ?? 0);
   const sets = firstBytes(step.next);
-  const mayFollow: ByteSet = (byte) => sets.some((set) => set(byte));
-  const isSpecial: ByteSet = (byte) => kindIn(step, byte) !== BYTE.plain;
+  const mayFollow: ByteSet = sets.reduce((one, other) => (byte) => one(byte) || other(byte));
+  const isSpecial: ByteSet = (byte) => kindOf[byte] !== BYTE.plain;
   const advance = (otherwise: string): string => `
-    if (${image.has((byte) => byte < BEYOND_ASCII && !isSpecial(byte), end)}) ${end} += 1;
-    else { ${end} = advance(${end}, ${kinds}); if (${end} <= 0) { if (${end}) return ${GIVE_UP}; ${otherwise}; } }`;
+    let byte = load8(${end});
+    ${end} = byte < 0x80 && load8(${kinds} + byte) == ${BYTE.plain} ? ${end} + 1 : advance(${end}, ${kinds});
+    if (${end} <= 0) { if (${end}) return ${GIVE_UP}; ${otherwise}; }`;
 
   if (step.order === 'list') {
     const [word, at] = [writer.fresh('word'), writer.fresh('at')];

@@ -6,6 +6,10 @@ import { spellingOf } from '../time/pieces.ts';
 import type { Field, TimePiece } from '../tokens.ts';
 import type { ParseSettings } from '../types.ts';
 
+/** For a longer search: FUZZ_SEED=1 FUZZ_SCALE=20 npm test collector/parse */
+export const FUZZ_SEED = Number(process.env.FUZZ_SEED ?? 20260304);
+export const FUZZ_SCALE = Number(process.env.FUZZ_SCALE ?? 1);
+
 const words = (text: string): string[] => text.split('¦');
 
 const AWKWARD = words(

@@ -15,6 +15,7 @@ export interface Encoding {
 
 const LF = Buffer.from('\n');
 const REPLACEMENT = '\ufffd';
+const IBM_CONTROLS = '\x1a\x1c\x7f';
 /** No encoding has a longer character. */
 const MAX_CHARACTER_BYTES = 4;
 
@@ -28,7 +29,12 @@ export function encodingNamed(label: string | undefined): Encoding {
   // GB18030 holds all of GBK, and files called GBK often use it.
   const decoder = new TextDecoder(name === 'gbk' ? 'gb18030' : name);
   // Some versions of Node read windows-1252 as Latin-1 unless they are asked to stream.
-  const lossy = (bytes: Buffer): string => decoder.decode(bytes, { stream: true }) + decoder.decode();
+  const decode = (bytes: Buffer): string => decoder.decode(bytes, { stream: true }) + decoder.decode();
+  // ICU's tables for IBM's code pages, Shift JIS among them, swap three control characters.
+  const swapped = decode(Buffer.from(IBM_CONTROLS));
+  const unswap = (control: string): string => IBM_CONTROLS.charAt(swapped.indexOf(control));
+  const lossy =
+    swapped === IBM_CONTROLS ? decode : (bytes: Buffer): string => decode(bytes).replace(/[\x1a\x1c\x7f]/g, unswap);
   return { name, extendsAscii: name !== 'iso-2022-jp', newline: LF, decode: (bytes) => decodeLegacy(bytes, lossy) };
 }
 

@@ -17,6 +17,11 @@ export const BYTE = { refused: 0, plain: 1, group: 2, doubled: 3, backslash: 4 }
 export const MEMO_BYTES = 128;
 const MEMO_TEXT = 16;
 
+/** A number with a bit for each digit in the vector. */
+export function digitsMask(image: Image, vector: string): string {
+  return `mask(atMost(xor(${vector}, ${image.all('0')}), ${image.all(9)}))`;
+}
+
 export function matchingRoutines(image: Image): string {
   return `
 global retries;
@@ -47,7 +52,7 @@ function gapAt(at) {
 function digitsEnd(at, most) {
   let limit = at + most;
   while (at < limit) {
-    let count = trailingZeros(mask(atMost(xor(load128(at), ${image.all('0')}), ${image.all(9)})) ^ 0x1ffff);
+    let count = trailingZeros(${digitsMask(image, 'load128(at)')} ^ 0x1ffff);
     at += count;
     if (count < 16) break;
   }

@@ -12,7 +12,8 @@ function jsonEscapes(): Buffer {
 }
 
 export function textRoutines(image: Image): string {
-  const hexValues = image.table((byte) => (setOf(/[\da-f]/i)(byte) ? (byte & 15) + (byte > 0x39 ? 9 : 0) : 16));
+  const isHex = setOf(/[\da-f]/i);
+  const hexValues = image.table((byte) => (isHex(byte) ? (byte & 15) + (byte > 0x39 ? 9 : 0) : 16));
   const marks = `or(equal(chunk, ${image.all('"')}), equal(chunk, ${image.all('\\')}))`;
   return `
 function copy(out, at, end) {

@@ -2,18 +2,25 @@
 // One that writes takes the address `out`, and returns where it stopped, or 0 to leave the line to the general matcher.
 import { type Image, isText, setOf, startsWith } from '../image.ts';
 import { DOMAINS } from '../memory.ts';
+import { digitsMask } from './matching.ts';
 
 /** A number with no more digits than this is written back just as it was read. */
 const EXACT_DIGITS = 15;
 
+/** A test that calls a routine only for a text that starts as `(null)` does. */
 export function isAbsent(start: string, end: string): string {
-  return `(${end} - ${start} <= 6 && (${['', '-', '(null)'].map((text) => isText(start, end, text)).join(' || ')}))`;
+  const [length, first] = [`${end} - ${start}`, `load8(${start})`];
+  return `(${length} <= 1 ? ${end} == ${start} || ${first} == '-' : ${first} == '(' && isNull(${start}, ${end}))`;
 }
 
 export function valueRoutines(image: Image): string {
   const digits = image.reserve(64) + 16;
   const lower = image.table((byte) => String.fromCharCode(byte).toLowerCase().charCodeAt(0));
   return `
+function isNull(at, end) {
+  return ${isText('at', 'end', '(null)')};
+}
+
 // Moves the point by 'shift' places to the right.
 function writeNumber(out, at, end, shift) {
   if (end - at > ${EXACT_DIGITS}) return 0;
@@ -69,6 +76,14 @@ function writeList(out, at, end, isNumbers, shift) {
   return hasValue ? out + 1 : 0;
 }
 
+// An entry of 'fields', with a comma after it.
+function writeField(out, isFirst, key, keyLength, at, end) {
+  if (isFirst) { ${image.write(',"fields":{')} }
+  out = writeText(copy(out, key, key + keyLength), at, end);
+  ${image.write('",')}
+  return out;
+}
+
 function writeLevel(out, at, end) {
   if (!isAscii(at, end)) return 0;
   while (at < end) {
@@ -108,22 +123,23 @@ function urlEnd(url, end) {
   return ${isAbsent('url', 'at')} || hasSpaceAtEdge(url, at) ? 0 : at;
 }
 
+// The lengths of an address's parts vary too much for a branch on them to be predicted.
 function writeGeo(out, start, end) {
+  vector chunk = load128(start);
+  let past = end - start < 16 ? 1 << end - start : 0;
+  let stops = mask(equal(chunk, ${image.all('.')})) & past - 1 | past;
+  let isOdd = !past | (${digitsMask(image, 'chunk')} | stops) & past - 1 ^ past - 1;
   let at = start;
   let address = 0;
-  let parts = 0;
-  while (parts < 4) {
-    let first = at;
-    let part = 0;
-    while (at < end && at < first + 3 && below(load8(at) - '0', 10)) { part = part * 10 + load8(at) - '0'; at += 1; }
-    if (at == first || part > 255 || (at > first + 1 && load8(first) == '0')) break;
-    address = address << 8 | part;
-    parts += 1;
-    if (parts == 4 && at == end) return locateIPv4(out, address);
-    if (at == end || load8(at) != '.') break;
-    at += 1;
-  }
-  return locateText(out, start, end);
+  ${`
+  let length = start + trailingZeros(stops) - at;
+  let digits = load32(at) << 32 - 8 * length;
+  let part = (digits >> 8 & 15) * 100 + (digits >> 16 & 15) * 10 + (digits >> 24 & 15);
+  isOdd |= !below(length - 1, 3) | part > 255 | length > 1 & load8(at) == '0';
+  address = address << 8 | part;
+  stops &= stops - 1;
+  at += length + 1;`.repeat(4)}
+  return isOdd || at != end + 1 ? locateText(out, start, end) : locateIPv4(out, address);
 }
 
 // The host must be ASCII.

@@ -13,20 +13,19 @@ import {
   OP,
   OPERATORS,
   type Routine,
-  signed,
-  unsigned,
   V128,
 } from './encoding.ts';
 
-const WORDS = /\/\/.*|\w+|'\\?.'|&&|\|\||<<|>>|[-+|<>=!]=|\S/g;
+const WORDS = /\w+|'\\?.'|&&|\|\||<<|>>|[-+|&<>=!]=|\S/g;
 const ESCAPED: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 
 export function compileToWasm(source: string): Uint8Array {
-  return new Compiler((source.match(WORDS) ?? []).filter((word) => !word.startsWith('//'))).module();
+  return new Compiler(source.replace(/\/\/.*/g, '')).module();
 }
 
 class Compiler {
   private at = 0;
+  private readonly words: string[];
   private readonly routineNames: string[];
   private readonly globals: string[];
   private locals = new Map<string, { index: number; type: number }>();
@@ -34,10 +33,11 @@ class Compiler {
   /** Of the blocks around this place, the innermost last. */
   private readonly labels: string[] = [];
 
-  constructor(private readonly words: string[]) {
-    const after = (...keywords: string[]): string[] => words.filter((_, at) => keywords.includes(words[at - 1] ?? ''));
-    this.routineNames = after('import', 'function');
-    this.globals = after('global');
+  constructor(source: string) {
+    const named = (pattern: RegExp): string[] => Array.from(source.matchAll(pattern), ([, name = '']) => name);
+    this.words = source.match(WORDS) ?? [];
+    this.routineNames = named(/\b(?:import|function) (\w+)/g);
+    this.globals = named(/\bglobal (\w+)/g);
   }
 
   module(): Uint8Array {
@@ -97,8 +97,8 @@ class Compiler {
   private simpleStatement(word: string): void {
     if (word === 'let' || word === 'vector') this.assignment(this.declare(this.next(), word === 'let' ? I32 : V128));
     else if (word === 'break' || word === 'continue') {
-      const depth = this.labels.toReversed().indexOf(this.peek() === ';' ? word : this.next());
-      this.code.push(OP.br, ...unsigned(this.known(depth)));
+      const depth = this.known(this.labels.lastIndexOf(this.peek() === ';' ? word : this.next()));
+      this.emit(OP.br, this.labels.length - 1 - depth);
     } else if (word === 'return') {
       this.expression();
       this.code.push(OP.return);
@@ -112,20 +112,24 @@ class Compiler {
     const operator = OPERATORS.get(this.next().slice(0, -1));
     if (operator) this.variable(name, OP.localGet, OP.globalGet);
     this.expression();
-    if (operator) this.code.push(operator[1]);
+    if (operator) this.code.push(operator.opcode);
     this.variable(name, OP.localSet, OP.globalSet);
   }
 
   /** Takes the operators that bind more tightly than `floor`. */
   private expression(floor = 0): void {
     this.operand();
-    for (let found = OPERATORS.get(this.peek()); found && found[0] > floor; found = OPERATORS.get(this.peek())) {
-      const [word, [precedence, opcode]] = [this.next(), found];
+    for (
+      let found = OPERATORS.get(this.peek());
+      found && found.precedence > floor;
+      found = OPERATORS.get(this.peek())
+    ) {
+      const word = this.next();
       if (word === '&&') this.code.push(OP.if, I32);
       if (word === '||') this.code.push(OP.if, I32, OP.const, 1, OP.else);
-      this.expression(precedence);
+      this.expression(found.precedence);
       if (word === '&&') this.code.push(OP.else, OP.const, 0);
-      this.code.push(opcode || OP.end);
+      this.code.push(found.opcode || OP.end);
     }
     if (floor > 0 || !this.accept('?')) return;
     this.code.push(OP.if, I32);
@@ -146,21 +150,30 @@ class Compiler {
       this.code.push(OP.eqz);
     } else if (word.startsWith("'")) {
       const character = word.length === 4 ? (ESCAPED[word.charAt(2)] ?? word.charAt(2)) : word.charAt(1);
-      this.code.push(OP.const, ...signed(character.charCodeAt(0)));
-    } else if (word >= '0' && word < ':') this.code.push(OP.const, ...signed(Number(word) | 0));
+      this.emit(OP.const, character.charCodeAt(0));
+    } else if (word >= '0' && word < ':') this.emit(OP.const, Number(word) | 0);
     else if (this.peek() === '(') this.call(word);
     else this.variable(word, OP.localGet, OP.globalGet);
   }
 
   private call(name: string): void {
-    const code = INSTRUCTIONS.get(name) ?? [OP.call, ...unsigned(this.known(this.routineNames.indexOf(name)))];
     this.parenthesised(() => this.expression());
-    this.code.push(...code);
+    const code = INSTRUCTIONS.get(name);
+    if (code) this.code.push(...code);
+    else this.emit(OP.call, this.known(this.routineNames.indexOf(name)));
   }
 
   private variable(name: string, ifLocal: number, ifGlobal: number): void {
     const local = this.locals.get(name);
-    this.code.push(local ? ifLocal : ifGlobal, ...unsigned(local?.index ?? this.known(this.globals.indexOf(name))));
+    this.emit(local ? ifLocal : ifGlobal, local?.index ?? this.known(this.globals.indexOf(name)));
+  }
+
+  /** An instruction with its number. The signed form of one that is not negative is an unsigned one too. */
+  private emit(opcode: number, number: number): void {
+    this.code.push(opcode);
+    let rest = number;
+    for (; rest < -0x40 || rest >= 0x40; rest >>= 7) this.code.push((rest & 0x7f) | 0x80);
+    this.code.push(rest & 0x7f);
   }
 
   private declare(name: string, type: number): string {

@@ -26,7 +26,7 @@ export const OP = {
 } as const;
 
 /** With JavaScript's precedence. Comparisons are signed, and the rest unsigned. `&&` and `||` have no opcode. */
-export const OPERATORS = new Map<string, [precedence: number, opcode: number]>(
+export const OPERATORS = new Map(
   Object.entries({
     '||': [1, 0],
     '&&': [2, 0],
@@ -46,7 +46,7 @@ export const OPERATORS = new Map<string, [precedence: number, opcode: number]>(
     '*': [10, 0x6c],
     '/': [10, 0x6e],
     '%': [10, 0x70],
-  }),
+  }).map(([word, [precedence = 0, opcode = 0]]) => [word, { precedence, opcode }]),
 );
 
 const SIMD = 0xfd;
@@ -73,6 +73,7 @@ export const INSTRUCTIONS = new Map<string, Bytes>(
     equal: [SIMD, 0x23],
     /** Signed, so that bytes beyond ASCII are the least. */
     less: [SIMD, 0x25],
+    /** Unsigned. */
     atMost: [SIMD, 0x2a],
     and: [SIMD, 0x4e],
     or: [SIMD, 0x50],
@@ -84,12 +85,8 @@ export const INSTRUCTIONS = new Map<string, Bytes>(
   }),
 );
 
-export function unsigned(value: number): Bytes {
+function unsigned(value: number): Bytes {
   return value < 0x80 ? [value] : [(value & 0x7f) | 0x80, ...unsigned(value >>> 7)];
-}
-
-export function signed(value: number): Bytes {
-  return value >= -0x40 && value < 0x40 ? [value & 0x7f] : [(value & 0x7f) | 0x80, ...signed(value >> 7)];
 }
 
 const sized = (bytes: Bytes): Bytes => unsigned(bytes.length).concat(bytes);
