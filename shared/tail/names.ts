@@ -15,7 +15,8 @@ const unpackedName = (path: string): string => (isGzipName(path) ? path.slice(0,
 /** The names that this one can only have come from by a rotation, the shortest first: `a.log.2.gz` gives `a.log`. */
 export function liveNamesOf(path: string): string[] {
   const plain = unpackedName(path);
-  return [...new Set([plain.replace(DATE, ''), plain.replace(NUMBER, ''), plain])].filter((name) => name !== path);
+  const names = new Set([plain.replace(DATE, ''), plain.replace(NUMBER, ''), plain]);
+  return [...names].filter((name) => name !== path).sort((a, b) => a.length - b.length);
 }
 
 /** Also takes the names that another log could have, such as `a-2.log` beside `a.log`, and those in other folders. */

@@ -101,7 +101,9 @@ export class Newcomers {
     for (const { stream, likeness } of open) {
       if (likeness === 'unfinished') return true;
       // Lines were written and read between the copy and the truncation, so the copy has nothing new.
-      if (isRotationOf(file, stream) && file.mtime <= stream.state.trace.mtime + COPY_LAG_MS) return leave();
+      // A file too small for the stream's head shares just a first line with it for certain, and is copied in no time.
+      const lag = candidate.opening.length < stream.next.mark.head.length ? 0 : COPY_LAG_MS;
+      if (isRotationOf(file, stream) && file.mtime <= stream.state.trace.mtime + lag) return leave();
       // It may be being written again from its beginning, as `cp` and `scp` do.
       if (!hurry && file.owedAs && now - (stream.missingSince ?? 0) < COPY_WAIT_MS) return true;
     }

@@ -1,0 +1,231 @@
+// Random histories of a log, its rotator, a tailer and a collector, on real files and a real store.
+// HISTORIES sets how many are played, and SEED which.
+import assert from 'node:assert/strict';
+import { existsSync, mkdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { setImmediate as tick } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
+import { Budget } from '../../shared/tail/budget.ts';
+import { Tailer } from '../../shared/tail/tailer.ts';
+import { temporaryFolder } from '../../shared/testing/folder.ts';
+import { readStored } from '../../shared/testing/rig.ts';
+import { RotatingLog } from '../../shared/testing/rotating-log.ts';
+import { openCore } from '../testing/ingest.ts';
+import { loggerInto } from '../testing/store.ts';
+
+const HEADER = '# every file of this log begins with this line, which is longer than a digest needs to tell';
+const config = { websites: [{ id: 'main', name: 'Main', logRegex: '^(?P<message>.+)$' }] };
+
+class World {
+  folder = temporaryFolder();
+  checkpointFile = join(this.folder, 'state/route.json');
+  messages = [];
+  /** The lines that a reader could have had. */
+  owed = new Set();
+  /** The files that the running tailer has seen. */
+  held = new Set();
+  destroyed = false;
+  isDown = false;
+  repliesToLose = 0;
+  comebacks = 0;
+  requests = new Set();
+
+  constructor(setting) {
+    this.setting = setting;
+    const logs = join(this.folder, 'logs');
+    mkdirSync(logs);
+    this.log = new RotatingLog(logs, { ...setting, header: setting.header ? HEADER : undefined });
+    this.other = join(logs, 'access-admin.log');
+    const archive = join(logs, 'access.log-20250101.gz');
+    writeFileSync(archive, gzipSync('a line from before the first start\n'));
+    utimesSync(archive, 1735689600, 1735689600);
+  }
+
+  async startCollector() {
+    this.core = await openCore(undefined, { config, dataDir: join(this.folder, 'data') });
+    this.isDown = false;
+    this.comebacks++;
+  }
+
+  async stopCollector() {
+    if (this.isDown) return;
+    this.isDown = true;
+    await Promise.allSettled(this.requests);
+    await this.core.store.close();
+  }
+
+  async request(signal, work) {
+    for (;;) {
+      await tick();
+      signal.throwIfAborted();
+      if (this.isDown) continue;
+      const { ingest, sites } = this.core;
+      const request = work(ingest, { site: sites.find('main'), source: 'agent', agent: 'web-1' });
+      this.requests.add(request);
+      const reply = await request.finally(() => this.requests.delete(request));
+      if (this.repliesToLose === 0) return reply;
+      this.repliesToLose--;
+    }
+  }
+
+  startAgent() {
+    const world = this;
+    this.tailer ??= new Tailer({
+      paths: [this.log.path + (this.setting.glob ? '*' : '')],
+      destination: {
+        window: 4,
+        get comebacks() {
+          return world.comebacks;
+        },
+        cursors: (signal) => this.request(signal, async (ingest, route) => ingest.cursors(route)),
+        send: (batch, signal) => this.request(signal, (ingest, route) => ingest.batch(route, batch)),
+      },
+      budget: new Budget(),
+      log: loggerInto(this.messages),
+      checkpointFile: this.checkpointFile,
+      pollIntervalMs: 1000,
+      flushIntervalMs: 2000,
+      partialLineTimeoutMs: 60_000,
+      batchSize: this.setting.batchSize,
+      batchBytes: 900 * 1024,
+      maxLineBytes: 256 * 1024,
+      now: () => this.log.now,
+    });
+  }
+
+  async stopAgent(how) {
+    const saved = existsSync(this.checkpointFile) ? readFileSync(this.checkpointFile) : '';
+    await this.tailer?.close();
+    this.tailer = undefined;
+    this.held.clear();
+    // With no checkpoint and no cursor, a start is a first start, which leaves rotated files alone.
+    if (how === 'clean' || this.stored().length === 0) return;
+    if (how === 'lost') rmSync(this.checkpointFile, { force: true });
+    else writeFileSync(this.checkpointFile, how === 'killed' ? saved : Buffer.alloc(saved.length));
+  }
+
+  async poll() {
+    await this.tailer?.poll({ due: true });
+    if (this.tailer && this.log.current.path) this.held.add(this.log.current);
+    await tick();
+  }
+
+  /** Gives the tailer all the time that it needs, if it runs and can deliver. */
+  async settle() {
+    if (!this.tailer || this.isDown) return this.poll();
+    for (const pause of [0, 6000, 6000]) {
+      this.log.now += pause;
+      await this.tailer.catchUp();
+    }
+    for (const { lines } of [...this.log.named, ...this.held]) for (const line of lines) this.owed.add(line);
+    this.held = new Set([this.log.current]);
+  }
+
+  async rotate({ kind, compress, looks, late }) {
+    const { log } = this;
+    let moments = 0;
+    const between = async () => (looks >> (moments++ % 5)) & 1 && (await this.poll());
+    if (kind === 'rename' || kind === 'delete') {
+      if (kind === 'rename') log.rename();
+      else log.remove();
+      await between();
+      if (late > 0) await log.append(late, 30);
+      log.reopen();
+    } else {
+      if (kind === 'copytruncate') await log.copy(between);
+      await between();
+      if (late > 0 && kind === 'copytruncate') await log.append(late, 30, undefined).then(between);
+      log.truncate();
+    }
+    await between();
+    if (compress !== 'never') await log.compress(compress === 'delayed' ? 1 : 0, between);
+    this.destroyed ||= kind === 'delete' || kind === 'truncate' || (kind === 'copytruncate' && late > 0);
+    this.destroyed ||= log.rotated.length > this.setting.keep;
+    log.prune();
+  }
+
+  async play(step) {
+    if (step.do === 'append') await this.log.append(step.count, step.width, step.torn ? () => this.poll() : undefined);
+    else if (step.do === 'rotate') await this.rotate(step);
+    else if (step.do === 'poll') await this.poll();
+    else if (step.do === 'settle') await this.settle();
+    else if (step.do === 'wait') this.log.now += step.ms;
+    else if (step.do === 'stop agent') await this.stopAgent(step.how);
+    else if (step.do === 'start agent') this.startAgent();
+    else if (step.do === 'stop collector') await this.stopCollector();
+    else if (step.do === 'start collector') this.isDown && (await this.startCollector());
+    else if (step.do === 'lose replies') this.repliesToLose = step.count;
+    else writeFileSync(this.other, `${this.setting.header ? HEADER : ''}\na line of another log\n`, { flag: 'a' });
+  }
+
+  stored() {
+    return readStored(join(this.folder, 'data/sites')).map(({ message }) => message);
+  }
+}
+
+const step = (name, weight, fields = {}) => ({ weight, arbitrary: fc.record({ do: fc.constant(name), ...fields }) });
+const steps = fc.oneof(
+  step('append', 8, {
+    count: fc.constantFrom(1, 2, 5, 40),
+    width: fc.constantFrom(30, 4, 200),
+    torn: fc.constantFrom(false, false, true),
+  }),
+  step('rotate', 5, {
+    kind: fc.constantFrom('rename', 'rename', 'copytruncate', 'copytruncate', 'delete', 'truncate'),
+    compress: fc.constantFrom('never', 'delayed', 'now'),
+    looks: fc.oneof(fc.constant(0), fc.nat(31)),
+    late: fc.constantFrom(0, 0, 2),
+  }),
+  step('poll', 3),
+  step('settle', 3),
+  step('wait', 2, { ms: fc.constantFrom(1000, 20_000, 3_600_000) }),
+  step('stop agent', 2, { how: fc.constantFrom('clean', 'killed', 'lost', 'zeroed') }),
+  step('start agent', 3),
+  step('stop collector', 1),
+  step('start collector', 2),
+  step('lose replies', 1, { count: fc.constantFrom(1, 3) }),
+  step('other log', 1),
+);
+const settings = fc.record({
+  header: fc.boolean(),
+  appends: fc.constantFrom(true, true, false),
+  names: fc.constantFrom('numbered', 'dated'),
+  keep: fc.constantFrom(9, 2, 1),
+  glob: fc.boolean(),
+  batchSize: fc.constantFrom(5000, 7),
+});
+
+async function check(setting, history) {
+  const world = new World(setting);
+  try {
+    await world.startCollector();
+    world.startAgent();
+    await world.settle();
+    for (const step of [...history, { do: 'start collector' }, { do: 'start agent' }]) await world.play(step);
+    await world.settle();
+  } finally {
+    await world.tailer?.close();
+    await world.stopCollector();
+    world.log.close();
+  }
+  const stored = world.stored().filter((line) => line !== HEADER);
+  const [distinct, written] = [new Set(stored), new Set(world.log.written)];
+  const faults = {
+    lost: [...world.owed].filter((line) => !distinct.has(line)),
+    repeated: stored.filter((line, index) => stored.indexOf(line) !== index),
+    foreign: stored.filter((line) => !written.has(line)),
+    rejects: readStored(join(world.folder, 'data/rejects')),
+    falseAlarms: world.destroyed ? [] : world.messages.filter((message) => message.startsWith('lost at least')),
+  };
+  rmSync(world.folder, { recursive: true });
+  assert.deepEqual(faults, { lost: [], repeated: [], foreign: [], rejects: [], falseAlarms: [] });
+}
+
+test('every line that a reader could have had is stored once, whatever happens', { timeout: 7_200_000 }, async () => {
+  await fc.assert(fc.asyncProperty(settings, fc.array(steps, { maxLength: 30, size: 'max' }), check), {
+    seed: Number(process.env.SEED ?? 1),
+    numRuns: Number(process.env.HISTORIES ?? 300),
+  });
+});

@@ -1,0 +1,159 @@
+// A log on real files, with its writer and its rotator. It knows which lines each file holds, and keeps its own clock.
+import {
+  closeSync,
+  existsSync,
+  ftruncateSync,
+  futimesSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  unlinkSync,
+  utimesSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+
+export interface Habits {
+  /** Every file begins with this line. */
+  header?: string;
+  /** Without O_APPEND, the writer leaves a hole after a truncation. */
+  appends: boolean;
+  names: 'numbered' | 'dated';
+  /** How many rotated files are kept. */
+  keep: number;
+}
+
+/** One file, from its creation to its deletion. */
+export interface Inode {
+  path?: string;
+  lines: string[];
+  mtime: number;
+}
+
+export class RotatingLog {
+  readonly path: string;
+  now = Date.UTC(2026, 2, 4);
+  /** Every line so far, headers apart. */
+  readonly written: string[] = [];
+  /** The newest first. */
+  readonly rotated: Inode[] = [];
+  /** The file that the writer has open. */
+  current!: Inode;
+  private fd!: number;
+  private rotations = 0;
+
+  constructor(
+    folder: string,
+    private readonly habits: Habits,
+  ) {
+    this.path = join(folder, 'access.log');
+    this.open();
+  }
+
+  /** The files that have a name. */
+  get named(): Inode[] {
+    return [...new Set([this.current, ...this.rotated])].filter(({ path }) => path);
+  }
+
+  /** With `between`, the last line is written in two pieces. */
+  async append(count: number, width: number, between?: () => Promise<void>): Promise<void> {
+    const lines = Array.from({ length: count }, (_, i) => `${this.written.length + i}`.padEnd(width, 'x'));
+    const text = lines.map((line) => `${line}\n`).join('');
+    const cut = between ? text.length - 1 - (width >> 1) : text.length;
+    this.write(text.slice(0, cut));
+    await between?.();
+    if (between) this.write(text.slice(cut));
+    this.written.push(...lines);
+    this.current.lines.push(...lines);
+  }
+
+  /** The writer goes on in the renamed file until `reopen`. */
+  rename(): void {
+    this.move(this.current, this.makeRoom());
+    this.rotated.unshift(this.current);
+  }
+
+  remove(): void {
+    this.move(this.current, undefined);
+  }
+
+  reopen(): void {
+    this.close();
+    this.open();
+  }
+
+  /** `between` runs when half of the copy is written. */
+  async copy(between: () => Promise<void>): Promise<void> {
+    const copy = { path: this.makeRoom(), lines: [...this.current.lines], mtime: this.now };
+    await this.writeSlowly(copy.path, readFileSync(this.path), between);
+    copy.mtime = this.now;
+    this.rotated.unshift(copy);
+  }
+
+  truncate(): void {
+    ftruncateSync(this.fd, 0);
+    this.current.lines = [];
+    this.write(this.habits.header ? `${this.habits.header}\n` : '');
+  }
+
+  /** Gzips the rotated files but the newest `spare`, as gzip does: the packed file gets the plain one's time at the end. */
+  async compress(spare: number, between: () => Promise<void>): Promise<void> {
+    for (const [index, plain] of this.rotated.entries()) {
+      if (index < spare || !plain.path || plain.path.endsWith('.gz')) continue;
+      const path = `${plain.path}.gz`;
+      await this.writeSlowly(path, gzipSync(readFileSync(plain.path)), between);
+      utimesSync(path, plain.mtime / 1000, plain.mtime / 1000);
+      await between();
+      this.move(plain, undefined);
+      this.rotated[index] = { ...plain, path };
+    }
+  }
+
+  prune(): void {
+    for (const file of this.rotated.splice(this.habits.keep)) this.move(file, undefined);
+  }
+
+  close(): void {
+    closeSync(this.fd);
+  }
+
+  private open(): void {
+    this.fd = openSync(this.path, this.habits.appends ? 'a' : 'w');
+    this.current = { path: this.path, lines: [], mtime: this.now };
+    this.write(this.habits.header ? `${this.habits.header}\n` : '');
+  }
+
+  private write(text: string): void {
+    writeSync(this.fd, text);
+    this.current.mtime = ++this.now;
+    futimesSync(this.fd, this.now / 1000, this.now / 1000);
+  }
+
+  private async writeSlowly(path: string, bytes: Buffer, between: () => Promise<void>): Promise<void> {
+    const write = (part: Buffer): void => {
+      writeFileSync(path, part, { flag: 'a' });
+      utimesSync(path, ++this.now / 1000, this.now / 1000);
+    };
+    write(bytes.subarray(0, bytes.length >> 1));
+    await between();
+    write(bytes.subarray(bytes.length >> 1));
+  }
+
+  /** Gives the name for the next rotated file. */
+  private makeRoom(): string {
+    if (this.habits.names === 'dated') return `${this.path}-${20260301 + this.rotations++}`;
+    for (const [index, file] of [...this.rotated.entries()].reverse()) {
+      this.move(file, `${this.path}.${index + 2}${file.path?.endsWith('.gz') ? '.gz' : ''}`);
+    }
+    return `${this.path}.1`;
+  }
+
+  private move(file: Inode, to: string | undefined): void {
+    if (to && existsSync(to)) throw new Error(`${to} would be overwritten`);
+    if (file.path && to) renameSync(file.path, to);
+    else if (file.path) unlinkSync(file.path);
+    file.path = to;
+  }
+}
