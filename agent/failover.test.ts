@@ -1,6 +1,6 @@
 // A real agent between two real collectors, each behind a proxy that can fail.
 import assert from 'node:assert/strict';
-import { renameSync } from 'node:fs';
+import { appendFileSync, renameSync } from 'node:fs';
 import { request as forward } from 'node:http';
 import { type TestContext, test } from 'node:test';
 import { BATCH_HEADER } from '../shared/protocol.ts';
@@ -14,13 +14,15 @@ const BATCH = 50;
 interface Collector {
   rig: Rig;
   url: string;
-  /** `dying` stores one more batch, loses its receipt, and is then down. */
-  state: 'up' | 'dying' | 'down' | 'refusing';
+  /** `dying` stores one more batch, loses its receipt, and is then down. `stalling` keeps that receipt for `release`. */
+  state: 'up' | 'dying' | 'stalling' | 'down' | 'refusing';
   failures: number;
+  release?: () => void;
 }
 
-async function startCollector(t: TestContext): Promise<Collector> {
+async function startCollector(t: TestContext, logType: string): Promise<Collector> {
   const rig = await Rig.create(t);
+  rig.collector.websites[0].logType = logType;
   await rig.startCollector();
   const url = await serve(t, (request, response) => {
     const { state } = collector;
@@ -28,11 +30,14 @@ async function startCollector(t: TestContext): Promise<Collector> {
       collector.failures++;
       return void response.writeHead(state === 'down' ? 502 : 401).end();
     }
-    const last = state === 'dying' && BATCH_HEADER in request.headers;
+    const last = state !== 'up' && BATCH_HEADER in request.headers;
     const { method, headers } = request;
     const upstream = forward(rig.url + request.url, { method, headers }, (reply) => {
-      if (!last) return void reply.pipe(response.writeHead(reply.statusCode ?? 502, reply.headers));
+      const pass = (): void => void reply.pipe(response.writeHead(reply.statusCode ?? 502, reply.headers));
+      if (!last) return pass();
       collector.state = 'down';
+      collector.release = pass;
+      if (state === 'stalling') return;
       reply.resume();
       response.destroy();
     });
@@ -46,8 +51,8 @@ const numbersAt = ({ rig }: Collector): number[] => rig.records().map(({ url }) 
 const range = (from: number, to: number): number[] => Array.from({ length: to - from }, (_, i) => from + i);
 
 /** `first` is the collector that the agent's name picks. */
-async function setUp(t: TestContext, failoverAfter = '200ms') {
-  const both = await Promise.all([startCollector(t), startCollector(t)]);
+async function setUp(t: TestContext, { failoverAfter = '200ms', logType = 'nginx' } = {}) {
+  const both = await Promise.all([startCollector(t, logType), startCollector(t, logType)]);
   const rig = await Rig.create(t);
   const server = both.map(({ url }) => url);
   Object.assign(rig.agent, { server, failoverAfter, batchSize: BATCH });
@@ -73,7 +78,7 @@ async function setUp(t: TestContext, failoverAfter = '200ms') {
 }
 
 test('an agent waits out an outage shorter than failoverAfter, and a refusal of any length', async (t) => {
-  const { rig, first, sendOnce, deliver, assertHeld } = await setUp(t, '5m');
+  const { rig, first, sendOnce, deliver, assertHeld } = await setUp(t, { failoverAfter: '5m' });
   await sendOnce(100);
   for (const [state, failoverAfter] of [
     ['down', '5m'],
@@ -135,15 +140,52 @@ test('editing the list repeats nothing: from one collector to two, and back to t
   assertHeld(range(100, 200), [...range(0, 100), ...range(200, 300)]);
 });
 
-test('an agent that is killed after a move repeats at most a batch', async (t) => {
-  const { rig, first, second, deliver, sendOnce } = await setUp(t);
+test('an agent that is killed while both collectors are down repeats nothing that the second took', async (t) => {
+  const { rig, first, second, deliver, sendOnce, assertHeld } = await setUp(t);
   await sendOnce(100);
   first.state = 'down';
   const agent = rig.start('agent');
   await deliver(1000, second);
+  second.state = 'down';
+  rig.append(100);
+  await waitFor('several failures', () => second.failures >= 6);
   await agent.stop('SIGKILL');
-  [first.state, second.state] = ['up', 'down'];
+  first.state = 'up';
+  await sendOnce(0);
+  assertHeld([...range(0, 100), ...range(1100, 1200)], range(100, 1100));
+});
+
+test('coming back reads a W3C log by the #Fields that only the other collector saw', async (t) => {
+  const { rig, first, second, sendOnce, assertHeld } = await setUp(t, { logType: 'iis' });
+  const turns = [
+    '#Fields: date time cs-uri-stem cs-username\n2026-03-04 05:06:07 /n/0/ ann\n',
+    '#Fields: date time cs-username cs-uri-stem\n2026-03-04 05:06:08 bob /n/1/\n',
+    '2026-03-04 05:06:09 cy /n/2/\n',
+  ];
+  for (const [turn, text] of turns.entries()) {
+    [first.state, second.state] = turn % 2 ? ['down', 'up'] : ['up', 'down'];
+    appendFileSync(rig.log, text);
+    await sendOnce(0);
+  }
+  assertHeld([0, 2], [1]);
+});
+
+test('a receipt that comes after a move is not credited to the new collector', async (t) => {
+  const { rig, first, second, deliver, sendOnce } = await setUp(t);
+  rig.agent.paths = [rig.log, `${rig.log}-other`];
+  first.state = 'down';
   await sendOnce(100);
+  [first.state, second.state] = ['up', 'down'];
+  await sendOnce(300);
+
+  [first.state, second.state] = ['stalling', 'up'];
+  rig.append(BATCH);
+  rig.start('agent');
+  await waitFor('the receipt to stall', () => first.release);
+  rig.append(1, `${rig.log}-other`);
+  await waitFor('the move', () => numbersAt(second).includes(rig.written - 1));
+  first.release?.();
+  await deliver(10, second);
   const all = [first, second].flatMap(numbersAt);
   assert.equal(new Set(all).size, rig.written);
   assert.ok(all.length - rig.written <= BATCH, `${all.length - rig.written} lines were repeated`);

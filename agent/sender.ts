@@ -84,6 +84,8 @@ export class Sender implements Destination {
         const { server, link } = this;
         const outcome = await attempt(server).catch(asFailure);
         if (!(outcome instanceof Failure)) {
+          // The tailer takes an answer for that of the present collector, so one from before a move is of no use.
+          if (server.endpoint.url !== this.link.choice.url) continue;
           link.choice.answered(server.endpoint.url);
           if (backoff && this.failing === 1) this.recovered();
           return outcome;

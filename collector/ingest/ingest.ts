@@ -146,7 +146,11 @@ export class Ingest {
     const from = this.known.latest(key);
     const body = batch.body.subarray(context);
     const portion = this.portion(route, batch, from?.state ?? {});
-    if (!from) portion.learn(batch.body.subarray(0, context));
+    if (batch.context !== undefined && (!from || skip > 0)) {
+      // Another collector took the skipped bytes, and with them the end of the open event and perhaps a new `#Fields`.
+      portion.flush();
+      portion.learn(batch.body.subarray(0, context));
+    }
     const moves = batch.start === 0 ? this.takeOverEvent(route, batch, portion) : [];
 
     let consumed = body.length;

@@ -120,7 +120,7 @@ export class Lane {
     };
     const taken = atRest ? none : await this.take(file, buffer);
     if (!taken) return undefined;
-    const introduced = stream.unknown && from.offset > 0;
+    const introduced = (stream.unknown || stream.skipFrom !== undefined) && from.offset > 0;
     const context = introduced && file ? await contextBefore(file.content(), from.offset, encoding) : undefined;
     if (stream.file !== file || this.pace === 'halted') return undefined;
 

@@ -66,7 +66,7 @@ export class Stream {
   earlier?: Stream;
   /** The collector does not know it, so its next batch carries the context. */
   unknown = false;
-  /** The collector's cursor is here, and another collector took the bytes from there on. */
+  /** The collector's cursor is here, and another collector took the bytes from there on: the context goes too. */
   skipFrom?: number;
   /** Batches that are being read or are on their way. */
   flights = 0;
