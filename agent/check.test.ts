@@ -5,6 +5,7 @@ import { test } from 'node:test';
 import { needProgram } from '../shared/testing/debian.ts';
 import { freePort } from '../shared/testing/ports.ts';
 import { KEY } from '../shared/testing/rig.ts';
+import { trafficLines } from '../shared/testing/traffic.ts';
 import { readyRig, runAgent } from './testing/steps.ts';
 
 test('-check tries the first lines and changes nothing', async (t) => {
@@ -14,6 +15,23 @@ test('-check tries the first lines and changes nothing', async (t) => {
   assert.match(output, /20 parsed, 0 rejected.*"url":"\/n\/0\//);
   assert.ok(!output.includes(KEY));
   assert.deepEqual([rig.records(), rig.rejects(), existsSync(String(rig.agent.stateDir))], [[], [], false]);
+});
+
+test('-check tries lines in UTF-16 and after a hole, and says when there are none to try', async (t) => {
+  const rig = await readyRig(t);
+  const lines = trafficLines(0, 30);
+  const files: [name: string, content: Buffer | string, RegExp][] = [
+    ['marked', Buffer.from(`\ufeff${lines}`, 'utf16le'), /^ok .*marked.txt: 20 parsed, 0 rejected/m],
+    ['unmarked', Buffer.from(lines, 'utf16le').swap16(), /^ok .*unmarked.txt: 20 parsed, 0 rejected/m],
+    ['hole', '\0'.repeat(300_000) + lines, /^ok .*hole.txt: 20 parsed, 0 rejected/m],
+    ['zeros', '\0'.repeat(300), /^note .*zeros.txt does not begin with a whole line/m],
+    ['partial', 'no newline', /^note .*partial.txt does not begin with a whole line/m],
+    ['empty', '', /^note .*empty.txt is empty/m],
+  ];
+  for (const [name, content] of files) writeFileSync(join(rig.folder, `${name}.txt`), content);
+  rig.agent.paths = ['*.txt'];
+  const output = await runAgent(rig, 0, '-check');
+  for (const [, , verdict] of files) assert.match(output, verdict);
 });
 
 test('-check names each usual mistake with its remedy', async (t) => {

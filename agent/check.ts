@@ -1,7 +1,6 @@
 // -check: goes the whole way that a line would, and names each mistake with its remedy. It changes nothing.
-import { accessSync, constants, existsSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { codeOf, messageOf } from '../shared/errors.ts';
+import { messageOf } from '../shared/errors.ts';
+import { folderFault } from '../shared/folder.ts';
 import { printable } from '../shared/log.ts';
 import { MAX_FILE_NAME_LENGTH } from '../shared/protocol.ts';
 import { inspect } from '../shared/tail/inspect.ts';
@@ -29,7 +28,11 @@ export async function check(settings: Settings): Promise<boolean> {
   };
   say('ok', `the config is valid, and this agent is called ${settings.name}`);
   for (const warning of settings.warnings) say('note', warning);
-  checkStateDir(settings.stateDir, say);
+  const { stateDir } = settings;
+  const fault = folderFault(stateDir);
+  if (fault)
+    say('FAIL', `cannot keep checkpoints in ${stateDir}: ${fault}; set stateDir to a folder that this user owns`);
+  else say('ok', `checkpoints go to ${stateDir}`);
   const { url: chosen } = new Choice(settings);
   if (settings.endpoints.length > 1) say('ok', `of the ${settings.endpoints.length} servers, it sends to ${chosen}`);
 
@@ -46,23 +49,13 @@ export async function check(settings: Settings): Promise<boolean> {
   return problems === 0;
 }
 
-function checkStateDir(stateDir: string, say: Say): void {
-  let nearest = stateDir;
-  while (!existsSync(nearest) && nearest !== dirname(nearest)) nearest = dirname(nearest);
-  try {
-    if (!statSync(nearest).isDirectory()) throw new Error(`${nearest} is not a folder`);
-    accessSync(nearest, constants.W_OK | constants.X_OK);
-    say('ok', `checkpoints go to ${stateDir}`);
-  } catch (error) {
-    const cause = codeOf(error) ? `no permission to write in ${nearest}` : messageOf(error);
-    say('FAIL', `cannot keep checkpoints in ${stateDir}: ${cause}; set stateDir to a folder that this user owns`);
-  }
-}
-
 /** Gives the files that are worth a trial. */
 async function checkFiles(paths: string[], say: Say): Promise<string[]> {
   const { files, unreadable, unmatched } = await inspect(paths);
-  for (const { file, bytes } of files) say('ok', `${file} (${bytes} bytes)`);
+  for (const { file, bytes } of files) {
+    if (bytes) say('ok', `${file} (${bytes} bytes)`);
+    else say('note', `${file} is empty, so its format is not tried`);
+  }
   for (const { file, error } of unreadable) say('FAIL', `cannot read ${file}: ${error}`);
   for (const path of unmatched) {
     say(

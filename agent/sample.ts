@@ -1,28 +1,29 @@
 // A file's first lines, for the collector to try. They start at an event, and hold any W3C `#Fields` line.
 import { open } from 'node:fs/promises';
 import type { ByteOrderMark } from '../shared/protocol.ts';
+import { bytesAt, type Content } from '../shared/tail/content.ts';
+import { cutLines, encoded, encodingOf } from '../shared/tail/lines.ts';
+import { HOLE, holeEnd } from '../shared/tail/scan.ts';
 
-const SAMPLE_LINES = 20;
 /** As base64, this stays within what a trial may carry. */
 const SAMPLE_BYTES = 64 * 1024;
-const MARKS: [ByteOrderMark, mark: string, newline: string][] = [
-  ['utf-8', '\xef\xbb\xbf', '\n'],
-  ['utf-16le', '\xff\xfe', '\n\0'],
-  ['utf-16be', '\xfe\xff', '\0\n'],
-];
+const LIMITS = { lines: 20, bytes: SAMPLE_BYTES, lineBytes: SAMPLE_BYTES };
 
 /** Undefined when the file does not begin with a whole line. */
 export async function sampleOf(file: string): Promise<{ sample: string; encoding?: ByteOrderMark } | undefined> {
   const handle = await open(file);
-  const { buffer, bytesRead } = await handle.read({ buffer: Buffer.alloc(SAMPLE_BYTES) }).finally(() => handle.close());
-  // One character to a byte. Leading NULs are the hole that copytruncate can leave.
-  const bytes = buffer.toString('latin1', 0, bytesRead).replace(/^\0{2,}/, '');
-  const [encoding, , newline = '\n'] = MARKS.find(([, mark]) => bytes.startsWith(mark)) ?? [];
-  let end = 0;
-  for (let at = 0, lines = 0; at < bytes.length && lines < SAMPLE_LINES; at += newline.length) {
-    if (!bytes.startsWith(newline, at)) continue;
-    end = at + newline.length;
-    lines++;
-  }
-  return end ? { sample: Buffer.from(bytes.slice(0, end), 'latin1').toString('base64'), encoding } : undefined;
+  const content: Content = {
+    read: async (position, buffer) => buffer.subarray(0, (await handle.read({ buffer, position })).bytesRead),
+  };
+  const bytes = await firstBytes(content).finally(() => handle.close());
+  const encoding = encodingOf(bytes);
+  const { end } = cutLines(bytes, encoded('\n', encoding), LIMITS);
+  return end ? { sample: bytes.toString('base64', 0, end), encoding } : undefined;
+}
+
+/** Those after the hole that copytruncate can leave. */
+async function firstBytes(content: Content): Promise<Buffer> {
+  const inHole = (await bytesAt(content, 0, HOLE.length)).equals(HOLE);
+  const start = inHole ? await holeEnd(content, 0, Number.POSITIVE_INFINITY) : 0;
+  return start === undefined ? Buffer.alloc(0) : bytesAt(content, start, SAMPLE_BYTES);
 }

@@ -12,11 +12,17 @@ const embedPage: Plugin = {
   },
 };
 
-/** ssh2 tries these and works without them. Left external, they would be looked for beside the bundle. */
-const withoutNativeParts: Plugin = {
-  name: 'without-native-parts',
+/**
+ * Optional parts, whose owners try them and work without them: ssh2's native code, and undici's second HTTP parser,
+ * which needs SIMD. Left external, they would be looked for beside the bundle.
+ */
+const withoutOptionalParts: Plugin = {
+  name: 'without-optional-parts',
   setup({ onResolve, onLoad }): void {
-    onResolve({ filter: /^cpu-features$|\.node$/ }, () => ({ path: 'native', namespace: 'absent' }));
+    onResolve({ filter: /^cpu-features$|\.node$|llhttp_simd-wasm\.js$/ }, () => ({
+      path: 'part',
+      namespace: 'absent',
+    }));
     onLoad({ filter: /./, namespace: 'absent' }, () => ({ contents: "throw new Error('not bundled');" }));
   },
 };
@@ -27,7 +33,7 @@ const common: BuildOptions = {
   format: 'cjs',
   target: 'node20.19',
   mainFields: ['module', 'main'],
-  plugins: [embedPage, withoutNativeParts],
+  plugins: [embedPage, withoutOptionalParts],
   minify: true,
   banner: { js: '#!/usr/bin/env node' },
   logLevel: 'warning',

@@ -1,7 +1,6 @@
 // -check: says what the config means, tries what it names, and changes nothing.
-import { accessSync, constants, existsSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
 import { messageOf } from '../../shared/errors.ts';
+import { folderFault } from '../../shared/folder.ts';
 import { printable } from '../../shared/log.ts';
 import { checkOutputs } from '../outputs/databases.ts';
 import type { ParseSettings } from '../parse/types.ts';
@@ -15,14 +14,8 @@ function describe({ logType = 'nginx', logFormat, logRegex }: ParseSettings): st
 
 /** Why the store could not be opened, if there is a reason. */
 function storeFault(dataDir: string): string | undefined {
-  let folder = dataDir;
-  while (!existsSync(folder)) folder = dirname(folder);
-  try {
-    if (!statSync(folder).isDirectory()) throw new Error('not a folder');
-    accessSync(folder, constants.W_OK | constants.X_OK);
-  } catch {
-    return `${folder} is no folder that this user may write: change system.dataDir or the permissions`;
-  }
+  const fault = folderFault(dataDir);
+  if (fault) return `${fault}: change system.dataDir or the permissions`;
   try {
     checkFormat(dataDir);
     return undefined;

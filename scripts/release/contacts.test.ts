@@ -24,7 +24,7 @@ test('neither program contacts anything but what its config names, listens elsew
   await runAgent(rig, 0, '-check');
   const agent = rig.start('agent');
   await storedOnce(rig);
-  await waitFor('a report', async () => (await (await rig.fetch('/api/status')).text()).includes('fileCount'));
+  await waitFor('a report', async () => (await (await rig.fetch('/api/status')).text()).includes('"file_count":1'));
   for (const path of ['/', '/metrics']) assert.equal((await rig.fetch(path)).status, 200);
   for (const program of [agent, collector]) assert.equal(await program.stop(), 0);
 
