@@ -1,6 +1,7 @@
 // The `local` kind and `logPath`: the agent's tailer, with `ingest` as its destination.
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from 'pino';
 import { messageOf } from '../../shared/errors.ts';
 import { digestOf } from '../../shared/mark.ts';
 import type { Batch, Receipt } from '../../shared/protocol.ts';
@@ -9,9 +10,22 @@ import type { Inspection } from '../../shared/tail/options.ts';
 import { Tailer } from '../../shared/tail/tailer.ts';
 import { StoreFailure } from '../store/store.ts';
 import type { LocalConfig } from './config.ts';
-import { BATCH_BYTES, deliver, PARTIAL_LINE_MS, type Source, type SourceState, type Surroundings } from './source.ts';
+import {
+  BATCH_BYTES,
+  beginsEvent,
+  deliver,
+  firstOf,
+  PARTIAL_LINE_MS,
+  type Source,
+  type SourceState,
+  type Surroundings,
+  unfinishedLine,
+} from './source.ts';
 
 const RETRY_MS = 1000;
+const RESTART_MS = 10_000;
+/** One batch is parsed while the one before it is synced. */
+const WINDOW = 2;
 
 export function pathsOf({ path, pattern }: LocalConfig): string[] {
   return [path, pattern].filter((item) => item !== undefined);
@@ -26,27 +40,74 @@ export function problemsOf(fileCount: number, found: Pick<Inspection, 'unreadabl
 }
 
 export class LocalSource implements Source {
-  private readonly tailer: Tailer;
+  private tailer?: Tailer;
   private failure?: string;
   private draining = false;
 
   constructor(
-    config: LocalConfig,
+    private readonly config: LocalConfig,
     private readonly around: Surroundings,
-    budget: Budget,
-  ) {
-    const { core, route, limits } = around;
-    const site = route().site.id;
-    const name = `${site}-${digestOf(Buffer.from(config.id)).sum}.json`;
-    this.tailer = new Tailer({
+    private readonly budget: Budget,
+  ) {}
+
+  async run(signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
+      const before = this.failure;
+      await this.attempt((tailer) => tailer.run(signal));
+      if (this.failure && this.failure !== before) this.log.warn(`the source is tried again: ${this.failure}`);
+      await sleep(RESTART_MS, undefined, { signal }).catch(() => {});
+    }
+  }
+
+  drain(signal: AbortSignal): Promise<void> {
+    this.draining = true;
+    return this.attempt(async (tailer) => {
+      const { partialLines } = await tailer.drain(signal);
+      for (const { file, bytes } of partialLines) this.log.warn({ file }, unfinishedLine(file, bytes));
+    });
+  }
+
+  state(): SourceState {
+    const { tailer, failure } = this;
+    const starting = !failure && (tailer?.isStarting ?? true);
+    if (!tailer || starting) return { starting, totalBytes: 0, unreadBytes: 0, lostBytes: 0, error: failure };
+    const { totalBytes, unreadBytes, lostBytes, fileCount, files } = tailer.status();
+    const unreadable = files.flatMap(({ file, error }) => (error ? { file, error } : []));
+    const unmatched = unreadable.length > 0 ? [] : pathsOf(this.config);
+    const error = failure ?? firstOf(problemsOf(fileCount, { unreadable, unmatched }));
+    return { lastContact: Date.now(), starting, totalBytes, unreadBytes, lostBytes, error };
+  }
+
+  private get log(): Logger {
+    const { core, route } = this.around;
+    return core.log.child({ site: route().site.id, source: this.config.id });
+  }
+
+  /** The tailer is made only now, since a source that this one replaces has saved the checkpoint by now. */
+  private async attempt(work: (tailer: Tailer) => Promise<void>): Promise<void> {
+    try {
+      this.tailer = this.createTailer();
+      this.failure = undefined;
+      await work(this.tailer);
+    } catch (error) {
+      this.failure = messageOf(error);
+    }
+  }
+
+  private createTailer(): Tailer {
+    const { config, budget } = this;
+    const { core, route, limits } = this.around;
+    const name = `${route().site.id}-${digestOf(Buffer.from(config.id)).sum}.json`;
+    return new Tailer({
       paths: pathsOf(config),
       destination: {
-        window: 2,
+        window: WINDOW,
         cursors: async () => core.ingest.cursors(route()),
         send: (batch, signal) => this.send(batch, signal),
+        forget: (streams) => core.ingest.forget(route(), streams),
       },
       budget,
-      log: core.log.child({ site, source: config.id }),
+      log: this.log,
       checkpointFile: join(core.store.dataDir, 'sources', name),
       pollIntervalMs: limits.pollIntervalMs,
       flushIntervalMs: 0,
@@ -55,29 +116,8 @@ export class LocalSource implements Source {
       batchBytes: BATCH_BYTES,
       maxLineBytes: limits.maxLineBytes,
       compression: config.compression,
-      recentFirst: true,
+      recentFirst: { beginsEvent: (line, encoding) => beginsEvent(this.around, line, encoding) },
     });
-  }
-
-  async run(signal: AbortSignal): Promise<void> {
-    await this.tailer.run(signal).catch((error: unknown) => {
-      this.failure = messageOf(error);
-    });
-  }
-
-  async drain(signal: AbortSignal): Promise<void> {
-    this.draining = true;
-    this.failure = await this.tailer
-      .drain(signal)
-      .then((summary) => problemsOf(summary.fileCount, summary)[0], messageOf);
-  }
-
-  state(): SourceState {
-    if (this.failure) return { starting: false, totalBytes: 0, unreadBytes: 0, lostBytes: 0, error: this.failure };
-    const { totalBytes, unreadBytes, lostBytes, files } = this.tailer.status();
-    const troubled = files.find(({ error }) => error);
-    const error = troubled && `${troubled.file}: ${troubled.error}`;
-    return { lastContact: Date.now(), starting: false, totalBytes, unreadBytes, lostBytes, error };
   }
 
   private async send(batch: Batch, signal: AbortSignal): Promise<Receipt> {

@@ -1,5 +1,5 @@
 // What the collector knows of one running pull source, whatever its kind.
-import type { Batch, Receipt } from '../../shared/protocol.ts';
+import type { Batch, ByteOrderMark, Receipt } from '../../shared/protocol.ts';
 import type { Config } from '../config/schema.ts';
 import type { Core } from '../core.ts';
 import type { Route } from '../ingest/ingest.ts';
@@ -58,6 +58,23 @@ export function limitsOf({ system }: Config, source: PullConfig): Limits {
     roundMs: system.backfillMaxDurationPerRun,
     roundBytes: system.backfillMaxBytesPerRun || Infinity,
   };
+}
+
+/** One error for the status, out of any number. */
+export function firstOf([first, ...others]: string[]): string | undefined {
+  return others.length > 0 ? `${first} (and ${others.length} more)` : first;
+}
+
+/** What a drain says of a line that it leaves. */
+export function unfinishedLine(file: string, bytes: number): string {
+  const wait = `once it has its newline, or the file has not changed for a few minutes`;
+  return `the last ${bytes} bytes of ${file} are no whole line yet: a later run stores them ${wait}`;
+}
+
+/** Whether a huge file may be split before this line. */
+export function beginsEvent({ core, route }: Surroundings, line: Buffer, encoding?: ByteOrderMark): boolean {
+  const { site, source } = route();
+  return !site.parserOf(source).continues(line, core.ingest.contextOf(route(), { encoding }, Date.now()));
 }
 
 /** Stores a batch. One of a backlog first gives way to pushes. */

@@ -2,7 +2,7 @@
 import type { Logger } from 'pino';
 import type { Finder } from './finder.ts';
 import type { Memory } from './memory.ts';
-import type { Stream } from './stream.ts';
+import { earlierIdOf, type Stream } from './stream.ts';
 
 /** A rotation in progress can hide a file from one poll or two. */
 const SEARCH_MS = 2000;
@@ -51,7 +51,7 @@ export function countLoss(stream: Stream, { now, hurry, finder, log }: Reckoning
   return lost;
 }
 
-/** Gives the ids of those that it forgot. */
+/** Gives the ids of those that it forgot, and of their earlier parts. */
 export function forgetGone(memory: Memory, now: number): string[] {
   const gone = [...memory.streams.values()].filter((s) => !s.file && !s.unsought && s.missingSince === undefined);
   const lastKnown = ({ state }: Stream): number => state.goneAt ?? state.receiptAt ?? state.foundAt;
@@ -61,5 +61,5 @@ export function forgetGone(memory: Memory, now: number): string[] {
       (stream, index) => index >= MAX_GONE || now - lastKnown(stream) > KEEP_GONE_MS || !stream.state.firstSentAt,
     );
   for (const { id } of expired) memory.streams.delete(id);
-  return expired.map(({ id }) => id);
+  return expired.flatMap(({ id, state }) => (state.origin > 0 ? [id, earlierIdOf(id)] : id));
 }

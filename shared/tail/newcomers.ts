@@ -7,6 +7,7 @@ import { encoded, encodingOf } from './lines.ts';
 import type { LogFile } from './log-file.ts';
 import type { Memory } from './memory.ts';
 import { byAge, shapeOf } from './names.ts';
+import type { TailerOptions } from './options.ts';
 import { lineStart } from './scan.ts';
 import { addTo, attachBest, isRotationOf, type Match, Seekers } from './seekers.ts';
 import { newStreamId, type Stream } from './stream.ts';
@@ -16,7 +17,7 @@ const COPY_LAG_MS = 10_000;
 /** Of the many files that may begin with one header line, so many are compared. */
 const MAX_ALIKE = 16;
 
-export interface Occasion {
+export interface Occasion extends Pick<TailerOptions, 'recentFirst'> {
   memory: Memory;
   finder: Finder;
   now: number;
@@ -139,11 +140,12 @@ export class Newcomers {
   }
 
   private async begin({ file, opening, lead }: Candidate, name: string): Promise<void> {
-    const { memory, now } = this.occasion;
+    const { memory, now, recentFirst } = this.occasion;
     const { offset = 0, owesEarlier } = file.start ?? {};
-    const newline = encoded('\n', encodingOf(opening));
-    const origin =
-      offset > 0 && offset <= file.size && !file.isGzip ? await lineStart(file, offset, newline, owesEarlier) : 0;
+    const encoding = encodingOf(opening);
+    const newline = encoded('\n', encoding);
+    const fits = recentFirst && ((line: Buffer): boolean => recentFirst.beginsEvent(line, encoding));
+    const origin = offset > 0 && offset <= file.size && !file.isGzip ? await lineStart(file, offset, newline, fits) : 0;
     const committed: Position = origin
       ? await positionAt(file, origin)
       : { offset: 0, mark: { head: lead, tail: NO_BYTES } };

@@ -1,8 +1,11 @@
 // What a tailer is given, and what it tells.
 import type { Logger } from 'pino';
-import type { FileReport } from '../protocol.ts';
+import type { ByteOrderMark, FileReport } from '../protocol.ts';
 import type { Budget } from './budget.ts';
 import type { Destination } from './destination.ts';
+
+/** Of a new file of more than twice this size, this much at the end is read first where recent lines go first. */
+export const RECENT_BYTES = 8 * 1024 * 1024;
 
 export interface TailerOptions {
   /** File names and globs. Relative ones start at the working directory. */
@@ -33,7 +36,7 @@ export interface TailerOptions {
    */
   compression?: 'auto' | 'gz' | 'none';
   /** Newest files first, and at the very first start the end of a huge file before its beginning. */
-  recentFirst?: boolean;
+  recentFirst?: { beginsEvent(line: Buffer, encoding: ByteOrderMark | undefined): boolean };
   /** The clock, for tests. */
   now?: () => number;
 }

@@ -104,17 +104,20 @@ export async function contextBefore(content: Content, offset: number, encoding?:
   return Buffer.concat(block);
 }
 
-/**
- * The first line at or after `offset`. With `event`, one that looks like the start of an event rather than a line of a
- * stack trace, if there is one near.
- */
-export async function lineStart(content: Content, offset: number, newline: Buffer, event = false): Promise<number> {
+/** The first line at or after `offset`, or the first that `fits`. 0 if there is none near. */
+export async function lineStart(
+  content: Content,
+  offset: number,
+  newline: Buffer,
+  fits?: (line: Buffer) => boolean,
+): Promise<number> {
   const from = Math.max(0, offset - (offset % newline.length) - newline.length);
   const { end, by } = await findLineEnd(content, from, Number.POSITIVE_INFINITY, newline);
   if (by === 'nothing') return 0;
-  const bytes = await bytesAt(content, end, event ? CHUNK_BYTES : 0);
+  if (!fits) return end;
+  const bytes = await bytesAt(content, end, CHUNK_BYTES);
   for (let at = 0, next = lineEnd(bytes, 0, newline); next > 0; [at, next] = [next, lineEnd(bytes, next, newline)]) {
-    if (/^\0?[\d[{]/.test(bytes.toString('latin1', at, at + 2))) return end + at;
+    if (fits(bytes.subarray(at, next))) return end + at;
   }
-  return end;
+  return 0;
 }

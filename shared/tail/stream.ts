@@ -48,6 +48,7 @@ const EARLIER = '-earlier';
 const WEAK_BYTES = 64;
 
 export const newStreamId = (): string => randomBytes(12).toString('hex');
+export const earlierIdOf = (id: string): string => id + EARLIER;
 export const isEarlierId = (id: string): boolean => id.endsWith(EARLIER);
 
 export class Stream {
@@ -134,7 +135,7 @@ export class Stream {
     const { name, lead, origin, trace, foundAt } = this.state;
     const committed = { offset: 0, mark: { head: lead, tail: NO_BYTES } };
     this.earlier = new Stream(
-      state ?? { id: this.id + EARLIER, name, committed, origin: 0, lead, seen: origin, trace, foundAt },
+      state ?? { id: earlierIdOf(this.id), name, committed, origin: 0, lead, seen: origin, trace, foundAt },
       this,
     );
     return this.earlier;

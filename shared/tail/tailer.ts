@@ -134,6 +134,11 @@ export class Tailer {
     this.saver.soon();
   }
 
+  /** Until the files have been compared with the cursors, the status does not know what is unread. */
+  get isStarting(): boolean {
+    return this.doubtSince === 0;
+  }
+
   status(): TailerStatus {
     return this.report.status();
   }

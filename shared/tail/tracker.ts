@@ -6,13 +6,11 @@ import type { LogFile } from './log-file.ts';
 import type { Memory } from './memory.ts';
 import { byAge } from './names.ts';
 import { Newcomers } from './newcomers.ts';
-import type { TailerOptions } from './options.ts';
+import { RECENT_BYTES, type TailerOptions } from './options.ts';
 import { explain, isAbsence } from './problems.ts';
 import { addTo } from './seekers.ts';
 import type { Stream } from './stream.ts';
 
-/** With `recentFirst`, this much of a file's end goes first, if the file is several times as big. */
-const RECENT_BYTES = 8 * 1024 * 1024;
 /** A file that lost its name stays open this long after its last line, for a writer that has not reopened yet. */
 const HOLD_MS = 60_000;
 /** A file that was given a name of no known kind is looked at for this long after its last line. */
@@ -83,7 +81,7 @@ export class Tracker {
   private startOf({ size }: LogFile): LogFile['start'] {
     const { initialTailBytes = size, recentFirst } = this.options;
     if (initialTailBytes < size) return { offset: size - initialTailBytes };
-    return recentFirst && size > 4 * RECENT_BYTES ? { offset: size - RECENT_BYTES, owesEarlier: true } : undefined;
+    return recentFirst && size > 2 * RECENT_BYTES ? { offset: size - RECENT_BYTES, owesEarlier: true } : undefined;
   }
 
   private async verify(file: LogFile, now: number): Promise<void> {
@@ -118,7 +116,9 @@ export class Tracker {
     }
     if (candidates.length === 0) return false;
     const attempt = this.attempt.bind(this);
-    await new Newcomers({ memory, finder, now, archivesBefore, hurry, attempt }).place(candidates, this.files.all);
+    const { recentFirst } = this.options;
+    const newcomers = new Newcomers({ memory, finder, now, archivesBefore, hurry, recentFirst, attempt });
+    await newcomers.place(candidates, this.files.all);
     const placed = candidates.filter(({ file }) => file.stream);
     for (const { file } of placed) if (file.worth > 0) file.hold();
     memory.isDirty ||= placed.length > 0;

@@ -1,9 +1,9 @@
 // Which stream a remote file holds, whatever it is called by now.
 import { DIGEST_BYTES, digestOf, sameDigest } from '../../../shared/mark.ts';
 import type { KnownCursor } from '../../../shared/protocol.ts';
+import { startsWith } from '../../../shared/tail/content.ts';
 import { FileProblem } from '../remote.ts';
 import type { Content } from './content.ts';
-import { begins } from './streams.ts';
 
 export type Identity =
   | { is: 'new' }
@@ -41,7 +41,7 @@ async function compare(content: Content, { offset, mark }: KnownCursor): Promise
 export async function isCopy(copy: Content, original: Content, cursor: KnownCursor): Promise<boolean | undefined> {
   try {
     await original.open(DIGEST_BYTES);
-    if (!begins(original.head, cursor.mark)) return undefined;
+    if (!startsWith(original.head, cursor.mark.head)) return undefined;
   } catch (error) {
     if (error instanceof FileProblem) return undefined;
     throw error;

@@ -6,7 +6,7 @@ import type { RemoteConfig } from '../config.ts';
 import { hostKeysIn } from '../kinds/host-keys.ts';
 import { remoteOf } from '../kinds/kinds.ts';
 import { FileProblem, problemsOfListing, type Remote } from '../remote.ts';
-import type { Source, SourceState, Surroundings } from '../source.ts';
+import { firstOf, type Source, type SourceState, type Surroundings } from '../source.ts';
 import { Damaged } from '../unpack.ts';
 import { Agenda, type Job } from './agenda.ts';
 import { Inventory } from './inventory.ts';
@@ -61,8 +61,7 @@ export class Puller implements Source {
 
   state(): SourceState {
     const { inventory, lastContact, starting } = this;
-    const [first, ...others] = [...this.problems, ...(inventory?.problems(this.draining) ?? [])];
-    const error = others.length > 0 ? `${first} (and ${others.length} more)` : first;
+    const error = firstOf([...this.problems, ...(inventory?.problems(this.draining) ?? [])]);
     return { totalBytes: 0, unreadBytes: 0, lostBytes: 0, ...inventory?.sums(), lastContact, starting, error };
   }
 

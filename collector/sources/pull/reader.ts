@@ -1,13 +1,14 @@
 // One look at one remote file: whether it changed, which stream it holds, and what is left to read of that.
 import { DIGEST_BYTES } from '../../../shared/mark.ts';
 import type { KnownCursor } from '../../../shared/protocol.ts';
+import { startsWith } from '../../../shared/tail/content.ts';
 import type { RemoteFile } from '../remote.ts';
-import { PARTIAL_LINE_MS, type Surroundings } from '../source.ts';
+import { PARTIAL_LINE_MS, type Surroundings, unfinishedLine } from '../source.ts';
 import { Damaged } from '../unpack.ts';
 import { type Access, Content } from './content.ts';
 import { identify, isCopy } from './identify.ts';
 import type { Memo, Table } from './memos.ts';
-import { begins, newStream, type Part, type Streams } from './streams.ts';
+import { newStream, type Part, type Streams } from './streams.ts';
 import { Transfer } from './transfer.ts';
 
 /** A file of the last listing, with what is known of it until the process ends. */
@@ -84,7 +85,8 @@ export class Reader {
     const part = streams.early(cursor?.stream);
     const content = new Content(access, file);
     try {
-      if (!cursor || !part || !(await content.open(DIGEST_BYTES)) || !begins(content.head, cursor.mark)) return;
+      if (!cursor || !part || !(await content.open(DIGEST_BYTES)) || !startsWith(content.head, cursor.mark.head))
+        return;
       yield* new Transfer(this.parts, content, file.name, part).batches(() => false, false, access.signal);
     } finally {
       content.close();
@@ -92,7 +94,7 @@ export class Reader {
   }
 
   private async *follow(watched: Watched, content: Content, memo: Memo): AsyncGenerator<number> {
-    const { access, memos, streams, lengths, draining } = this.parts;
+    const { core, access, memos, streams, lengths, draining } = this.parts;
     const { file } = watched;
     const { size = file.size, mtime, version } = content.facts;
     const since = memo.since ?? (file.rotated && mtime);
@@ -126,6 +128,7 @@ export class Reader {
       }
       waiting = transfer.waiting;
       if (waiting === 0) lengths.delete(part.stream);
+      else if (draining) core.log.warn({ file: file.name }, unfinishedLine(file.name, waiting));
     }
     watched.unread = 0;
     const isSure = file.whole || content.packed || this.quietMs(watched, content) >= VERSION_MS;

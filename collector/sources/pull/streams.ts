@@ -1,7 +1,7 @@
 // The streams of one remote source, found by their first bytes.
-import { randomBytes } from 'node:crypto';
-import { digestOf, sameDigest } from '../../../shared/mark.ts';
+import { digestOf } from '../../../shared/mark.ts';
 import type { KnownCursor, Mark } from '../../../shared/protocol.ts';
+import { newStreamId } from '../../../shared/tail/stream.ts';
 
 /** A stream, or the early part of one whose end was read first. It has no mark before its first batch. */
 export interface Part {
@@ -16,11 +16,7 @@ export interface Part {
 const EARLY = '-early';
 
 export function newStream(): Part {
-  return { stream: randomBytes(12).toString('hex'), offset: 0 };
-}
-
-export function begins(head: Buffer, mark: Mark): boolean {
-  return sameDigest(digestOf(head.subarray(0, mark.head.length)), mark.head);
+  return { stream: newStreamId(), offset: 0 };
 }
 
 export class Streams {

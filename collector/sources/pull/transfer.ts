@@ -1,8 +1,10 @@
 // Moves the bytes of one remote file into the store, from a stream's cursor on.
 import { DIGEST_BYTES, digestOf, sameDigest } from '../../../shared/mark.ts';
 import type { Batch, Mark } from '../../../shared/protocol.ts';
-import { type Encoding, encodingNamed, lineEnd, markedEncoding } from '../../parse/text/encoding.ts';
-import { deliver, type Surroundings } from '../source.ts';
+import { encodingOf } from '../../../shared/tail/lines.ts';
+import { RECENT_BYTES } from '../../../shared/tail/options.ts';
+import { type Encoding, encodingNamed, lineEnd } from '../../parse/text/encoding.ts';
+import { beginsEvent, deliver, type Surroundings } from '../source.ts';
 import type { Content } from './content.ts';
 import { Cutter, type Piece } from './cutter.ts';
 import type { Part, Streams } from './streams.ts';
@@ -14,8 +16,6 @@ export class Changed extends Error {
   }
 }
 
-/** Of a new file of more than twice this size, this much at the end is read first. */
-export const RECENT_BYTES = 8 * 1024 * 1024;
 /** Where the end that is read first may begin. */
 const SEARCH_BYTES = 256 * 1024;
 
@@ -32,7 +32,7 @@ export class Transfer {
     readonly part: Part,
   ) {
     const { site, source } = around.route();
-    this.encoding = encodingNamed(markedEncoding(content.head) ?? site.settingsOf(source).encoding);
+    this.encoding = encodingNamed(encodingOf(content.head) ?? site.settingsOf(source).encoding);
     this.hint = part.mark?.hint;
   }
 
@@ -43,12 +43,10 @@ export class Transfer {
     // A log with `#` lines can be read only in order, since any of them may change the fields.
     const inOrder = encoding.newline.length > 1 || /^\ufeff?#/.test(content.head.toString('utf8', 0, 4));
     if (!content.seekable || size <= 2 * RECENT_BYTES || inOrder) return;
-    const route = around.route();
-    const context = around.core.ingest.contextOf(route, { encoding: markedEncoding(content.head) }, Date.now());
     const window = await content.peek(size - RECENT_BYTES, SEARCH_BYTES);
     for (let at = lineEnd(window, DIGEST_BYTES, encoding) + 1; at < window.length; ) {
       const end = lineEnd(window, at, encoding);
-      if (end < window.length && !route.site.parserOf(route.source).continues(window.subarray(at, end), context)) {
+      if (end < window.length && beginsEvent(around, window.subarray(at, end), encodingOf(content.head))) {
         // The head and the window came in two answers, which must be of one file.
         if (!content.head.equals(await content.peek(0, DIGEST_BYTES))) throw new Changed();
         this.part.offset = size - RECENT_BYTES + at;
@@ -119,7 +117,7 @@ export class Transfer {
     const { length = 0, body = Buffer.alloc(0), skip, overlong } = piece ?? {};
     const end = start + length;
     const mark = piece ? this.markAt(end, piece.tail) : (part.mark as Mark);
-    const encoding = markedEncoding(this.content.head);
+    const encoding = encodingOf(this.content.head);
     const batch = { stream, file, start, end, mark, body, skip, overlong, encoding, context: 0, ...flags };
     const { cursor } = await deliver(around, batch, signal);
     if (cursor) around.streams.moved({ stream, file, ...cursor, updated: Date.now() });

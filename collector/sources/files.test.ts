@@ -1,46 +1,15 @@
+// What a source makes of a folder's files, whether the tailer reads them or they are fetched.
 import assert from 'node:assert/strict';
-import { appendFileSync, renameSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { type TestContext, test } from 'node:test';
+import { appendFileSync, renameSync, rmSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { temporaryFolder } from '../../../shared/testing/folder.ts';
-import { freePort, serve } from '../../../shared/testing/ports.ts';
-import { trafficLines } from '../../../shared/testing/traffic.ts';
-import { waitFor } from '../../../shared/testing/wait.ts';
-import { Pulling, upTo } from '../testing/pulling.ts';
-import { type Relay, startRelay } from '../testing/relay.ts';
-import { PASSWORD, serveHttp } from '../testing/servers.ts';
-import { RECENT_BYTES } from './transfer.ts';
+import { RECENT_BYTES } from '../../shared/tail/options.ts';
+import { freePort, serve } from '../../shared/testing/ports.ts';
+import { trafficLines } from '../../shared/testing/traffic.ts';
+import { waitFor } from '../../shared/testing/wait.ts';
+import { upTo } from './testing/pulling.ts';
+import { scenariosOf } from './testing/scene.ts';
 
-interface Scene {
-  pulling: Pulling;
-  relay: Relay;
-  path(name: string): string;
-  /** A file that was last written so many hours ago. */
-  put(name: string, bytes: string | Buffer, hoursAgo?: number): void;
-  /** Has the source name this one file in place of the index. */
-  only(name: string): void;
-}
-
-function scenario(name: string, play: (scene: Scene, t: TestContext) => Promise<void>): void {
-  test(name, async (t) => {
-    const folder = temporaryFolder();
-    const served = await serveHttp()(t, folder);
-    if (!served?.port) return;
-    const relay = await startRelay(t, served.port);
-    const pulling = new Pulling(t, served.source(relay.port));
-    const path = (file: string): string => join(folder, file);
-    const put: Scene['put'] = (file, bytes, hoursAgo = 0) => {
-      const time = Date.now() / 1000 - hoursAgo * 3600;
-      writeFileSync(path(file), bytes);
-      utimesSync(path(file), time, time);
-    };
-    const only = (file: string): void => {
-      pulling.source = { type: 'http', url: `http://reader:${PASSWORD}@127.0.0.1:${relay.port}/${file}` };
-    };
-    await play({ pulling, relay, path, put, only }, t);
-  });
-}
+const scenario = scenariosOf('local', 'http');
 
 scenario('the newest files come first, and unchanged ones are not fetched again', async ({ pulling, put, relay }) => {
   put('b.log.gz', gzipSync(trafficLines(0, 100)), 3);
@@ -51,6 +20,7 @@ scenario('the newest files come first, and unchanged ones are not fetched again'
     pulling.arrivals().filter((n) => n % 100 === 0),
     [200, 100, 0],
   );
+  if (!relay) return;
   relay.bytes = 0;
   assert.equal(await pulling.once(), undefined);
   assert.ok(relay.bytes < 1000, `${relay.bytes} bytes were fetched`);
@@ -88,8 +58,8 @@ scenario('of a huge file the end comes first, and the rest survives a stop and a
 });
 
 scenario('a huge file is split between events, not within one', async ({ pulling, put }) => {
-  pulling.site = { logType: 'log4j', logFormat: '%d %p %m%n' };
-  const event = `2026-01-02 03:04:05,006 ERROR failed\n${`\tat ${'x'.repeat(1000)}\n`.repeat(99)}`;
+  pulling.site = { logType: 'log4j', logFormat: '%p %d %m%n' };
+  const event = `ERROR 2026-01-02 03:04:05,006 failed\n${`[1] ${'x'.repeat(1000)}\n`.repeat(99)}`;
   put('app.log', event.repeat(200));
   assert.equal(await pulling.once(), undefined);
   const lineCounts = pulling.records().map(({ message }) => String(message).split('\n').length);
