@@ -8,7 +8,6 @@ import type { Summary } from '../shared/tail/options.ts';
 import { Tailer } from '../shared/tail/tailer.ts';
 import { VERSION } from '../shared/version.ts';
 import type { RouteConfig } from './config.ts';
-import { asFailure } from './http/failure.ts';
 import { type Link, Sender } from './sender.ts';
 import { routeKey } from './settings.ts';
 
@@ -76,12 +75,9 @@ export class Route {
     }
   }
 
-  /** A report that fails is not tried again: the next one says more. */
   private async report(signal: AbortSignal): Promise<void> {
     const { fileCount, unreadBytes, heldBytes, lostBytes, files } = this.tailer.status();
     const totals = { fileCount, unreadBytes, heldBytes, lostBytes };
-    await this.sender.server
-      .report({ version: VERSION, intervalMs: this.reportIntervalMs, ...totals, files }, signal)
-      .catch((error) => signal.aborted || asFailure(error));
+    await this.sender.report({ version: VERSION, intervalMs: this.reportIntervalMs, ...totals, files }, signal);
   }
 }

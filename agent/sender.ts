@@ -22,6 +22,7 @@ export interface Link {
 }
 
 export class Sender implements Destination {
+  comebacks = 0;
   private link!: Link;
   private servers!: Map<string, Server>;
   private readonly sleepers = new Set<() => void>();
@@ -29,6 +30,7 @@ export class Sender implements Destination {
   private failing = 0;
   /** A Retry-After holds for the route's new requests too. */
   private notBefore = 0;
+  private missedReport = false;
   private complaint?: { message: string; at: number };
 
   constructor(
@@ -76,8 +78,16 @@ export class Sender implements Destination {
     return this.persist(signal, (server) => server.send(batch, signal));
   }
 
+  /** A report that fails is not tried again: the next one says more. While idle, only reports notice an outage. */
+  async report(report: Parameters<Server['report']>[0], signal: AbortSignal): Promise<void> {
+    const outcome = await this.server.report(report, signal).catch((error) => signal.aborted || asFailure(error));
+    if (this.missedReport && !outcome) this.comebacks++;
+    this.missedReport = Boolean(outcome);
+  }
+
   private async persist<T>(signal: AbortSignal, attempt: (server: Server) => Promise<T>): Promise<T> {
     let backoff: Backoff | undefined;
+    let wasDown = false;
     try {
       if (this.notBefore > performance.now()) await this.pause(this.notBefore - performance.now(), signal);
       for (;;) {
@@ -88,10 +98,13 @@ export class Sender implements Destination {
           if (server.endpoint.url !== this.link.choice.url) continue;
           link.choice.answered(server.endpoint.url);
           if (backoff && this.failing === 1) this.recovered();
+          if (wasDown && this.failing === 1) this.comebacks++;
           return outcome;
         }
         if (!backoff) this.failing++;
         backoff ??= new Backoff(this.once);
+        // A collector that asks for a pause is running, and has forgotten nothing.
+        wasDown ||= outcome.retryAfterMs === undefined;
         if (outcome.kind === 'outage' && link === this.link) await this.failOver(server.endpoint.url, signal);
         if (server !== this.server) continue;
 

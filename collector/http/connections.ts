@@ -1,18 +1,11 @@
 // Keeps idle and slow connections from using up the process's file handles.
-import { readFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
+import { openFileLimit } from '../../shared/open-files.ts';
 
 const MOST = 10_000;
 
 /** The other half of the handles is for the store and the pull sources. */
-function connectionLimit(): number {
-  try {
-    const open = /Max open files\s+(\d+)/.exec(readFileSync('/proc/self/limits', 'utf8'))?.[1];
-    return Math.min(MOST, Math.floor(Number(open ?? 2 * MOST) / 2));
-  } catch {
-    return MOST;
-  }
-}
+const connectionLimit = (): number => Math.min(MOST, (openFileLimit() ?? 2 * MOST) >> 1);
 
 /** The same for a TLS socket and the plain one below it. */
 const nameOf = (socket: Socket): string => `${socket.remoteAddress} ${socket.remotePort} ${socket.localAddress}`;

@@ -12,18 +12,22 @@ import { scenariosOf } from './testing/scene.ts';
 const scenario = scenariosOf('local', 'http');
 
 scenario('the newest files come first, and unchanged ones are not fetched again', async ({ pulling, put, relay }) => {
-  put('b.log.gz', gzipSync(trafficLines(0, 100)), 3);
-  put('a.log', trafficLines(100, 100), 2);
-  put('c.log', trafficLines(200, 100), 1);
+  for (let n = 0; n < 50; n++) {
+    const [name, text] = [`log-${(n * 7) % 50}x`, trafficLines(n * 10, 10)];
+    put(n % 3 ? name : `${name}.gz`, n % 3 ? text : gzipSync(text), n + 1);
+  }
   assert.equal(await pulling.once(), undefined);
-  assert.deepEqual(
-    pulling.arrivals().filter((n) => n % 100 === 0),
-    [200, 100, 0],
+  assert.deepEqual(pulling.numbers(), upTo(500));
+  // Local files are read up to 16 at a time.
+  const order = pulling.arrivals().flatMap((n) => (n % 10 ? [] : n / 10));
+  assert.ok(
+    order.every((age, place) => age - place < (relay ? 1 : 16)),
+    order.join(),
   );
   if (!relay) return;
   relay.bytes = 0;
   assert.equal(await pulling.once(), undefined);
-  assert.ok(relay.bytes < 1000, `${relay.bytes} bytes were fetched`);
+  assert.ok(relay.bytes < 10_000, `${relay.bytes} bytes were fetched`);
 });
 
 scenario('of a huge file the end comes first, and the rest survives a stop and a rotation', async (scene) => {
@@ -157,7 +161,8 @@ scenario('UTF-16, a hole of NULs and an overlong line lose no neighbour', async 
   assert.deepEqual(new Set(pulling.records('rejects').map(({ size }) => size)), new Set([3_000_001, 6_000_006]));
 });
 
-scenario('bytes that went away unread are counted until they turn up', async ({ pulling, put, path }) => {
+// A local file is held open, so its deletion loses nothing.
+scenariosOf('http')('bytes that went away unread are counted until they turn up', async ({ pulling, put, path }) => {
   const text = trafficLines(0, 11);
   put('a.log', text.slice(0, -7));
   const { sources } = await pulling.start();

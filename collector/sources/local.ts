@@ -73,6 +73,7 @@ export class LocalSource implements Source {
     if (!tailer || starting) return { starting, totalBytes: 0, unreadBytes: 0, lostBytes: 0, error: failure };
     const { totalBytes, unreadBytes, lostBytes, fileCount, files } = tailer.status();
     const unreadable = files.flatMap(({ file, error }) => (error ? { file, error } : []));
+    unreadable.sort((a, b) => a.file.localeCompare(b.file));
     const unmatched = unreadable.length > 0 ? [] : pathsOf(this.config);
     const error = failure ?? firstOf(problemsOf(fileCount, { unreadable, unmatched }));
     return { lastContact: Date.now(), starting, totalBytes, unreadBytes, lostBytes, error };

@@ -1,5 +1,5 @@
 import type { Transform } from 'node:stream';
-import { codeOf, messageOf } from '../../shared/errors.ts';
+import { damageOf, endsEarly } from '../../shared/tail/packing.ts';
 import { FileProblem } from './remote.ts';
 
 /** Few trips to the thread pool, and little memory. */
@@ -32,10 +32,7 @@ export async function* unpack(
   try {
     yield* unpacker;
   } catch (error) {
-    failure ??=
-      codeOf(error) === 'Z_BUF_ERROR'
-        ? new EndsEarly('its compressed data ends early, so it is still being written or was cut short')
-        : new Damaged(`its compressed data is damaged (${messageOf(error)}): replace the file with a good copy`);
+    failure ??= new (endsEarly(error) ? EndsEarly : Damaged)(damageOf(error));
   }
   if (failure) throw failure;
 }

@@ -1,8 +1,8 @@
 // What the tailers of one process share: open files, memory for batches, and the rate of sending.
-import { readFileSync } from 'node:fs';
+import { openFileLimit } from '../open-files.ts';
 
 export interface BudgetOptions {
-  /** Default: half of what the process may open. */
+  /** Default: half of what the process may open, or of the smallest usual limit. */
   maxOpenFiles?: number;
   maxBytesInFlight?: number;
   /** Absent or 0: no limit. */
@@ -32,7 +32,7 @@ export class Budget {
   private paidAt = performance.now();
 
   constructor(readonly options: BudgetOptions = {}) {
-    this.maxOpenFiles = options.maxOpenFiles ?? Math.min(openFileLimit() >> 1, MAX_OPEN_FILES);
+    this.maxOpenFiles = options.maxOpenFiles ?? Math.min((openFileLimit() ?? 1024) >> 1, MAX_OPEN_FILES);
   }
 
   /** Whether the file may stay open. One that is worth less is closed for it. */
@@ -90,14 +90,5 @@ export class Budget {
     const { maxBytesPerSecond } = this.options;
     if (!maxBytesPerSecond) return;
     this.paidAt = Math.max(this.paidAt, performance.now() - SLACK_MS) + (1000 * bytes) / maxBytesPerSecond;
-  }
-}
-
-/** Where the system does not say, the smallest usual limit. */
-export function openFileLimit(): number {
-  try {
-    return Number(/^Max open files +(\d+)/m.exec(readFileSync('/proc/self/limits', 'latin1'))?.[1] ?? 1024);
-  } catch {
-    return 1024;
   }
 }

@@ -32,18 +32,24 @@ export async function copyVerdict(candidate: Candidate, originals: LogFile[], no
     const byName = mayBeRotatedFrom(file.path, original.path) || (original.isLive && file.family === original.family);
     const byStream =
       stream && (!isSmall || file.isGzip) && (file.family === stream.name || mayBeRotatedFrom(file.path, stream.name));
-    const related =
+    const isRotated =
       file.path !== file.family || file.role === 'other'
         ? byName || byStream
         : mayBeRotatedFrom(file.path, original.path);
+    // Such as `a.log.backup.gz`. A plain file of such a name may be a live log that only has the same lines so far.
+    const isBackup = file.isGzip && !isSmall && file.path.startsWith(original.path);
+    // gzip gives the packed file the time of the plain one, which may still be held.
+    const isPacked = original.isGzip && file.family === original.family && Math.abs(file.mtime - original.mtime) < 0.5;
+    const related = isBackup || isPacked || isRotated;
     if (original === file || !(related || isFresh)) continue;
+    const isCurrent = original.isLive && original.path === original.family;
     // A copy is no older than its original. Of a gzip that begins with a hole, only zeros are compared.
-    if ((isSmall && file.birth < original.birth) || (file.isGzip && lead.length === 0 && original.isLive)) continue;
+    if ((isSmall && file.birth < original.birth) || (file.isGzip && lead.length === 0 && isCurrent)) continue;
 
     if (!(await isBeginningOf(file, original))) {
       // The original may have been truncated since this poll looked at it.
       if (stream && !original.isGzip && !(await holds(original, stream.next))) return 'maybe';
-    } else if (related && (!isSmall || file.isGzip || file.owedAs === undefined)) {
+    } else if (related && (!isSmall || file.isGzip || isPacked || file.owedAs === undefined)) {
       return stream && (file.isGzip || original.isGzip) ? 'copy' : 'maybe';
     } else if (isFresh) verdict = 'hesitant';
   }

@@ -145,7 +145,10 @@ export class Courier implements Road {
   }
 
   private queue(lane: Lane): void {
-    const isBacklog = lane.stream.unreadBytes > this.batchBytes || lane.stream.file?.isGzip;
+    const { unreadBytes, file, state } = lane.stream;
+    // Where the newest go first, a small file that is read for the first time takes its place by age as any other.
+    const isUnread = this.options.recentFirst && state.firstSentAt === undefined;
+    const isBacklog = unreadBytes > this.batchBytes || file?.isGzip || isUnread;
     (isBacklog ? this.live : this.backlog).delete(lane);
     (isBacklog ? this.backlog : this.live).add(lane);
   }
@@ -169,6 +172,8 @@ export class Courier implements Road {
   }
 
   private isBehindAnother(stream: Stream): boolean {
+    const { whole } = stream;
+    if (stream !== whole) return whole.flights > 0 || !(whole.isAtRest || whole.error);
     if (this.options.recentFirst || stream.state.firstSentAt !== undefined) return false;
     for (let before = stream.previous; before?.file; before = before.previous) {
       if (before.flights > 0 || !(before.isAtRest || before.error)) return true;

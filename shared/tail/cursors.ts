@@ -69,11 +69,12 @@ export function learn(memory: Memory, { cursors, destination, isStill, now, log 
   const hints = cursors.map(({ mark }) => readHint(mark));
   const wasLost = !memory.confirmed && cursors.length > 0;
   const strangers = cursors.filter(({ stream }) => !memory.streams.has(stream) && !isEarlierId(stream));
+  const isBehind = (stream: Stream): boolean => (byId.get(stream.id)?.offset ?? 0) > stream.next.offset;
+  const hasNews = strangers.length > 0 || [...memory.streams.values()].some(isBehind);
   for (const stream of memory.streams.values()) {
     if (byId.has(stream.id)) stream.state.firstSentAt ??= stream.state.foundAt;
     // Its file may be one that the collector knows under another id.
-    else if (strangers.length > 0 && stream.state.firstSentAt === undefined && stream.file)
-      dissolve(memory, stream, wasLost, now);
+    else if (hasNews && stream.state.firstSentAt === undefined && stream.file) dissolve(memory, stream, wasLost, now);
   }
   for (const cursor of strangers) restore(memory, cursor, destination, now);
 

@@ -1,8 +1,8 @@
 // A gzip file's content by offset. Reading on is cheap; reading back unpacks from the beginning again.
 import { createGunzip, type Gunzip } from 'node:zlib';
-import { codeOf } from '../errors.ts';
 import { DIGEST_BYTES } from '../mark.ts';
 import { bytesAt, type Content } from './content.ts';
+import { damageOf } from './packing.ts';
 
 /** gzip shrinks at most a thousandfold, so this bounds what one step unpacks. */
 const STEP_BYTES = 16 * 1024;
@@ -57,10 +57,7 @@ export class GzipContent implements Content {
         this.end += chunk.length;
       })
       .on('error', (error) => {
-        const cut = codeOf(error) === 'Z_BUF_ERROR';
-        this.damage = cut
-          ? 'its gzip data ends early; the rest is read when the file is complete'
-          : `its gzip data is damaged (${error.message}); replace the file with a whole copy`;
+        this.damage = damageOf(error);
       });
   }
 

@@ -144,7 +144,7 @@ export class Lane {
       body: context?.length ? Buffer.concat([context, taken.body]) : taken.body,
     };
     this.event = flush ? 'closed' : more ? 'waiting' : 'open';
-    this.isDue = more;
+    this.isDue = more || road.isDraining;
     stream.next = to;
     stream.state.firstSentAt ??= road.now();
     return { batch, to, lines };

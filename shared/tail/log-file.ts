@@ -6,6 +6,7 @@ import { bytesAt, type Content } from './content.ts';
 import type { Role, Sighting } from './finder.ts';
 import { GzipContent } from './gzip-content.ts';
 import type { TailerOptions } from './options.ts';
+import { MAGIC_BYTES, NOT_GZIP, otherPacking } from './packing.ts';
 import type { Stream } from './stream.ts';
 
 /** What a file is known by, short of its content. */
@@ -147,9 +148,9 @@ export class LogFile implements Content, Holdable, Trace {
     const raw = await bytesAt(this, 0, DIGEST_BYTES);
     const packed = raw[0] === 0x1f && (raw[1] ?? 0x8b) === 0x8b;
     this.isGzip = packed && !(compression === 'none' && this.role === 'matched');
-    if (compression === 'gz' && !packed && raw.length > 0 && this.role === 'matched') {
-      throw new Error('it is not gzip; set compression to auto to read plain files too');
-    }
+    const other = compression !== 'none' && otherPacking(raw.toString('hex', 0, MAGIC_BYTES));
+    if (other) throw new Error(other);
+    if (compression === 'gz' && !packed && raw.length > 0 && this.role === 'matched') throw new Error(NOT_GZIP);
     if (!this.isGzip) return { bytes: raw };
     const content = this.content();
     const bytes = await bytesAt(content, 0, DIGEST_BYTES);

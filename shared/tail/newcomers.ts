@@ -94,6 +94,13 @@ export class Newcomers {
     if (verdict && !(verdict === 'hesitant' && (hurry || !file.owedAs))) return true;
 
     const open = matches.filter(({ stream }) => !stream.file);
+    // It was written in the lifetime of a stream that begins as it does, so it is no later part of an earlier one.
+    const isStaleCopy = ({ stream, likeness }: Match): boolean =>
+      likeness === 'short' &&
+      isRotationOf(file, stream) &&
+      stream.state.foundAt <= file.mtime &&
+      file.mtime <= stream.state.trace.mtime;
+    if (open.some(isStaleCopy)) return leave();
     attachBest(open.filter(({ likeness }) => likeness === 'holds'));
     if (file.stream) {
       this.index(file);

@@ -104,7 +104,15 @@ export async function contextBefore(content: Content, offset: number, encoding?:
   return Buffer.concat(block);
 }
 
-/** The first line at or after `offset`, or the first that `fits`. 0 if there is none near. */
+async function lastLineStart(content: Content, end: number, newline: Buffer): Promise<number> {
+  const from = Math.max(0, end - CHUNK_BYTES);
+  const bytes = await bytesAt(content, from, end - from);
+  let start = 0;
+  for (let next = lineEnd(bytes, 0, newline); next > 0; next = lineEnd(bytes, next, newline)) start = from + next;
+  return start;
+}
+
+/** The first line at or after `offset`, else the unfinished one around it; or the first that `fits`. 0 if none is near. */
 export async function lineStart(
   content: Content,
   offset: number,
@@ -113,7 +121,7 @@ export async function lineStart(
 ): Promise<number> {
   const from = Math.max(0, offset - (offset % newline.length) - newline.length);
   const { end, by } = await findLineEnd(content, from, Number.POSITIVE_INFINITY, newline);
-  if (by === 'nothing') return 0;
+  if (by === 'nothing') return fits ? 0 : lastLineStart(content, from, newline);
   if (!fits) return end;
   const bytes = await bytesAt(content, end, CHUNK_BYTES);
   for (let at = 0, next = lineEnd(bytes, 0, newline); next > 0; [at, next] = [next, lineEnd(bytes, next, newline)]) {

@@ -1,6 +1,7 @@
 // A remote file's bytes as its log has them: unpacked, and at any offset, whether or not the server can seek.
 import { createGunzip } from 'node:zlib';
 import { DIGEST_BYTES } from '../../../shared/mark.ts';
+import { MAGIC_BYTES, NOT_GZIP, otherPacking } from '../../../shared/tail/packing.ts';
 import type { RemoteConfig } from '../config.ts';
 import type { FileFacts, Opened, Remote, RemoteFile } from '../remote.ts';
 import { Damaged, unpack } from '../unpack.ts';
@@ -12,13 +13,6 @@ export interface Access {
 }
 
 const GZIP = '1f8b';
-const OTHER_PACKINGS: [magic: RegExp, name: string][] = [
-  [/^28b52ffd/, 'zstd'],
-  [/^fd377a585a00/, 'xz'],
-  [/^425a683\d3141/, 'bzip2'],
-  [/^504b0304/, 'zip'],
-];
-const MAGIC_BYTES = 6;
 
 /** Bytes from one answer of the server, which can be looked at before they are taken. */
 class Run {
@@ -132,10 +126,10 @@ export class Content {
     const { compression } = this.access;
     if (compression === 'none' && !this.file.gzip) return false;
     if (magic.startsWith(GZIP)) return true;
-    const other = OTHER_PACKINGS.find(([pattern]) => pattern.test(magic))?.[1];
-    if (other) throw new Damaged(`it is compressed with ${other}: use gzip, or leave it out of the source`);
+    const other = otherPacking(magic);
+    if (other) throw new Damaged(other);
     if (compression !== 'gz' || decoded || GZIP.startsWith(magic)) return false;
-    throw new Damaged('it is not gzip: set "compression" to "auto", or leave it out of the source');
+    throw new Damaged(NOT_GZIP);
   }
 }
 

@@ -1,0 +1,25 @@
+// What is said of a compressed file that can't be unpacked, be it local or remote.
+import { codeOf, messageOf } from '../errors.ts';
+
+const OTHER_PACKINGS: [magic: RegExp, name: string][] = [
+  [/^28b52ffd/, 'zstd'],
+  [/^fd377a585a00/, 'xz'],
+  [/^425a683\d3141/, 'bzip2'],
+  [/^504b0304/, 'zip'],
+];
+export const MAGIC_BYTES = 6;
+export const NOT_GZIP = 'it is not gzip: set "compression" to "auto", or leave it out';
+
+/** `magic` is the file's first bytes, in hex. */
+export function otherPacking(magic: string): string | undefined {
+  const name = OTHER_PACKINGS.find(([pattern]) => pattern.test(magic))?.[1];
+  return name && `it is compressed with ${name}: use gzip, or leave it out`;
+}
+
+export const endsEarly = (error: unknown): boolean => codeOf(error) === 'Z_BUF_ERROR';
+
+export function damageOf(error: unknown): string {
+  return endsEarly(error)
+    ? 'its compressed data ends early, so it is still being written or was cut short'
+    : `its compressed data is damaged (${messageOf(error)}): replace the file with a good copy`;
+}
