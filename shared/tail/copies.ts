@@ -44,7 +44,8 @@ export async function copyVerdict(candidate: Candidate, originals: LogFile[], no
     if (original === file || !(related || isFresh)) continue;
     const isCurrent = original.isLive && original.path === original.family;
     // A copy is no older than its original. Of a gzip that begins with a hole, only zeros are compared.
-    if ((isSmall && file.birth < original.birth) || (file.isGzip && lead.length === 0 && isCurrent)) continue;
+    if ((isSmall && !isPacked && file.birth < original.birth) || (file.isGzip && lead.length === 0 && isCurrent))
+      continue;
 
     if (!(await isBeginningOf(file, original))) {
       // The original may have been truncated since this poll looked at it.

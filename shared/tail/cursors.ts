@@ -50,6 +50,8 @@ export function meet(stream: Stream, cursor: Position | null, destination: strin
       `the collector lacks ${behind} bytes of ${stream.name} that it had taken, as after a restore: they are sent again`,
     );
   }
+  // What was learnt of its file since may have been of another life.
+  if (cursor.offset > committed.offset) stream.state.trace = readHint(cursor.mark)?.trace ?? stream.state.trace;
   stream.state.takenBy = destination;
   stream.moveTo(positionOf(cursor));
 }

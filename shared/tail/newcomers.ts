@@ -37,7 +37,7 @@ export class Newcomers {
   constructor(private readonly occasion: Occasion) {}
 
   async place(candidates: Candidate[], files: Iterable<LogFile>): Promise<void> {
-    const { memory } = this.occasion;
+    const { memory, archivesBefore } = this.occasion;
     const seekers = new Seekers(memory.streams.values());
     const matches = new Map<Candidate, Match[]>();
     const each = async (step: (candidate: Candidate) => Promise<void>): Promise<void> => {
@@ -69,7 +69,10 @@ export class Newcomers {
       const name = this.rotatedFrom(candidate.file);
       if (name) return this.begin(candidate, name);
       candidate.file.standing = 'left';
-      if (candidate.file.role === 'rotated') memory.leave(await candidate.contentKey());
+      // A recent one with no live file beside it is looked at again when that appears.
+      const { role, mtime, family } = candidate.file;
+      const isSettled = mtime < Math.max(memory.since, archivesBefore) || this.byFamily.has(family);
+      if (role === 'rotated' && isSettled) memory.leave(await candidate.contentKey());
     });
   }
 
@@ -94,14 +97,17 @@ export class Newcomers {
     if (verdict && !(verdict === 'hesitant' && (hurry || !file.owedAs))) return true;
 
     const open = matches.filter(({ stream }) => !stream.file);
-    // It was written in the lifetime of a stream that begins as it does, so it is no later part of an earlier one.
-    const isStaleCopy = ({ stream, likeness }: Match): boolean =>
-      likeness === 'short' &&
-      isRotationOf(file, stream) &&
-      stream.state.foundAt <= file.mtime &&
-      file.mtime <= stream.state.trace.mtime;
-    if (open.some(isStaleCopy)) return leave();
-    attachBest(open.filter(({ likeness }) => likeness === 'holds'));
+    // A file that was seen under the live name is no copy.
+    const mayBeCopyOf = (stream: Stream): boolean => isRotationOf(file, stream) && file.owedAs !== stream.name;
+    const holders = open.filter(({ likeness }) => likeness === 'holds');
+    // It is no rest of a weak stream if it is older than that, or was written in the lifetime of one that begins alike.
+    const isOlder = holders.every(({ stream }) => file.mtime < stream.state.trace.mtime);
+    for (const { stream, likeness } of open) {
+      const { foundAt, trace } = stream.state;
+      const fits = file.mtime <= trace.mtime && (isOlder || foundAt <= file.mtime);
+      if (likeness === 'short' && mayBeCopyOf(stream) && fits) return leave();
+    }
+    attachBest(holders);
     if (file.stream) {
       this.index(file);
       return true;
@@ -111,7 +117,7 @@ export class Newcomers {
       // Lines were written and read between the copy and the truncation, so the copy has nothing new.
       // A file too small for the stream's head shares just a first line with it for certain, and is copied in no time.
       const lag = candidate.opening.length < stream.next.mark.head.length ? 0 : COPY_LAG_MS;
-      if (isRotationOf(file, stream) && file.mtime <= stream.state.trace.mtime + lag) return leave();
+      if (mayBeCopyOf(stream) && file.mtime <= stream.state.trace.mtime + lag) return leave();
       // It may be being written again from its beginning, as `cp` and `scp` do.
       if (!hurry && file.owedAs && now - (stream.missingSince ?? 0) < COPY_WAIT_MS) return true;
     }
@@ -142,7 +148,8 @@ export class Newcomers {
     if (!file.isGzip) return file.family;
     // A gzip is read only where a rotation explains it: not beside a live file whose stream just goes on.
     const live = family.find(({ isLive, path }) => isLive && path === file.family)?.stream;
-    const goesOn = live && !live.isWeak && live.state.foundAt < Math.min(file.mtime, file.foundAt);
+    const goesOn =
+      live && !live.isWeak && Math.max(live.state.foundAt, live.weakAt) < Math.min(file.mtime, file.foundAt);
     return !goesOn && (family.length > 0 || this.byShape.has(shapeOf(file.family))) ? file.family : undefined;
   }
 

@@ -46,7 +46,12 @@ export class Seekers {
   async attachByInode(candidate: Candidate): Promise<void> {
     const streams = (this.byInode.get(candidate.file.inode) ?? []).filter((s) => isSameFile(s, candidate.file));
     for (const stream of streams.sort((a, b) => b.state.foundAt - a.state.foundAt)) {
-      if (stream.file?.listed || (await candidate.likeness(stream)) !== 'holds') continue;
+      if (
+        stream.file?.listed ||
+        stream.wasTruncatedIn(candidate.file) ||
+        (await candidate.likeness(stream)) !== 'holds'
+      )
+        continue;
       // A file that was truncated has the same inode, and may begin alike again.
       if (stream.isWeak && !stream.unsought && !stream.file && stream.state.trace.mtime !== candidate.file.mtime)
         continue;

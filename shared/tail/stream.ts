@@ -60,6 +60,8 @@ export class Stream {
   verified = -1;
   /** When it lost its file, until it has one again or the loss is reported. */
   missingSince?: number;
+  /** When its file last changed while it was weak, so may have begun another life unnoticed. */
+  weakAt = 0;
   /** A poll has yet to look for its file. */
   unsought = false;
   /** The stream before it under the same name. */
@@ -103,6 +105,11 @@ export class Stream {
 
   get isWeak(): boolean {
     return this.next.offset <= Math.max(WEAK_BYTES, this.state.lead.length);
+  }
+
+  /** So little is read that only the size can show a file that was truncated and begins alike again. */
+  wasTruncatedIn(file: LogFile): boolean {
+    return this.isWeak && !file.isGzip && file.size < this.state.seen;
   }
 
   /** How far it may be read now. A gzip's end shows only in reading. */

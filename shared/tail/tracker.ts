@@ -90,11 +90,8 @@ export class Tracker {
     const likeness = await new Candidate(file, bytes).likeness(stream);
     this.memory.isDirty = true;
     if (likeness === 'unfinished') return;
-    if (likeness === 'holds') {
-      // With so little read, a file that was truncated and begins alike again can't be told from the same one.
-      if (stream.isWeak && !file.isGzip) stream.state.seen = file.size;
-      return stream.attach(file, bytes);
-    }
+    if (stream.isWeak) stream.weakAt = now;
+    if (likeness === 'holds' && !stream.wasTruncatedIn(file)) return stream.attach(file, bytes);
     stream.detach(now);
     file.owedAs = file.role === 'matched' ? file.path : undefined;
   }
@@ -103,6 +100,7 @@ export class Tracker {
   private async placeNewcomers(sought: Stream[], now: number, hurry: boolean): Promise<boolean> {
     const { finder, memory, archivesBefore } = this;
     const families = new Set(sought.map(({ name }) => finder.familyOf(name)));
+    for (const file of this.files.all) if (file.foundAt === now && file.isLive) families.add(file.family);
     const candidates: Candidate[] = [];
     for (const file of this.files.all) {
       if (file.standing === 'left' && (families.has(file.family) || archivesBefore > 0)) file.standing = 'open';
@@ -160,7 +158,7 @@ export class Tracker {
         // All that it may lack is zeros at the end.
         if (stream) stream.state.seen = stream.next.offset;
         if (stream && file.listed) Object.assign(stream, { unsought: false, missingSince: 0 });
-      } else if (file.listed && (!stream || quiet > HOLD_MS)) file.close();
+      } else if (file.listed && (!(stream || file.owedAs) || quiet > HOLD_MS)) file.close();
     }
   }
 }
