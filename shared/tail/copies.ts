@@ -7,6 +7,8 @@ import { mayBeRotatedFrom } from './names.ts';
 
 /** Between a copy and the truncation of its original lie milliseconds as a rule. */
 export const COPY_WAIT_MS = 5000;
+/** A copy is finished at most so long before or after the last write that it missed. */
+export const COPY_LAG_MS = 10_000;
 /** No two logs agree for so long, and a gzip is not unpacked further for it. */
 const COMPARED_BYTES = 64 * 1024;
 

@@ -14,19 +14,27 @@ const hintSchema = z.tuple([
   z.literal(1),
   z.object({ inode: z.string(), birth: z.number(), size: z.int(), mtime: z.number() }),
   z.object({ length: z.int(), sum: z.string() }),
-  z.tuple([z.number(), z.number(), z.int(), z.boolean()]),
+  z.tuple([z.number(), z.number(), z.int(), z.boolean(), z.number()]),
 ]);
 
-type Hint = Pick<StreamState, 'trace' | 'lead' | 'origin' | 'owesEarlier'> & { since: number; sentAt: number };
+type Hint = Pick<StreamState, 'trace' | 'lead' | 'origin' | 'owesEarlier' | 'foundAt'> & {
+  since: number;
+  sentAt: number;
+};
 
 export function hintOf({ state }: Stream, since: number, now: number): string {
-  return JSON.stringify([1, state.trace, state.lead, [since, now, state.origin, state.owesEarlier ?? false]]);
+  return JSON.stringify([
+    1,
+    state.trace,
+    state.lead,
+    [since, now, state.origin, state.owesEarlier ?? false, state.foundAt],
+  ]);
 }
 
 function readHint({ hint = '' }: Mark): Hint | undefined {
   try {
-    const [, trace, lead, [since, sentAt, origin, owesEarlier]] = hintSchema.parse(JSON.parse(hint));
-    return { trace, lead, since, sentAt, origin, owesEarlier };
+    const [, trace, lead, [since, sentAt, origin, owesEarlier, foundAt]] = hintSchema.parse(JSON.parse(hint));
+    return { trace, lead, since, sentAt, origin, owesEarlier, foundAt };
   } catch {
     return undefined;
   }
@@ -112,8 +120,9 @@ function dissolve(memory: Memory, stream: Stream, wasLost: boolean, now: number)
 
 function restore(memory: Memory, cursor: KnownCursor, takenBy: string | undefined, now: number): void {
   const none = { inode: '', birth: 0, size: 0, mtime: 0 };
-  const { trace = none, lead = cursor.mark.head, origin = 0, owesEarlier, sentAt = now } = readHint(cursor.mark) ?? {};
-  const times = { foundAt: sentAt, firstSentAt: sentAt, receiptAt: sentAt };
+  const hint = readHint(cursor.mark);
+  const { trace = none, lead = cursor.mark.head, origin = 0, owesEarlier, sentAt = now, foundAt = now } = hint ?? {};
+  const times = { foundAt, firstSentAt: sentAt, receiptAt: sentAt };
   const { stream: id, file: name, offset: seen } = cursor;
   const committed = positionOf(cursor);
   const stream = memory.add({ id, name, committed, origin, lead, seen, trace, owesEarlier, takenBy, ...times });

@@ -1,7 +1,7 @@
 // Decides what each file with no stream is: a known stream's new home, a copy, an archive, another log, or a new stream.
 import type { Candidate } from './candidate.ts';
 import { NO_BYTES, type Position, positionAt } from './content.ts';
-import { COPY_WAIT_MS, copyVerdict } from './copies.ts';
+import { COPY_LAG_MS, COPY_WAIT_MS, copyVerdict } from './copies.ts';
 import type { Finder } from './finder.ts';
 import { encoded, encodingOf } from './lines.ts';
 import type { LogFile } from './log-file.ts';
@@ -12,8 +12,6 @@ import { lineStart } from './scan.ts';
 import { addTo, attachBest, isRotationOf, type Match, Seekers } from './seekers.ts';
 import { newStreamId, type Stream } from './stream.ts';
 
-/** A copy is finished at most so long after the last write that it missed. */
-const COPY_LAG_MS = 10_000;
 /** Of the many files that may begin with one header line, so many are compared. */
 const MAX_ALIKE = 16;
 

@@ -1,7 +1,7 @@
 // Gives the streams that have lost their files the files that hold them now.
 import { digestOf } from '../mark.ts';
 import type { Candidate, Likeness } from './candidate.ts';
-import { isBeginningOf } from './copies.ts';
+import { COPY_LAG_MS, isBeginningOf } from './copies.ts';
 import type { LogFile } from './log-file.ts';
 import { mayBeRotatedFrom } from './names.ts';
 import type { Stream } from './stream.ts';
@@ -67,8 +67,10 @@ export class Seekers {
       if (length > opening.length) continue;
       for (const stream of bySum.get(digestOf(opening.subarray(0, length)).sum) ?? []) alike.add(stream);
     }
+    const mayContinue = (stream: Stream): boolean =>
+      isRotationOf(file, stream) && file.mtime >= stream.state.trace.mtime - COPY_LAG_MS;
     const likely = [...alike]
-      .filter((stream) => !stream.file?.listed && (!stream.isWeak || isRotationOf(file, stream)))
+      .filter((stream) => !stream.file?.listed && (!stream.isWeak || mayContinue(stream)))
       .sort((a, b) => Number(b.unsought) - Number(a.unsought) || b.state.foundAt - a.state.foundAt);
     const matches: Match[] = [];
     for (const stream of likely.slice(0, MAX_TRIES)) {
