@@ -86,6 +86,12 @@ export function learn(memory: Memory, { cursors, destination, isStill, now, log 
     // Its file may be one that the collector knows under another id.
     else if (hasNews && stream.state.firstSentAt === undefined && stream.file) dissolve(memory, stream, wasLost, now);
   }
+  for (const stream of hasNews ? memory.streams.values() : []) {
+    // A rotated file that a weak stream took by its name may be that of a stream which was unknown until now.
+    if (!stream.isWeak || !stream.file?.listed || stream.file.path === stream.file.family || !isStill(stream)) continue;
+    stream.detach(now);
+    stream.state.trace.inode = '';
+  }
   for (const cursor of strangers) restore(memory, cursor, destination, now);
 
   // A collector that remembers a time before a stream began, but not the stream, has gone back to a backup.
