@@ -9,7 +9,7 @@ import { type Identity, Server } from './server.ts';
 import type { Settings } from './settings.ts';
 
 /** Enough for reading, compressing, parsing and syncing to overlap. */
-const WINDOW = 4;
+const WINDOW = 8;
 /** A failure that lasts is logged again this often. */
 const REMINDER_MS = 300_000;
 /** Failures that differ, as from many files at once, are logged at most this often. */

@@ -19,7 +19,7 @@ const MAX_OPEN_FILES = 16_384;
 const MAX_BYTES_IN_FLIGHT = 12 * 1024 * 1024;
 /** Smaller buffers are left to the garbage collector. */
 const MIN_REUSED_BYTES = 32 * 1024;
-const MAX_SPARE_BUFFERS = 6;
+const MAX_SPARE_BUFFERS = 10;
 /** How far the rate may be ahead or behind. Live files may borrow it, which puts them before a backlog. */
 const SLACK_MS = 250;
 

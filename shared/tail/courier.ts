@@ -6,7 +6,7 @@ import type { TailerOptions, Totals } from './options.ts';
 import type { Stream } from './stream.ts';
 
 /** The most requests at once with which each kind may start one more, so that a stuck file always leaves room. */
-const MAX_FLIGHTS = { further: 4, backlog: 6, live: 16 };
+const MAX_FLIGHTS = { further: 8, backlog: 10, live: 16 };
 /** The writer of a renamed file may be in the middle of a line. */
 const ROTATED_LINE_MS = 3000;
 /** After a 413, bigger batches are tried again this much later. */
