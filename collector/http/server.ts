@@ -1,4 +1,5 @@
 // The HTTP server: finds the route, checks the key, and lets the handler read the body.
+import { isAscii } from 'node:buffer';
 import { once } from 'node:events';
 import * as http from 'node:http';
 import * as https from 'node:https';
@@ -37,7 +38,8 @@ const LISTEN_HINTS: Record<string, string> = {
 
 function parseJsonBody(bytes: Buffer): unknown {
   try {
-    return JSON.parse(bytes.toString().replace(/^\uFEFF/, ''));
+    // Decoding UTF-8 takes longer than parsing the JSON.
+    return JSON.parse(bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8').replace(/^\uFEFF/, ''));
   } catch {
     throw new HttpError(400, `the body is ${bytes.length > 0 ? 'not valid JSON' : 'empty'}: send one JSON object`);
   }

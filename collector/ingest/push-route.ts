@@ -50,6 +50,17 @@ function readBatchHeader(text: string): BatchHeader {
   return validate(batchHeaderSchema, checkProtocol(value), `the ${BATCH_HEADER} header`, UPGRADE);
 }
 
+/** Joining them first would make a string too large for the young heap, which costs more than parsing them. */
+function bytesOf(lines: string[]): Buffer {
+  const bytes = Buffer.allocUnsafe(lines.reduce((sum, line) => sum + Buffer.byteLength(line) + 1, 0));
+  let at = 0;
+  for (const line of lines) {
+    at += bytes.write(line, at);
+    bytes[at++] = 0x0a;
+  }
+  return bytes.subarray(0, -1);
+}
+
 export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
   const { ingest } = core;
 
@@ -88,7 +99,7 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
     const site = siteOf(website_id, request);
     if (!lines?.length) throw new HttpError(400, `there are no lines in the body: ${remedy}`);
     const route = { site, source: source_id?.trim() || DEFAULT_SOURCE, maxLineBytes: core.config.system.maxLineBytes };
-    const counts = await ingest.lines(route, request.address, Buffer.from(lines.join('\n')));
+    const counts = await ingest.lines(route, request.address, bytesOf(lines));
     fleet.heard({ site: site.id, source: route.source, agent: request.address }, request.address, true);
     const { stored: accepted, rejected, filtered, reason } = counts;
     return { success: true, accepted, deduped: 0, rejected, ...(filtered > 0 && { filtered }), reason };

@@ -13,8 +13,8 @@ export interface DiskFile {
 }
 
 export interface Disk {
-  /** Opens for writing, and creates the file if it is missing. */
-  open(path: string): Promise<DiskFile>;
+  /** Opens for writing, and creates the file if it is missing. `syncsEachWrite`: a `sync` will follow every `write`. */
+  open(path: string, options?: { syncsEachWrite: boolean }): Promise<DiskFile>;
   makeFolder(path: string): Promise<void>;
   rename(from: string, to: string): Promise<void>;
   /** A missing file is no error. */
@@ -23,10 +23,12 @@ export interface Disk {
   syncFolder(path: string): Promise<void>;
 }
 
-function fileOf(handle: FileHandle): DiskFile {
+function fileOf(handle: FileHandle, writesThrough: boolean): DiskFile {
+  let isSynced = false;
   return {
     async write(parts, position) {
       const { bytesWritten } = await handle.writev(parts, position);
+      isSynced = writesThrough && bytesWritten > 0;
       // A disk that fills up takes a part and reports nothing. Writing the rest brings out the error.
       if (bytesWritten < parts.reduce((sum, part) => sum + part.length, 0)) {
         await this.write([Buffer.concat(parts).subarray(bytesWritten)], position + bytesWritten);
@@ -38,13 +40,21 @@ function fileOf(handle: FileHandle): DiskFile {
       }
     },
     truncate: (length) => handle.truncate(length),
-    sync: () => handle.datasync(),
+    async sync() {
+ if (!isSynced) await handle.datasync();
+ isSynced = false;
+},
     close: () => handle.close(),
   };
 }
 
 export const realDisk: Disk = {
-  open: async (path) => fileOf(await open(path, constants.O_WRONLY | constants.O_CREAT, 0o600)),
+  async open(path, options) {
+    // It saves a trip to the thread pool. Only on Linux does it promise as much as a sync.
+    const writesThrough = process.platform === 'linux' && options?.syncsEachWrite === true;
+    const flags = constants.O_WRONLY | constants.O_CREAT | (writesThrough ? constants.O_DSYNC : 0);
+    return fileOf(await open(path, flags, 0o600), writesThrough);
+  },
   async makeFolder(path) {
     await mkdir(path, { recursive: true, mode: 0o700 });
   },
