@@ -23,6 +23,8 @@ import { Sealer } from './store/sealer.ts';
 import { StoreFailure } from './store/store.ts';
 import { pageRoutes } from './web/page.ts';
 
+/** Each delays the start by some tens of milliseconds. The others' first lines wait for that instead. */
+const WARM_SITES = 4;
 const TEND_MS = 250;
 const SEAL_MS = 1000;
 /** A past day's segment is finished once it has not grown for this long. */
@@ -75,6 +77,7 @@ export class Daemon {
 
   async run(signal: AbortSignal): Promise<void> {
     const { core, fleet, outputs } = this;
+    for (const site of core.sites.all.slice(0, WARM_SITES)) site.parserOf(site.sources[0]?.id ?? '').warmUp();
     const url = await this.server.listen();
     core.log.info({ version: VERSION, dataDir: core.store.dataDir }, `listening on ${url}`);
 

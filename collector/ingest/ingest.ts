@@ -1,4 +1,5 @@
 // The one way into the store: a batch that starts at its stream's cursor is parsed, and commits with the moved cursor.
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { DIGEST_BYTES, digestOf } from '../../shared/mark.ts';
 import type { Batch, KnownCursor, Range, Receipt } from '../../shared/protocol.ts';
 import type { Locator, ParseContext, ParserState } from '../parse/types.ts';
@@ -27,6 +28,8 @@ interface Move {
   to: Cursor | null;
 }
 
+/** Parsing so much takes about as long as a sync. */
+const LARGE_BYTES = 256 * 1024;
 const TRIM_INTERVAL_MS = 3_600_000;
 const sender = ({ site, source, agent }: Route): Sender => ({ site: site.id, source, agent });
 const noCounts = (): Counts => ({ stored: 0, rejected: 0, filtered: 0 });
@@ -41,6 +44,7 @@ export class Ingest {
   private readonly turns = new Turns();
   private pushes = 0;
   private trimmed = 0;
+  private lastTurn: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly store: Store) {
     this.known = new Cursors(store);
@@ -74,6 +78,7 @@ export class Ingest {
   batch(route: Route, batch: Batch): Promise<Receipt> {
     return this.counted(route.agent !== undefined, async () => {
       await this.turn(route, batch);
+      if (batch.body.length >= LARGE_BYTES) await this.ownLoopTurn();
       const key = cursorKey(sender(route), batch.stream);
       const counts = noCounts();
       const { stream } = batch;
@@ -138,6 +143,12 @@ export class Ingest {
       maxLineBytes,
       locator: this.locator,
     };
+  }
+
+  /** One large batch in each round of the event loop, so that a commit's next step does not wait behind all of them. */
+  private ownLoopTurn(): Promise<unknown> {
+    this.lastTurn = this.lastTurn.then(() => nextTurn());
+    return this.lastTurn;
   }
 
   /** Commits as much of the batch as fits in one portion, and gives the rest of it. */

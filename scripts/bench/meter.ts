@@ -36,7 +36,8 @@ export class Meter {
   private readonly exited: Promise<unknown[]>;
 
   constructor([file = '', ...args]: string[]) {
-    this.child = spawn(file, args, { stdio: ['ignore', 'ignore', 'pipe'] });
+    // A bare environment, as under systemd: NODE_OPTIONS and the like would be measured too.
+    this.child = spawn(file, args, { env: { PATH: process.env.PATH }, stdio: ['ignore', 'ignore', 'pipe'] });
     this.child.stderr?.on('data', (text) => {
       this.output = (this.output + text).slice(-2000);
     });

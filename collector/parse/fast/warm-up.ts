@@ -29,6 +29,10 @@ export class WarmUp {
     private readonly hasDirectives: boolean,
   ) {}
 
+  hurry(): void {
+    while (this.slowLines < FIRST_AFTER) this.countSlowLine();
+  }
+
   countSlowLine(): void {
     const { grammar, hasDirectives } = this;
     const count = ++this.slowLines;
