@@ -91,6 +91,7 @@ export function learn(memory: Memory, { cursors, destination, isStill, now, log 
     if (!stream.isWeak || !stream.file?.listed || stream.file.path === stream.file.family || !isStill(stream)) continue;
     stream.detach(now);
     stream.state.trace.inode = '';
+    stream.state.seen = stream.next.offset;
   }
   for (const cursor of strangers) restore(memory, cursor, destination, now);
 
