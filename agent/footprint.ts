@@ -8,4 +8,15 @@ export function keepSmall(): void {
   setFlagsFromString('--no-wasm-dynamic-tiering');
   // A small young generation is collected often, which also frees the buffers of sent batches early.
   setFlagsFromString('--semi-space-growth-factor=1');
+  // An idle agent would spend as much on optimising its poll, and on shrinking its small heap, as on the polls.
+  setFlagsFromString('--no-opt');
+  setFlagsFromString('--no-memory-reducer-for-small-heaps');
+}
+
+let isOptimising = false;
+
+/** A backlog is worth it. */
+export function allowOptimising(): void {
+  if (!isOptimising) setFlagsFromString('--opt');
+  isOptimising = true;
 }

@@ -4,6 +4,7 @@ import type { Batch, KnownCursor, Receipt } from '../shared/protocol.ts';
 import type { Destination } from '../shared/tail/destination.ts';
 import { Backoff } from './backoff.ts';
 import type { Choice } from './choice.ts';
+import { allowOptimising } from './footprint.ts';
 import { asFailure, Failure } from './http/failure.ts';
 import { type Identity, Server } from './server.ts';
 import type { Settings } from './settings.ts';
@@ -75,6 +76,7 @@ export class Sender implements Destination {
   }
 
   send(batch: Batch, signal: AbortSignal): Promise<Receipt> {
+    if (batch.more) allowOptimising();
     return this.persist(signal, (server) => server.send(batch, signal));
   }
 
