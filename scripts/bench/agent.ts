@@ -13,7 +13,7 @@ import { Pair } from './pair.ts';
 
 const FILES = 100;
 const SETTLE_MS = 10_000;
-const IDLE_MS = 30_000;
+const IDLE_MS = 60_000;
 const WRITING_MS = 20_000;
 
 export async function benchAgent(): Promise<string[]> {

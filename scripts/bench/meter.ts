@@ -1,5 +1,5 @@
 // A process with its CPU time and peak memory, as Linux's /proc gives them.
-import { type ChildProcess, spawn } from 'node:child_process';
+import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 
@@ -23,6 +23,11 @@ function secondsAt(pid: number | string, field: number): number {
 /** The CPU seconds of all the children that have ended. */
 export function endedChildrenCpu(): number {
   return secondsAt('self', 16);
+}
+
+/** So that the next run's syncs do not pay for the files that the last one wrote and removed. */
+export function settleDisk(): void {
+  execFileSync('sync');
 }
 
 export function cpuOf(pid: number | undefined): number {

@@ -6,7 +6,7 @@ import { freePort } from '../../shared/testing/ports.ts';
 import { commandOf, type Program } from '../../shared/testing/process.ts';
 import { waitFor } from '../../shared/testing/wait.ts';
 import { COMBINED, LINES, logOf, type Workload } from './logs.ts';
-import { endedChildrenCpu, Meter } from './meter.ts';
+import { endedChildrenCpu, Meter, settleDisk } from './meter.ts';
 import { verify } from './verify.ts';
 
 export const KEY = 'benchmark-key';
@@ -78,6 +78,7 @@ export class Pair {
 export async function runOurs(setup: Setup = {}): Promise<Run> {
   const { workload = COMBINED, lines = LINES } = setup;
   const paths = [logOf(workload, lines)];
+  settleDisk();
   const pair = await Pair.create();
   const collector = await pair.readyCollector(setup);
   const [cpuBefore, started] = [collector.cpu + endedChildrenCpu(), performance.now()];

@@ -7,7 +7,7 @@ import { temporaryFolder } from '../../shared/testing/folder.ts';
 import { accepts, freePort } from '../../shared/testing/ports.ts';
 import { waitFor } from '../../shared/testing/wait.ts';
 import { COMBINED, LINES, logOf } from './logs.ts';
-import { Meter } from './meter.ts';
+import { Meter, settleDisk } from './meter.ts';
 import type { Run } from './pair.ts';
 import { verify } from './verify.ts';
 
@@ -44,6 +44,7 @@ export async function runRsyslog(program: string): Promise<Run> {
     writeFileSync(join(folder, `${name}.conf`), `global(workDirectory="${folder}")\n${QUEUE}\n${config}\n`);
     return new Meter([program, '-n', '-f', join(folder, `${name}.conf`), '-i', join(folder, `${name}.pid`)]);
   }
+  settleDisk();
   writeFileSync(join(folder, 'rules'), RULE);
   const receiver = start('receiver', receiverConfig(folder, port));
   await waitFor('rsyslog to listen', () => accepts(port));
