@@ -5,7 +5,7 @@ import { type Way, wayTo } from './client.ts';
 import type { Endpoint } from './endpoint.ts';
 import { unreachable } from './failure.ts';
 
-/** Two files' full windows. More would only queue at the collector. */
+/** A full window, and room for other files. More would only queue at the collector. */
 const MAX_CONNECTIONS = 12;
 /** Far above a page of cursors, which is the largest reply. */
 const MAX_REPLY_BYTES = 8 * 1024 * 1024;

@@ -49,6 +49,7 @@ function busy(): HttpError {
 export class Gate {
   private readonly holders = new Set<Holder>();
   private readonly queue = new Set<() => void>();
+  private aside = 0;
   private work = 0;
   private bytes = 0;
 
@@ -72,6 +73,13 @@ export class Gate {
       };
       this.queue.add(next);
     });
+  }
+
+  /** For a request that waits for something else before it enters. It holds as much as one in the queue. */
+  async waitAside(wait: () => Promise<void>): Promise<void> {
+    if (this.aside >= this.limits.queueLength / 4) throw busy();
+    this.aside++;
+    await wait().finally(() => this.aside--);
   }
 
   private ticket(holder: Holder, reserved: number): Ticket {

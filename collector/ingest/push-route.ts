@@ -78,8 +78,8 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
     const expected = context + end - start - skip;
     if (!overlong && expected > MAX_BODY_BYTES) throw tooLarge();
     // In a crowd, a batch that is early must not take the room that the one before it waits for.
-    const waited = gate.isCrowded;
-    if (waited) await ingest.turn(route, header);
+    const waited = gate.isCrowded && header.follows;
+    if (waited) await gate.waitAside(() => ingest.turn(route, header));
 
     const body = await request.body(expected);
     if (body.length < context || (overlong ? body.length > expected : body.length !== expected)) {

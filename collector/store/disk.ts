@@ -41,9 +41,9 @@ function fileOf(handle: FileHandle, writesThrough: boolean): DiskFile {
     },
     truncate: (length) => handle.truncate(length),
     async sync() {
- if (!isSynced) await handle.datasync();
- isSynced = false;
-},
+      if (!isSynced) await handle.datasync();
+      isSynced = false;
+    },
     close: () => handle.close(),
   };
 }
