@@ -2,6 +2,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { createGunzip } from 'node:zlib';
 import { MAX_BODY_BYTES } from '../../shared/protocol.ts';
+import { discard } from '../discard.ts';
 import type { Gate, Ticket } from './gate.ts';
 import { HttpError } from './route.ts';
 
@@ -18,6 +19,7 @@ function allocate(size: number): Buffer {
 
 function recycle(buffer: Buffer): void {
   if (buffer.length === SLAB_BYTES && spareSlabs.length < MAX_SPARE_SLABS) spareSlabs.push(buffer);
+  else discard(buffer);
 }
 
 export function tooLarge(): HttpError {
@@ -74,6 +76,7 @@ export class Body {
     const take = (chunk: Buffer): void => {
       if (this.length + chunk.length > MAX_BODY_BYTES) fail(tooLarge());
       else this.append(chunk, size);
+      discard(chunk);
     };
     const fail = (error: unknown): void => {
       source.off('data', take);

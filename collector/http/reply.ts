@@ -3,6 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { messageOf } from '../../shared/errors.ts';
 import type { Log } from '../../shared/log.ts';
 import { PROTOCOL_HEADER, PROTOCOL_VERSION } from '../../shared/protocol.ts';
+import { discard } from '../discard.ts';
 import { StoreFailure } from '../store/store.ts';
 import { HttpError, type Reply } from './route.ts';
 
@@ -33,6 +34,6 @@ export function send(request: IncomingMessage, response: ServerResponse, reply: 
     ...reply.headers,
   });
   response.end(body);
-  request.resume();
+  request.unpipe().on('data', discard).resume();
   if (!request.complete) setTimeout(() => request.complete || request.socket.destroy(), LINGER_MS).unref();
 }

@@ -1,4 +1,5 @@
 // Collects one call's records. Calls never overlap, so they all write to one buffer, and copy out of it when they end.
+import { discard } from '../discard.ts';
 import { FULL_BYTES, MEMORY, RECORDS } from './fast/memory.ts';
 import { DAY } from './time/zones.ts';
 import type { DayRun } from './types.ts';
@@ -64,7 +65,7 @@ export class Output {
     });
     let lent = size >= LEAST_POOLED_BYTES && size <= OUTPUT.length;
     const release = (): void => {
-      if (lent && pool.push(memory) > POOLED_BUFFERS) pool.shift();
+      if (lent && pool.push(memory) > POOLED_BUFFERS) discard(pool.shift() as Buffer);
       lent = false;
     };
     return { records, release };
