@@ -10,6 +10,7 @@ import { CONFIG_FLAG, loadConfig } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
 import { type Core, openCore } from '../core.ts';
 import { Daemon } from '../daemon.ts';
+import { keepSmall } from '../footprint.ts';
 import { loadSettings, naming } from '../settings.ts';
 import { Sites } from '../sites.ts';
 import { check } from './check.ts';
@@ -42,6 +43,7 @@ export async function serveCommand(args: string[]): Promise<number> {
     return 0;
   }
   if (flags.check && flags.once) throw new ConfigError('-check stores nothing and -once stores all: give one of them');
+  keepSmall();
   // Every source, output and request that is on its way listens for the stop.
   setMaxListeners(0);
   if (flags.check) return (await check(loadSettings(flags.config))) ? 0 : 1;
