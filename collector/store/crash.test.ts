@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
@@ -133,4 +133,22 @@ test('a commit that waits behind a failed one fails too, since it may build on i
   await second[0];
   assertHolds(dataDir, 0, 'after the failure');
   await store.close();
+});
+
+test('an acknowledged group of commits is kept when a power cut takes the unsynced end of the journal', async () => {
+  for (const segmentMaxBytes of [100, 10_000]) {
+    const dataDir = temporaryFolder();
+    const store = await openStore(dataDir, { segmentMaxBytes });
+    const empty = { runs: [{ ...runOf([]), bytes: Buffer.from(new ArrayBuffer(0)), lines: 0 }] };
+    await Promise.all([batch(0), batch(1), empty, batch(2), batch(3)].map((change) => store.commit(change)));
+    await store.close();
+    const journal = readFileSync(join(dataDir, 'journal'), 'utf8');
+    assert.match(journal, / \{\}\n$/);
+    writeFileSync(join(dataDir, 'journal'), journal.replace(/.*\n$/, ''));
+
+    const reopened = await openStore(dataDir, { segmentMaxBytes });
+    assert.equal(committed(reopened), 4);
+    assertHolds(dataDir, 4, `segments of ${segmentMaxBytes} bytes`);
+    await reopened.close();
+  }
 });

@@ -5,7 +5,7 @@ import { Appender } from './appender.ts';
 import type { Catalog, Update } from './catalog.ts';
 import type { Disk } from './disk.ts';
 import { Journal } from './journal.ts';
-import { type Change, type Plan, planCommit } from './plan.ts';
+import { type Changes, type Plan, planCommit } from './plan.ts';
 import { folderOf, plainPath, type Segment, sealedPath } from './segment.ts';
 
 export interface LedgerOptions {
@@ -31,7 +31,7 @@ export class Ledger {
   }
 
   /** Gives the files that another program removed or changed. Lines for those go to new segments. */
-  async append(changes: Change[]): Promise<string[]> {
+  async append(changes: Changes): Promise<string[]> {
     const { dataDir, segmentMaxBytes } = this.options;
     await this.ready();
     const plan = planCommit(this.catalog, changes, segmentMaxBytes);

@@ -16,6 +16,23 @@ export interface Change {
   notes?: Note[];
 }
 
+/** The changes of one commit. Their lines are checksummed as they come, while the disk is busy with the commit before. */
+export class Changes {
+  readonly runs: Run[] = [];
+  readonly notes: Note[] = [];
+  /** Of all the runs for one place. */
+  readonly crcs = new Map<string, number>();
+
+  add({ runs = [], notes = [] }: Change): void {
+    for (const run of runs) {
+      this.runs.push(run);
+      // An empty buffer can make zlib start again.
+      if (run.bytes.length > 0) this.crcs.set(placeKey(run), crc32(run.bytes, this.crcs.get(placeKey(run))));
+    }
+    for (const note of notes) this.notes.push(note);
+  }
+}
+
 export interface Write {
   /** As it will be after the write. */
   segment: Segment;
@@ -36,15 +53,18 @@ function fitting(bytes: Buffer, segment: Segment, maxBytes: number): number {
   return length === 0 && segment.bytes === 0 ? bytes.indexOf(NEWLINE) + 1 : length;
 }
 
-export function planCommit(catalog: Catalog, changes: Change[], segmentMaxBytes: number): Plan {
+export function planCommit(catalog: Catalog, changes: Changes, segmentMaxBytes: number): Plan {
   const touched: Write[] = [];
   const current = new Map<string, Write>();
+  const crcs = new Map(changes.crcs);
   let { nextId } = catalog;
 
   function writeTo({ area, site, day }: Place): Write {
     const key = placeKey({ area, site, day });
     const last = current.get(key);
     if (last?.segment.state === 'open') return last;
+    // The place's lines go to several segments, and each needs a checksum of its own.
+    if (last) crcs.delete(key);
     const open = last ? undefined : catalog.openSegment({ area, site, day });
     const segment: Segment = open
       ? { ...open }
@@ -55,7 +75,7 @@ export function planCommit(catalog: Catalog, changes: Change[], segmentMaxBytes:
     return write;
   }
 
-  for (const run of changes.flatMap((change) => change.runs ?? [])) {
+  for (const run of changes.runs) {
     if (run.bytes.length > 0 && run.bytes.at(-1) !== NEWLINE) throw new Error('a run must end with a newline');
     for (let rest = run.bytes; rest.length > 0; ) {
       const { segment, parts } = writeTo(run);
@@ -70,14 +90,12 @@ export function planCommit(catalog: Catalog, changes: Change[], segmentMaxBytes:
   }
 
   // Several batches of one stream each bring its cursor, and only the last one matters.
-  const notes = new Map(
-    changes.flatMap((change) => change.notes ?? []).map((note) => [`${note[0]}\n${note[1]}`, note]),
-  );
+  const notes = new Map(changes.notes.map((note) => [`${note[0]}\n${note[1]}`, note]));
   const writes = touched.filter(({ parts }) => parts.length > 0);
   const appends = writes.map(({ segment, from, parts }) => ({
     id: segment.id,
     from,
-    crc: parts.reduce((crc, part) => crc32(part, crc), 0),
+    crc: crcs.get(placeKey(segment)) ?? parts.reduce((crc, part) => crc32(part, crc), 0),
   }));
   return { writes, entry: { segments: touched.map(({ segment }) => segment), notes: [...notes.values()], appends } };
 }

@@ -9,7 +9,7 @@ import type { Catalog, Note } from './catalog.ts';
 import { type Disk, realDisk, UNFINISHED, writeFile } from './disk.ts';
 import { checkFormat, createFormat } from './format.ts';
 import { Ledger } from './ledger.ts';
-import type { Change } from './plan.ts';
+import { type Change, Changes } from './plan.ts';
 import { recover } from './recovery.ts';
 import { AREAS, folderOf, type Segment } from './segment.ts';
 import { readSegment } from './segment-file.ts';
@@ -35,7 +35,7 @@ export class StoreFailure extends Error {
 
 /** Changes that share one pair of syncs. */
 interface Group {
-  changes: Change[];
+  changes: Changes;
   written: Promise<void>;
   failure?: StoreFailure;
 }
@@ -98,10 +98,10 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
    */
   commit(change: Change): Promise<void> {
     if (!this.forming) {
-      const group: Group = { changes: [], written: this.inTurn(() => this.write(group)) };
+      const group: Group = { changes: new Changes(), written: this.inTurn(() => this.write(group)) };
       this.forming = group;
     }
-    this.forming.changes.push(change);
+    this.forming.changes.add(change);
     for (const note of change.notes ?? []) this.ahead.set(`${note[0]}\n${note[1]}`, note);
     return this.forming.written;
   }
@@ -162,7 +162,8 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
   private async write(group: Group): Promise<void> {
     if (group.failure) throw group.failure;
     this.forming = undefined;
-    if (!group.changes.some(({ runs, notes }) => runs?.length || notes?.length)) return;
+    const { runs, notes } = group.changes;
+    if (runs.length + notes.length === 0) return;
     const started = performance.now();
     try {
       for (const file of await this.ledger.append(group.changes)) {
@@ -171,14 +172,14 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
     } catch (error) {
       throw this.failed(error);
     }
-    for (const note of group.changes.flatMap(({ notes }) => notes ?? [])) {
+    for (const note of notes) {
       const key = `${note[0]}\n${note[1]}`;
       if (this.ahead.get(key) === note) this.ahead.delete(key);
     }
     if (this.failure) this.options.log.info('the store can be written again');
     this.failure = undefined;
     this.emit('commit', (performance.now() - started) / 1000);
-    if (group.changes.some(({ runs }) => runs?.length)) this.emit('change');
+    if (runs.length > 0) this.emit('change');
   }
 
   private failed(error: unknown): StoreFailure {
