@@ -3,7 +3,7 @@ import { ConfigError, codeOf, messageOf } from '../shared/errors.ts';
 import { helpText, parseFlags } from '../shared/flags.ts';
 import { lockFolder } from '../shared/lock.ts';
 import { log } from '../shared/log.ts';
-import { runProgram, stopSignal } from '../shared/program.ts';
+import { nameProcess, runProgram, stopSignal } from '../shared/program.ts';
 import { VERSION } from '../shared/version.ts';
 import { check } from './check.ts';
 import { Choice } from './choice.ts';
@@ -30,6 +30,7 @@ runProgram(async (args) => {
     return 0;
   }
   if (flags.check && flags.once) throw new ConfigError('-check sends nothing and -once sends all: give one of them');
+  nameProcess('nginxpulse-agent');
   keepSmall();
   // Every request that is on its way listens for the stop.
   setMaxListeners(0);

@@ -91,7 +91,8 @@ export class Sender implements Destination {
     let backoff: Backoff | undefined;
     let wasDown = false;
     try {
-      if (this.notBefore > performance.now()) await this.pause(this.notBefore - performance.now(), signal);
+      const early = this.notBefore - performance.now();
+      if (early > 0) await this.pause(early, signal);
       for (;;) {
         const { server, link } = this;
         const outcome = await attempt(server).catch(asFailure);

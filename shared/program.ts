@@ -1,4 +1,5 @@
 // How both programs start and end. Exit codes: 0 done, 1 failed or incomplete, 2 bad usage or config.
+import { writeFileSync } from 'node:fs';
 import { ConfigError, codeOf, messageOf } from './errors.ts';
 import { log } from './log.ts';
 
@@ -14,6 +15,15 @@ export function runProgram(main: (args: string[]) => Promise<number>): void {
   // Unless `main` says otherwise: an event loop that runs dry has not done the work.
   process.exitCode = 1;
   main(process.argv.slice(2)).then(exit, fail);
+}
+
+/** For top and pgrep, where Node 24 is called MainThread. `process.title` would wipe the arguments. */
+export function nameProcess(name: string): void {
+  try {
+    if (process.platform === 'linux') writeFileSync('/proc/self/comm', name);
+  } catch {
+    // A sandbox may have no /proc, or a read-only one.
+  }
 }
 
 /**

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { ConfigError } from '../../shared/errors.ts';
 import { helpText, parseFlags } from '../../shared/flags.ts';
 import { setLogDestination } from '../../shared/log.ts';
-import { stopSignal } from '../../shared/program.ts';
+import { nameProcess, stopSignal } from '../../shared/program.ts';
 import { VERSION } from '../../shared/version.ts';
 import { CONFIG_FLAG, loadConfig } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
@@ -43,6 +43,7 @@ export async function serveCommand(args: string[]): Promise<number> {
     return 0;
   }
   if (flags.check && flags.once) throw new ConfigError('-check stores nothing and -once stores all: give one of them');
+  nameProcess('nginxpulse-collector');
   keepSmall();
   // Every source, output and request that is on its way listens for the stop.
   setMaxListeners(0);

@@ -24,11 +24,18 @@ async function doMainJob(t: TestContext, bin: string, path: string): Promise<voi
   );
   if (!nginx) return;
   const running = [await rig.startCollector(), rig.start('agent')];
-  while (rig.written < 200) await fetch(`${nginx.url}/n/${rig.written++}/`);
-  await rig.allStored();
+  for (const lines of [100, 200]) {
+    while (rig.written < lines) await fetch(`${nginx.url}/n/${rig.written++}/`);
+    await rig.allStored();
+  }
   assert.match(await (await rig.fetch('/')).text(), /<!doctype html>/i);
   assert.equal((await rig.fetch('/api/status')).status, 200);
-  for (const program of running.reverse()) assert.equal(await program.stop(), 0, program.stderr);
+  for (const program of running.reverse()) {
+    assert.match(readFileSync(`/proc/${program.child.pid}/comm`, 'utf8'), /^nginxpulse-/);
+    assert.equal(await program.stop(), 0, program.stderr);
+    // Node's own warnings, and V8's about a flag that it no longer has, are no JSON.
+    assert.doesNotMatch(program.stderr, /^[^{\n]/m);
+  }
   assert.deepEqual(rig.tally(), { lost: 0, repeated: 0, rejected: 0 });
 }
 

@@ -19,7 +19,7 @@ export class Saver {
   soon(): void {
     if (this.timer || this.saving || this.isClosed || !this.memory.isDirty) return;
     const due = this.last.end + Math.max(this.gapMs(), PAUSE_FACTOR * this.last.took);
-    this.timer = setTimeout(() => this.save(), due - performance.now()).unref();
+    this.timer = setTimeout(() => this.save(), Math.max(0, due - performance.now())).unref();
   }
 
   async close(): Promise<void> {
