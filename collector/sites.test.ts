@@ -13,6 +13,11 @@ test("a site's id is the start of its name's MD5, and it is found by either", ()
   assert.throws(() => sitesOf({ name: 'abc' }, { name: 'B', id: '9001' }), /"abc" and "B" both have the id 9001/);
 });
 
+test('a name is found however its accents are composed', () => {
+  assert.equal(sitesOf({ name: 'Caf\u00e9', id: 'a' }).find('Cafe\u0301').id, 'a');
+  assert.equal(sitesOf({ name: 'Cafe\u0301', id: 'a' }).find('Caf\u00e9').id, 'a');
+});
+
 test('a source overrides key by key, but inherits no format once it names one', () => {
   const sources = [
     { id: 'zone', type: 'agent', parse: { timeZone: 'Asia/Tokyo' } },

@@ -83,7 +83,12 @@ export class Sites {
   }
 
   find(idOrName: string): Site | undefined {
-    return this.all.find(({ id }) => id === idOrName) ?? this.all.find(({ name }) => name === idOrName);
+    return (
+      this.all.find(({ id }) => id === idOrName) ??
+      this.all.find(({ name }) => name === idOrName) ??
+      // An accent can be saved in two ways that look the same.
+      this.all.find(({ name }) => name.normalize() === idOrName.normalize())
+    );
   }
 }
 
