@@ -223,6 +223,21 @@ async function check(setting, history) {
   assert.deepEqual(faults, { lost: [], repeated: [], foreign: [], rejects: [], falseAlarms: [] });
 }
 
+test('a copy belongs to the life that was truncated, not to an older one with the same header', async () => {
+  for (const timing of [
+    { looks: 13, late: 0 },
+    { looks: 22, late: 2 },
+  ]) {
+    await check({ header: true, appends: true, names: 'numbered', keep: 9, glob: false, batchSize: 5000 }, [
+      { do: 'rotate', kind: 'rename', compress: 'now', looks: 0, late: 0 },
+      { do: 'append', count: 1, width: 30 },
+      { do: 'stop agent', how: 'clean' },
+      { do: 'start agent' },
+      { do: 'rotate', kind: 'copytruncate', compress: 'never', ...timing },
+    ]);
+  }
+});
+
 test('every line that a reader could have had is stored once, whatever happens', { timeout: 7_200_000 }, async () => {
   await fc.assert(fc.asyncProperty(settings, fc.array(steps, { maxLength: 30, size: 'max' }), check), {
     seed: Number(process.env.SEED ?? 1),

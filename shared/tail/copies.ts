@@ -53,6 +53,7 @@ export async function copyVerdict(candidate: Candidate, originals: LogFile[], no
       // The original may have been truncated since this poll looked at it.
       if (stream && !original.isGzip && !(await holds(original, stream.next))) return 'maybe';
     } else if (related && (!isSmall || file.isGzip || isPacked || file.owedAs === undefined)) {
+      if (stream) file.copyOf = { stream, version: file.version };
       return stream && (file.isGzip || original.isGzip) ? 'copy' : 'maybe';
     } else if (isFresh) verdict = 'hesitant';
   }

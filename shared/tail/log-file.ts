@@ -46,6 +46,8 @@ export class LogFile implements Content, Holdable, Trace {
   start?: { offset: number; owesEarlier?: boolean };
   standing: Standing = 'open';
   stream?: Stream;
+  /** At this version, it was seen to be the beginning of that stream's file. */
+  copyOf?: { stream: Stream; version: number };
   /** Counts its changes. */
   version = 0;
   /** When it last grew, or lost its live name. */

@@ -103,7 +103,8 @@ export class Newcomers {
     for (const { stream, likeness } of open) {
       const { foundAt, trace } = stream.state;
       const fits = file.mtime <= trace.mtime && (isOlder || foundAt <= file.mtime);
-      if (likeness === 'short' && mayBeCopyOf(stream) && fits) return leave();
+      const wasCompared = file.copyOf?.stream === stream && file.copyOf.version === file.version;
+      if (likeness === 'short' && (wasCompared || (mayBeCopyOf(stream) && fits))) return leave();
     }
     attachBest(holders);
     if (file.stream) {

@@ -87,8 +87,10 @@ export class Seekers {
 export function attachBest(matches: Match[]): void {
   const isStale = ({ stream, candidate }: Match): number => Number(candidate.file.mtime < stream.state.trace.mtime);
   const distance = ({ stream, candidate }: Match): number => Math.abs(candidate.file.mtime - stream.state.trace.mtime);
+  // A stream's first line is known whether or not it was sent.
+  const known = ({ stream }: Match): number => Math.max(stream.next.offset, stream.state.lead.length);
   const ranked = matches.toSorted(
-    (a, b) => b.stream.next.offset - a.stream.next.offset || isStale(a) - isStale(b) || distance(a) - distance(b),
+    (a, b) => known(b) - known(a) || isStale(a) - isStale(b) || distance(a) - distance(b),
   );
   for (const { stream, candidate } of ranked) {
     if (!stream.file?.listed && !candidate.file.stream) stream.attach(candidate.file, candidate.opening);
