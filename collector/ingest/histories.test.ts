@@ -238,6 +238,25 @@ test('a copy belongs to the life that was truncated, not to an older one with th
   }
 });
 
+test('a short copy is known for one after a kill that left an old checkpoint', () =>
+  check({ header: false, appends: true, names: 'numbered', keep: 9, glob: false, batchSize: 5000 }, [
+    { do: 'stop agent', how: 'clean' },
+    { do: 'start agent' },
+    { do: 'append', count: 1, width: 30 },
+    { do: 'settle' },
+    { do: 'rotate', kind: 'copytruncate', compress: 'never', looks: 12, late: 2 },
+    { do: 'stop agent', how: 'killed' },
+  ]));
+
+test('a stream goes on in its gzip, not in a later file that has only the header', () =>
+  check({ header: true, appends: true, names: 'numbered', keep: 9, glob: false, batchSize: 5000 }, [
+    { do: 'append', count: 1, width: 30, torn: true },
+    { do: 'stop agent', how: 'clean' },
+    { do: 'rotate', kind: 'rename', compress: 'never', looks: 0, late: 0 },
+    { do: 'stop collector' },
+    { do: 'rotate', kind: 'rename', compress: 'delayed', looks: 0, late: 0 },
+  ]));
+
 test('every line that a reader could have had is stored once, whatever happens', { timeout: 7_200_000 }, async () => {
   await fc.assert(fc.asyncProperty(settings, fc.array(steps, { maxLength: 30, size: 'max' }), check), {
     seed: Number(process.env.SEED ?? 1),

@@ -121,7 +121,8 @@ function dissolve(memory: Memory, stream: Stream, wasLost: boolean, now: number)
   if (!file) return;
   stream.detach(now);
   memory.streams.delete(stream.id);
-  file.owedAs = stream.name;
+  // A rotated file that this run took up by itself may yet be a copy, so it is judged again.
+  if (state.foundAt < file.foundAt || file.owedAs) file.owedAs = stream.name;
   file.start = wasLost || state.origin === 0 ? undefined : { offset: state.origin, owesEarlier: state.owesEarlier };
 }
 

@@ -9,7 +9,7 @@ import type { Memory } from './memory.ts';
 import { byAge, shapeOf } from './names.ts';
 import type { TailerOptions } from './options.ts';
 import { lineStart } from './scan.ts';
-import { addTo, attachBest, isRotationOf, type Match, Seekers } from './seekers.ts';
+import { addTo, attachBest, dropLaterLives, isRotationOf, type Match, Seekers } from './seekers.ts';
 import { newStreamId, type Stream } from './stream.ts';
 
 /** Of the many files that may begin with one header line, so many are compared. */
@@ -45,6 +45,7 @@ export class Newcomers {
 
     await each((candidate) => seekers.attachByInode(candidate));
     await each(async (candidate) => void matches.set(candidate, await seekers.matchesOf(candidate)));
+    dropLaterLives(matches);
     attachBest([...matches.values()].flat().filter(({ stream, likeness }) => likeness === 'holds' && !stream.isWeak));
 
     for (const file of files) if (file.stream || file.isLive) this.index(file);

@@ -83,6 +83,22 @@ export class Seekers {
   }
 }
 
+/** Drops the matches of a weak stream with files that are too small for it, where an older file fits. */
+export function dropLaterLives(matches: Map<Candidate, Match[]>): void {
+  const oldest = new Map<Stream, number>();
+  for (const { stream, candidate, likeness } of [...matches.values()].flat()) {
+    const { file } = candidate;
+    if (likeness === 'holds' && file.mtime >= stream.state.trace.mtime && !stream.wasTruncatedIn(file))
+      oldest.set(stream, Math.min(file.mtime, oldest.get(stream) ?? file.mtime));
+  }
+  for (const [candidate, own] of matches) {
+    const { file } = candidate;
+    const fits = ({ stream }: Match): boolean =>
+      !stream.wasTruncatedIn(file) || file.mtime <= (oldest.get(stream) ?? file.mtime);
+    matches.set(candidate, own.filter(fits));
+  }
+}
+
 /** Where several fit, the longer stream goes first, to the oldest file that is as new as its own was. */
 export function attachBest(matches: Match[]): void {
   const isStale = ({ stream, candidate }: Match): number => Number(candidate.file.mtime < stream.state.trace.mtime);
