@@ -223,39 +223,40 @@ async function check(setting, history) {
   assert.deepEqual(faults, { lost: [], repeated: [], foreign: [], rejects: [], falseAlarms: [] });
 }
 
-test('a copy belongs to the life that was truncated, not to an older one with the same header', async () => {
-  for (const timing of [
-    { looks: 13, late: 0 },
-    { looks: 22, late: 2 },
-  ]) {
-    await check({ header: true, appends: true, names: 'numbered', keep: 9, glob: false, batchSize: 5000 }, [
-      { do: 'rotate', kind: 'rename', compress: 'now', looks: 0, late: 0 },
-      { do: 'append', count: 1, width: 30 },
-      { do: 'stop agent', how: 'clean' },
-      { do: 'start agent' },
-      { do: 'rotate', kind: 'copytruncate', compress: 'never', ...timing },
-    ]);
-  }
-});
+const usual = { header: true, appends: true, names: 'numbered', keep: 9, glob: false, batchSize: 5000 };
+const append = (count, width = 30, torn = false) => ({ do: 'append', count, width, torn });
+const rotate = (kind, compress, looks = 0, late = 0) => ({ do: 'rotate', kind, compress, looks, late });
+const stop = (how = 'clean') => ({ do: 'stop agent', how });
+const start = { do: 'start agent' };
 
-test('a short copy is known for one after a kill that left an old checkpoint', () =>
-  check({ header: false, appends: true, names: 'numbered', keep: 9, glob: false, batchSize: 5000 }, [
-    { do: 'stop agent', how: 'clean' },
-    { do: 'start agent' },
-    { do: 'append', count: 1, width: 30 },
-    { do: 'settle' },
-    { do: 'rotate', kind: 'copytruncate', compress: 'never', looks: 12, late: 2 },
-    { do: 'stop agent', how: 'killed' },
-  ]));
-
-test('a stream goes on in its gzip, not in a later file that has only the header', () =>
-  check({ header: true, appends: true, names: 'numbered', keep: 9, glob: false, batchSize: 5000 }, [
-    { do: 'append', count: 1, width: 30, torn: true },
-    { do: 'stop agent', how: 'clean' },
-    { do: 'rotate', kind: 'rename', compress: 'never', looks: 0, late: 0 },
-    { do: 'stop collector' },
-    { do: 'rotate', kind: 'rename', compress: 'delayed', looks: 0, late: 0 },
-  ]));
+/** Histories too rare for the few that CI plays. */
+const RARE = {
+  'a copy belongs to the life that was truncated, not to an older one with the same header': [
+    usual,
+    [rotate('rename', 'now'), append(1), stop(), start, rotate('copytruncate', 'never', 13)],
+  ],
+  'nor does the older one take a copy that lacks the last lines': [
+    usual,
+    [rotate('rename', 'now'), append(1), stop(), start, rotate('copytruncate', 'never', 22, 2)],
+  ],
+  'a short copy is known for one after a kill that left an old checkpoint': [
+    { ...usual, header: false },
+    [stop(), start, append(1), { do: 'settle' }, rotate('copytruncate', 'never', 12, 2), stop('killed')],
+  ],
+  'a stream goes on in its gzip, not in a later file that has only the header': [
+    usual,
+    [append(1, 30, true), stop(), rotate('rename', 'never'), { do: 'stop collector' }, rotate('rename', 'delayed')],
+  ],
+  'a backlog goes on in the copy, not in the gzip that is being made of it': [
+    { ...usual, header: false, names: 'dated', batchSize: 7 },
+    [append(40, 200), rotate('copytruncate', 'now', 22, 2)],
+  ],
+  'the gzip of a file that had only the header is no copy of the next file': [
+    { ...usual, names: 'dated', glob: true },
+    [append(5, 4), rotate('copytruncate', 'now', 19), stop(), rotate('rename', 'now')],
+  ],
+};
+for (const [name, [setting, history]] of Object.entries(RARE)) test(name, () => check(setting, history));
 
 test('every line that a reader could have had is stored once, whatever happens', { timeout: 7_200_000 }, async () => {
   await fc.assert(fc.asyncProperty(settings, fc.array(steps, { maxLength: 30, size: 'max' }), check), {

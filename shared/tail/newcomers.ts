@@ -9,7 +9,7 @@ import type { Memory } from './memory.ts';
 import { byAge, shapeOf } from './names.ts';
 import type { TailerOptions } from './options.ts';
 import { lineStart } from './scan.ts';
-import { addTo, attachBest, dropLaterLives, isRotationOf, type Match, Seekers } from './seekers.ts';
+import { addTo, attachBest, dropBeaten, isRotationOf, type Match, Seekers } from './seekers.ts';
 import { newStreamId, type Stream } from './stream.ts';
 
 /** Of the many files that may begin with one header line, so many are compared. */
@@ -45,8 +45,12 @@ export class Newcomers {
 
     await each((candidate) => seekers.attachByInode(candidate));
     await each(async (candidate) => void matches.set(candidate, await seekers.matchesOf(candidate)));
-    dropLaterLives(matches);
-    attachBest([...matches.values()].flat().filter(({ stream, likeness }) => likeness === 'holds' && !stream.isWeak));
+    dropBeaten(matches);
+    // A weak stream needs more than its digests, and gzip keeps a file's time.
+    const isSure = ({ stream, candidate: { file }, likeness }: Match): boolean =>
+      likeness === 'holds' &&
+      (!stream.isWeak || (file.isGzip && Math.abs(file.mtime - stream.state.trace.mtime) < 0.5));
+    attachBest([...matches.values()].flat().filter(isSure));
 
     for (const file of files) if (file.stream || file.isLive) this.index(file);
     if (candidates.some(({ file }) => !file.stream && !file.owedAs)) {

@@ -83,20 +83,26 @@ export class Seekers {
   }
 }
 
-/** Drops the matches of a weak stream with files that are too small for it, where an older file fits. */
-export function dropLaterLives(matches: Map<Candidate, Match[]>): void {
-  const oldest = new Map<Stream, number>();
-  for (const { stream, candidate, likeness } of [...matches.values()].flat()) {
-    const { file } = candidate;
-    if (likeness === 'holds' && file.mtime >= stream.state.trace.mtime && !stream.wasTruncatedIn(file))
-      oldest.set(stream, Math.min(file.mtime, oldest.get(stream) ?? file.mtime));
-  }
-  for (const [candidate, own] of matches) {
-    const { file } = candidate;
-    const fits = ({ stream }: Match): boolean =>
-      !stream.wasTruncatedIn(file) || file.mtime <= (oldest.get(stream) ?? file.mtime);
-    matches.set(candidate, own.filter(fits));
-  }
+/**
+ * Drops the matches that another of the same stream beats, whichever is looked at first: a gzip beside the plain file
+ * that it is being made from, and a file too small for a weak stream where an older one fits.
+ */
+export function dropBeaten(matches: Map<Candidate, Match[]>): void {
+  const holders = new Map<Stream, LogFile[]>();
+  for (const { stream, candidate, likeness } of [...matches.values()].flat())
+    if (likeness === 'holds') addTo(holders, stream, candidate.file);
+  const isBeaten = ({ stream, candidate: { file } }: Match): boolean => {
+    const isTooSmall = stream.wasTruncatedIn(file);
+    const fitsEarlier = (other: LogFile): boolean =>
+      !stream.wasTruncatedIn(other) && stream.state.trace.mtime <= other.mtime && other.mtime < file.mtime;
+    const beats = (other: LogFile): boolean => (isTooSmall ? fitsEarlier(other) : file.path === `${other.path}.gz`);
+    return (isTooSmall || file.isGzip) && (holders.get(stream) ?? []).some(beats);
+  };
+  for (const [candidate, own] of matches)
+    matches.set(
+      candidate,
+      own.filter((match) => !isBeaten(match)),
+    );
 }
 
 /** Where several fit, the longer stream goes first, to the oldest file that is as new as its own was. */
