@@ -235,7 +235,7 @@ const RARE = {
     usual,
     [rotate('rename', 'now'), append(1), stop(), start, rotate('copytruncate', 'never', 13)],
   ],
-  'nor does the older one take a copy that lacks the last lines': [
+  'an older life does not take a copy that lacks the last lines': [
     usual,
     [rotate('rename', 'now'), append(1), stop(), start, rotate('copytruncate', 'never', 22, 2)],
   ],
@@ -254,6 +254,39 @@ const RARE = {
   'the gzip of a file that had only the header is no copy of the next file': [
     { ...usual, names: 'dated', glob: true },
     [append(5, 4), rotate('copytruncate', 'now', 19), stop(), rotate('rename', 'now')],
+  ],
+  'a short copy is known for one under a glob, after a lost checkpoint': [
+    { ...usual, glob: true },
+    [stop('lost'), rotate('delete', 'never'), start, append(2, 200), rotate('copytruncate', 'never', 5, 2)],
+  ],
+  'what an old checkpoint took for its file is no evidence once the cursor is known': [
+    { ...usual, keep: 1 },
+    [
+      stop(),
+      append(2, 200),
+      start,
+      rotate('copytruncate', 'now', 26),
+      stop('killed'),
+      rotate('copytruncate', 'now', 0, 2),
+      append(1, 200),
+      start,
+      rotate('copytruncate', 'delayed', 10, 2),
+    ],
+  ],
+  'the size of what an old checkpoint took for its file is no loss': [
+    usual,
+    [stop(), append(2), start, { do: 'settle' }, stop('killed'), rotate('copytruncate', 'now'), append(5, 200, true)],
+  ],
+  'a life between two with the same header is still owed after a lost checkpoint': [
+    { ...usual, glob: true, batchSize: 7 },
+    [
+      append(40, 200),
+      rotate('copytruncate', 'now', 22, 2),
+      append(1, 200),
+      rotate('copytruncate', 'now'),
+      append(5, 30, true),
+      stop('zeroed'),
+    ],
   ],
 };
 for (const [name, [setting, history]] of Object.entries(RARE)) test(name, () => check(setting, history));

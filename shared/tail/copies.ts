@@ -52,10 +52,12 @@ export async function copyVerdict(candidate: Candidate, originals: LogFile[], no
     if (!(await isBeginningOf(file, original))) {
       // The original may have been truncated since this poll looked at it.
       if (stream && !original.isGzip && !(await holds(original, stream.next))) return 'maybe';
-    } else if (related && (!isSmall || file.isGzip || isPacked || file.owedAs === undefined)) {
-      if (stream) file.copyOf = { stream, version: file.version };
+      continue;
+    }
+    if (related && stream) file.copyOf = { stream, version: file.version };
+    if (related && (!isSmall || file.isGzip || isPacked || file.owedAs === undefined))
       return stream && (file.isGzip || original.isGzip) ? 'copy' : 'maybe';
-    } else if (isFresh) verdict = 'hesitant';
+    if (isFresh) verdict = 'hesitant';
   }
   return verdict;
 }

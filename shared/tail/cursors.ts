@@ -14,27 +14,28 @@ const hintSchema = z.tuple([
   z.literal(1),
   z.object({ inode: z.string(), birth: z.number(), size: z.int(), mtime: z.number() }),
   z.object({ length: z.int(), sum: z.string() }),
-  z.tuple([z.number(), z.number(), z.int(), z.boolean(), z.number()]),
+  z.tuple([z.number(), z.number(), z.int(), z.boolean(), z.number(), z.number()]),
 ]);
 
 type Hint = Pick<StreamState, 'trace' | 'lead' | 'origin' | 'owesEarlier' | 'foundAt'> & {
   since: number;
   sentAt: number;
+  weakAt: number;
 };
 
-export function hintOf({ state }: Stream, since: number, now: number): string {
+export function hintOf({ state, weakAt }: Stream, since: number, now: number): string {
   return JSON.stringify([
     1,
     state.trace,
     state.lead,
-    [since, now, state.origin, state.owesEarlier ?? false, state.foundAt],
+    [since, now, state.origin, state.owesEarlier ?? false, state.foundAt, weakAt],
   ]);
 }
 
 function readHint({ hint = '' }: Mark): Hint | undefined {
   try {
-    const [, trace, lead, [since, sentAt, origin, owesEarlier, foundAt]] = hintSchema.parse(JSON.parse(hint));
-    return { trace, lead, since, sentAt, origin, owesEarlier, foundAt };
+    const [, trace, lead, [since, sentAt, origin, owesEarlier, foundAt, weakAt]] = hintSchema.parse(JSON.parse(hint));
+    return { trace, lead, since, sentAt, origin, owesEarlier, foundAt, weakAt };
   } catch {
     return undefined;
   }
@@ -59,7 +60,12 @@ export function meet(stream: Stream, cursor: Position | null, destination: strin
     );
   }
   // What was learnt of its file since may have been of another life.
-  if (cursor.offset > committed.offset) stream.state.trace = readHint(cursor.mark)?.trace ?? stream.state.trace;
+  if (cursor.offset > committed.offset) {
+    const hint = readHint(cursor.mark);
+    stream.state.trace = hint?.trace ?? stream.state.trace;
+    stream.weakAt = Math.max(stream.weakAt, hint?.weakAt ?? 0);
+    if (stream.isWeak) stream.state.seen = cursor.offset;
+  }
   stream.state.takenBy = destination;
   stream.moveTo(positionOf(cursor));
 }
@@ -135,5 +141,6 @@ function restore(memory: Memory, cursor: KnownCursor, takenBy: string | undefine
   const committed = positionOf(cursor);
   const stream = memory.add({ id, name, committed, origin, lead, seen, trace, owesEarlier, takenBy, ...times });
   stream.unsought = true;
+  stream.weakAt = hint?.weakAt ?? 0;
   if (owesEarlier) stream.makeEarlier();
 }

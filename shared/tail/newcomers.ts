@@ -107,9 +107,9 @@ export class Newcomers {
     const isOlder = holders.every(({ stream }) => file.mtime < stream.state.trace.mtime);
     for (const { stream, likeness } of open) {
       const { foundAt, trace } = stream.state;
-      const fits = file.mtime <= trace.mtime && (isOlder || foundAt <= file.mtime);
       const wasCompared = file.copyOf?.stream === stream && file.copyOf.version === file.version;
-      if (likeness === 'short' && (wasCompared || (mayBeCopyOf(stream) && fits))) return leave();
+      const fits = file.mtime <= trace.mtime && (isOlder || wasCompared || foundAt <= file.mtime);
+      if (likeness === 'short' && mayBeCopyOf(stream) && fits) return leave();
     }
     attachBest(holders);
     if (file.stream) {
