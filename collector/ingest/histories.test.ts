@@ -288,6 +288,24 @@ const RARE = {
       stop('zeroed'),
     ],
   ],
+  'a short copy is kept in mind until the lines that were read past it have a receipt': [
+    { ...usual, glob: true, batchSize: 7 },
+    [{ do: 'stop collector' }, append(2, 200), rotate('copytruncate', 'delayed', 12, 2), stop()],
+  ],
+  'a file that was seen under the live name is owed, though its gzip looks like a copy': [
+    { ...usual, keep: 1, batchSize: 7 },
+    [
+      append(40, 30, true),
+      rotate('truncate', 'now', 15, 2),
+      rotate('rename', 'delayed', 8, 2),
+      append(40, 30, true),
+      rotate('truncate', 'now', 0, 2),
+    ],
+  ],
+  'a short copy made before its stream was found goes to no older life with the same header': [
+    { ...usual, appends: false, names: 'dated', glob: true },
+    [rotate('delete', 'delayed', 14), append(40, 200), rotate('copytruncate', 'never', 30, 2), stop('killed')],
+  ],
 };
 for (const [name, [setting, history]] of Object.entries(RARE)) test(name, () => check(setting, history));
 

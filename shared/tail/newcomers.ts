@@ -89,7 +89,7 @@ export class Newcomers {
       file.standing = 'left';
       return true;
     };
-    if (isAside && memory.isLeft(await candidate.contentKey())) return leave();
+    if (isAside && file.owedAs !== file.family && memory.isLeft(await candidate.contentKey())) return leave();
 
     const originals = new Set([
       ...(this.byFamily.get(file.family) ?? []).filter((other) => other.isLive).slice(0, MAX_ALIKE),
@@ -102,14 +102,18 @@ export class Newcomers {
     const open = matches.filter(({ stream }) => !stream.file);
     // A file that was seen under the live name is no copy.
     const mayBeCopyOf = (stream: Stream): boolean => isRotationOf(file, stream) && file.owedAs !== stream.name;
+    // Until the receipts have come, the copy may yet be needed.
+    const leaveFor = ({ next, state }: Stream): Promise<true> | true => next.offset > state.committed.offset || leave();
     const holders = open.filter(({ likeness }) => likeness === 'holds');
     // It is no rest of a weak stream if it is older than that, or was written in the lifetime of one that begins alike.
     const isOlder = holders.every(({ stream }) => file.mtime < stream.state.trace.mtime);
     for (const { stream, likeness } of open) {
       const { foundAt, trace } = stream.state;
       const wasCompared = file.copyOf?.stream === stream && file.copyOf.version === file.version;
-      const fits = file.mtime <= trace.mtime && (isOlder || wasCompared || foundAt <= file.mtime);
-      if (likeness === 'short' && mayBeCopyOf(stream) && fits) return leave();
+      const { head } = stream.next.mark;
+      const hasItsHead = head.length > lead.length && candidate.opening.length >= head.length;
+      const fits = file.mtime <= trace.mtime && (isOlder || wasCompared || hasItsHead || foundAt <= file.mtime);
+      if (likeness === 'short' && mayBeCopyOf(stream) && fits) return leaveFor(stream);
     }
     attachBest(holders);
     if (file.stream) {
@@ -121,7 +125,7 @@ export class Newcomers {
       // Lines were written and read between the copy and the truncation, so the copy has nothing new.
       // A file too small for the stream's head shares just a first line with it for certain, and is copied in no time.
       const lag = candidate.opening.length < stream.next.mark.head.length ? 0 : COPY_LAG_MS;
-      if (mayBeCopyOf(stream) && file.mtime <= stream.state.trace.mtime + lag) return leave();
+      if (mayBeCopyOf(stream) && file.mtime <= stream.state.trace.mtime + lag) return leaveFor(stream);
       // It may be being written again from its beginning, as `cp` and `scp` do.
       if (!hurry && file.owedAs && now - (stream.missingSince ?? 0) < COPY_WAIT_MS) return true;
     }
