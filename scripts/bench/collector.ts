@@ -8,7 +8,9 @@ import { BATCH_HEADER, encodeBatchHeader, INGEST_PATH, KEY_HEADER } from '../../
 import { trafficLines } from '../../shared/testing/traffic.ts';
 import { waitFor } from '../../shared/testing/wait.ts';
 import { COMBINED, LINES, logOf } from './logs.ts';
+import { settleDisk } from './meter.ts';
 import { KEY, Pair, SITE } from './pair.ts';
+import { median, ROUNDS } from './speed.ts';
 
 const AGENTS = 500;
 const BATCHES_EACH = 3;
@@ -28,7 +30,24 @@ async function post(pair: Pair, body: Buffer, headers: object = {}): Promise<{ c
   }
 }
 
+interface JsonRun {
+  rate: number;
+  peakMb: number;
+}
+
 /** One client, which waits for each reply before it sends more. */
+async function runJson(bodies: Buffer[]): Promise<JsonRun> {
+  settleDisk();
+  const pair = await Pair.create();
+  const collector = await pair.readyCollector();
+  const started = performance.now();
+  for (const body of bodies) await post(pair, body);
+  const rate = Math.round((1000 * LINES) / (performance.now() - started));
+  await collector.stop();
+  await pair.finish(LINES);
+  return { rate, peakMb: collector.peakMb };
+}
+
 export async function benchJson(): Promise<string[]> {
   const lines = readFileSync(logOf(COMBINED), 'latin1').trimEnd().split('\n');
   const rows: string[] = [];
@@ -38,15 +57,13 @@ export async function benchJson(): Promise<string[]> {
         JSON.stringify({ website_id: SITE, source_id: 'json', lines: lines.slice(n * size, (n + 1) * size) }),
       ),
     );
-    const pair = await Pair.create();
-    const collector = await pair.readyCollector();
-    const started = performance.now();
-    for (const body of bodies) await post(pair, body);
-    const rate = Math.round((1000 * LINES) / (performance.now() - started));
-    await collector.stop();
-    await pair.finish(LINES);
+    const runs: JsonRun[] = [];
+    while (runs.length < ROUNDS) runs.push(await runJson(bodies));
+    const rates = runs.map(({ rate }) => rate);
+    const spread = `${Math.min(...rates)} to ${Math.max(...rates)}`;
+    const peak = median(runs.map(({ peakMb }) => peakMb)).toFixed(0);
     rows.push(
-      `NginxPulse's JSON, ${size} lines a request: ${rate} lines a second, peak ${collector.peakMb.toFixed(0)} MB`,
+      `NginxPulse's JSON, ${size} lines a request: ${median(rates)} lines a second (${spread}), peak ${peak} MB`,
     );
   }
   return rows;

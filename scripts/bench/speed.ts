@@ -6,7 +6,7 @@ import { COMBINED, LINES, logOf, OTHER_FORMATS } from './logs.ts';
 import { type Run, runOurs } from './pair.ts';
 import { runRsyslog } from './rsyslog.ts';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 5);
+export const ROUNDS = Number(process.env.ROUNDS ?? 5);
 
 export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
