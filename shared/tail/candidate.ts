@@ -26,10 +26,15 @@ export class Candidate {
     return `${digestOf(this.opening).sum}:${await this.file.shortSize()}`;
   }
 
+  endsWithinHeadOf({ next }: Stream): boolean {
+    return this.opening.length < next.mark.head.length;
+  }
+
   /** The identity rule: a file holds a stream if its first bytes, and those before the offset, have the mark's digests. */
-  async likeness({ next, state }: Stream): Promise<Likeness> {
+  async likeness(stream: Stream): Promise<Likeness> {
+    const { next, state } = stream;
     const { file, opening } = this;
-    if (opening.length < next.mark.head.length) return startsWith(opening, state.lead) ? 'short' : 'other';
+    if (this.endsWithinHeadOf(stream)) return startsWith(opening, state.lead) ? 'short' : 'other';
     if (!startsWith(opening, next.mark.head)) return 'other';
     if (file.isGzip && state.unpacked && file.size === state.trace.size && file.mtime === state.trace.mtime)
       return 'holds';

@@ -110,8 +110,7 @@ export class Newcomers {
     for (const { stream, likeness } of open) {
       const { foundAt, trace } = stream.state;
       const wasCompared = file.copyOf?.stream === stream && file.copyOf.version === file.version;
-      const { head } = stream.next.mark;
-      const hasItsHead = head.length > lead.length && candidate.opening.length >= head.length;
+      const hasItsHead = stream.next.mark.head.length > lead.length && !candidate.endsWithinHeadOf(stream);
       const fits = file.mtime <= trace.mtime && (isOlder || wasCompared || hasItsHead || foundAt <= file.mtime);
       if (likeness === 'short' && mayBeCopyOf(stream) && fits) return leaveFor(stream);
     }
@@ -124,7 +123,7 @@ export class Newcomers {
       if (likeness === 'unfinished') return true;
       // Lines were written and read between the copy and the truncation, so the copy has nothing new.
       // A file too small for the stream's head shares just a first line with it for certain, and is copied in no time.
-      const lag = candidate.opening.length < stream.next.mark.head.length ? 0 : COPY_LAG_MS;
+      const lag = candidate.endsWithinHeadOf(stream) ? 0 : COPY_LAG_MS;
       if (mayBeCopyOf(stream) && file.mtime <= stream.state.trace.mtime + lag) return leaveFor(stream);
       // It may be being written again from its beginning, as `cp` and `scp` do.
       if (!hurry && file.owedAs && now - (stream.missingSince ?? 0) < COPY_WAIT_MS) return true;
