@@ -17,6 +17,14 @@ test('-check tries the first lines and changes nothing', async (t) => {
   assert.deepEqual([rig.records(), rig.rejects(), existsSync(String(rig.agent.stateDir))], [[], [], false]);
 });
 
+test('-check ends by counting unknown keys', async (t) => {
+  const rig = await readyRig(t);
+  rig.agent.pollIntervall = '1s';
+  const output = await runAgent(rig, 0, '-check');
+  assert.match(output, /did you mean pollInterval.*\nNothing failed, but 1 unknown key is ignored/s);
+  assert.doesNotMatch(output, /All is well/);
+});
+
 test('-check tries lines in UTF-16 and after a hole, and says when there are none to try', async (t) => {
   const rig = await readyRig(t);
   const lines = trafficLines(0, 30);

@@ -1,4 +1,5 @@
 // -check: goes the whole way that a line would, and names each mistake with its remedy. It changes nothing.
+import { countUnknownKeys } from '../shared/config/check.ts';
 import { messageOf } from '../shared/errors.ts';
 import { folderFault } from '../shared/folder.ts';
 import { printable } from '../shared/log.ts';
@@ -45,7 +46,8 @@ export async function check(settings: Settings): Promise<boolean> {
       await checkServer(server, route, files, say).catch((error) => say('FAIL', messageOf(error)));
     }
   }
-  process.stdout.write(problems ? `\n${problems} to fix.\n` : '\nAll is well.\n');
+  const ifNoProblem = settings.unknownKeys > 0 ? countUnknownKeys(settings.unknownKeys) : 'All is well.';
+  process.stdout.write(`\n${problems ? `${problems} to fix.` : ifNoProblem}\n`);
   return problems === 0;
 }
 
@@ -66,10 +68,20 @@ async function checkFiles(paths: string[], say: Say): Promise<string[]> {
   return files.flatMap(({ file, bytes }) => (bytes ? [file] : [])).slice(0, MAX_TRIED_FILES);
 }
 
-async function checkServer(server: Server, { websiteID }: RouteConfig, files: string[], say: Say): Promise<void> {
+async function checkServer(
+  server: Server,
+  { websiteID, sourceID }: RouteConfig,
+  files: string[],
+  say: Say,
+): Promise<void> {
   const { url } = server.endpoint;
-  if (await server.cursorPage(NEVER)) {
+  const page = await server.cursorPage(NEVER);
+  if (page) {
     say('ok', `${url} is a collector, takes the key, and knows the site`);
+    if (page.polled) {
+      const remedy = 'make it a source of type "agent" there, or use another sourceID for other files';
+      say('note', `${url} polls the source ${sourceID} too, so lines that both read are stored twice: ${remedy}`);
+    }
     for (const file of files) await tryFile(server, file, say);
     return;
   }

@@ -1,8 +1,10 @@
 // The keys of the agent's config. The descriptions also reach editors, through configs/agent.schema.json.
 import * as z from 'zod/mini';
 import { duration } from '../shared/config/duration.ts';
+import type { Guard } from '../shared/config/guards.ts';
 import { MAX_BODY_BYTES } from '../shared/protocol.ts';
 
+export const DEFAULT_SOURCE = 'agent';
 const KIB = 1024;
 /** Half of what the collector takes, which leaves room for a batch's context. */
 const MAX_BATCH_BYTES = MAX_BODY_BYTES / 2;
@@ -35,7 +37,9 @@ const url = z.string().check(
 
 const routeSchema = z.object({
   websiteID: described(name, "The site's id or name on the collector."),
-  sourceID: z._default(described(name, 'The source of that site whose parse settings apply.'), 'agent'),
+  sourceID: z.optional(
+    described(name, 'The source of that site whose parse settings apply. Default: the top-level one.'),
+  ),
   paths: described(
     z.array(z.string().check(z.trim(), z.minLength(1))).check(z.minLength(1)),
     'The live log files: names or globs. Rotated files are found without being listed.',
@@ -50,9 +54,9 @@ export const agentConfigSchema = z.object({
   accessKey: optionalText("One of the collector's access keys."),
   accessKeyFile: optionalText('A file that holds the key. It is read when accessKey is not set.'),
   websiteID: z.optional(routeSchema.shape.websiteID),
-  sourceID: routeSchema.shape.sourceID,
+  sourceID: z._default(described(name, 'The source of that site whose parse settings apply.'), DEFAULT_SOURCE),
   paths: z.optional(described(z.array(routeSchema.shape.paths.def.element), 'The live log files: names or globs.')),
-  routes: z.optional(described(z.array(routeSchema), 'Several sites or sources. Replaces websiteID, sourceID, paths.')),
+  routes: z.optional(described(z.array(routeSchema), 'Several sites or sources. Replaces websiteID and paths.')),
   name: z.optional(described(name, "This agent's name in records and in the status. Default: the host name.")),
   stateDir: optionalText('Where checkpoints are kept. Default: $STATE_DIRECTORY, else var/nginxpulse_agent.'),
 
@@ -85,5 +89,30 @@ export const agentConfigSchema = z.object({
   ),
 });
 
+/** The keys that guard access, with the ways in which people get them wrong. */
+export const GUARDS: Guard[] = [
+  {
+    key: 'tls.caFile',
+    otherNames: /^(tls|ssl)?(root|trusted)?cas?(file|path|certs?|bundle)?$/,
+    alsoIn: ['', 'routes'],
+  },
+  { key: 'tls.certFile', otherNames: /^(tls|ssl)?(client)?cert/, alsoIn: ['', 'routes'] },
+  { key: 'tls.keyFile', otherNames: /^(client|private)key(file|path)?$/, alsoIn: ['', 'routes'] },
+  { key: 'tls', otherNames: /tls|ssl|^https$/, alsoIn: ['routes'] },
+  { key: 'accessKeyFile', otherNames: /keys?(file|path)$/, alsoIn: ['routes'] },
+  {
+    key: 'accessKey',
+    otherNames: /^(access|api|auth|ingest|secret)?(key|token|secret|password)s?$/,
+    alsoIn: ['routes'],
+  },
+];
+
+export interface RouteConfig {
+  websiteID: string;
+  sourceID: string;
+  paths: string[];
+  /** Older agents sent a route with no `sourceID` to this source, so its checkpoint and cursors may be under that. */
+  formerSourceID?: string;
+}
+
 export type AgentConfig = z.infer<typeof agentConfigSchema>;
-export type RouteConfig = z.infer<typeof routeSchema>;

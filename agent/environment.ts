@@ -1,7 +1,6 @@
 // Each scalar key of the config can be set as NGINXPULSE_AGENT_<KEY_IN_SNAKE_CASE>, which beats the file.
 import type { core } from 'zod/mini';
-import { inputOf, isObject } from '../shared/config/spelling.ts';
-import { parseBoolean } from '../shared/flags.ts';
+import { fromVariable, inputOf, isObject } from '../shared/config/spelling.ts';
 
 export interface Overridden {
   value: unknown;
@@ -28,9 +27,7 @@ export function applyEnvironment(schema: core.$ZodType, written: unknown, env: N
     const text = env[variable]?.trim();
     if (!text) return value;
     origins[path.join('.')] = variable;
-    // Text that is not of the key's kind stays text, and the schema then says what is allowed.
-    if (def.type === 'number') return /^[+-]?\d+$/.test(text) ? Number(text) : text;
-    return def.type === 'boolean' ? (parseBoolean(text) ?? text) : text;
+    return fromVariable(def, text);
   };
 
   return { value: override(schema, written, []), origins };

@@ -6,6 +6,7 @@ import { log } from '../shared/log.ts';
 import { nameProcess, runProgram, stopSignal } from '../shared/program.ts';
 import { VERSION } from '../shared/version.ts';
 import { check } from './check.ts';
+import { adoptFormerCheckpoints } from './checkpoints.ts';
 import { Choice } from './choice.ts';
 import { Daemon } from './daemon.ts';
 import { keepSmall } from './footprint.ts';
@@ -42,6 +43,7 @@ runProgram(async (args) => {
   // Until the routes run there is nothing to reload, but the signal must not end the process.
   if (!flags.once) process.on('SIGHUP', () => {});
   await lockStateDir(settings.stateDir);
+  await adoptFormerCheckpoints(settings);
   const link = { settings, choice: new Choice(settings) };
   link.choice.save();
   if (flags.once) return (await sendOnce(link, stopSignal(1))) ? 0 : 1;

@@ -1,15 +1,13 @@
 // One site and source: the tailer of its files, its sender, and its reports to the collector.
-import { createHash } from 'node:crypto';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { log } from '../shared/log.ts';
 import type { Budget } from '../shared/tail/budget.ts';
 import type { Summary } from '../shared/tail/options.ts';
 import { Tailer } from '../shared/tail/tailer.ts';
 import { VERSION } from '../shared/version.ts';
+import { checkpointFileOf } from './checkpoints.ts';
 import type { RouteConfig } from './config.ts';
 import { type Link, Sender } from './sender.ts';
-import { routeKey } from './settings.ts';
 
 /** What NginxPulse means by an `initialTailBytes` of 0. */
 const DEFAULT_TAIL_BYTES = 8 * 1024 * 1024;
@@ -28,16 +26,15 @@ export class Route {
   constructor(config: RouteConfig, link: Link, budget: Budget, once: boolean) {
     const { settings } = link;
     const names = { site: config.websiteID, source: config.sourceID };
-    const digest = createHash('sha256').update(routeKey(config)).digest('hex').slice(0, 16);
     const tail = settings.initialTailBytes ?? -1;
     this.reportIntervalMs = Math.min(Math.max(5 * settings.flushInterval, FIRST_REPORT_MS), MAX_REPORT_INTERVAL_MS);
-    this.sender = new Sender({ agent: settings.name, ...names }, link, once);
+    this.sender = new Sender({ agent: settings.name, ...names }, link, once, config.formerSourceID);
     this.tailer = new Tailer({
       paths: config.paths,
       destination: this.sender,
       budget,
       log: log.child(names),
-      checkpointFile: join(settings.stateDir, `route-${digest}.json`),
+      checkpointFile: checkpointFileOf(settings.stateDir, config),
       pollIntervalMs: settings.pollInterval,
       flushIntervalMs: settings.flushInterval,
       partialLineTimeoutMs: settings.partialLineTimeout,

@@ -1,7 +1,7 @@
 // One route's destination: it tries again until there is a receipt, and moves on from a collector that stays down.
 import { log } from '../shared/log.ts';
-import type { Batch, KnownCursor, Receipt } from '../shared/protocol.ts';
-import type { Destination } from '../shared/tail/destination.ts';
+import type { Batch, Receipt } from '../shared/protocol.ts';
+import type { Destination, RouteCursor } from '../shared/tail/destination.ts';
 import { Backoff } from './backoff.ts';
 import type { Choice } from './choice.ts';
 import { allowOptimising } from './footprint.ts';
@@ -38,6 +38,7 @@ export class Sender implements Destination {
     private readonly identity: Identity,
     link: Link,
     private readonly once: boolean,
+    private readonly formerSource?: string,
   ) {
     this.use(link);
   }
@@ -63,15 +64,16 @@ export class Sender implements Destination {
     return this.servers.size > 1 ? this.link.choice.url : undefined;
   }
 
-  cursors(signal: AbortSignal): Promise<KnownCursor[] | undefined> {
+  cursors(signal: AbortSignal): Promise<RouteCursor[] | undefined> {
     return this.persist(signal, async (server) => {
-      let page = await server.cursorPage(signal);
-      const pages = page && [page.cursors];
-      while (page?.next) {
-        page = await server.cursorPage(signal, page.next);
-        pages?.push(page?.cursors ?? []);
-      }
-      return pages?.flat();
+      const own = await server.cursors(signal);
+      if (!own || this.formerSource === undefined) return own;
+      const streams = new Set(own.map(({ stream }) => stream));
+      const former = (await server.cursors(signal, this.formerSource)) ?? [];
+      return [
+        ...own,
+        ...former.flatMap((cursor) => (streams.has(cursor.stream) ? [] : { ...cursor, isInherited: true })),
+      ];
     });
   }
 

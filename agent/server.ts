@@ -39,8 +39,12 @@ export class Server {
   }
 
   /** Undefined from a NginxPulse. Asking changes nothing on either kind of server, so it also tells them apart. */
-  async cursorPage(signal: AbortSignal, after?: string): Promise<wire.CursorsReply | undefined> {
-    const reply = await this.ask({ ...this.envelope, type: 'cursors', after }, signal);
+  async cursorPage(
+    signal: AbortSignal,
+    after?: string,
+    source = this.envelope.source,
+  ): Promise<wire.CursorsReply | undefined> {
+    const reply = await this.ask({ ...this.envelope, source, type: 'cursors', after }, signal);
     if (this.kind !== 'collector' && isFromNginxPulse(reply)) {
       this.kind = 'nginxpulse';
       return undefined;
@@ -48,6 +52,17 @@ export class Server {
     const page = this.expect(wire.cursorsReplySchema, reply);
     this.kind = 'collector';
     return page;
+  }
+
+  /** All pages, of the route's own source unless another is named. */
+  async cursors(signal: AbortSignal, source?: string): Promise<wire.KnownCursor[] | undefined> {
+    let page = await this.cursorPage(signal, undefined, source);
+    const pages = page && [page.cursors];
+    while (page?.next) {
+      page = await this.cursorPage(signal, page.next, source);
+      pages?.push(page?.cursors ?? []);
+    }
+    return pages?.flat();
   }
 
   async send(batch: wire.Batch, signal: AbortSignal): Promise<wire.Receipt> {

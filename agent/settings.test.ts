@@ -70,6 +70,33 @@ test('routes replace the single one, and those of one site and source are joined
   assert.match(settings.warnings.join(), /routes replaces them/);
 });
 
+test('a route with no sourceID takes the top-level one', () => {
+  const routes = [
+    { websiteID: 'shop', paths: ['a'] },
+    { websiteID: 'shop', sourceID: 'own', paths: ['b'] },
+  ];
+  const sourcesOf = (more: object, env = {}): string[] =>
+    load({ routes, ...more }, env).routes.map(({ sourceID }) => sourceID);
+  assert.deepEqual(sourcesOf({ sourceID: 'top' }), ['top', 'own']);
+  assert.deepEqual(sourcesOf({}, { NGINXPULSE_AGENT_SOURCE_ID: 'set' }), ['set', 'own']);
+  assert.deepEqual(sourcesOf({}), ['agent', 'own']);
+});
+
+test('placeholders are filled in', () => {
+  const env = { KEY: 'k', HOST: 'localhost', SIZE: '7' };
+  const written = {
+    server: ['http://${HOST}:1'],
+    accessKey: '${KEY}',
+    batchSize: '${SIZE}',
+    paths: ['${DIR:-logs}/a'],
+  };
+  const { endpoints, batchSize, routes } = load(written, env);
+  assert.deepEqual(
+    [endpoints[0]?.url, endpoints[0]?.headers[KEY_HEADER], batchSize, routes[0]?.paths],
+    ['http://localhost:1', 'k', 7, ['logs/a']],
+  );
+});
+
 test('beyond loopback, batches are gzipped and a key in the clear gets one warning, which shows no password', () => {
   const { warnings, endpoints } = load({ server: 'http://ann:hunter2@logs.example:8089', accessKey: 'k' });
   assert.equal(warnings.length, 1);
@@ -90,6 +117,14 @@ test('each mistake is an error that says what is allowed, and shows no secret', 
     [{ paths: [] }, /paths is missing or empty/],
     [{ pollInterval: 5 }, /pollInterval is 5.*"500ms"/],
     [{ accessKey: 'hunter2\nhunter2' }, /one key on one line/],
+    [{ accessKey: '${KEY}' }, /accessKey needs the environment variable KEY/],
+    [{ accessKeys: ['hunter2'] }, /accessKeys looks like accessKey\./],
+    [{ routes: [{ websiteID: 'a', paths: ['a'], accessKey: 'hunter2' }] }, /belongs in the config itself/],
+    [{ tls: { ca: 'ca.pem' } }, /tls.ca looks like caFile/],
+    [{ caFile: 'ca.pem' }, /caFile, which belongs in tls/],
+    [{ ssl: { caFile: 'ca.pem' } }, /ssl looks like tls/],
+    [{ accessKeyFile: 'hunter2' }, /cannot read the access key file \(not shown/],
+    [{ server: 'hunter2hunter2hunter2' }, /server is "\*\*\*"/],
     [{ accessKeyFile: saved('\n') }, /is empty: it should hold the access key/],
     [{ server: https, tls: { caFile: saved('hunter2') } }, /tls.caFile: .* holds no certificate/],
     [{ server: https, tls: { keyFile: 'key.pem' } }, /tls.keyFile needs tls.certFile/],

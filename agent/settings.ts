@@ -4,8 +4,9 @@ import { hostname } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { checkConfig } from '../shared/config/check.ts';
 import { readJsonFile, readTextFile } from '../shared/config/json.ts';
+import type { KeyPath } from '../shared/config/spelling.ts';
 import { ConfigError } from '../shared/errors.ts';
-import { type AgentConfig, agentConfigSchema, type RouteConfig } from './config.ts';
+import { type AgentConfig, agentConfigSchema, DEFAULT_SOURCE, GUARDS, type RouteConfig } from './config.ts';
 import { applyEnvironment } from './environment.ts';
 import { type Endpoint, endpointOf } from './http/endpoint.ts';
 
@@ -16,11 +17,15 @@ export interface Settings extends AgentConfig {
   endpoints: Endpoint[];
   /** For the caller to show. */
   warnings: string[];
+  /** How many of the warnings are about a key that is ignored as unknown. */
+  unknownKeys: number;
 }
 
 export function loadSettings(file: string, env: NodeJS.ProcessEnv = process.env): Settings {
-  const { value, origins } = applyEnvironment(agentConfigSchema, readJsonFile(file), env);
-  const { config, warnings } = checkConfig(agentConfigSchema, value, { origin: file, origins });
+  const repeated: KeyPath[] = [];
+  const { value, origins } = applyEnvironment(agentConfigSchema, readJsonFile(file, repeated), env);
+  const options = { origin: file, origins, repeated, env, guards: GUARDS };
+  const { config, warnings, unknownKeys } = checkConfig(agentConfigSchema, value, options);
   // The environment beats the file, whichever of the two keys each of them uses.
   const accessKey = keyOf(origins.accessKeyFile && !origins.accessKey ? undefined : config.accessKey, config, env);
   const endpoints = [config.server].flat().map((url) => endpointOf(url, { ...config, accessKey }, env));
@@ -30,7 +35,7 @@ export function loadSettings(file: string, env: NodeJS.ProcessEnv = process.env)
     warnings.push(`the access key and the logs go to ${exposed.join(', ')} in the clear: use an https:// address`);
   }
   if (config.routes?.length && (config.websiteID || config.paths?.length)) {
-    warnings.push(`${file}: websiteID, sourceID and paths are ignored, because routes replaces them`);
+    warnings.push(`${file}: websiteID and paths are ignored, because routes replaces them`);
   }
   return {
     ...config,
@@ -39,6 +44,7 @@ export function loadSettings(file: string, env: NodeJS.ProcessEnv = process.env)
     routes: routesOf(config, file),
     endpoints: [...new Map(endpoints.map((endpoint) => [endpoint.url, endpoint])).values()],
     warnings,
+    unknownKeys,
   };
 }
 
@@ -69,9 +75,12 @@ function routesOf({ routes, websiteID, sourceID, paths }: AgentConfig, file: str
     throw new ConfigError(faults.flat().join('\n'));
   }
   const merged = new Map<string, RouteConfig>();
-  for (const route of routes) {
-    const earlier = merged.get(routeKey(route))?.paths ?? [];
-    merged.set(routeKey(route), { ...route, paths: [...new Set([...earlier, ...route.paths])] });
+  for (const written of routes) {
+    const route: RouteConfig = { ...written, sourceID: written.sourceID ?? sourceID };
+    if (written.sourceID === undefined && sourceID !== DEFAULT_SOURCE) route.formerSourceID = DEFAULT_SOURCE;
+    const earlier = merged.get(routeKey(route));
+    const paths = [...new Set([...(earlier?.paths ?? []), ...route.paths])];
+    merged.set(routeKey(route), { ...earlier, ...route, paths });
   }
   return [...merged.values()];
 }

@@ -177,11 +177,11 @@ test('init writes a private config, prints an agent config that fits it, and ove
 test("NginxPulse's own keys get one notice, a misspelt key a suggestion, and bad usage exit code 2", async (t) => {
   const rig = await Rig.create(t);
   Object.assign(rig.collector, { database: { driver: 'postgres' }, pvFilter: { excludeIPs: [] } });
-  Object.assign(rig.collector.system, { demoMode: false, logRetentionDay: 3 });
+  Object.assign(rig.collector.system, { demoMode: false, taskIntervall: '3s' });
   const check = rig.start('collector', '--check');
   assert.equal(await check.exited, 0);
   assert.equal(check.stderr.match(/no effect here: .*(database|demoMode)/g).length, 1);
-  assert.match(check.stderr, /logRetentionDay is ignored.*logRetentionDays/);
+  assert.match(check.stderr, /taskIntervall is ignored.*taskInterval/);
   for (const args of [['qurey'], ['-conifg'], ['-once', '-check']])
     assert.equal(await rig.start('collector', ...args).exited, 2);
 });

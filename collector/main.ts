@@ -1,4 +1,5 @@
 import { suggest } from '../shared/config/nearest.ts';
+import { withoutSecrets } from '../shared/config/secrets.ts';
 import { ConfigError } from '../shared/errors.ts';
 import { runProgram } from '../shared/program.ts';
 
@@ -20,6 +21,8 @@ runProgram(async (args) => {
   if (name === undefined || name.startsWith('-')) return (await import('./commands/serve.ts')).serveCommand(args);
   const load = COMMANDS.get(name);
   if (!load)
-    throw new ConfigError(`there is no command ${name}${suggest(name, [...COMMANDS.keys()]) || '; see -help'}`);
+    throw new ConfigError(
+      `there is no command ${withoutSecrets(name)}${suggest(name, [...COMMANDS.keys()]) || '; see -help'}`,
+    );
   return (await load())(args.toSpliced(at, 1));
 });

@@ -1,28 +1,31 @@
 // A config with everything that is made of it, so that all of its faults show before anything starts or changes.
+import type { Checked } from '../shared/config/check.ts';
+import { hidingSecretsOf } from '../shared/config/secrets.ts';
 import { ConfigError } from '../shared/errors.ts';
-import { loadConfig } from './config/load.ts';
+import { readConfig } from './config/load.ts';
 import type { Config } from './config/schema.ts';
 import { type HttpSettings, httpSettings } from './http/settings.ts';
 import { Sites } from './sites.ts';
 
-export interface Settings {
-  config: Config;
+export interface Settings extends Checked<Config> {
   sites: Sites;
   http: HttpSettings;
 }
 
 export function loadSettings(file: string | undefined): Settings {
-  const config = loadConfig(file);
-  return naming(file, () => {
-    const sites = new Sites(config.websites);
-    return { config, sites, http: httpSettings(config, sites) };
-  });
+  const checked = readConfig(file, process.env);
+  const sites = sitesOf(checked.config, file);
+  return { ...checked, sites, http: madeOf(checked.config, file, () => httpSettings(checked.config, sites)) };
 }
 
-/** Puts the config's file before the faults that `make` finds. */
-export function naming<T>(file: string | undefined, make: () => T): T {
+export function sitesOf(config: Config, file: string | undefined): Sites {
+  return madeOf(config, file, () => new Sites(config.websites));
+}
+
+/** Puts the config's file before the faults that `make` finds, and takes secrets out of them. */
+function madeOf<T>(config: Config, file: string | undefined, make: () => T): T {
   try {
-    return make();
+    return hidingSecretsOf(config, make);
   } catch (error) {
     throw error instanceof ConfigError && file ? new ConfigError(`${file}: ${error.message}`) : error;
   }

@@ -1,5 +1,6 @@
 // Command-line flags as Go reads them: long names after one dash or two, with `-x=v` or `-x v`.
 import { suggest } from './config/nearest.ts';
+import { withoutSecrets } from './config/secrets.ts';
 import { ConfigError } from './errors.ts';
 
 export interface Flag {
@@ -53,7 +54,7 @@ export function parseFlags<const Flags extends Record<string, Flag>>(
     flags[name] = Array.isArray(earlier) ? [...earlier, String(value)] : value;
   }
   if (positionals.length && !command.positionals) {
-    throw new ConfigError(`unexpected argument ${JSON.stringify(positionals[0])}; see -help`);
+    throw new ConfigError(`unexpected argument ${JSON.stringify(withoutSecrets(positionals[0] ?? ''))}; see -help`);
   }
   return { flags, positionals } as Arguments<Flags>;
 }

@@ -150,6 +150,8 @@ export const cursorsReplySchema = z.object({
   cursors: z.array(knownCursorSchema),
   /** The `after` of the next page, if there is one. */
   next: z.optional(streamId),
+  /** The collector also reads this source itself. */
+  polled: z.optional(z.boolean()),
 });
 
 export const trialReplySchema = z.object({

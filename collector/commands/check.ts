@@ -1,11 +1,14 @@
 // -check: says what the config means, tries what it names, and changes nothing.
+import { countUnknownKeys } from '../../shared/config/check.ts';
 import { messageOf } from '../../shared/errors.ts';
 import { folderFault } from '../../shared/folder.ts';
 import { printable } from '../../shared/log.ts';
+import { differencesOf } from '../config/nginxpulse.ts';
 import { checkOutputs } from '../outputs/databases.ts';
 import type { ParseSettings } from '../parse/types.ts';
 import type { Settings } from '../settings.ts';
 import { checkSources } from '../sources/check.ts';
+import { polledAndPushed } from '../sources/pushed.ts';
 import { checkFormat } from '../store/format.ts';
 
 function describe({ logType = 'nginx', logFormat, logRegex }: ParseSettings): string {
@@ -24,11 +27,21 @@ function storeFault(dataDir: string): string | undefined {
   }
 }
 
-export async function check({ config, sites, http }: Settings): Promise<boolean> {
+/** The config's own warnings have been logged. The one about NginxPulse's keys is no mistake. */
+function verdictOn({ warnings, unknownKeys, unsupported }: Settings, furtherWarnings: number): string {
+  if (unknownKeys > 0) return countUnknownKeys(unknownKeys);
+  const count = warnings.length - Math.min(1, unsupported.length) + furtherWarnings;
+  if (count === 0) return 'The config is good.';
+  return `Nothing failed, but see the ${count === 1 ? 'warning' : `${count} warnings`} above.`;
+}
+
+export async function check(settings: Settings): Promise<boolean> {
+  const { config, sites, http, unsupported } = settings;
   const { dataDir, accessKeys, logRetentionDays } = config.system;
   const fault = storeFault(dataDir);
   const sources = await checkSources(config, sites);
   const outputs = await checkOutputs(config.outputs);
+  const doubled = fault ? [] : polledAndPushed(dataDir, sites);
   const ok = fault === undefined && sources.ok && outputs.ok;
   const lines = [
     `Listens on ${http.address.host ?? ''}:${http.address.port}${http.basePath}${http.tls ? ' with TLS' : ''}`,
@@ -43,7 +56,9 @@ export async function check({ config, sites, http }: Settings): Promise<boolean>
     ]),
     ...sources.lines,
     ...outputs.lines,
-    ok ? 'The config is good.' : 'Something above needs mending.',
+    ...differencesOf(config, unsupported).map((text) => `Unlike NginxPulse: ${text}`),
+    ...doubled.map((text) => `Warning: ${text}`),
+    ok ? verdictOn(settings, doubled.length) : 'Something above needs mending.',
   ];
   process.stdout.write(lines.map((line) => `${printable(line)}\n`).join(''));
   return ok;

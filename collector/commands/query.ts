@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { ConfigError } from '../../shared/errors.ts';
 import { type Arguments, helpText, parseFlags } from '../../shared/flags.ts';
 import { log } from '../../shared/log.ts';
-import { CONFIG_FLAG, loadConfig } from '../config/load.ts';
+import { CONFIG_FLAG, loadStoreConfig } from '../config/load.ts';
 import { PRINTERS } from '../query/printers.ts';
 import { Search } from '../query/search.ts';
 import { Selection } from '../query/selection.ts';
@@ -69,7 +69,7 @@ export async function queryCommand(args: string[]): Promise<number> {
     throw new ConfigError('give only one of -top, -count and -follow');
   const limit = limitOf(flags);
 
-  const { system, websites } = loadConfig(flags.config);
+  const { system, websites } = loadStoreConfig(flags.config);
   const { dataDir } = system;
   const segments = [...readCatalog(dataDir).segments.values()];
   const selection = new Selection(flags, siteTest(flags.site, new Sites(websites), segments));

@@ -5,7 +5,7 @@ import { ConfigError } from '../../shared/errors.ts';
 import { helpText, parseFlags } from '../../shared/flags.ts';
 import { FolderInUse } from '../../shared/lock.ts';
 import { printable } from '../../shared/log.ts';
-import { CONFIG_FLAG, loadConfig } from '../config/load.ts';
+import { CONFIG_FLAG, loadStoreConfig } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
 import { openCore } from '../core.ts';
 import { Geo } from '../geo/geo.ts';
@@ -30,7 +30,7 @@ export async function replayCommand(args: string[]): Promise<number> {
     process.stdout.write(helpText(COMMAND));
     return 0;
   }
-  const config = loadConfig(flags.config);
+  const config = loadStoreConfig(flags.config);
   const sites = new Sites(config.websites);
   const site = flags.site === undefined ? undefined : sites.find(flags.site);
   if (flags.site !== undefined && !site) {

@@ -11,8 +11,8 @@ import type { Config } from '../config/schema.ts';
 import { type Core, openCore } from '../core.ts';
 import { Daemon } from '../daemon.ts';
 import { keepSmall } from '../footprint.ts';
-import { loadSettings, naming } from '../settings.ts';
-import { Sites } from '../sites.ts';
+import { loadSettings, sitesOf } from '../settings.ts';
+import type { Sites } from '../sites.ts';
 import { check } from './check.ts';
 import { pullOnce } from './once.ts';
 
@@ -51,7 +51,7 @@ export async function serveCommand(args: string[]): Promise<number> {
   if (flags.once) {
     // It listens nowhere, so the rules for that don't apply.
     const config = loadConfig(flags.config);
-    const sites = naming(flags.config, () => new Sites(config.websites));
+    const sites = sitesOf(config, flags.config);
     return withCore(config, sites, async (core) => ((await pullOnce(core, stopSignal(1))) ? 0 : 1));
   }
 

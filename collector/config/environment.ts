@@ -1,36 +1,50 @@
 // NginxPulse's environment variables. Each replaces one key of the config.
 import { parseJson } from '../../shared/config/json.ts';
-import { isObject } from '../../shared/config/spelling.ts';
+import { isObject, type KeyPath } from '../../shared/config/spelling.ts';
+import { ConfigError } from '../../shared/errors.ts';
 
-type Read = (text: string, variable: string) => unknown;
+type Read = (text: string, variable: string, repeated: KeyPath[]) => unknown;
 
 const asText: Read = (text) => text;
 /** What is no number stays text, so that the check of the config can show it. */
 const asNumber: Read = (text) => (/^[+-]?\d+$/.test(text) ? Number(text) : text);
-const asList: Read = (text, variable) => (text.startsWith('[') ? parseJson(text, variable) : text.split(','));
+const asList: Read = (text, ...rest) => (text.startsWith('[') ? parseJson(text, ...rest) : text.split(','));
+/** NginxPulse refuses a 0 here too. It would put the default in the place of the file's longer retention. */
+const asDays: Read = (text, variable, repeated) => {
+  if (Number(text) === 0) throw new ConfigError(`${variable} is 0: must be at least 1, or not be set`);
+  return asNumber(text, variable, repeated);
+};
 
 const VARIABLES: Record<string, [key: string, read: Read]> = {
   WEBSITES: ['websites', parseJson],
   ACCESS_KEYS: ['system.accessKeys', asList],
   SERVER_PORT: ['server.Port', asText],
   TASK_INTERVAL: ['system.taskInterval', asText],
-  LOG_RETENTION_DAYS: ['system.logRetentionDays', asNumber],
+  LOG_RETENTION_DAYS: ['system.logRetentionDays', asDays],
   LOG_PARSE_BATCH_SIZE: ['system.parseBatchSize', asNumber],
   HTTP_SOURCE_TIMEOUT: ['system.httpSourceTimeout', asText],
   LOG_DEST: ['system.logDestination', asText],
+  WEB_BASE_PATH: ['system.webBasePath', asText],
+  BACKFILL_MAX_DURATION_PER_RUN: ['system.backfillMaxDurationPerRun', asText],
+  BACKFILL_MAX_BYTES_PER_RUN: ['system.backfillMaxBytesPerRun', asNumber],
 };
 
-/** The config with the variables applied, and the variable that each such key came from. */
+export const isConfigVariable = (name: string): boolean => name === 'CONFIG_JSON' || Object.hasOwn(VARIABLES, name);
+
+/** The config with the variables applied, and the variable that each such key came from. It adds to `repeated`. */
 export function applyEnvironment(
   config: unknown,
   env: NodeJS.ProcessEnv,
+  repeated: KeyPath[] = [],
 ): { value: unknown; origins: Record<string, string> } {
   const origins: Record<string, string> = {};
   let value = config;
   for (const [variable, [key, read]] of Object.entries(VARIABLES)) {
     const text = env[variable]?.trim();
     if (!text) continue;
-    value = withKey(value, key.split('.'), read(text, variable));
+    const [steps, twice] = [key.split('.'), [] as KeyPath[]];
+    value = withKey(value, steps, read(text, variable, twice));
+    repeated.push(...twice.map((path) => [...steps, ...path]));
     origins[key] = variable;
   }
   return { value, origins };
@@ -42,7 +56,6 @@ function withKey(parent: unknown, [key, ...deeper]: string[], value: unknown): u
   const object = parent ?? {};
   if (!isObject(object)) return object;
   const isKey = ([written]: [string, unknown]): boolean => written.toLowerCase() === key.toLowerCase();
-  const entries = Object.entries(object);
-  const others = Object.fromEntries(entries.filter((entry) => !isKey(entry)));
-  return { ...others, [key]: withKey(entries.findLast(isKey)?.[1], deeper, value) };
+  const [spelling = key, inner] = Object.entries(object).findLast(isKey) ?? [];
+  return { ...object, [spelling]: withKey(inner, deeper, value) };
 }

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
-import { writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { test } from 'node:test';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
 import { listenAddress } from '../http/listen-address.ts';
-import { loadConfig } from './load.ts';
+import { loadConfig, readConfig } from './load.ts';
 
 const websites = [{ name: 'Main' }];
 
@@ -92,4 +92,35 @@ test("a site's id can't leave the store's folder", () => {
   for (const id of ['../up', '..', 'a/b', 'a\\b']) {
     assert.throws(() => loadConfig(saved({ websites: [{ name: 'A', id }] }), {}), /websites\[0\].id is/);
   }
+});
+
+test("NginxPulse's variables for the base path and the backfill, and its retention of 0", () => {
+  const env = { WEB_BASE_PATH: 'logs', BACKFILL_MAX_DURATION_PER_RUN: '3s', BACKFILL_MAX_BYTES_PER_RUN: '1024' };
+  const file = saved({ system: { logRetentionDays: 0 }, websites });
+  const { config, warnings } = readConfig(file, env);
+  const { webBasePath, backfillMaxDurationPerRun, backfillMaxBytesPerRun, logRetentionDays } = config.system;
+  assert.deepEqual(
+    [webBasePath, backfillMaxDurationPerRun, backfillMaxBytesPerRun, logRetentionDays],
+    ['logs', 3000, 1024, 30],
+  );
+  assert.match(warnings.join(), /default of 30 days, not for no limit/);
+  assert.throws(() => loadConfig(file, { LOG_RETENTION_DAYS: '0' }), /LOG_RETENTION_DAYS is 0/);
+  assert.throws(() => loadConfig(saved({ system: { logRetentionDays: -1 }, websites }), {}), /at least 0/);
+});
+
+test('a .env file is not loaded, and gets a warning if it sets what the collector would read', (t) => {
+  const before = process.cwd();
+  t.after(() => process.chdir(before));
+  process.chdir(temporaryFolder());
+  mkdirSync('configs/.env.local', { recursive: true });
+  writeFileSync('.env', '\uFEFFACCESS_KEYS=hush\r\nDB_DSN=x\r\n# LOG_DEST=file\r\nWEB_BASE_PATH=\r\nSERVER_PORT=1\r\n');
+  writeFileSync('.env.local', 'OTHER=1\nTASK_INTERVAL=""\n');
+  writeFileSync('configs/.env', 'export LOG_RETENTION_DAYS = 365\nDATA: "/hush"\n');
+  const file = saved({ system: { dataDir: '${DATA:-data}' }, websites });
+  const { config, warnings } = readConfig(file, { SERVER_PORT: '127.0.0.1:2' });
+  assert.deepEqual([config.system.accessKeys, config.system.logRetentionDays], [[], 30]);
+  assert.equal(warnings.length, 2);
+  assert.match(warnings[0], /\/\.env sets ACCESS_KEYS, but .* EnvironmentFile=/);
+  assert.match(warnings[1], /configs\/\.env sets LOG_RETENTION_DAYS, DATA, but/);
+  assert.doesNotMatch(warnings.join(), /hush/);
 });

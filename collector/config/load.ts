@@ -1,36 +1,77 @@
 // Reads the collector's config from its file and the environment.
 import { existsSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { checkConfig } from '../../shared/config/check.ts';
-import { parseJson, readJsonFile, readTextFile } from '../../shared/config/json.ts';
+import { resolve } from 'node:path';
+import { type Checked, checkConfig } from '../../shared/config/check.ts';
+import { parseJson, readJsonFile } from '../../shared/config/json.ts';
+import type { KeyPath } from '../../shared/config/spelling.ts';
 import { ConfigError } from '../../shared/errors.ts';
 import { log } from '../../shared/log.ts';
+import { gatherKeys } from './access-keys.ts';
+import { envFileWarnings } from './env-files.ts';
 import { applyEnvironment } from './environment.ts';
-import { type AccessKey, accessKeysSchema, type Config, collectorConfigSchema, UNSUPPORTED_KEYS } from './schema.ts';
+import { GUARDS } from './guards.ts';
+import { UNSUPPORTED_KEYS } from './nginxpulse.ts';
+import { type Config, collectorConfigSchema, DEFAULT_RETENTION_DAYS } from './schema.ts';
 
 export const DEFAULT_CONFIG_FILE = 'configs/nginxpulse_config.json';
 export const CONFIG_FLAG = { value: 'FILE', help: `The config. Default: ${DEFAULT_CONFIG_FILE}` } as const;
 
+const ZERO_RETENTION = `system.logRetentionDays is 0, which stands for the default of ${DEFAULT_RETENTION_DAYS} days, not for no limit`;
+
 /** Logs its warnings. Throws a ConfigError that lists every fault. */
 export function loadConfig(file: string | undefined, env: NodeJS.ProcessEnv = process.env): Config {
-  const { origin, written } = readWritten(file, env);
-  const { value, origins } = applyEnvironment(written, env);
-  const options = { origin, origins, unsupported: UNSUPPORTED_KEYS };
-  const { config, warnings } = checkConfig(collectorConfigSchema, value, options);
-  for (const warning of warnings) log.warn(warning);
-
-  const { system } = config;
-  const dataDir = resolve(system.dataDir ?? (env.STATE_DIRECTORY?.split(':')[0] || 'var/nginxpulse_data'));
-  const inline = trimmed(system.accessKeys);
-  const credential = join(env.CREDENTIALS_DIRECTORY ?? '', 'access-keys');
-  const useCredential = env.CREDENTIALS_DIRECTORY && inline.length === 0 && existsSync(credential);
-  const keysFile = system.accessKeysFile ?? (useCredential ? credential : undefined);
-  const accessKeys = [...inline, ...(keysFile ? readKeys(keysFile) : [])];
-  return { ...config, system: { ...system, dataDir, accessKeys } };
+  return readConfig(file, env).config;
 }
 
-function readWritten(file: string | undefined, env: NodeJS.ProcessEnv): { origin: string; written: unknown } {
-  if (env.CONFIG_JSON?.trim()) return { origin: 'CONFIG_JSON', written: parseJson(env.CONFIG_JSON, 'CONFIG_JSON') };
+/** For a command that only opens the store. It is run by hand, without the service's secrets, and gets no access keys. */
+export function loadStoreConfig(file: string | undefined): Config {
+  return readConfig(file, process.env, false).config;
+}
+
+/** As `loadConfig`, and also gives what it logged. */
+export function readConfig(file: string | undefined, env: NodeJS.ProcessEnv, needsSecrets = true): Checked<Config> {
+  const warnings: string[] = [];
+  const warn = (texts: string[]): void => {
+    for (const text of texts) log.warn(text);
+    warnings.push(...texts);
+  };
+  const repeated: KeyPath[] = [];
+  let found: Written | undefined;
+  try {
+    found = readWritten(file, env, repeated);
+  } finally {
+    // They may be why a config, or a part of it, is missing.
+    warn(envFileWarnings(file, found?.written, env));
+  }
+
+  const { origin, written } = found;
+  const { value, origins } = applyEnvironment(written, env, repeated);
+  const options = { origin, origins, repeated, env, needsSecrets, guards: GUARDS, unsupported: UNSUPPORTED_KEYS };
+  const checked = checkConfig(collectorConfigSchema, value, options);
+  warn(checked.warnings);
+  const { system } = checked.config;
+  if (system.logRetentionDays === 0) warn([`${origin}: ${ZERO_RETENTION}`]);
+  const keys = needsSecrets ? gatherKeys(system, origins['system.accessKeys'] ?? origin, env) : undefined;
+  warn(keys?.warnings ?? []);
+
+  const settled = {
+    dataDir: resolve(system.dataDir ?? (env.STATE_DIRECTORY?.split(':')[0] || 'var/nginxpulse_data')),
+    accessKeys: keys?.config ?? [],
+    logRetentionDays: system.logRetentionDays || DEFAULT_RETENTION_DAYS,
+  };
+  const config = { ...checked.config, system: { ...system, ...settled } };
+  return { ...checked, config, warnings, unknownKeys: checked.unknownKeys + (keys?.unknownKeys ?? 0) };
+}
+
+interface Written {
+  origin: string;
+  written: unknown;
+}
+
+function readWritten(file: string | undefined, env: NodeJS.ProcessEnv, repeated: KeyPath[]): Written {
+  if (env.CONFIG_JSON?.trim()) {
+    return { origin: 'CONFIG_JSON', written: parseJson(env.CONFIG_JSON, 'CONFIG_JSON', repeated) };
+  }
   if (file === undefined && !existsSync(DEFAULT_CONFIG_FILE)) {
     if (env.WEBSITES?.trim()) return { origin: 'the environment', written: {} };
     throw new ConfigError(
@@ -38,20 +79,5 @@ function readWritten(file: string | undefined, env: NodeJS.ProcessEnv): { origin
     );
   }
   const origin = file ?? DEFAULT_CONFIG_FILE;
-  return { origin, written: readJsonFile(origin) };
-}
-
-function readKeys(file: string): AccessKey[] {
-  const text = readTextFile(file, 'the access keys file').trim();
-  const list = text.startsWith('[') ? parseJson(text, file) : text.split('\n').filter((line) => !/^\s*#/.test(line));
-  const { config, warnings } = checkConfig(accessKeysSchema, list, { origin: file });
-  for (const warning of warnings) log.warn(warning);
-  return trimmed(config);
-}
-
-/** A blank key is no key. */
-function trimmed(keys: AccessKey[]): AccessKey[] {
-  return keys
-    .map((entry) => (typeof entry === 'string' ? entry.trim() : { ...entry, key: entry.key.trim() }))
-    .filter((entry) => (typeof entry === 'string' ? entry : entry.key) !== '');
+  return { origin, written: readJsonFile(origin, repeated) };
 }

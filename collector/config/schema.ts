@@ -6,6 +6,7 @@ import { sourceSchema } from '../sources/config.ts';
 import { parseKeys } from './parse-keys.ts';
 
 const MIB = 1024 * 1024;
+export const DEFAULT_RETENTION_DAYS = 30;
 
 const text = (description: string): z.ZodMiniString<string> => z.string().check(z.describe(description));
 const whole = (least: number, description: string): z.ZodMiniInt =>
@@ -48,7 +49,7 @@ const system = z.object({
   accessKeysFile: z.optional(text('A file with more keys: one a line, or a JSON list like accessKeys.')),
   allowAnonymous: z.prefault(z.boolean().check(z.describe('Listen beyond loopback without any key.')), false),
   taskInterval: duration('1m', 'How often a pull source with no pollInterval of its own is read.'),
-  logRetentionDays: z.prefault(whole(1, 'Days older than this are removed.'), 30),
+  logRetentionDays: z.prefault(whole(0, 'Days older than this are removed. 0: the default.'), DEFAULT_RETENTION_DAYS),
   maxStoreBytes: z.optional(whole(0, 'When the store grows past this, its oldest days are removed. 0: no limit.')),
   segmentMaxBytes: z.prefault(whole(1, 'The size at which a segment is finished and gzipped.'), 256 * MIB),
   maxLineBytes: z.prefault(whole(1, 'The longest line of a pull source or of a JSON push.'), MIB / 4),
@@ -97,29 +98,10 @@ export const collectorConfigSchema = z.object({
   outputs: z.prefault(outputsSchema, []),
 });
 
-/** NginxPulse's keys for what this product lacks. */
-export const UNSUPPORTED_KEYS = [
-  'database',
-  'pvFilter',
-  'alertPush',
-  ...['whitelist', 'autoDiscoverHosts', 'customLabel', 'tags'].map((key) => `websites.${key}`),
-  ...[
-    'accessKeyExpireDays',
-    'alertPush',
-    'demoMode',
-    'ipGeoApiUrl',
-    'ipGeoCacheLimit',
-    'language',
-    'mobilePwaEnabled',
-    'serverStatus',
-    'setupPassword',
-    'setupPasswordClear',
-  ].map((key) => `system.${key}`),
-];
-
 type Checked = z.output<typeof collectorConfigSchema>;
 
-/** As `loadConfig` gives it: `dataDir` is absolute, and `accessKeys` holds the keys from every place. */
+/** As `loadConfig` gives it: `dataDir` is absolute, `accessKeys` holds the keys from every place, and no retention is 0. */
 export type Config = Checked & { system: { dataDir: string } };
+export type SystemConfig = z.output<typeof system>;
 export type WebsiteConfig = z.output<typeof website>;
 export type AccessKey = z.output<typeof accessKeysSchema>[number];

@@ -1,8 +1,8 @@
 // Places addresses with an MMDB file. mmdb-lib decodes the records; the tree is walked here, as it is for every line.
 import { readFileSync } from 'node:fs';
 import { isIPv4, isIPv6 } from 'node:net';
-import { resolve } from 'node:path';
 import { Reader } from 'mmdb-lib';
+import { shownPath } from '../../shared/config/json.ts';
 import { ConfigError, codeOf } from '../../shared/errors.ts';
 import type { Locator } from '../parse/types.ts';
 import { geoBytes } from './place.ts';
@@ -31,7 +31,7 @@ export class MmdbLocator implements Locator {
       const code = codeOf(error);
       const problem = code?.match(/^E[A-Z]+$/) ? `cannot be read (${code})` : 'is no MMDB database';
       const remedy = 'name an unpacked .mmdb file of GeoLite2 or DB-IP, city or country';
-      throw new ConfigError(`system.geoDatabase: ${resolve(path)} ${problem}: ${remedy}`);
+      throw new ConfigError(`system.geoDatabase: ${shownPath(path, 'the geo database')} ${problem}: ${remedy}`);
     }
   }
 

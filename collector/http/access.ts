@@ -19,10 +19,11 @@ const plainAddress = (address: string): string => address.trim().replace(/^::fff
 
 function grantOf(entry: AccessKey, index: number, sites: Sites): Grant {
   if (typeof entry === 'string') return EVERYTHING;
-  const ids = entry.sites?.map((name) => {
+  const ids = entry.sites?.map((name, at) => {
     const site = sites.find(name);
     if (site) return site.id;
-    const fault = `system.accessKeys[${index}].sites has ${JSON.stringify(name)}, which is no site`;
+    // The name is not shown, since it may be the key.
+    const fault = `system.accessKeys[${index}].sites[${at}] is no site`;
     throw new ConfigError(`${fault}: the sites are ${listSites(sites.all)}`);
   });
   return { may: (role) => (entry.role ?? role) === role, allows: (id) => ids?.includes(id) ?? true };
@@ -31,10 +32,10 @@ function grantOf(entry: AccessKey, index: number, sites: Sites): Grant {
 function networksOf(written: string[]): BlockList {
   const networks = new BlockList();
   for (const [index, network] of written.entries()) {
-    const [address = '', bits] = network.trim().split('/');
+    const [, address = '', bits] = /^([^/]+)(?:\/(\d+))?$/.exec(network.trim()) ?? [];
     try {
       if (bits === undefined) networks.addAddress(address, familyOf(address));
-      else networks.addSubnet(address, Number.parseFloat(bits), familyOf(address));
+      else networks.addSubnet(address, Number(bits), familyOf(address));
     } catch {
       const fault = `server.trustedProxies[${index}] is ${JSON.stringify(network)}`;
       throw new ConfigError(`${fault}: must be an address or a network, such as "127.0.0.1" or "10.0.0.0/8"`);

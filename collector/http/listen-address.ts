@@ -32,6 +32,7 @@ export function listenAddress({ server, system }: Config): ListenAddress {
   if (hasKeys || system.allowAnonymous || isLoopback(address.host ?? '')) return address;
   throw new ConfigError(
     `server.Port is ${JSON.stringify(server.Port)} and there are no access keys, so anyone could read and write logs. ` +
+      'NginxPulse allows that, and this collector does not. ' +
       `Set system.accessKeys, or listen on "127.0.0.1:${address.port}", or set system.allowAnonymous to true`,
   );
 }

@@ -19,6 +19,7 @@ import type { Gate } from '../http/gate.ts';
 import { HttpError, type Route as HttpRoute, type Request } from '../http/route.ts';
 import { validate } from '../http/validate.ts';
 import { listSites, type Site } from '../sites.ts';
+import { isPolled, pushedWarning } from '../sources/pushed.ts';
 import type { Fleet } from '../status/fleet.ts';
 import type { Route } from './ingest.ts';
 import { trial } from './trial.ts';
@@ -63,6 +64,14 @@ function bytesOf(lines: string[]): Buffer {
 
 export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
   const { ingest } = core;
+  /** At most one for each source in the config. */
+  const warned = new Set<string>();
+
+  function warnIfPolled({ site, source }: Route, sender: string): void {
+    if (!isPolled(site, source) || warned.has(`${site.id} ${source}`)) return;
+    warned.add(`${site.id} ${source}`);
+    core.log.warn({ site: site.id, source }, pushedWarning(site, source, sender));
+  }
 
   function siteOf(written: string, { grant }: Request): Site {
     const site = core.sites.find(written) ?? core.sites.find(written.trim());
@@ -86,6 +95,7 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
       const fault = `the body has ${body.length} bytes where its header says ${expected}`;
       throw new HttpError(400, `${fault}: check that no proxy changes request bodies`);
     }
+    warnIfPolled(route, agent);
     const receipt = await ingest.batch(route, { ...header, follows: header.follows && !waited, body });
     fleet.heard({ site: route.site.id, source, agent }, request.address, !header.more);
     return { protocol, ...receipt };
@@ -99,6 +109,7 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
     const site = siteOf(website_id, request);
     if (!lines?.length) throw new HttpError(400, `there are no lines in the body: ${remedy}`);
     const route = { site, source: source_id?.trim() || DEFAULT_SOURCE, maxLineBytes: core.config.system.maxLineBytes };
+    warnIfPolled(route, request.address);
     const counts = await ingest.lines(route, request.address, bytesOf(lines));
     fleet.heard({ site: site.id, source: route.source, agent: request.address }, request.address, true);
     const { stored: accepted, rejected, filtered, reason } = counts;
@@ -110,7 +121,8 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
     await core.store.commit({});
     const rest = ingest.cursors(route).filter(({ stream }) => stream > after);
     const cursors = rest.slice(0, CURSORS_PER_PAGE);
-    return { protocol, cursors, next: rest.length > cursors.length ? cursors.at(-1)?.stream : undefined };
+    const next = rest.length > cursors.length ? cursors.at(-1)?.stream : undefined;
+    return { protocol, cursors, next, polled: isPolled(route.site, route.source) || undefined };
   }
 
   async function takeJson(request: Request): Promise<object> {

@@ -2,7 +2,7 @@
 import type { FileReport, Report } from '../../shared/protocol.ts';
 import type { Sender } from '../ingest/cursors.ts';
 import { addCounts, type Counts } from '../ingest/portion.ts';
-import type { Note } from '../store/catalog.ts';
+import type { Catalog, Note } from '../store/catalog.ts';
 import type { Store } from '../store/store.ts';
 import { Rate } from './rate.ts';
 
@@ -35,6 +35,11 @@ const SILENT_WITHOUT_REPORTS_MS = 15 * 60_000;
 const keyOf = ({ site, source, agent }: Sender): string => JSON.stringify([site, source, agent]);
 const bytesOf = (files: FileReport[]): number =>
   files.reduce((sum, { file, error = '' }) => sum + 100 + file.length + error.length, 0);
+
+/** The senders that a store remembers, for a process that does not hold its lock. */
+export function savedSenders(catalog: Catalog): (Sender & { lastContact: number })[] {
+  return [...catalog.notes(TABLE).values()] as Saved[];
+}
 
 export function isSilent({ lastContact, report }: Member, now: number): boolean {
   return now - lastContact > (report ? MISSED_REPORTS * report.intervalMs : SILENT_WITHOUT_REPORTS_MS);

@@ -1,8 +1,10 @@
 // Checks a config against its zod schema, and words what is wrong for the person who wrote it.
 import type { core, ZodMiniType } from 'zod/mini';
 import { ConfigError } from '../errors.ts';
-import { suggest } from './nearest.ts';
-import { type Findings, isObject, type KeyPath, respell } from './spelling.ts';
+import { keyOf, remarksOn } from './findings.ts';
+import { type Guard, plainPath } from './guards.ts';
+import { isSecretPlace, withoutSecrets } from './secrets.ts';
+import { Findings, isObject, type KeyPath, respell } from './spelling.ts';
 
 export interface CheckOptions {
   /** The file or the environment variable that the value came from. */
@@ -11,17 +13,29 @@ export interface CheckOptions {
   origins?: Record<string, string>;
   /** NginxPulse's keys for what this product lacks, without list indexes: `database`, `websites.whitelist`. */
   unsupported?: readonly string[];
+  guards?: readonly Guard[];
+  /** The variables that placeholders stand for. */
+  env?: NodeJS.ProcessEnv;
+  /** False where no secret is used, so that the variables which hold them need not be set. */
+  needsSecrets?: boolean;
+  /** The keys that the JSON text had twice, as `parseJson` finds them. */
+  repeated?: readonly KeyPath[];
 }
 
 export interface Checked<T> {
   config: T;
   /** For the caller to log. */
   warnings: string[];
+  /** How many of the warnings are about a key that is ignored as unknown. */
+  unknownKeys: number;
+  /** Those of the unsupported keys that the config has. */
+  unsupported: string[];
 }
 
-const SECRET_KEY = /(key|keys|secret|password|passphrase|token|headers|auth)$/i;
 /** Enough to recognise a value, and short enough for one line. */
 const MAX_SHOWN_LENGTH = 120;
+/** Words that people try as a key's role. Any other word there may be the key itself. */
+const USUAL_ROLE = /^(admin|all|both|root|write|writer|reader|read-?only|ro|rw)$/i;
 const KINDS: Record<string, string> = {
   string: 'text in double quotes',
   number: 'a number',
@@ -34,38 +48,48 @@ const KINDS: Record<string, string> = {
 
 /** Throws a ConfigError that lists every fault. A schema's own message should read on from the value: "must be ...". */
 export function checkConfig<T>(schema: ZodMiniType<T>, value: unknown, options: CheckOptions): Checked<T> {
-  const findings: Findings = { unknown: [], repeated: [] };
+  const findings = new Findings(options.env);
+  findings.repeated.push(...(options.repeated ?? []));
   const spelled = respell(schema, value, findings);
-  const warnings = wordFindings(findings, options);
+  const listed = (path: KeyPath): string | undefined =>
+    options.unsupported?.find((key) => key.toLowerCase() === plainPath(path));
+  const unsupported = [...new Set(findings.unknown.flatMap(({ path }) => listed(path) ?? []))];
+  const unknown = findings.unknown.filter(({ path }) => !listed(path));
+  const expansions = findings.expansions.filter(({ path }) => options.needsSecrets !== false || !isSecretPlace(path));
+  const remarks = remarksOn({ ...findings, unknown, expansions }, options.guards ?? []);
+  const faults = remarks.filter(({ kind }) => kind === 'fault');
+
   const result = schema.safeParse(spelled, { error: wordRule });
-  if (result.success) return { config: result.data, warnings };
-
-  const faults = result.error.issues.flatMap(narrow).map(({ path, message }) => {
+  for (const { path, message } of result.error?.issues.flatMap(narrow) ?? []) {
     const key = keyOf(path);
-    const elsewhere = Object.entries(options.origins ?? {}).find(([start]) =>
-      `${key}.`.replace('[', '.').startsWith(`${start}.`),
-    );
-    return `${elsewhere?.[1] ?? options.origin}: ${key || 'the config'} is ${show(spelled, path)}: ${message}`;
-  });
-  // A misspelt key is often the cause of a missing one.
-  throw new ConfigError([...faults, ...warnings].join('\n'));
-}
-
-function keyOf(path: KeyPath): string {
-  return path.map((step, i) => (typeof step === 'number' ? `[${step}]` : `${i ? '.' : ''}${String(step)}`)).join('');
-}
-
-function wordFindings({ unknown, repeated }: Findings, { origin, unsupported = [] }: CheckOptions): string[] {
-  const warnings = repeated.map((path) => `${origin}: ${keyOf(path)} is set twice; the last value counts`);
-  const lacking = new Set<string>();
-  for (const { path, known } of unknown) {
-    const plain = keyOf(path.filter((step) => typeof step !== 'number')).toLowerCase();
-    const listed = unsupported.find((key) => key.toLowerCase() === plain);
-    if (listed) lacking.add(listed);
-    else warnings.push(`${origin}: unknown key ${keyOf(path)} is ignored${suggest(String(path.at(-1)), known)}`);
+    if (faults.some((fault) => keyOf(fault.path) === key)) continue;
+    faults.push({
+      kind: 'fault',
+      path,
+      text: `${key || 'the config'} is ${show(spelled, path, findings)}: ${message}`,
+    });
   }
-  if (lacking.size) warnings.push(`${origin}: these NginxPulse keys have no effect here: ${[...lacking].join(', ')}`);
-  return warnings;
+
+  const line = ({ path, text }: { path: KeyPath; text: string }): string => `${originOf(path, options)}: ${text}`;
+  const warnings = remarks.filter(({ kind }) => kind !== 'fault').map(line);
+  if (unsupported.length > 0) {
+    warnings.push(`${options.origin}: these NginxPulse keys have no effect here: ${unsupported.join(', ')}`);
+  }
+  // A misspelt key is often the cause of a missing one.
+  if (!result.success || faults.length > 0) throw new ConfigError([...faults.map(line), ...warnings].join('\n'));
+  const unknownKeys = remarks.filter(({ kind }) => kind === 'unknown key').length;
+  return { config: result.data, warnings, unknownKeys, unsupported };
+}
+
+/** How -check ends when all that it tried works, but the config has keys that do nothing. */
+export function countUnknownKeys(count: number): string {
+  const keys = count === 1 ? '1 unknown key is' : `${count} unknown keys are`;
+  return `Nothing failed, but ${keys} ignored: see above, and correct or remove ${count === 1 ? 'it' : 'them'}.`;
+}
+
+function originOf(path: KeyPath, { origin, origins = {} }: CheckOptions): string {
+  const key = `${plainPath(path)}.`;
+  return Object.entries(origins).find(([start]) => key.startsWith(`${start.toLowerCase()}.`))?.[1] ?? origin;
 }
 
 function wordRule(issue: core.$ZodRawIssue): string {
@@ -105,22 +129,16 @@ function narrow(issue: core.$ZodIssue): core.$ZodIssue[] {
   return fitting?.flatMap((fault) => narrow({ ...fault, path: [...issue.path, ...fault.path] })) ?? [issue];
 }
 
-/** Lists and objects may hold secrets, and so may a URL's user part and query. */
-function show(config: unknown, path: KeyPath): string {
+/** Lists, objects and environment variables may hold secrets. So may any key beside a secret, if the two were swapped. */
+function show(config: unknown, path: KeyPath, { expansions }: Findings): string {
   const value = path.reduce((parent, step) => (parent as Record<PropertyKey, unknown> | undefined)?.[step], config);
   if (value === undefined) return 'missing';
   if (Array.isArray(value)) return value.length ? 'a list' : 'an empty list';
   if (isObject(value)) return 'an object';
-  // `accessKeys[0].role` is no secret, while `headers.Cookie` and `accessKeys[0]` are.
-  const names = path.filter((step) => typeof step === 'string');
-  if (SECRET_KEY.test(names.at(-1) ?? '') || names.includes('headers')) return 'a secret that is not shown';
-  const text = JSON.stringify(typeof value === 'string' ? withoutCredentials(value) : value);
+  const expansion = expansions.find((candidate) => keyOf(candidate.path) === keyOf(path));
+  if (expansion?.isWhole) return `set by \${${expansion.variables[0]}}`;
+  const isUsualRole = path.at(-1) === 'role' && USUAL_ROLE.test(String(value));
+  if (expansion || (isSecretPlace(path) && !isUsualRole)) return 'a secret that is not shown';
+  const text = JSON.stringify(typeof value === 'string' ? withoutSecrets(value) : value);
   return text.length > MAX_SHOWN_LENGTH ? `${text.slice(0, MAX_SHOWN_LENGTH)}...` : text;
-}
-
-function withoutCredentials(text: string): string {
-  return text
-    .replace(/^(\S*?\/\/)?\S*:\S*@/, '$1***@')
-    .replace(/^(\S*?\/\/)\S*@/, '$1***@')
-    .replace(/^(\S+:\/\/[^?]*\?).*/, '$1***');
 }

@@ -1,8 +1,10 @@
 // JSON as people save it: with a byte order mark, in UTF-16, with comments and trailing commas.
-import { readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
-import { ConfigError, codeOf, messageOf } from '../errors.ts';
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { type ParseError, parse, printParseErrorCode, visit } from 'jsonc-parser';
+import { ConfigError, codeOf } from '../errors.ts';
+import { secretsIn } from './secrets.ts';
+import type { KeyPath } from './spelling.ts';
 
 const SYNTAX_HINTS: Record<string, string> = {
   InvalidEscapeCharacter: 'a backslash in a string must be doubled, as in "C:\\\\logs" or "\\\\S+"',
@@ -19,15 +21,22 @@ const READ_HINTS: Record<string, string> = {
   EISDIR: 'it is a folder; name a file',
 };
 
+/** For a file that can't be read. Where a key's file is asked for, people also write the key itself. */
+export function shownPath(path: string, what: string): string {
+  const isInFolder = dirname(path) !== '.' && existsSync(dirname(path));
+  const isFileName = isInFolder || /\.\w{1,5}$|^\.{0,2}(\/[a-z][a-z\d_.-]*)+$/.test(path);
+  const mayBeSecret = !isFileName && (/key/i.test(what) || secretsIn(path).length > 0);
+  return mayBeSecret ? '(not shown, as it may be a secret and not the name of a file)' : resolve(path);
+}
+
 /** The text of a small file of settings. `what` says in an error what the file is for. */
 export function readTextFile(path: string, what: string): string {
   let bytes: Buffer;
   try {
     bytes = readFileSync(path);
   } catch (error) {
-    throw new ConfigError(
-      `cannot read ${what} ${resolve(path)}: ${READ_HINTS[codeOf(error) ?? ''] ?? messageOf(error)}`,
-    );
+    const code = codeOf(error) ?? '';
+    throw new ConfigError(`cannot read ${what} ${shownPath(path, what)}: ${READ_HINTS[code] ?? code}`);
   }
   const encoding = encodingOf(bytes);
   try {
@@ -44,14 +53,33 @@ function encodingOf([first, second]: Buffer): string {
   return 'utf-8';
 }
 
-/** `origin` names the file or the environment variable. An error never quotes the text, which may hold secrets. */
-export function parseJson(text: string, origin: string): unknown {
+/** The keys that one object has twice, of which a JSON parser keeps only the last. */
+function repeatedKeys(text: string): KeyPath[] {
+  const repeated: KeyPath[] = [];
+  const open: Set<string>[] = [];
+  visit(text, {
+    onObjectBegin: () => void open.push(new Set()),
+    onObjectEnd: () => void open.pop(),
+    onObjectProperty(key, _offset, _length, _line, _column, pathOf) {
+      if (open.at(-1)?.has(key)) repeated.push([...pathOf(), key]);
+      open.at(-1)?.add(key);
+    },
+  });
+  return repeated;
+}
+
+/**
+ * `origin` names the file or the environment variable. Keys that are set twice are added to `repeated`. An error never
+ * quotes the text, which may hold secrets.
+ */
+export function parseJson(text: string, origin: string, repeated?: KeyPath[]): unknown {
   if (text.includes('\0')) throw new ConfigError(`${origin} holds NUL bytes: save it as UTF-8`);
   if (text.trim() === '') throw new ConfigError(`${origin} is empty: it should hold JSON`);
   const errors: ParseError[] = [];
   // Ctrl-Z is how old Windows tools end a file.
   const value: unknown = parse(text.replace(/\x1a\s*$/, ''), errors, { allowTrailingComma: true });
   const [first] = errors;
+  repeated?.push(...repeatedKeys(text));
   if (!first) return value;
   const lines = text.slice(0, first.offset).split(/\r\n|\r|\n/);
   const place = `line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`;
@@ -60,6 +88,6 @@ export function parseJson(text: string, origin: string): unknown {
   throw new ConfigError(`${origin}, ${place}: not valid JSON: ${problem}`);
 }
 
-export function readJsonFile(path: string): unknown {
-  return parseJson(readTextFile(path, 'the config file'), path);
+export function readJsonFile(path: string, repeated?: KeyPath[]): unknown {
+  return parseJson(readTextFile(path, 'the config file'), path, repeated);
 }

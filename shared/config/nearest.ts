@@ -1,6 +1,7 @@
+const plain = (text: string): string => text.toLowerCase().replace(/[-_\s]/g, '');
+
 /** The candidate that `word` is most likely a slip for, if any is close. */
 export function nearest(word: string, candidates: readonly string[]): string | undefined {
-  const plain = (text: string): string => text.toLowerCase().replace(/[-_\s]/g, '');
   let best: string | undefined;
   let least = Math.max(2, word.length / 3) + 0.5;
   for (const candidate of candidates) {
@@ -10,14 +11,21 @@ export function nearest(word: string, candidates: readonly string[]): string | u
   return best;
 }
 
+/** Stricter than `nearest`, which takes "code" for "role": one slip in a short name, and up to three in a long one. */
+export function isTypoOf(word: string, name: string): boolean {
+  return editDistance(plain(word), plain(name)) <= Math.min(3, Math.ceil(name.length / 5));
+}
+
+/** A letter that is missing, added or wrong counts 1, and so do two neighbours that changed places. */
 function editDistance(a: string, b: string): number {
-  let above = Array.from({ length: b.length + 1 }, (_, j) => j);
+  let [earlier, above] = [[] as number[], Array.from({ length: b.length + 1 }, (_, j) => j)];
   for (let i = 0; i < a.length; i++) {
     const row = [i + 1];
     for (let j = 0; j < b.length; j++) {
-      row.push(Math.min((row[j] ?? 0) + 1, (above[j + 1] ?? 0) + 1, (above[j] ?? 0) + Number(a[i] !== b[j])));
+      const swapped = a[i] === b[j - 1] && a[i - 1] === b[j] ? (earlier[j - 1] ?? 0) + 1 : Infinity;
+      row.push(Math.min((row[j] ?? 0) + 1, (above[j + 1] ?? 0) + 1, (above[j] ?? 0) + Number(a[i] !== b[j]), swapped));
     }
-    above = row;
+    [earlier, above] = [above, row];
   }
   return above[b.length] ?? 0;
 }

@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import * as z from 'zod/mini';
 import type { KnownCursor, Mark } from '../protocol.ts';
 import { NO_BYTES, type Position } from './content.ts';
+import type { RouteCursor } from './destination.ts';
 import type { Memory } from './memory.ts';
 import { isEarlierId, type Stream, type StreamState } from './stream.ts';
 
@@ -71,7 +72,7 @@ export function meet(stream: Stream, cursor: Position | null, destination: strin
 }
 
 export interface Lesson {
-  cursors: KnownCursor[];
+  cursors: RouteCursor[];
   destination: string | undefined;
   /** Whether a stream has been still since the cursors were asked for. */
   isStill(stream: Stream): boolean;
@@ -110,7 +111,7 @@ export function learn(memory: Memory, { cursors, destination, isStill, now, log 
     const forgotten = !cursor && firstSentAt >= oldest && now - receiptAt < SURELY_KEPT_MS && !(destination ?? takenBy);
     const start = { offset: origin, mark: { head: committed.mark.head, tail: NO_BYTES } };
     meet(stream, forgotten ? start : cursor, destination, log);
-    stream.unknown = !cursor;
+    stream.unknown = !cursor || cursor.isInherited === true;
   }
 
   if (wasLost) {

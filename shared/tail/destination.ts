@@ -1,9 +1,14 @@
 // Where a tailer's batches go: a collector over HTTP for the agent, `ingest` itself for a local source.
 import type { Batch, KnownCursor, Receipt } from '../protocol.ts';
 
+export interface RouteCursor extends KnownCursor {
+  /** The collector holds it under the route's former name, so under the present one the stream is new to it. */
+  isInherited?: boolean;
+}
+
 export interface Destination {
   /** The cursors held for this route; undefined from a server that keeps none. Retries as `send` does. */
-  cursors(signal: AbortSignal): Promise<KnownCursor[] | undefined>;
+  cursors(signal: AbortSignal): Promise<RouteCursor[] | undefined>;
   /**
    * Tries until there is a receipt. Rejects with `TooLarge`, with the signal's reason, or with the failure that ends a
    * run that may not wait for ever. The body's memory is the tailer's again once the promise settles.

@@ -80,6 +80,15 @@ export class Memory {
     return stream;
   }
 
+  /** Takes over the streams of another checkpoint that this one lacks, for a route that has changed its name. */
+  adopt(former: Memory): void {
+    for (const [id, stream] of former.streams) if (!this.streams.has(id)) this.streams.set(id, stream);
+    for (const key of former.left) this.leave(key);
+    if (!this.isNew) return;
+    this.since = former.since;
+    this.confirmed = former.confirmed;
+  }
+
   /** Every stream, and the earlier parts too. */
   *parts(): Generator<Stream> {
     for (const stream of this.streams.values()) {

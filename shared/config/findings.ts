@@ -1,0 +1,100 @@
+// Sorts what a walk through a config found into faults and warnings, and words each.
+import { type Guard, guardAt, isNote, leadsToGuard, nameOf, nearMissOf, parentOf, plainPath } from './guards.ts';
+import { isTypoOf, suggest } from './nearest.ts';
+import { HOW_TO_SET } from './placeholders.ts';
+import { isSecretPlace, secretsIn, withoutSecrets } from './secrets.ts';
+import type { Findings, KeyPath, UnknownKey } from './spelling.ts';
+
+export interface Remark {
+  /** A fault stops the program. The other two are warnings. */
+  kind: 'fault' | 'unknown key' | 'warning';
+  path: KeyPath;
+  text: string;
+}
+
+export function keyOf(path: KeyPath): string {
+  const written = (step: PropertyKey, i: number): string =>
+    typeof step === 'number' ? `[${step}]` : `${i ? '.' : ''}${withoutSecrets(String(step))}`;
+  return path.map(written).join('');
+}
+
+/** A secret can stand in the place of a name, as in `{"THE-KEY": "read"}`. Such a name is given by its position. */
+function unknownKeyOf({ path, position, known }: UnknownKey, isRecognised: boolean, hasGuardValue: boolean): string {
+  const [parent, name] = [path.slice(0, -1), String(path.at(-1))];
+  const isFamiliar = isRecognised || (isNote(name) && name.length < 12) || known.some((key) => isTypoOf(name, key));
+  const mayBeSecret = secretsIn(name).length > 0 || (!isFamiliar && (hasGuardValue || isSecretPlace(parent)));
+  if (!mayBeSecret) return keyOf(path);
+  return `number ${position} of ${keyOf(parent) || 'the config'} (its name may be a secret, and is not shown)`;
+}
+
+function onUnknown(unknown: UnknownKey, guards: readonly Guard[]): Remark {
+  const { path, known } = unknown;
+  const miss = nearMissOf(unknown, guards);
+  const key = unknownKeyOf(unknown, miss?.by === 'name', miss?.by === 'value');
+  if (!miss) {
+    return { kind: 'unknown key', path, text: `unknown key ${key} is ignored${suggest(String(path.at(-1)), known)}` };
+  }
+  const { guard, by } = miss;
+  const isInPlace = parentOf(guard).toLowerCase() === plainPath(path.slice(0, -1));
+  const meant = isInPlace
+    ? nameOf(guard)
+    : `${nameOf(guard)}, which belongs in ${parentOf(guard) || 'the config itself'}`;
+  const cause = by === 'content' ? `holds what looks like ${meant}` : `looks like ${meant}`;
+  const text = `unknown key ${key} ${cause}. A slip there could open access or delete data, so correct the key or remove it`;
+  return { kind: 'fault', path, text };
+}
+
+function onExpansion(expansion: Findings['expansions'][number], guards: readonly Guard[]): Remark | [] {
+  const { path, text, variables, unset, isWhole, hasFallback } = expansion;
+  const key = keyOf(path);
+  if (unset.length > 0 && isWhole) {
+    const remedy = `set it (${HOW_TO_SET}), or give a fallback, as in \${${unset[0]}:-value}`;
+    return {
+      kind: 'fault',
+      path,
+      text: `${key} needs the environment variable ${unset[0]}, which is not set: ${remedy}`,
+    };
+  }
+  if (unset.length > 0) {
+    // Within a password, what looks like a variable's name may be a part of the secret.
+    const variable = isSecretPlace(path) ? 'a variable that' : `the variable ${unset[0]}, which`;
+    return {
+      kind: 'warning',
+      path,
+      text: `${key} names ${variable} is not set, so its \${...} stays as it is written`,
+    };
+  }
+  const guard = guardAt(path, guards);
+  if (!guard || text.trim() !== '' || (hasFallback && !guard.mustNotBeEmpty)) return [];
+  return {
+    kind: 'fault',
+    path,
+    text: `${key} is empty, since the environment variable ${variables[0]} has no value: set it`,
+  };
+}
+
+function onRepeated(path: KeyPath, guards: readonly Guard[]): Remark {
+  // The names among secrets may be secrets too.
+  const key =
+    isSecretPlace(path.slice(0, -1)) && !guardAt(path, guards) ? `a key of ${keyOf(path.slice(0, -1))}` : keyOf(path);
+  if (!leadsToGuard(path, guards)) return { kind: 'warning', path, text: `${key} is set twice; the last value counts` };
+  return { kind: 'fault', path, text: `${key} is set twice, and all that the first says would be lost: join the two` };
+}
+
+function onEmpty(path: KeyPath, guards: readonly Guard[]): Remark | [] {
+  if (!guardAt(path, guards)?.mustNotBeEmpty) return [];
+  return {
+    kind: 'fault',
+    path,
+    text: `${keyOf(path)} is empty, which would allow everything: fill it in, or remove it`,
+  };
+}
+
+export function remarksOn(findings: Findings, guards: readonly Guard[]): Remark[] {
+  return [
+    ...findings.expansions.flatMap((expansion) => onExpansion(expansion, guards)),
+    ...findings.empty.flatMap((path) => onEmpty(path, guards)),
+    ...findings.repeated.map((path) => onRepeated(path, guards)),
+    ...findings.unknown.map((key) => onUnknown(key, guards)),
+  ];
+}

@@ -1,0 +1,47 @@
+// Keeps secrets out of messages about a config, also those that were written in the wrong place.
+import { ConfigError } from '../errors.ts';
+
+const SECRET_NAME = /^(?!hostKey$).*(key|keys|secret|password|passphrase|token|headers|auth)$/i;
+/** Long enough for a generated key, and with no dot or colon, which names and addresses have. */
+const TOKEN = /^[\w+=-][\w+/=!@#$%^&*~-]{15,}$/;
+const HIDDEN = '***';
+
+/** Whether what stands at or below this path is meant to be secret. */
+export function isSecretPlace(path: readonly PropertyKey[]): boolean {
+  return path.some((step) => typeof step === 'string' && SECRET_NAME.test(step));
+}
+
+/** The parts of a text that look generated, as keys and tokens do: letters with digits, or with many capitals. */
+export function secretsIn(text: string): string[] {
+  if (text.includes('PRIVATE KEY-----')) return [text];
+  const isGenerated = (word: string): boolean =>
+    /\d/.test(word) ? /[a-z]/i.test(word) : /[a-z]/.test(word) && word.replace(/[^A-Z]/g, '').length > 5;
+  return text.split(/[\s,]+/).filter((word) => TOKEN.test(word) && isGenerated(word));
+}
+
+function without(secrets: string[], text: string): string {
+  return secrets.reduce((rest, secret) => rest.replaceAll(secret, HIDDEN), text);
+}
+
+/** The text without what looks like a secret, and without a URL's user part and query. */
+export function withoutSecrets(text: string): string {
+  return without(secretsIn(text), text)
+    .replace(/^(\S*?\/\/)?\S*:\S*@/, `$1${HIDDEN}@`)
+    .replace(/^(\S*?\/\/)\S*@/, `$1${HIDDEN}@`)
+    .replace(/^(\S+:\/\/[^?]*\?).*/, `$1${HIDDEN}`);
+}
+
+function textsOf(value: unknown): string[] {
+  if (typeof value === 'string') return [value];
+  return typeof value === 'object' && value !== null ? Object.values(value).flatMap(textsOf) : [];
+}
+
+/** Runs code that makes something of a config, and whose ConfigErrors may quote any of its values. */
+export function hidingSecretsOf<T>(config: unknown, make: () => T): T {
+  try {
+    return make();
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    throw new ConfigError(without(textsOf(config).flatMap(secretsIn), error.message));
+  }
+}
