@@ -3,6 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ParseContext, Parsed, Parser, ParserState, Reject } from '../parse/types.ts';
 import type { Run } from '../store/plan.ts';
 import { dayOf } from '../store/segment.ts';
+import { inTurnOf } from './parse-queue.ts';
 
 export interface Counts {
   stored: number;
@@ -50,7 +51,8 @@ export class Portion {
     let consumed = 0;
     while (consumed < bytes.length && this.outputBytes < MAX_OUTPUT_BYTES) {
       if (consumed > 0) await nextTurn();
-      consumed += this.add(this.parser.parse(bytes.subarray(consumed), this.state, this.context));
+      const rest = bytes.subarray(consumed);
+      consumed += this.add(await inTurnOf(this.parser, () => this.parser.parse(rest, this.state, this.context)));
     }
     return consumed;
   }

@@ -65,6 +65,9 @@ export class Events {
         this.close();
         if (grammar.multiline) [open.event, this.known] = [linesOf(text, line), result];
         else this.sink.record(result);
+      } else if (result.isUndecided) {
+        this.close();
+        this.sink.mismatch(result, text, line);
       } else if (grammar.multiline && grammar.mayStart(text)) {
         this.settle();
         open.start = linesOf(text, line);
@@ -120,7 +123,8 @@ export class Events {
     if ('time' in result) {
       this.closeEvent();
       [this.open.event, this.known, this.overflowed] = [start, result, false];
-    } else if (!this.extend(start.text, start.line)) this.sink.mismatch(result, start.text, start.line);
+    } else if (result.isUndecided || !this.extend(start.text, start.line))
+      this.sink.mismatch(result, start.text, start.line);
   }
 
   private takeFramed(framing: Framing, text: string, line: number): void {

@@ -7,6 +7,7 @@ import { reasonOf } from './match/reason.ts';
 import type { Program } from './match/steps.ts';
 import { Builder } from './record/builder.ts';
 import type { Event } from './record/json.ts';
+import { TooSlow } from './regex/bounded.ts';
 import type { Clock } from './time/moment.ts';
 import { type TimeReader, timeReader } from './time/notations.ts';
 import { withTimeLayout } from './time/override.ts';
@@ -18,6 +19,8 @@ export interface Refusal {
   reason(): string;
   /** Of several layouts' refusals, the one that got furthest is given. */
   progress: number;
+  /** Reading was given up, so the text may as well be an event of its own as continue one. */
+  isUndecided?: true;
 }
 
 export interface CompiledFormat {
@@ -73,6 +76,15 @@ export class Grammar {
 
   /** Reads one event. Lines that its layout leaves over join the message. */
   read(text: string, clock: Clock): Event | Refusal {
+    try {
+      return this.tryLayouts(text, clock);
+    } catch (error) {
+      if (!(error instanceof TooSlow)) throw error;
+      return { reason: () => error.message, progress: 0, isUndecided: true };
+    }
+  }
+
+  private tryLayouts(text: string, clock: Clock): Event | Refusal {
     let best: Refusal = { reason: () => 'the log type has no format', progress: -1 };
     for (const one of this.layouts) {
       const builder = new Builder();

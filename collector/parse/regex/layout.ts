@@ -4,11 +4,14 @@ import { ConfigError, messageOf } from '../../../shared/errors.ts';
 import type { Reader } from '../log-type.ts';
 import type { Draft } from '../record/draft.ts';
 import { unescaped } from '../record/escapes.ts';
+import { bounded, groupsOf, LINE_LIMIT_MS, sizeFault, TooSlow } from './bounded.ts';
 import { groupMeaning } from './groups.ts';
 import { readSource, type Source } from './source.ts';
 
 /** Finding where a line stopped matching takes several more matches, so longer lines get the short reason. */
 const MAX_EXPLAINED_LENGTH = 8192;
+const EXPLAIN_LIMIT_MS = 100;
+const NO_MATCH = 'the line does not match logRegex';
 
 function compile(pattern: string): RE2JS {
   try {
@@ -21,10 +24,9 @@ function compile(pattern: string): RE2JS {
   }
 }
 
-function explainer({ steps }: Source): (text: string) => string {
+function explainer(regex: RE2JS, { steps }: Source): (text: string) => string {
   const compiled: RE2JS[] = [];
-  return (text) => {
-    if (steps.length === 0 || text.length > MAX_EXPLAINED_LENGTH) return 'the line does not match logRegex';
+  const explain = (text: string): string => {
     let [matching, failing, column] = [0, steps.length, 0];
     while (matching < failing) {
       const middle = (matching + failing) >> 1;
@@ -36,6 +38,15 @@ function explainer({ steps }: Source): (text: string) => string {
     const next = steps[matching] ? `the group ${steps[matching]?.name}` : 'the end of the pattern';
     return `logRegex stopped matching after column ${column}, on the way to ${next}`;
   };
+  return (text) => {
+    if (steps.length === 0 || text.length > MAX_EXPLAINED_LENGTH) return NO_MATCH;
+    try {
+      return bounded(regex, text, EXPLAIN_LIMIT_MS, () => explain(text), Math.log2(steps.length + 1));
+    } catch (error) {
+      if (error instanceof TooSlow) return NO_MATCH;
+      throw error;
+    }
+  };
 }
 
 export function regexLayout(logRegex: string): Reader {
@@ -44,15 +55,17 @@ export function regexLayout(logRegex: string): Reader {
   if (source.names.length === 0) {
     throw new ConfigError('logRegex has no named group. Name each value to keep, as in (?P<status>\\d+).');
   }
+  const fault = sizeFault(regex);
+  if (fault) throw new ConfigError(`logRegex ${fault}`);
   const numbers = regex.namedGroups();
   const groups = source.names.map((name, i) => ({ meaning: groupMeaning(name), number: numbers[`g${i}`] }));
-  const explain = explainer(source);
+  const explain = explainer(regex, source);
   return {
     read(text: string, draft: Draft): string | undefined {
-      const matcher = regex.matcher(text);
-      if (!matcher.find()) return explain(text);
+      const values = groupsOf(regex, text, LINE_LIMIT_MS);
+      if (!values) return explain(text);
       for (const { meaning, number } of groups) {
-        const value = matcher.group(number);
+        const value = values[number ?? -1] ?? null;
         if (value !== null) draft.put(meaning, unescaped(value, meaning));
       }
       return undefined;

@@ -3,6 +3,7 @@ import { RE2JS } from 're2js';
 import { messageOf } from '../../../../shared/errors.ts';
 import { tokenReader } from '../../match/reader.ts';
 import type { Draft } from '../../record/draft.ts';
+import { groupsOf, sizeFault } from '../../regex/bounded.ts';
 import type { Meaning } from '../../tokens.ts';
 import { javaDate } from '../date/java.ts';
 import { flatten, parseObject } from '../json/object.ts';
@@ -46,11 +47,13 @@ function regexpColumn({ attributes }: Tag, meaning: Meaning): Read {
   return plain({ ...meaning, replace: tableOf(attributes.get('mapping') ?? '', '^', ':') });
 }
 
-export function regexpRead(tag: Tag, meaning: Meaning): Read {
+export function regexpRead(tag: Tag, meaning: Meaning, limitMs: number): Read {
   const [regex, read] = [compiled(tag), regexpColumn(tag, meaning)];
+  const fault = sizeFault(regex);
+  if (fault) refuseTag(tag, fault);
   return (value, draft) => {
-    const matcher = regex.matcher(value);
-    if (matcher.find()) read(matcher.group(Math.min(regex.groupCount(), 1)) ?? '', draft);
+    const values = groupsOf(regex, value, limitMs);
+    if (values) read(values[Math.min(regex.groupCount(), 1)] ?? '', draft);
   };
 }
 

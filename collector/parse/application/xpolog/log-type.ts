@@ -1,6 +1,7 @@
 // The front end for XpoLog's pattern language.
 import { ConfigError } from '../../../../shared/errors.ts';
 import type { Format, LogType } from '../../log-type.ts';
+import { LINE_LIMIT_MS } from '../../regex/bounded.ts';
 import { literal, type Meaning, optional, type Token } from '../../tokens.ts';
 import type { Reading } from '../pattern/converter.ts';
 import { fitToEvent } from '../pattern/event-edges.ts';
@@ -40,8 +41,11 @@ function attach({ tag, meaning }: Column, columns: Column[]): void {
   const token = source?.tokens.find((it) => it.kind === 'field');
   if (!token) refuseTag(tag, 'needs a refName or refIndex that names a text column of the pattern.');
   const own = token.read ?? plain({ ...token });
+  const limitMs = LINE_LIMIT_MS / columns.filter((column) => column.tag.type === 'regexp').length;
   const derive: Read =
-    tag.type === 'map' ? plain({ ...meaning, replace: tableOf(tag.argument, ';', '=') }) : regexpRead(tag, meaning);
+    tag.type === 'map'
+      ? plain({ ...meaning, replace: tableOf(tag.argument, ';', '=') })
+      : regexpRead(tag, meaning, limitMs);
   token.read = (value, draft): void => {
     own(value, draft);
     derive(value, draft);
