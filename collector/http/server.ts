@@ -1,5 +1,4 @@
 // The HTTP server: finds the route, checks the key, and lets the handler read the body.
-import { isAscii } from 'node:buffer';
 import { once } from 'node:events';
 import * as http from 'node:http';
 import * as https from 'node:https';
@@ -9,6 +8,7 @@ import type { Log } from '../../shared/log.ts';
 import { Body } from './body.ts';
 import { Connections } from './connections.ts';
 import type { Gate } from './gate.ts';
+import { readJson } from './json.ts';
 import { urlOf } from './listen-address.ts';
 import { replyOf, send } from './reply.ts';
 import { type Grant, HttpError, type Reply, type Request, type Route } from './route.ts';
@@ -35,15 +35,6 @@ const LISTEN_HINTS: Record<string, string> = {
   EACCES: 'this user may not use that port; choose one above 1023 in server.Port',
   EADDRNOTAVAIL: "that is not one of this machine's addresses; change server.Port",
 };
-
-function parseJsonBody(bytes: Buffer): unknown {
-  try {
-    // Decoding UTF-8 takes longer than parsing the JSON.
-    return JSON.parse(bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8').replace(/^\uFEFF/, ''));
-  } catch {
-    throw new HttpError(400, `the body is ${bytes.length > 0 ? 'not valid JSON' : 'empty'}: send one JSON object`);
-  }
-}
 
 export class Server {
   private readonly server: http.Server | https.Server;
@@ -135,7 +126,7 @@ export class Server {
         return gone.signal;
       },
       body: (expected) => body.read(expected),
-      json: async () => parseJsonBody(await body.read()),
+      json: async () => readJson(await body.read()).value,
     } satisfies Request);
   }
 

@@ -9,6 +9,9 @@ import type { Store } from '../store/store.ts';
 import { type Cursor, Cursors, cursorKey, type Sender, senderOf } from './cursors.ts';
 import { OpenEvents } from './open-events.ts';
 import { addCounts, type Counts, Portion } from './portion.ts';
+import { historyNameOf } from './resends/history.ts';
+import type { Lines } from './resends/lines.ts';
+import { Resends } from './resends/resends.ts';
 import { Turns } from './turns.ts';
 
 /** Where lines come from and go to. A pull source has no agent. */
@@ -41,6 +44,7 @@ export class Ingest {
   onCommit?: (sender: Sender, counts: Counts) => void;
   private readonly known: Cursors;
   private readonly openEvents = new OpenEvents();
+  private readonly resends: Resends;
   private readonly turns = new Turns();
   private pushes = 0;
   private trimmed = 0;
@@ -48,6 +52,7 @@ export class Ingest {
 
   constructor(private readonly store: Store) {
     this.known = new Cursors(store);
+    this.resends = new Resends(store);
     for (const [key, cursor] of this.known.committed) this.openEvents.track(key, cursor, Date.now());
   }
 
@@ -92,32 +97,25 @@ export class Ingest {
     });
   }
 
-  /** Stores lines that have no offsets, as NginxPulse's JSON. The parser's state is kept for each `client`. */
-  lines(route: Route, client: string, bytes: Buffer): Promise<Counts> {
+  /**
+   * Stores lines that have no offsets, as NginxPulse's JSON. The parser's state is kept for each `client`. Lines that
+   * `origin` has delivered before are left out.
+   */
+  lines(route: Route, client: string, bytes: Buffer, origin: string = client): Promise<Counts> {
     return this.counted(true, async () => {
       const who = { ...sender(route), agent: client };
-      const key = cursorKey(who, 'json');
+      const name = historyNameOf(who.site, who.source, origin);
       const counts = noCounts();
-      for (let rest = bytes; rest.length > 0; ) {
-        const from = this.known.latest(key);
-        const portion = this.portion(route, { encoding: 'utf-8' }, from?.state ?? {});
-        const consumed = await portion.take(rest);
-        if (this.openEvents.isFull) portion.flush();
-        const remembers = Object.values(portion.state).some((value) => value !== undefined);
-        const to = remembers
-          ? { offset: 0, state: portion.state, encoding: 'utf-8' as const, updated: Date.now() }
-          : null;
-        if (!(await this.commit(who, portion, from || to ? [{ key, from, to }] : []))) continue;
-        addCounts(counts, portion.counts);
-        // An open event is on disk in the cursor, so it counts for the request that began it.
-        counts.stored = Math.max(0, counts.stored + openCount(portion.state) - openCount(from?.state));
-        rest = rest.subarray(consumed);
+      for await (const { lines, deduped } of this.resends.newLines(name, bytes)) {
+        addCounts(counts, await this.storeLines(route, who, name, lines));
+        addCounts(counts, { ...noCounts(), deduped });
+        if (deduped > 0) this.onCommit?.(who, { ...noCounts(), deduped });
       }
       return counts;
     });
   }
 
-  /** Call it about once a second. Closes the events that have gone quiet, and keeps the cursors bounded. */
+  /** Call it about once a second. Closes the events that have gone quiet, and keeps what is remembered bounded. */
   async tend(sites: Sites, now: number): Promise<void> {
     await Promise.all(
       this.openEvents.due(now).map((key) => {
@@ -126,9 +124,10 @@ export class Ingest {
         return site && this.known.latest(key) === this.known.committed.get(key) && this.closeEvent(site, key);
       }),
     );
-    if (!this.known.hasGrown && now - this.trimmed < TRIM_INTERVAL_MS) return;
+    const { history } = this.resends;
+    if (!this.known.hasGrown && !history.hasGrown && now - this.trimmed < TRIM_INTERVAL_MS) return;
     this.trimmed = now;
-    await this.known.trim(now);
+    await Promise.all([this.known.trim(now), history.trim(now)]);
   }
 
   contextOf(route: Route, { file, encoding }: Pick<Cursor, 'file' | 'encoding'>, arrival: number): ParseContext {
@@ -181,6 +180,28 @@ export class Ingest {
     return whole ? undefined : { ...batch, start: offset, skip: 0, context: undefined, body: body.subarray(consumed) };
   }
 
+  private async storeLines(route: Route, who: Sender, historyName: string, lines: Lines): Promise<Counts> {
+    const key = cursorKey(who, 'json');
+    const counts = noCounts();
+    for (let start = 0; start < lines.bytes.length; ) {
+      const from = this.known.latest(key);
+      const portion = this.portion(route, { encoding: 'utf-8' }, from?.state ?? {});
+      const end = start + (await portion.take(lines.bytes.subarray(start)));
+      if (this.openEvents.isFull) portion.flush();
+      const remembers = Object.values(portion.state).some((value) => value !== undefined);
+      const to = remembers
+        ? { offset: 0, state: portion.state, encoding: 'utf-8' as const, updated: Date.now() }
+        : null;
+      const remember = (): Note[] => this.resends.history.add(historyName, lines.hashesBetween(start, end));
+      if (!(await this.commit(who, portion, from || to ? [{ key, from, to }] : [], remember))) continue;
+      addCounts(counts, portion.counts);
+      // An open event is on disk in the cursor, so it counts for the request that began it.
+      counts.stored = Math.max(0, counts.stored + openCount(portion.state) - openCount(from?.state));
+      start = end;
+    }
+    return counts;
+  }
+
   /** A stack trace that a rotation cut in two goes on in the new stream. */
   private takeOverEvent(route: Route, batch: Batch, portion: Portion): Move[] {
     if (batch.previous === undefined || batch.previous === batch.stream || portion.state.open !== undefined) return [];
@@ -209,10 +230,10 @@ export class Ingest {
   }
 
   /** False, with nothing stored, if one of the cursors moved while the portion was parsed. */
-  private async commit(who: Sender, portion: Portion, moves: Move[]): Promise<boolean> {
+  private async commit(who: Sender, portion: Portion, moves: Move[], moreNotes = (): Note[] => []): Promise<boolean> {
     try {
       if (moves.some(({ key, from }) => this.known.latest(key) !== from)) return false;
-      const notes: Note[] = moves.map(({ key, to }) => this.known.note(key, to));
+      const notes = [...moves.map(({ key, to }) => this.known.note(key, to)), ...moreNotes()];
       const written = this.store.commit({ runs: portion.runs, notes });
       for (const { key } of moves) this.turns.moved(key);
       await written;

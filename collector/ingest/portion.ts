@@ -9,6 +9,8 @@ export interface Counts {
   stored: number;
   rejected: number;
   filtered: number;
+  /** Lines of NginxPulse's JSON that were left out because their sender had delivered them before. */
+  deduped?: number;
   /** Why the first rejected line was rejected. */
   reason?: string;
 }
@@ -27,10 +29,11 @@ export interface StoredReject extends Omit<Reject, 'line'> {
 /** Short lines grow a hundredfold as rejects, so a body is committed in parts once it has made this much. */
 const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;
 
-export function addCounts(total: Counts, { stored, rejected, filtered, reason }: Counts): void {
+export function addCounts(total: Counts, { stored, rejected, filtered, deduped, reason }: Counts): void {
   total.stored += stored;
   total.rejected += rejected;
   total.filtered += filtered;
+  if (deduped) total.deduped = (total.deduped ?? 0) + deduped;
   total.reason ??= reason;
 }
 

@@ -16,6 +16,7 @@ import {
 import type { Core } from '../core.ts';
 import { tooLarge } from '../http/body.ts';
 import type { Gate } from '../http/gate.ts';
+import { type JsonBody, readJson } from '../http/json.ts';
 import { HttpError, type Route as HttpRoute, type Request } from '../http/route.ts';
 import { validate } from '../http/validate.ts';
 import { listSites, type Site } from '../sites.ts';
@@ -32,7 +33,8 @@ const UPGRADE = 'use an agent and a collector of the same release';
 const linesSchema = z.object({
   website_id: z.string(),
   source_id: z.nullish(z.string().check(z.maxLength(128))),
-  lines: z.nullish(z.array(z.string())),
+  // `readJson` has taken the list's items out.
+  lines: z.nullish(z.array(z.never())),
 });
 
 function checkProtocol(value: unknown): unknown {
@@ -51,15 +53,10 @@ function readBatchHeader(text: string): BatchHeader {
   return validate(batchHeaderSchema, checkProtocol(value), `the ${BATCH_HEADER} header`, UPGRADE);
 }
 
-/** Joining them first would make a string too large for the young heap, which costs more than parsing them. */
-function bytesOf(lines: string[]): Buffer {
-  const bytes = Buffer.allocUnsafe(lines.reduce((sum, line) => sum + Buffer.byteLength(line) + 1, 0));
-  let at = 0;
-  for (const line of lines) {
-    at += bytes.write(line, at);
-    bytes[at++] = 0x0a;
-  }
-  return bytes.subarray(0, -1);
+/** Senders behind one proxy are told apart even if it is not trusted: a forged address keeps no line out of the store. */
+function originOf({ headers, address }: Request): string {
+  const [first = ''] = String(headers['x-forwarded-for'] ?? '').split(',', 1);
+  return first.trim().replace(/(?<=^[\d.]+|\]):\d+$/, '') || address;
 }
 
 export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
@@ -101,19 +98,19 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
     return { protocol, ...receipt };
   }
 
-  async function takeLines(value: unknown, request: Request): Promise<object> {
+  async function takeLines({ value, lines }: JsonBody, request: Request): Promise<object> {
     // Our agent falls back to this form only for a NginxPulse server, and must learn that this is none.
     if (request.headers[PROTOCOL_HEADER]) throw new HttpError(409, 'this collector takes byte ranges: send those');
     const remedy = 'send {"website_id": "...", "source_id": "...", "lines": ["..."]}';
-    const { website_id, source_id, lines } = validate(linesSchema, value, 'the body', remedy);
+    const { website_id, source_id, lines: list } = validate(linesSchema, value, 'the body', remedy);
     const site = siteOf(website_id, request);
-    if (!lines?.length) throw new HttpError(400, `there are no lines in the body: ${remedy}`);
+    if (!list || !lines?.count) throw new HttpError(400, `there are no lines in the body: ${remedy}`);
     const route = { site, source: source_id?.trim() || DEFAULT_SOURCE, maxLineBytes: core.config.system.maxLineBytes };
     warnIfPolled(route, request.address);
-    const counts = await ingest.lines(route, request.address, bytesOf(lines));
+    const counts = await ingest.lines(route, request.address, lines.bytes, originOf(request));
     fleet.heard({ site: site.id, source: route.source, agent: request.address }, request.address, true);
-    const { stored: accepted, rejected, filtered, reason } = counts;
-    return { success: true, accepted, deduped: 0, rejected, ...(filtered > 0 && { filtered }), reason };
+    const { stored: accepted, deduped = 0, rejected, filtered, reason } = counts;
+    return { success: true, accepted, deduped, rejected, ...(filtered > 0 && { filtered }), reason };
   }
 
   async function listCursors(route: Route, { after = '' }: CursorsRequest): Promise<CursorsReply> {
@@ -126,8 +123,9 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
   }
 
   async function takeJson(request: Request): Promise<object> {
-    const value = await request.json();
-    if (!isObject(value) || !('protocol' in value) || 'lines' in value) return takeLines(value, request);
+    const body = readJson(await request.body(), true);
+    const { value } = body;
+    if (!isObject(value) || !('protocol' in value) || 'lines' in value) return takeLines(body, request);
     const message = validate(messageSchema, checkProtocol(value), 'the message', UPGRADE);
     const route: Route = { site: siteOf(message.site, request), source: message.source, agent: message.agent };
     switch (message.type) {

@@ -97,7 +97,7 @@ const sftpSchema = z
     user: text('The user to log in as.'),
     auth: z
       .object({
-        keyFile: z.optional(text('A private key on this machine.')),
+        keyFile: z.optional(text('A private key on this machine: OpenSSH, PEM or PKCS#8.')),
         passphrase: secret("The private key's passphrase."),
         password: secret("The user's password."),
       })
@@ -118,9 +118,11 @@ const s3Schema = z
     region: z.optional(text("Default: what the endpoint's name says, else AWS_REGION, else us-east-1.")),
     bucket: text('The bucket.'),
     prefix: z.optional(text('Only the keys that begin with this.')),
-    pattern: z.optional(text('A glob that the key or its last part must match.')),
-    accessKey: secret('Default: AWS_ACCESS_KEY_ID.'),
-    secretKey: secret('Default: AWS_SECRET_ACCESS_KEY.'),
+    pattern: z.optional(
+      text('A glob for the part of a key after its last slash. Folders in it are ignored: use "prefix".'),
+    ),
+    accessKey: secret('Default: AWS_ACCESS_KEY_ID, else the profile in AWS_PROFILE or the default one.'),
+    secretKey: secret('Default: AWS_SECRET_ACCESS_KEY, else the profile in AWS_PROFILE or the default one.'),
     pathStyle: z.optional(
       z.boolean().check(z.describe('Put the bucket in the path, not the host name. Default: as the service needs.')),
     ),

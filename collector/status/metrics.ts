@@ -67,6 +67,7 @@ export class Metrics {
       ofCounters('records_total', 'Records stored.', ({ stored }) => stored),
       ofCounters('rejects_total', 'Lines kept as rejects.', ({ rejected }) => rejected),
       ofCounters('filtered_total', "Lines left out for not being of the site's domains.", ({ filtered }) => filtered),
+      ofCounters('deduped_total', 'Lines left out for having been sent before.', ({ deduped = 0 }) => deduped),
       ofSources('lag_bytes', 'Bytes that wait to be stored.', ({ unread_bytes }) => unread_bytes),
       ofSources('lag_seconds', 'Time since nothing was waiting.', ({ lag_seconds }) => lag_seconds),
       ofSources('lost_bytes', 'Bytes that were gone before they could be read.', ({ lost_bytes }) => lost_bytes),

@@ -21,6 +21,7 @@ export interface Flow {
   stored: number;
   rejected: number;
   filtered: number;
+  deduped: number;
   last_reject_reason?: string;
   error?: string;
 }
@@ -85,6 +86,7 @@ function flowOf(site: string, source: string, members: Member[], now: number): F
     stored: sum(members, ({ stored }) => stored),
     rejected: sum(members, ({ rejected }) => rejected),
     filtered: sum(members, ({ filtered }) => filtered),
+    deduped: sum(members, ({ deduped }) => deduped),
     last_reject_reason: members.findLast(({ reason }) => reason)?.reason,
     error: members.flatMap(({ files }) => files).find(({ error }) => error)?.error,
   };
