@@ -1,10 +1,10 @@
 // One server's address, and all that the config and the environment say about the way there.
 import type { SecureContext } from 'node:tls';
+import { basicAuth, isLoopback } from '../../shared/http/address.ts';
+import { proxyFor } from '../../shared/http/proxy.ts';
 import { KEY_HEADER } from '../../shared/protocol.ts';
 import { VERSION } from '../../shared/version.ts';
 import type { AgentConfig } from '../config.ts';
-import { basicAuth, isLoopback } from './address.ts';
-import { proxyFor } from './proxy.ts';
 import { secureContextOf } from './tls.ts';
 
 export interface Endpoint {

@@ -1,5 +1,6 @@
 // Why a request gave no receipt, worded with its remedy.
 import { codeOf, messageOf } from '../../shared/errors.ts';
+import { PROXY_REMEDY, through } from '../../shared/http/proxy.ts';
 import { printable } from '../../shared/log.ts';
 import { KEY_HEADER, PROTOCOL_HEADER } from '../../shared/protocol.ts';
 import type { Reply } from './connections.ts';
@@ -27,7 +28,7 @@ const NETWORK_REMEDIES: [RegExp, Failure['kind'], string][] = [
   [/ENOTFOUND|EAI_/, 'outage', 'the host name is not found; check its spelling, and DNS'],
   [/REQUEST_TIMEOUT/, 'outage', 'no reply in time; check the load on the collector, or raise requestTimeout'],
   [/TIMEOUT|TIMEDOUT|UNREACH/, 'outage', 'no connection could be made; check the address, the route and firewalls'],
-  [/PROXY_REFUSED/, 'outage', "check the proxy's rules and password, or list the server in NO_PROXY"],
+  [/PROXY_REFUSED/, 'outage', PROXY_REMEDY],
   [/WRONG_VERSION|PACKET_LENGTH|EPROTO/, 'refusal', 'it does not speak TLS; use http://, or turn on TLS there'],
   [/ALERT.*(CERT|_CA|HANDSHAKE)/, 'refusal', 'it wants a client certificate that it trusts; set tls.certFile'],
   [/ALTNAME/, 'refusal', 'its certificate is for another name; use that name in "server", or renew the certificate'],
@@ -54,8 +55,7 @@ export function unreachable(error: unknown, { url, proxy }: Endpoint): Failure {
   const code = codeOf(error) ?? '';
   const [, kind = 'outage', remedy] = NETWORK_REMEDIES.find(([pattern]) => pattern.test(code)) ?? [];
   const detail = code === 'PROXY_REFUSED' || !remedy ? messageOf(error) : code;
-  const through = proxy ? ` through the proxy ${proxy.origin}` : '';
-  return new Failure(kind, `cannot reach ${url}${through} (${printable(detail)})${remedy ? `: ${remedy}` : ''}`);
+  return new Failure(kind, `cannot reach ${url}${through(proxy)} (${printable(detail)})${remedy ? `: ${remedy}` : ''}`);
 }
 
 /** For any reply but the one that was asked for. */

@@ -9,6 +9,9 @@ import { Rows } from './rows.ts';
 import { CLUSTER, clickhouseShards, WRITER } from './testing/clickhouse.ts';
 import { Feed, FULL_RECORD, ORIGIN, records, TIME } from './testing/feed.ts';
 
+// One test asks for https:// on loopback, which this machine's own proxy would otherwise get.
+process.env.NO_PROXY = '*';
+
 test('a spliced row equals the row made by parsing', () => {
   const text = fc.string({
     unit: fc.constantFrom(',"geo":{', ',"fields":{', '"', '\\', '}', '}}', ',', 'geo', 'fields', '中', '\n'),

@@ -1,6 +1,9 @@
 // The HTTP side of a database.
+import { unescape as decodePercents } from 'node:querystring';
 import { gzipSync } from 'node:zlib';
 import { codeOf, messageOf } from '../../shared/errors.ts';
+import { PROXY_REMEDY, proxyAuth, through } from '../../shared/http/proxy.ts';
+import { Requests } from '../../shared/http/requests.ts';
 import { printable } from '../../shared/log.ts';
 
 export interface EndpointOptions {
@@ -18,6 +21,8 @@ export interface Reply {
   status: number;
   /** The body's beginning. Show it only through `explain`. */
   text: string;
+  /** The proxy that it came through, which may have answered in the database's place. */
+  proxy?: URL;
 }
 
 /** A blank line, because some releases of InfluxDB 2 refuse a body with nothing in it. */
@@ -46,8 +51,10 @@ const TLS_FAULTS: [RegExp, string][] = [
   ],
 ];
 
+const requests = new Requests(TIMEOUT_MS);
+
 export class Endpoint {
-  private readonly url: string;
+  private readonly url: URL;
   private readonly headers: Record<string, string> = {
     'content-encoding': 'gzip',
     'content-type': 'text/plain; charset=utf-8',
@@ -58,7 +65,7 @@ export class Endpoint {
   constructor({ url, path, query, username, password, token, ifMissing }: EndpointOptions) {
     this.remedies = { ...REMEDIES, 404: `check the output's url, and ${ifMissing}` };
     const search = new URLSearchParams(query).toString().replaceAll('+', '%20');
-    this.url = `${url.replace(/\/+$/, '')}${path}?${search}`;
+    this.url = new URL(`${url.replace(/\/+$/, '')}${path}?${search}`);
     const basic = username && Buffer.from(`${username}:${password ?? ''}`).toString('base64');
     if (basic || token) this.headers.authorization = token ? `Token ${token}` : `Basic ${basic}`;
     this.secrets = [basic, password, token].flatMap((secret) => secret || []);
@@ -66,31 +73,39 @@ export class Endpoint {
 
   /** Follows no redirect, since that could hand the credentials to another host. */
   async post(body: Buffer, signal: AbortSignal): Promise<Reply> {
-    const { request } = await import('undici');
-    const limits = { headersTimeout: TIMEOUT_MS, bodyTimeout: TIMEOUT_MS };
+    const { url, headers } = this;
+    const proxy = requests.proxyFor(url);
     try {
-      const reply = await request(this.url, { method: 'POST', headers: this.headers, body, signal, ...limits });
+      const reply = await requests.send({ url, method: 'POST', headers, body }, signal);
+      reply.setTimeout(TIMEOUT_MS, () => reply.destroy(new Error('its reply stopped in the middle')));
       let bytes = Buffer.alloc(0);
-      for await (const part of reply.body) {
+      for await (const part of reply) {
         bytes = Buffer.concat([bytes, part]);
         if (bytes.length > MAX_REPLY_BYTES) break;
       }
-      return { status: reply.statusCode, text: bytes.toString() };
+      return { status: reply.statusCode ?? 0, text: bytes.toString(), proxy };
     } catch (error) {
-      const code = codeOf(error) ?? '';
+      const [code, database] = [codeOf(error) ?? '', `the database${through(proxy)}`];
       const fault = TLS_FAULTS.find(([pattern]) => pattern.test(code))?.[1];
-      if (fault) throw new Error(`no connection to the database (${code}), since ${fault}`);
-      const cause = messageOf(error) || code;
-      throw new Error(`no answer from the database (${cause}): check that it runs, and the output's url`);
+      if (fault) throw new Error(`no connection to ${database} (${code}), since ${fault}`);
+      const remedy = code === 'PROXY_REFUSED' ? PROXY_REMEDY : "check that it runs, and the output's url";
+      throw new Error(`no answer from ${database} (${messageOf(error) || code}): ${remedy}`);
     }
   }
 
   /** Words a reply that is no success. */
-  explain({ status, text }: Reply): string {
-    const hidden = this.secrets.reduce((rest, secret) => rest.replaceAll(secret, '***'), text);
+  explain({ status, text, proxy }: Reply): string {
+    const secrets = [...this.secrets, ...(proxy ? secretsOf(proxy) : [])];
+    const hidden = secrets.reduce((rest, secret) => rest.replaceAll(secret, '***'), text);
     const said = printable(hidden.replace(/\s+/g, ' ').trim().slice(0, MAX_SHOWN_LENGTH));
     const remedy =
       status < 400 ? "that is not a database's answer to a write, so check the output's url" : this.remedies[status];
-    return `the database answered ${status}${said && ` (${said})`}${remedy ? `: ${remedy}` : ''}`;
+    return `the database answered ${status}${through(proxy)}${said && ` (${said})`}${remedy ? `: ${remedy}` : ''}`;
   }
+}
+
+/** A proxy's error page may quote the request's headers. */
+function secretsOf(proxy: URL): string[] {
+  const encoded = Object.values(proxyAuth(proxy)).map((header) => header.replace('Basic ', ''));
+  return [...encoded, decodePercents(proxy.password)].filter(Boolean);
 }

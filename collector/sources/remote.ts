@@ -6,6 +6,8 @@ export const MAX_LISTED_FILES = 200_000;
 /** What logrotate adds to a name, in the first two rotations. */
 export const ROTATED_SUFFIXES = ['.1', '.1.gz', '.2', '.2.gz'];
 
+export const SILENCE_REMEDY = 'check the server, or raise system.httpSourceTimeout';
+
 export interface FileFacts {
   size?: number;
   /** Milliseconds since 1970, on the server's clock. */
@@ -71,7 +73,7 @@ export function checkCount(files: unknown[]): void {
 export function patiently<T>(answer: Promise<T>, timeoutMs: number, giveUp: () => void): Promise<T> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(() => {
-      reject(new Error(`no answer for ${timeoutMs / 1000} s: check the server, or raise system.httpSourceTimeout`));
+      reject(new Error(`no answer for ${timeoutMs / 1000} s: ${SILENCE_REMEDY}`));
       giveUp();
     }, timeoutMs);
     answer.then(resolve, reject).finally(() => clearTimeout(timer));

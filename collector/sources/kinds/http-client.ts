@@ -1,62 +1,50 @@
 // Requests for the http and s3 kinds. It follows no redirect and undoes no encoding.
-import { Agent, type IncomingHttpHeaders, type IncomingMessage, request } from 'node:http';
-import { Agent as TlsAgent } from 'node:https';
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import { through } from '../../../shared/http/proxy.ts';
+import { type Request, Requests } from '../../../shared/http/requests.ts';
 import { VERSION } from '../../../shared/version.ts';
 import { type Opened, patiently, type Span } from '../remote.ts';
 import { networkError } from './network.ts';
-
-export interface Ask {
-  url: URL;
-  /** Sent as it is, in place of the URL's path and query. */
-  path?: string;
-  method?: string;
-  headers: Record<string, string>;
-}
 
 export interface Reply {
   status: number;
   headers: IncomingHttpHeaders;
   body: AsyncIterable<Buffer>;
+  /** The proxy that it came through, which may have answered in the server's place. */
+  proxy?: URL;
   close(): void;
 }
 
 export class HttpClient {
-  private readonly plain = new Agent({ keepAlive: true, maxFreeSockets: 2 });
-  private readonly tls = new TlsAgent({ keepAlive: true, maxFreeSockets: 2 });
+  private readonly requests: Requests;
 
-  constructor(private readonly timeoutMs: number) {}
+  constructor(private readonly timeoutMs: number) {
+    this.requests = new Requests(timeoutMs);
+  }
 
   /** The caller reads the reply to its end, or closes it. */
-  async send(ask: Ask, signal: AbortSignal): Promise<Reply> {
-    const { url, path = url.pathname + url.search, method = 'GET' } = ask;
-    const headers = { 'user-agent': `nginxpulse-collector/${VERSION}`, ...ask.headers, 'accept-encoding': 'identity' };
-    const agent = url.protocol === 'https:' ? this.tls : this.plain;
-    const outgoing = request(url.origin, { agent, path, method, headers, signal });
-    const answer = new Promise<IncomingMessage>((resolve, reject) => {
-      outgoing.on('response', resolve).on('error', reject).end();
+  async send(asked: Request, signal: AbortSignal): Promise<Reply> {
+    const headers = {
+      'user-agent': `nginxpulse-collector/${VERSION}`,
+      ...asked.headers,
+      'accept-encoding': 'identity',
+    };
+    const proxy = this.requests.proxyFor(asked.url);
+    const server = asked.url.host + through(proxy);
+    const incoming = await this.requests.send({ ...asked, headers }, signal).catch((error: unknown) => {
+      throw networkError(server, error);
     });
-    let timedOut = false;
-    try {
-      const incoming = await patiently(answer, this.timeoutMs, () => {
-        timedOut = true;
-        outgoing.destroy();
-      });
-      // Draining what has all arrived keeps the connection for the next request.
-      const close = (): void => void (incoming.complete ? incoming.resume() : incoming.destroy());
-      return { status: incoming.statusCode ?? 0, headers: incoming.headers, body: this.read(incoming, url), close };
-    } catch (error) {
-      // The server may have closed a kept connection just as it was used again.
-      if (outgoing.reusedSocket && !timedOut && !signal.aborted) return this.send(ask, signal);
-      throw networkError(url.host, error);
-    }
+    // Draining what has all arrived keeps the connection for the next request.
+    const close = (): void => void (incoming.complete ? incoming.resume() : incoming.destroy());
+    const body = this.read(incoming, server);
+    return { status: incoming.statusCode ?? 0, headers: incoming.headers, body, proxy, close };
   }
 
   close(): void {
-    this.plain.destroy();
-    this.tls.destroy();
+    this.requests.close();
   }
 
-  private async *read(incoming: IncomingMessage, url: URL): AsyncGenerator<Buffer> {
+  private async *read(incoming: IncomingMessage, server: string): AsyncGenerator<Buffer> {
     const chunks: AsyncIterator<Buffer> = incoming.iterator({ destroyOnReturn: false });
     try {
       for (;;) {
@@ -65,7 +53,7 @@ export class HttpClient {
         yield next.value;
       }
     } catch (error) {
-      throw networkError(url.host, error);
+      throw networkError(server, error);
     } finally {
       void chunks.return?.().catch(() => {});
     }

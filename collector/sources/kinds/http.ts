@@ -1,6 +1,7 @@
 // The `http` kind: one URL, or the files of a JSON index.
-import { unescape as decodePercents } from 'node:querystring';
 import { createBrotliDecompress, createUnzip } from 'node:zlib';
+import { basicAuth } from '../../../shared/http/address.ts';
+import { through } from '../../../shared/http/proxy.ts';
 import type { HttpConfig, IndexConfig } from '../config.ts';
 import {
   FileProblem,
@@ -88,8 +89,9 @@ export class HttpRemote implements Remote {
     let method = index?.method;
     for (let url = first, hops = 0; hops <= MAX_REDIRECTS; hops++) {
       const homes = [first, ...this.homes].filter(({ origin }) => origin === url.origin);
+      const login = homes.find(({ username, password }) => username || password);
       const own = {
-        ...basicAuth(homes.find(({ username, password }) => username || password)),
+        ...(login && basicAuth('authorization', login)),
         ...(this.homes.some(({ origin }) => origin === url.origin) && this.config.headers),
         ...(url.origin === first.origin && index?.headers),
       };
@@ -104,13 +106,6 @@ export class HttpRemote implements Remote {
     }
     throw new FileProblem("the server's redirects lead to no file: give the final URL");
   }
-}
-
-function basicAuth(url: URL | undefined): Headers {
-  if (!url) return {};
-  return {
-    authorization: `Basic ${Buffer.from(decodePercents(`${url.username}:${url.password}`)).toString('base64')}`,
-  };
 }
 
 /** A server that does serve ranges may still send an empty or a small file whole. */
@@ -128,9 +123,9 @@ function decode(reply: Reply): AsyncIterable<Buffer> {
 }
 
 /** Closes the reply. Its body is not shown, since it may echo a secret. */
-function refusal({ status, close }: Reply): string {
+function refusal({ status, proxy, close }: Reply): string {
   close();
-  const answer = `the server answered ${status}`;
+  const answer = `the server answered ${status}${through(proxy)}`;
   if (status === 404) return `${answer}: there is no such file; check the URL`;
   if (status !== 401 && status !== 403) return `${answer}: see the server's own log`;
   return `${answer}: check the user, the password and "headers", which go only to the configured origin`;

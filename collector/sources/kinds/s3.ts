@@ -3,6 +3,7 @@ import { posix } from 'node:path';
 import { AwsV4Signer } from 'aws4fetch';
 import { XMLParser } from 'fast-xml-parser';
 import picomatch from 'picomatch';
+import { through } from '../../../shared/http/proxy.ts';
 import type { S3Config } from '../config.ts';
 import type { Span } from '../remote.ts';
 import { checkCount, FileProblem, type Listing, type Opened, type Remote, type RemoteFile } from '../remote.ts';
@@ -135,5 +136,5 @@ async function readXml(reply: Reply): Promise<{ ListBucketResult?: Page; Error?:
 async function refusal(reply: Reply): Promise<string> {
   const code = String((await readXml(reply).catch(() => undefined))?.Error?.Code ?? '').slice(0, 64);
   const remedy = REMEDIES[code] ?? 'check "endpoint", "region", "bucket" and "pathStyle"';
-  return `the service answered ${`${reply.status} ${code}`.trim()}: ${remedy}`;
+  return `the service answered ${`${reply.status} ${code}`.trim()}${through(reply.proxy)}: ${remedy}`;
 }

@@ -1,4 +1,5 @@
 // The parts of a URL, as a connection needs them.
+import { isIP } from 'node:net';
 import { unescape as decode } from 'node:querystring';
 
 /** Without the brackets of an IPv6 address or the final dot of a name. */
@@ -8,6 +9,11 @@ export function hostOf(url: URL): string {
 
 export function portOf(url: URL): string {
   return url.port || (url.protocol === 'https:' ? '443' : '80');
+}
+
+/** The name that a certificate must have. Without it, Node takes the Host header, which a proxy's request has wrong. */
+export function serverNameOf(url: URL): string {
+  return isIP(hostOf(url)) ? '' : hostOf(url);
 }
 
 export function isLoopback(url: URL): boolean {

@@ -1,7 +1,10 @@
-// Which forward proxy the environment names for a server.
+// Which forward proxy the environment names for a server, and how messages speak of it.
 import { BlockList, isIP } from 'node:net';
-import { ConfigError } from '../../shared/errors.ts';
-import { hostOf, isLoopback, portOf } from './address.ts';
+import { ConfigError } from '../errors.ts';
+import { basicAuth, hostOf, isLoopback, portOf } from './address.ts';
+
+/** For an error with the code `PROXY_REFUSED`. */
+export const PROXY_REMEDY = "check the proxy's rules and password, or list the server in NO_PROXY";
 
 export function proxyFor(server: URL, env: NodeJS.ProcessEnv): URL | undefined {
   const read = (variable: string): string => (env[variable] || env[variable.toLowerCase()] || '').trim();
@@ -18,6 +21,19 @@ export function proxyFor(server: URL, env: NodeJS.ProcessEnv): URL | undefined {
   const address = text.includes('://') ? text : `http://${text}`;
   if (/^https?:/i.test(address) && URL.canParse(address)) return new URL(address);
   throw new ConfigError(`${variable} must be an http:// or https:// URL; or list ${server.hostname} in NO_PROXY`);
+}
+
+export function proxyAuth(proxy: URL): Record<string, string> {
+  return basicAuth('proxy-authorization', proxy);
+}
+
+/** The words that follow a server's name in a message. They leave out the proxy's user and password. */
+export function through(proxy: URL | undefined): string {
+  return proxy ? ` through the proxy ${proxy.origin}` : '';
+}
+
+export function proxyRefusal(status: number | undefined): Error {
+  return Object.assign(new Error(`the proxy answered ${status}`), { code: 'PROXY_REFUSED' });
 }
 
 /** An entry is `*`, a network, or an address or a domain with an optional port. A domain covers all below it. */
