@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { generateKeyPairSync, type KeyObject } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
@@ -38,6 +40,38 @@ test('with OpenSSH', async (t) => {
     assert.match(await errorWith({ auth: { keyFile: join(folder, 'absent') } }), /cannot read the key file/);
     assert.match(await errorWith({ path: join(folder, 'absent') }), /absent: there is no such file/);
     assert.match(await errorWith({ path: folder }), /it is a folder/);
+  });
+
+  await t.test('keys in PKCS#8 log in, plain or encrypted', async () => {
+    const keyFile = join(temporaryFolder(), 'key.pem');
+    const save = (key: KeyObject, passphrase?: string): void => {
+      const encryption = passphrase && { cipher: 'aes-256-cbc', passphrase };
+      writeFileSync(keyFile, key.export({ type: 'pkcs8', format: 'pem', ...encryption }), { mode: 0o600 });
+    };
+    const pairs = [
+      generateKeyPairSync('rsa', { modulusLength: 2048 }),
+      ...['P-256', 'P-521'].map((namedCurve) => generateKeyPairSync('ec', { namedCurve })),
+      generateKeyPairSync('ed25519'),
+    ];
+    for (const { privateKey, publicKey } of pairs) {
+      save(privateKey);
+      // ssh-keygen reads no Ed25519 key in PKCS#8. Its public line is a fixed prefix and the key's 32 bytes.
+      const point = Buffer.from(publicKey.export({ format: 'jwk' }).x ?? '', 'base64url');
+      const blob = Buffer.concat([Buffer.from('\0\0\0\x0bssh-ed25519\0\0\0\x20'), point]).toString('base64');
+      const isEd25519 = privateKey.asymmetricKeyType === 'ed25519';
+      appendFileSync(
+        `${userKey}.pub`,
+        isEd25519 ? `ssh-ed25519 ${blob}\n` : execFileSync('ssh-keygen', ['-yf', keyFile]),
+      );
+      assert.equal(await errorWith({ auth: { keyFile } }), '');
+      save(privateKey, PASSWORD);
+      assert.equal(await errorWith({ auth: { keyFile, passphrase: PASSWORD } }), '');
+    }
+    for (const passphrase of [undefined, WRONG_PASSWORD]) {
+      assert.match(await errorWith({ auth: { keyFile, passphrase } }), /passphrase is missing or wrong/);
+    }
+    save(generateKeyPairSync('ed448').privateKey);
+    assert.match(await errorWith({ auth: { keyFile } }), /SSH has no keys of the type Ed448/);
   });
 
   await t.test("any of the server's keys can be pinned, and no other", async () => {

@@ -1,13 +1,11 @@
 // One SSH connection with its SFTP session.
 import { createHash } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
-import { homedir } from 'node:os';
 import ssh2, { type Client, type ConnectConfig, type ServerHostKeyAlgorithm, type SFTPWrapper } from 'ssh2';
-import { codeOf } from '../../../shared/errors.ts';
 import type { SftpConfig } from '../config.ts';
 import { FileProblem, patiently } from '../remote.ts';
 import type { HostKeys } from './host-keys.ts';
 import { networkError } from './network.ts';
+import { readPrivateKey } from './ssh-key.ts';
 
 /** Keeps a quiet connection open through firewalls, and finds a dead one. */
 const KEEPALIVE_MS = 15_000;
@@ -135,18 +133,8 @@ function pinned(hostKey: string): string {
   return /SHA256:[\w+/]{43}/.exec(hostKey)?.[0] ?? fingerprintOf(Buffer.from(key, 'base64'));
 }
 
-/** As in NginxPulse, the path may hold `~` and variables, and the password stands in for a missing passphrase. */
+/** As in NginxPulse, the password stands in for a missing passphrase. */
 async function credentials({ keyFile, password, passphrase = password }: SftpConfig['auth']): Promise<ConnectConfig> {
   if (keyFile === undefined) return { password };
-  const path = keyFile
-    .replace(/\$\{?(\w+)\}?/g, (written, name: string) => process.env[name] ?? written)
-    .replace(/^~(?=\/)/, () => homedir());
-  const privateKey = await readFile(path).catch((error: unknown) => {
-    throw new Error(`cannot read the key file ${path} (${codeOf(error)}): check auth.keyFile and its permissions`);
-  });
-  const parsed = ssh2.utils.parseKey(privateKey, passphrase);
-  if (parsed instanceof Error) {
-    throw new Error(`cannot use the key file ${path} (${parsed.message}): check auth.keyFile and auth.passphrase`);
-  }
-  return { privateKey, passphrase, password };
+  return { privateKey: await readPrivateKey(keyFile, passphrase), passphrase, password };
 }
