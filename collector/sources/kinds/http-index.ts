@@ -26,7 +26,9 @@ export function readIndex(text: string, keys: IndexConfig['jsonMap'], base: URL)
   for (const item of items) {
     // nginx's own JSON index lists folders too.
     if (valueAt(item, 'type') === 'directory') continue;
-    const path = valueAt(item, keys.path);
+    const written = valueAt(item, keys.path);
+    const path =
+      Array.isArray(document) && keys.path === 'name' && isNginxItem(item, written) ? relativeUrlOf(written) : written;
     const url = typeof path === 'string' && path.trim() && URL.canParse(path, base.href) && new URL(path, base);
     if (!url || !/^https?:$/.test(url.protocol)) {
       unusable++;
@@ -38,6 +40,17 @@ export function readIndex(text: string, keys: IndexConfig['jsonMap'], base: URL)
   }
   const problem = `${unusable} of the index's items have no http URL in "${keys.path}": check index.jsonMap.path`;
   return { files: [...files.values()], problems: unusable > 0 ? [problem] : [] };
+}
+
+/** nginx gives a `type`, and a `name` as it is on disk. What has a slash is no file's name, so it is a URL. */
+function isNginxItem(item: unknown, path: unknown): path is string {
+  const hasType = ['file', 'other'].includes(String(valueAt(item, 'type')));
+  return hasType && typeof path === 'string' && /^[^/]+$/.test(path);
+}
+
+/** Only what a URL would misread or drop is escaped. The dot keeps a colon from ending a scheme. */
+function relativeUrlOf(fileName: string): string {
+  return `./${fileName.replace(/[\x00-\x20%#?\\]/g, encodeURIComponent)}`;
 }
 
 /** RFC 3339 with any fraction, the same with a space and no zone (UTC), an HTTP date, or Unix time. */

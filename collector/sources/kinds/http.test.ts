@@ -10,7 +10,8 @@ import { serve } from '../../../shared/testing/ports.ts';
 import { trafficLines } from '../../../shared/testing/traffic.ts';
 import { waitFor } from '../../../shared/testing/wait.ts';
 import { Pulling, upTo } from '../testing/pulling.ts';
-import { parseMtime } from './http-index.ts';
+import { scenariosOf } from '../testing/scene.ts';
+import { parseMtime, readIndex } from './http-index.ts';
 
 const SERVERS: [name: string, directives: string, rangePolicy: string, statuses: string[]][] = [
   ['ranges', '', 'auto', ['206', '304']],
@@ -99,6 +100,26 @@ test('an index that cannot be used names the key to check', async (t) => {
   for (const [body, error] of Object.entries(cases)) {
     const url = await serve(t, (_, reply) => reply.end(body));
     assert.match((await new Pulling(t, { type: 'http', index: { url } }).once()) ?? '', error);
+  }
+});
+
+scenariosOf('http')("names in nginx's index are file names", async ({ pulling, put }) => {
+  const names = ['T10:00', 'http:a', 'a#1', '100%', 'a%20b', 'a b', 'a?b=c', 'a\\b', ' a ', 'a\tb', 'a+b&c;d', '日志'];
+  for (const [n, name] of names.entries()) put(name, trafficLines(n, 1));
+  assert.equal(await pulling.once(), undefined);
+  assert.deepEqual(pulling.numbers(), upTo(names.length));
+});
+
+test('paths in any other index are URLs', () => {
+  const cases: [index: unknown, key: string, address: string][] = [
+    [[{ name: 'a%20b.log?token=1' }], 'name', 'http://host/logs/a%20b.log?token=1'],
+    [[{ name: 'https://other/a%20b.log', type: 'file' }], 'name', 'https://other/a%20b.log'],
+    [[{ name: 'a b.log', url: 'a%20b.log', type: 'file' }], 'url', 'http://host/logs/a%20b.log'],
+    [{ items: [{ name: 'a%20b.log', type: 'file' }] }, 'name', 'http://host/logs/a%20b.log'],
+  ];
+  for (const [index, path, address] of cases) {
+    const keys = { items: 'items', path, size: 'size', mtime: 'mtime', etag: 'etag', compressed: 'compressed' };
+    assert.equal(readIndex(JSON.stringify(index), keys, new URL('http://host/logs/')).files[0]?.address, address);
   }
 });
 
