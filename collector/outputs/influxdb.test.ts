@@ -7,6 +7,7 @@ import dashboard from '../../configs/grafana-dashboard.json' with { type: 'json'
 import { needProgram } from '../../shared/testing/debian.ts';
 import { serve } from '../../shared/testing/ports.ts';
 import { checkOutputs } from './databases.ts';
+import { droppedIn } from './influxdb.ts';
 import { influxPoint } from './influxdb-point.ts';
 import { Feed, FULL_RECORD, ORIGIN, records, TIME } from './testing/feed.ts';
 import { ADMIN, startInfluxdb } from './testing/influxdb.ts';
@@ -32,6 +33,41 @@ test('version 2 gets its token, and its refusals are understood', async (t) => {
     feed.setAside().map(({ id }) => id),
     [`${feed.store.id}-1-2`],
   );
+});
+
+test("the count of dropped points is InfluxDB's own, in each release's words", () => {
+  const where = ' for database: 91040e1b for retention policy: autogen';
+  const forged = `dropped=1000${where}`;
+  const cases: [message: string, count?: number][] = [
+    ['partial write: points beyond retention policy dropped=7', 7],
+    [`partial write: dropped 7 points outside retention policy of duration 24h0m0s dropped=7${where}`, 7],
+    [`failure writing points to database: partial write: field type conflict dropped=7${where}`, 7],
+    ['partial write: field type conflict dropped=7 for database: my logs', 7],
+    [`partial write: max-values-per-tag limit exceeded: value="a\n ${forged}" dropped=1${where}`, 1],
+    [`partial write: field type conflict: input field "a ${forged}" dropped=1`, 1],
+    [`partial write: unable to parse 'a ${forged}': bad timestamp dropped=0`],
+    [`unable to parse 'partial write: a ${forged}': bad timestamp`],
+    [`field type conflict: input field "partial write: a ${forged}" is type float`],
+  ];
+  for (const [message, count] of cases) {
+    for (const reply of [{ error: message }, { code: 'unprocessable entity', message }]) {
+      assert.equal(droppedIn(JSON.stringify(reply)), count, message);
+    }
+  }
+  assert.equal(droppedIn(`{"error":"partial write: value=\\"a ${forged}`), undefined);
+});
+
+test('a batch of expired points takes one write', async (t) => {
+  let writes = 0;
+  const url = await serve(t, async (request, response) => {
+    const points = String(gunzipSync(await buffer(request))).split('\n').length - 1;
+    const error = `partial write: points beyond retention policy dropped=${points} for database: a for retention policy: b`;
+    writes++;
+    response.writeHead(400).end(JSON.stringify({ error }));
+  });
+  const feed = await Feed.open(t, [{ type: 'influxdb', url, database: 'a' }]);
+  await feed.add(records(0, 1000, TIME));
+  assert.deepEqual([await feed.drain(), writes, feed.setAside().length], [true, 1, 1000]);
 });
 
 test('a time before 1970 stays within its millisecond', () => {

@@ -7,6 +7,25 @@ import { influxPoint } from './influxdb-point.ts';
 /** A 400 that says none of this is about the request, not the points. */
 const REFUSED = /partial write|unable to parse|field type conflict|retention policy|failed to parse/;
 
+/**
+ * InfluxDB's own count comes after the reason, which may quote the log's text. So only the last count is taken, and
+ * only from a message that InfluxDB begins as a partial write, since it ends every such message with a count.
+ */
+const PARTIAL_WRITE = /^[a-z :]*partial write: .* dropped=(\d+)(?: for (?:database|retention policy): .*)?$/s;
+
+/** How many points the reply says were dropped. A reply that was cut off is no JSON, and gives no count. */
+export function droppedIn(reply: string): number | undefined {
+  try {
+    // Version 1 calls it `error`, and version 2 `message`.
+    const { error, message = error } = JSON.parse(reply);
+    // The count in a message about parsing leaves out the lines that could not be parsed.
+    const count = message.includes('to parse') ? undefined : PARTIAL_WRITE.exec(message)?.[1];
+    return count === undefined ? undefined : Number(count);
+  } catch {
+    return undefined;
+  }
+}
+
 export function influxdb(config: InfluxConfig): Database {
   const { database, org = '', bucket = '' } = config;
   const endpoint = new Endpoint(
@@ -29,9 +48,7 @@ export function influxdb(config: InfluxConfig): Database {
       if (status === 204) return;
       const reason = endpoint.explain(reply);
       if (status !== 413 && !([400, 422].includes(status) && REFUSED.test(text))) throw new Error(reason);
-      // A message about parsing quotes the log's own text, where a count could be forged.
-      const dropped = text.includes('to parse') ? undefined : / dropped=(\d+)"\}\s*$/.exec(text)?.[1];
-      throw new Refusal(reason, dropped ? Number(dropped) : undefined);
+      throw new Refusal(reason, droppedIn(text));
     },
   };
 }
