@@ -1,4 +1,5 @@
-// A record as a row of JSONEachRow: `time` in whole seconds, `ms` and `id` added, `geo` flat, and `fields` as JSON text.
+// A record as a row of JSONEachRow: `time` in whole seconds with its zone, `ms` and `id` added, `geo` flat, and `fields`
+// as JSON text.
 // The stored bytes are spliced, because parsing them would cost more than ingest does. That is safe since a record
 // starts with `time` and ends with `geo` and `fields`, and since a quote inside a value is always escaped.
 import { NEWLINE } from '../store/segment.ts';
@@ -39,7 +40,7 @@ export function addClickhouseRow(rows: Rows, line: Buffer, id: string): void {
   const geoAt = line[geoEnd - 1] === CLOSE ? line.lastIndexOf(GEO, geoEnd) : -1;
 
   rows.copy(line, 0, SECONDS_END);
-  rows.text(`","ms":${digits(line, SECONDS_END + 1, 3)},"id":"${id}"`);
+  rows.text(`Z","ms":${digits(line, SECONDS_END + 1, 3)},"id":"${id}"`);
   rows.copy(line, TIME_END, geoAt < 0 ? geoEnd : geoAt);
   if (geoAt >= 0 && geoAt + GEO.length < geoEnd - 1) {
     rows.byte(COMMA);

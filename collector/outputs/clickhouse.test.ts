@@ -29,7 +29,7 @@ test('a spliced row equals the row made by parsing', () => {
     const rows = new Rows();
     addClickhouseRow(rows, Buffer.from(JSON.stringify({ time, ...ORIGIN, message, geo, fields })), 'a-1-1');
     const flat = {
-      time: TIME.slice(0, 19),
+      time: `${TIME.slice(0, 19)}Z`,
       ms,
       id: 'a-1-1',
       ...ORIGIN,
@@ -89,6 +89,25 @@ test('ClickHouse', async (t) => {
     }
     const { lines } = await checkOutputs([{ ...feed.core.config.outputs[0], url: first.url.replace('http', 'https') }]);
     assert.match(lines.join(), /does not speak TLS/);
+  });
+
+  await t.test("holds the record's moment, whatever the zone and the type of the time column", async (t) => {
+    const times = ['1970-01-01T00:00:05Z', '1970-01-02T03:46:40Z', '2025-11-02T06:30:00Z', '2105-12-31T00:00:00Z'];
+    const types = ['DateTime', "DateTime('Asia/Shanghai')", "Nullable(DateTime('America/New_York'))", 'String'];
+    for (const [n, type] of types.entries()) {
+      await first.query(`CREATE TABLE zoned${n} (time ${type}, id String, site String) ENGINE = Memory`);
+    }
+    const feed = await Feed.open(
+      t,
+      types.map((_, n) => ({ ...output, database: 'default', table: `zoned${n}` })),
+    );
+    for (const time of times) await feed.add(records(0, 1, new Date(time).toISOString()));
+    assert.equal(await feed.drain(), true);
+    for (const [n, type] of types.entries()) {
+      const [column, expected] =
+        type === 'String' ? ['time', times] : ['toUInt32(time)', times.map((time) => Date.parse(time) / 1000)];
+      assert.equal(await first.query(`SELECT ${column} FROM zoned${n} ORDER BY time`), expected.join('\n'), type);
+    }
   });
 
   await t.test('sets aside what it cannot hold, and takes the rest', async (t) => {

@@ -28,6 +28,9 @@ export function clickhouse({ url, database, table, username, password }: Clickho
     insert_distributed_sync: '1',
     // So that a table may leave out columns.
     input_format_skip_unknown_fields: '1',
+    // So that the Z of a time is read. A time with no zone would be taken in the column's zone, and a number means
+    // seconds or ticks, depending on the column's type and on the release.
+    date_time_input_format: 'best_effort',
   };
   const ifMissing = `create the table with the SQL that ${SCHEMA_COMMAND} prints`;
   const server = { url, path: '/', username: username ?? (password && 'default'), password, ifMissing };

@@ -27,7 +27,7 @@ export class Clickhouse extends Server {
   }
 }
 
-/** They are not started yet. */
+/** They are not started yet. Their zone is not UTC, so that a time that is read in the server's zone shows. */
 export async function clickhouseShards(program: string, count: number): Promise<Clickhouse[]> {
   const ports: { http: number; tcp: number }[] = [];
   while (ports.length < count) ports.push({ http: await freePort(), tcp: await freePort() });
@@ -41,6 +41,7 @@ export async function clickhouseShards(program: string, count: number): Promise<
       `<yandex>
         <logger><level>error</level><console>1</console></logger>
         <listen_host>127.0.0.1</listen_host><http_port>${http}</http_port><tcp_port>${tcp}</tcp_port>
+        <timezone>Asia/Shanghai</timezone>
         <path>${folder}/</path><mark_cache_size>67108864</mark_cache_size>
         <send_crash_reports><enabled>false</enabled></send_crash_reports>
         <remote_servers><${CLUSTER}>${shards.join('')}</${CLUSTER}></remote_servers>
