@@ -41,6 +41,8 @@ export interface Span {
   to?: number;
   /** A version that need not be sent. */
   unless?: string;
+  /** No range is to be asked for, so the answer starts at 0. */
+  unranged?: boolean;
 }
 
 export interface Opened extends FileFacts {

@@ -60,20 +60,28 @@ export class HttpClient {
   }
 }
 
-export function rangeHeader({ from, to }: Span): Record<string, string> {
-  return { range: `bytes=${from}-${to === undefined ? '' : to - 1}` };
+export function rangeHeader({ from, to, unranged }: Span): Record<string, string> {
+  return unranged ? {} : { range: `bytes=${from}-${to === undefined ? '' : to - 1}` };
+}
+
+/** Whether the body is a range of the file. Some servers, rclone's among them, send one under the status 200. */
+export function isPartial({ status, headers }: Reply): boolean {
+  const range = headers['content-range'];
+  return status === 206 || (status === 200 && range !== undefined && !range.endsWith(`/${headers['content-length']}`));
 }
 
 /** What a reply of 200, 206 or 416 says of its file. */
-export function openedFrom({ status, headers, body, close }: Reply, span: Span): Opened {
+export function openedFrom(reply: Reply, span: Span): Opened {
+  const { status, headers, body, close } = reply;
   const [, first, total] = /^bytes (?:(\d+)-\d+|\*)\/(\d+)?/.exec(headers['content-range'] ?? '') ?? [];
-  const length = status === 200 ? headers['content-length'] : total;
+  const partial = isPartial(reply);
+  const length = partial || status === 416 ? total : headers['content-length'];
   const size = length === undefined ? undefined : Number(length);
   const mtime = Date.parse(headers['last-modified'] ?? '') || undefined;
   const version = headers.etag ?? (mtime && size !== undefined ? `${size} ${mtime}` : undefined);
   if (status === 416) return { start: span.from, ranged: true, size, bytes: [], close };
-  const start = status === 200 ? 0 : Number(first);
-  if (start <= span.from) return { start, ranged: status === 206, size, mtime, version, bytes: body, close };
+  const start = partial ? Number(first) : 0;
+  if (start <= span.from) return { start, ranged: partial && !span.unranged, size, mtime, version, bytes: body, close };
   close();
   throw new Error('the server sent another range than it was asked for: set "rangePolicy" to "full"');
 }

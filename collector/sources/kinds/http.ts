@@ -13,7 +13,7 @@ import {
   type Span,
 } from '../remote.ts';
 import { unpack } from '../unpack.ts';
-import { HttpClient, openedFrom, type Reply, rangeHeader, readText } from './http-client.ts';
+import { HttpClient, isPartial, openedFrom, type Reply, rangeHeader, readText } from './http-client.ts';
 import { fileAt, readIndex } from './http-index.ts';
 
 const MAX_REDIRECTS = 5;
@@ -47,19 +47,20 @@ export class HttpRemote implements Remote {
     return { files: [{ ...fileAt(new URL(url)), rotated }], problems: [] };
   }
 
-  async open(file: RemoteFile, span: Span, signal: AbortSignal): Promise<Opened | undefined> {
+  async open(file: RemoteFile, wanted: Span, signal: AbortSignal): Promise<Opened | undefined> {
     const { rangePolicy } = this.config;
+    let span = rangePolicy === 'full' ? { ...wanted, unranged: true } : wanted;
     const url = new URL(file.address);
     const condition: Headers = span.unless?.endsWith('"') ? { 'if-none-match': span.unless } : {};
-    const range = rangePolicy === 'full' ? {} : rangeHeader(span);
-    let reply = await this.follow(url, { ...condition, ...range }, signal);
+    let reply = await this.follow(url, { ...condition, ...rangeHeader(span) }, signal);
     if (rangePolicy === 'range' && refusesRanges(reply, span)) {
       reply.close();
       throw new FileProblem('the server does not serve byte ranges: set "rangePolicy" to "auto" or "full"');
     }
-    if (reply.status === 206 && encodingOf(reply)) {
+    if (isPartial(reply) && encodingOf(reply)) {
       // A part of an encoded body can't be decoded.
       reply.close();
+      span = { ...span, unranged: true };
       reply = await this.follow(url, condition, signal);
     }
     if (reply.status === 304) return void reply.close();
@@ -109,7 +110,8 @@ export class HttpRemote implements Remote {
 }
 
 /** A server that does serve ranges may still send an empty or a small file whole. */
-function refusesRanges({ status, headers }: Reply, { from }: Span): boolean {
+function refusesRanges({ status, headers }: Reply, { from, unranged }: Span): boolean {
+  if (unranged || headers['content-range']) return false;
   return status === 200 && headers['content-length'] !== '0' && (from > 0 || headers['accept-ranges'] !== 'bytes');
 }
 

@@ -48,6 +48,13 @@ class Run {
   }
 }
 
+interface Answer {
+  opened: Opened;
+  run: Run;
+  /** Infinity if it goes on to the file's end. */
+  to: number;
+}
+
 /** The caller closes it. Two calls may be answered from two requests, and so from two files of one name. */
 export class Content {
   /** The first bytes: fewer than a digest takes only if there are no more. */
@@ -59,20 +66,34 @@ export class Content {
   /** How far into the file itself the reading is. */
   position = 0;
   readonly openedAt = Date.now();
-  private answer?: { opened: Opened; run: Run; to: number };
+  /** The file's own size, as the last answer gave it or showed it by ending. */
+  private servedBytes?: number;
+  /** No range is asked for, since the file is gzip, or since the server's ranges do not show where it ends. */
+  private unranged = false;
+  private answer?: Answer;
 
   constructor(
     private readonly access: Access,
     readonly file: RemoteFile,
   ) {}
 
+  /** How much less the server has turned out to give than its listing or its first answer said. */
+  get missingBytes(): number {
+    return Math.max(0, Math.max(this.file.size ?? 0, this.facts.size ?? 0) - (this.servedBytes ?? Infinity));
+  }
+
   /** Asks for about `firstBytes`. False if the file's version is `unless`. */
   async open(firstBytes: number, unless?: string): Promise<boolean> {
-    const first = await this.ask(0, firstBytes, unless);
+    let first = await this.ask(0, firstBytes, unless);
+    if (first && (await this.hidesEnd(first, firstBytes))) {
+      this.unranged = true;
+      first = await this.ask(0, Infinity);
+    }
     if (!first) return false;
     const { size, mtime, version, ranged, decoded } = first.opened;
     this.facts = { size, mtime, version };
     this.packed = this.isGzip((await first.run.peek(0, MAGIC_BYTES)).toString('hex'), decoded);
+    this.unranged ||= this.packed;
     this.seekable = ranged && !this.packed;
     if (this.packed && first.to === Infinity) first.run = unpacked(first.run);
     else if (this.packed) this.close();
@@ -103,23 +124,35 @@ export class Content {
     this.answer = undefined;
   }
 
-  private async ask(from: number, to: number, unless?: string): Promise<Content['answer']> {
+  /** Whether the answer to a request for the first bytes leaves it open how much more there is. */
+  private async hidesEnd({ opened, run }: Answer, askedBytes: number): Promise<boolean> {
+    if (opened.ranged) return opened.size === undefined;
+    // An answer that claims to be the whole file, and is exactly as long as the range, may be only that range.
+    return (opened.size ?? askedBytes) === askedBytes && (await run.peek(0, askedBytes + 1)).length === askedBytes;
+  }
+
+  private async ask(from: number, to: number, unless?: string): Promise<Answer | undefined> {
     this.close();
     const { remote, signal } = this.access;
-    const opened = await remote.open(this.file, { from, to: to === Infinity ? undefined : to, unless }, signal);
+    const span = { from, to: to === Infinity ? undefined : to, unless, unranged: this.unranged };
+    const opened = await remote.open(this.file, span, signal);
     if (!opened) return undefined;
-    const isAll = !opened.ranged || to >= (opened.size ?? Infinity);
-    this.answer = { opened, run: new Run(this.counted(opened, to), opened.start), to: isAll ? Infinity : to };
+    this.servedBytes = opened.size;
+    const end = !opened.ranged || to >= (opened.size ?? Infinity) ? Infinity : to;
+    this.answer = { opened, run: new Run(this.counted(opened, end), opened.start), to: end };
     return this.answer;
   }
 
-  private async *counted({ start, size = 0, bytes }: Opened, to: number): AsyncGenerator<Buffer> {
+  private async *counted({ start, size, decoded, bytes }: Opened, to: number): AsyncGenerator<Buffer> {
     this.position = start;
     for await (const chunk of bytes) {
       this.position += chunk.length;
       yield chunk;
     }
-    if (this.position < Math.min(size, to)) throw new Error('the server sent only a part of what it was asked for');
+    if (this.position < Math.min(size ?? 0, to))
+      throw new Error('the server sent only a part of what it was asked for');
+    // A decoded length can't be compared with a listing's, and the decoder has already checked that it is whole.
+    if (size === undefined && !decoded && this.position < to) this.servedBytes = this.position;
   }
 
   private isGzip(magic: string, decoded: boolean | undefined): boolean {

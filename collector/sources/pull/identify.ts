@@ -4,6 +4,7 @@ import type { KnownCursor } from '../../../shared/protocol.ts';
 import { startsWith } from '../../../shared/tail/content.ts';
 import { FileProblem } from '../remote.ts';
 import type { Content } from './content.ts';
+import { Changed } from './transfer.ts';
 
 export type Identity =
   | { is: 'new' }
@@ -52,5 +53,7 @@ export async function isCopy(copy: Content, original: Content, cursor: KnownCurs
     at += DIGEST_BYTES;
     ending = await copy.peek(at, 2 * DIGEST_BYTES, true);
   }
-  return ending.equals(await original.peek(at, ending.length));
+  const own = await original.peek(at, ending.length);
+  if (own.length < ending.length && original.missingBytes > 0) throw new Changed();
+  return ending.equals(own);
 }

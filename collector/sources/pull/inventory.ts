@@ -4,7 +4,7 @@ import { FileProblem, type RemoteFile } from '../remote.ts';
 import { PARTIAL_LINE_MS, type Surroundings } from '../source.ts';
 import { EndsEarly } from '../unpack.ts';
 import { forgetGone, type Memo, Table } from './memos.ts';
-import { ROTATING_MS, type Watched } from './reader.ts';
+import { isDoubtful, ROTATING_MS, type Watched } from './reader.ts';
 import { Streams } from './streams.ts';
 import { Changed } from './transfer.ts';
 
@@ -48,9 +48,10 @@ export class Inventory {
 
   /** Whether the listing leaves it open that there is something to read. */
   hasChanged({ file, damaged }: Watched): boolean {
-    return (
-      file.version === undefined || file.version !== (damaged?.listed ?? this.memos.entries.get(file.name)?.listed)
-    );
+    if (file.version === undefined) return true;
+    if (damaged) return file.version !== damaged.listed;
+    const memo = this.memos.entries.get(file.name);
+    return file.version !== memo?.listed || isDoubtful(memo, file);
   }
 
   /** One file for each stream whose early part is not all read. */

@@ -2,14 +2,14 @@
 import { DIGEST_BYTES } from '../../../shared/mark.ts';
 import type { KnownCursor } from '../../../shared/protocol.ts';
 import { startsWith } from '../../../shared/tail/content.ts';
-import type { RemoteFile } from '../remote.ts';
+import { FileProblem, type RemoteFile } from '../remote.ts';
 import { PARTIAL_LINE_MS, type Surroundings, unfinishedLine } from '../source.ts';
 import { Damaged } from '../unpack.ts';
 import { type Access, Content } from './content.ts';
 import { identify, isCopy } from './identify.ts';
 import type { Memo, Table } from './memos.ts';
 import { newStream, type Part, type Streams } from './streams.ts';
-import { Transfer } from './transfer.ts';
+import { Changed, Transfer } from './transfer.ts';
 
 /** A file of the last listing, with what is known of it until the process ends. */
 export interface Watched {
@@ -22,6 +22,8 @@ export interface Watched {
   problem?: unknown;
   /** The version that has been found damaged. */
   damaged?: { listed?: string; served?: string };
+  /** The listed version of which the server last gave too little. */
+  shortVersion?: string;
   /** Only a guess at where a rotation puts this other file. */
   rotationOf?: string;
   /** Until when its rotated copies are looked for. */
@@ -50,6 +52,14 @@ const AT_REST_MS = 5 * PARTIAL_LINE_MS;
 /** A server writes to the rotated file until it reopens its log, and the last line may wait for its newline. */
 export const ROTATING_MS = 2 * PARTIAL_LINE_MS;
 
+/**
+ * Whether a memo calls a file done although only its first range may have been read. Version 0.1.0 wrote such memos
+ * when a server sent a range under the status 200. Looking again costs little, since the cursor says where to go on.
+ */
+export function isDoubtful({ size }: Memo, file: RemoteFile): boolean {
+  return file.size === undefined ? size === FIRST_BYTES || size === DIGEST_BYTES : (size ?? Infinity) < file.size;
+}
+
 /** Each method yields the size of every batch that it has stored, so that the caller can pause it. */
 export class Reader {
   constructor(private readonly parts: ReaderParts) {}
@@ -61,7 +71,8 @@ export class Reader {
     const content = new Content(access, file);
     try {
       // A listing's version is believed over the server's, which may count only whole seconds.
-      const unless = file.version === undefined ? (watched.damaged?.served ?? memo.served) : undefined;
+      const served = watched.damaged?.served ?? (isDoubtful(memo, file) ? undefined : memo.served);
+      const unless = file.version === undefined ? served : undefined;
       if (!(await content.open(memo.stream ? DIGEST_BYTES : FIRST_BYTES, unless))) {
         if (watched.damaged) throw watched.problem;
         return;
@@ -70,6 +81,8 @@ export class Reader {
       yield* this.follow(watched, content, memo);
     } catch (error) {
       if (error instanceof Damaged) {
+        // An answer that was cut short is no fault of the file, so the next one may be whole.
+        this.checkSize(watched, content);
         this.quietMs(watched, content);
         watched.damaged ??= { listed: file.version, served: content.facts.version };
       }
@@ -79,15 +92,18 @@ export class Reader {
     }
   }
 
-  async *earlyPart({ file }: Watched): AsyncGenerator<number> {
+  async *earlyPart(watched: Watched): AsyncGenerator<number> {
+    const { file } = watched;
     const { access, memos, streams } = this.parts;
     const cursor = streams.get(memos.entries.get(file.name)?.stream);
     const part = streams.early(cursor?.stream);
     const content = new Content(access, file);
     try {
-      if (!cursor || !part || !(await content.open(DIGEST_BYTES)) || !startsWith(content.head, cursor.mark.head))
-        return;
-      yield* new Transfer(this.parts, content, file.name, part).batches(() => false, false, access.signal);
+      if (!cursor || !part || !(await content.open(DIGEST_BYTES))) return;
+      if (startsWith(content.head, cursor.mark.head)) {
+        yield* new Transfer(this.parts, content, file.name, part).batches(() => false, false, access.signal);
+      }
+      this.checkSize(watched, content);
     } finally {
       content.close();
     }
@@ -113,7 +129,8 @@ export class Reader {
       const transfer = new Transfer(this.parts, content, file.name, part);
       if (!part.mark) await transfer.startNearEnd();
       const isEnded = (): boolean =>
-        Boolean(file.whole) || content.packed || this.quietMs(watched, content) >= PARTIAL_LINE_MS;
+        content.missingBytes === 0 &&
+        (file.whole || content.packed || this.quietMs(watched, content) >= PARTIAL_LINE_MS);
       const measure = (): void => {
         // Until the first batch is stored, the early part is not known to anyone else.
         const done = content.packed ? content.position : streams.get(part.stream) ? part.offset : 0;
@@ -121,20 +138,34 @@ export class Reader {
         if (!content.packed && streams.get(part.stream)) lengths.set(part.stream, watched.size);
       };
       measure();
-      for await (const stored of transfer.batches(isEnded, draining, access.signal)) {
+      for await (const stored of transfer.batches(isEnded, draining && content.missingBytes === 0, access.signal)) {
         note({ size: memo.size });
         measure();
         yield stored;
       }
       waiting = transfer.waiting;
       if (waiting === 0) lengths.delete(part.stream);
-      else if (draining) core.log.warn({ file: file.name }, unfinishedLine(file.name, waiting));
     }
-    watched.unread = 0;
+    watched.unread = content.missingBytes;
     const isSure = file.whole || content.packed || this.quietMs(watched, content) >= VERSION_MS;
-    // A cache in front of the server may be behind the listing.
-    const isBehind = size !== undefined && size < (file.size ?? 0) && this.quietMs(watched, content) < PARTIAL_LINE_MS;
-    note({ size, ...(waiting === 0 && isSure && !isBehind && { listed: file.version, served: version }) });
+    const isDone = waiting === 0 && content.missingBytes === 0 && isSure;
+    note({ size, ...(isDone && { listed: file.version, served: version }) });
+    this.checkSize(watched, content);
+    if (waiting > 0 && draining) core.log.warn({ file: file.name }, unfinishedLine(file.name, waiting));
+  }
+
+  /** Throws if the server gave too little. The first time, the file may just have been replaced since the listing. */
+  private checkSize(watched: Watched, content: Content): void {
+    const { missingBytes } = content;
+    if (missingBytes === 0) return;
+    const version = watched.file.version ?? keyOf(content);
+    const isFirst = watched.shortVersion !== version;
+    watched.shortVersion = version;
+    if (isFirst) throw new Changed();
+    throw new FileProblem(
+      `the server gave ${missingBytes} bytes fewer than the size that it named, so the file is not done: ` +
+        'check the server, any cache in front of it, and the sizes in its listing',
+    );
   }
 
   /** The stream that the file holds, if any, and whether it is to be read from this file. */
@@ -144,10 +175,13 @@ export class Reader {
     memo: Memo,
   ): Promise<{ part?: Part; read?: boolean } | 'undecided'> {
     const { streams, memos, draining } = this.parts;
+    // Too little of a file does not show which stream it holds, and a wrong guess would store its lines twice.
+    if (content.head.length < DIGEST_BYTES) this.checkSize(watched, content);
     if (content.head.length === 0) return {};
     const alike = streams.beginningWith(content.head);
     const identity = await identify(content, alike, memo.stream);
     if (identity.is === 'same') return { part: { ...identity.cursor }, read: true };
+    if (identity.is === 'shorter') this.checkSize(watched, content);
     if (identity.is === 'shorter' && identity.cursor.file !== watched.file.name) {
       // With no original to ask, the head decides, unless several streams have shown that it tells nothing.
       const copied = (await this.isCopy(content, identity.cursor)) ?? alike.length === 1;

@@ -57,7 +57,8 @@ export class Pulling {
     return this.arrivals().sort((a, b) => a - b);
   }
 
-  private async open(): Promise<Core> {
+  /** The caller closes its store. */
+  async open(): Promise<Core> {
     const sources = [this.source].flat().map((source) => ({ id: 'pull', pollInterval: '30ms', ...source }));
     const config = { system: this.system, websites: [{ id: 'main', name: 'Main', ...this.site, sources }] };
     const core = await openCore(undefined, { config, dataDir: this.dataDir });
