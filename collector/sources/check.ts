@@ -10,11 +10,12 @@ import { hostKeysIn } from './kinds/host-keys.ts';
 import { remoteOf } from './kinds/kinds.ts';
 import { pathsOf, problemsOf } from './local.ts';
 import { Content } from './pull/content.ts';
-import { FileProblem, newestFirst, problemsOfListing } from './remote.ts';
+import { Archived, archivedNotice, FileProblem, newestFirst, problemsOfListing } from './remote.ts';
 
 interface Findings {
   files: { file: string; bytes?: number }[];
   problems: string[];
+  notices?: string[];
 }
 
 const MAX_SHOWN = 10;
@@ -27,19 +28,23 @@ async function examineRemote(config: Config, source: RemoteConfig): Promise<Find
     const listing = await remote.list(access.signal);
     const problems = problemsOfListing(listing);
     const files: Findings['files'] = [];
-    for (const file of listing.files.sort(newestFirst)) {
+    const archived = listing.files.filter(({ archive }) => archive === 'archived');
+    const others = listing.files.filter(({ archive }) => archive !== 'archived');
+    for (const [index, file] of others.sort(newestFirst).entries()) {
       const content = new Content(access, file);
       try {
-        if (files.length + problems.length < MAX_SHOWN) await content.open(DIGEST_BYTES);
+        if (index < MAX_SHOWN) await content.open(DIGEST_BYTES);
         files.push({ file: file.name, bytes: content.facts.size ?? file.size });
       } catch (error) {
-        problems.push(`${file.name}: ${messageOf(error)}`);
+        if (error instanceof Archived) archived.push(file);
+        else problems.push(`${file.name}: ${messageOf(error)}`);
         if (!(error instanceof FileProblem)) break;
       } finally {
         content.close();
       }
     }
-    return { files, problems };
+    const notices = [listing.notice, archived.length > 0 && archivedNotice(archived)].flatMap((text) => text || []);
+    return { files, problems, notices };
   } finally {
     remote.close();
   }
@@ -64,10 +69,11 @@ export async function checkSources(config: Config, sites: Sites): Promise<{ line
     sites.all.flatMap((site) =>
       pullsOf(site.sources).map(async (source) => {
         const failed = (error: unknown): Findings => ({ files: [], problems: [messageOf(error)] });
-        const { files, problems } = await examine(config, source).catch(failed);
+        const { files, problems, notices = [] } = await examine(config, source).catch(failed);
         const lines = [
           `Source ${source.id} of ${site.id}: ${files.length} ${files.length === 1 ? 'file' : 'files'}`,
           ...shown(files.map(({ file, bytes }) => (bytes === undefined ? file : `${file} (${bytes} bytes)`))),
+          ...shown(notices.map((notice) => `Note: ${notice}`)),
           ...shown(problems.map((problem) => `Problem: ${problem}`)),
         ];
         return { lines, ok: problems.length === 0 };

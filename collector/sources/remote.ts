@@ -25,6 +25,8 @@ export interface RemoteFile extends FileFacts {
   gzip?: boolean;
   /** It appeared in one piece, so its last line is whole even with no newline. */
   whole?: boolean;
+  /** What the listing says of a storage class from which it must be restored before it can be read. */
+  archive?: 'archived' | 'perhaps archived' | 'restored';
   /** Where a rotation may put it. */
   rotated?: RemoteFile[];
 }
@@ -33,6 +35,8 @@ export interface Listing {
   files: RemoteFile[];
   /** Why the listing may lack files. */
   problems: string[];
+  /** Something that the operator should know, and that is no error. */
+  notice?: string;
 }
 
 export interface Span {
@@ -64,6 +68,14 @@ export interface Remote {
 
 /** The server answered, and the trouble is with this file. Asking again at once would not help. */
 export class FileProblem extends Error {}
+
+/** The server will not give the file until someone restores it. That is no error of the source. */
+export class Archived extends FileProblem {}
+
+export function archivedNotice([first, ...others]: RemoteFile[]): string {
+  const names = others.length > 0 ? `${first?.name} and ${others.length} more` : first?.name;
+  return `objects in an archive storage class are skipped until they are restored: ${names}`;
+}
 
 export function checkCount(files: unknown[]): void {
   if (files.length > MAX_LISTED_FILES) {

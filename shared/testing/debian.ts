@@ -1,4 +1,6 @@
-// Tests that need a program from Debian skip loudly without it. Where REQUIRE_PROGRAMS is set, as in CI, they fail.
+// Tests that need a program from Debian or conda-forge skip loudly without it.
+// Where REQUIRE_PROGRAMS is set, as in CI, they fail.
+import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, isAbsolute, join } from 'node:path';
 import type { TestContext } from 'node:test';
@@ -11,9 +13,18 @@ export function findProgram(name: string): string | undefined {
 
 /** The program's path. When it gives undefined the test is marked as skipped, and should return. */
 export function needProgram(t: TestContext, name: string, debianPackage: string = name): string | undefined {
-  const path = findProgram(name);
-  if (path) return path;
-  const reason = `${name} is not installed: apt-get install ${debianPackage}`;
+  return findProgram(name) ?? skipWithout(t, `${name} is not installed: apt-get install ${debianPackage}`);
+}
+
+/** As `needProgram`, for an rclone that has `serve s3`. */
+export function needRclone(t: TestContext): string | undefined {
+  const path = findProgram('rclone');
+  if (path && /^ +s3 /m.test(spawnSync(path, ['serve', '--help'], { encoding: 'utf8' }).stdout)) return path;
+  const remedy = 'micromamba create -p FOLDER -c conda-forge rclone, and put FOLDER/bin on PATH';
+  return skipWithout(t, `no rclone with "serve s3" is installed, and Debian 12's is too old: ${remedy}`);
+}
+
+function skipWithout(t: TestContext, reason: string): undefined {
   if (process.env.REQUIRE_PROGRAMS) throw new Error(reason);
   console.error(`SKIPPED "${t.name}": ${reason}`);
   t.skip(reason);

@@ -1,11 +1,18 @@
 import assert from 'node:assert/strict';
 import { createHash, createHmac } from 'node:crypto';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import type { IncomingMessage } from 'node:http';
-import { test } from 'node:test';
+import { join } from 'node:path';
+import { describe, test } from 'node:test';
+import { gzipSync } from 'node:zlib';
+import { needRclone } from '../../../shared/testing/debian.ts';
 import { temporaryFolder } from '../../../shared/testing/folder.ts';
-import { serve } from '../../../shared/testing/ports.ts';
+import { accepts, freePort, serve } from '../../../shared/testing/ports.ts';
+import { Running } from '../../../shared/testing/process.ts';
 import { trafficLines } from '../../../shared/testing/traffic.ts';
+import { waitFor } from '../../../shared/testing/wait.ts';
 import { type S3Config, sourceSchema } from '../config.ts';
+import { refuse, scriptedBucket } from '../testing/bucket.ts';
 import { Pulling, upTo } from '../testing/pulling.ts';
 import { serveS3 } from '../testing/servers.ts';
 import { S3Remote } from './s3.ts';
@@ -30,6 +37,73 @@ test('more than a page of objects, odd keys, late and overwritten ones', async (
   await bucket.put('prod/a+b.log', trafficLines(1, 1) + trafficLines(keys.length + 2, 1));
   assert.equal(await pulling.once(), undefined);
   assert.deepEqual([pulling.numbers(), pulling.records('rejects')], [upTo(keys.length + 3), []]);
+});
+
+test('rclone, which answers a range with 200 and checks signatures', async (t) => {
+  const rclone = needRclone(t);
+  if (!rclone) return;
+  const [folder, port] = [temporaryFolder(), await freePort()];
+  mkdirSync(join(folder, 'logs'));
+  writeFileSync(join(folder, 'logs/a b.log'), trafficLines(0, 10_000));
+  writeFileSync(join(folder, 'logs/b.log.gz'), gzipSync(trafficLines(10_000, 2000), { level: 0 }));
+  const flags = [
+    '--addr',
+    `127.0.0.1:${port}`,
+    '--auth-key',
+    'reader,secret',
+    '--dir-cache-time',
+    '0s',
+    '--config',
+    '',
+  ];
+  new Running(t, [rclone, 'serve', 's3', folder, ...flags]);
+  await waitFor('rclone to listen', () => accepts(port));
+  const source = { type: 's3', endpoint: `http://127.0.0.1:${port}`, bucket: 'logs', accessKey: 'reader' };
+  const pulling = new Pulling(t, { ...source, secretKey: 'secret' });
+  assert.equal(await pulling.once(), undefined);
+  writeFileSync(join(folder, 'logs/a b.log'), trafficLines(0, 10_000) + trafficLines(12_000, 10));
+  assert.equal(await pulling.once(), undefined);
+  assert.deepEqual([pulling.numbers(), pulling.records('rejects')], [upTo(12_010), []]);
+  assert.match((await new Pulling(t, { ...source, secretKey: 'wrong' }).once()) ?? '', /SignatureDoesNotMatch/);
+});
+
+test("pattern's last part is matched against a key's last part", async (t) => {
+  const bucket = await scriptedBucket(t);
+  for (const [n, key] of ['a.log', 'web/a.log', 'other/deep/a.log', 'web/a.txt', 'a.log/b'].entries()) {
+    bucket.objects.set(key, { bytes: trafficLines(n, 1) });
+  }
+  for (const pattern of ['*.log', 'web/*.log']) {
+    const pulling = new Pulling(t, { ...bucket.source, pattern });
+    assert.deepEqual([await pulling.once(), pulling.numbers()], [undefined, upTo(3)]);
+  }
+});
+
+// Most of their time goes to the pauses between tries.
+describe('a busy service', { concurrency: true }, () => {
+  for (const [what, victim] of Object.entries({ listing: '', object: 'a.log' })) {
+    test(`is asked again for the ${what}`, async (t) => {
+      const bucket = await scriptedBucket(t);
+      bucket.objects.set('a.log', { bytes: trafficLines(0, 5) });
+      const refusals: [number, string][] = [
+        [500, 'InternalError'],
+        [503, ''],
+        [400, 'SlowDown'],
+      ];
+      bucket.answer = ({ key, reply }) => {
+        const refusal = key === victim && refusals.shift();
+        return refusal && refuse(reply, ...refusal);
+      };
+      const pulling = new Pulling(t, bucket.source);
+      assert.deepEqual([await pulling.once(), pulling.numbers(), bucket.asked.length], [undefined, upTo(5), 5]);
+    });
+  }
+
+  test('is given up after five tries', async (t) => {
+    const bucket = await scriptedBucket(t);
+    bucket.answer = ({ reply }) => refuse(reply, 503, 'SlowDown');
+    assert.match((await new Pulling(t, bucket.source).once()) ?? '', /503 SlowDown: it was busy/);
+    assert.equal(bucket.asked.length, 5);
+  });
 });
 
 /** Signature Version 4 of the request as it arrived. s3rver takes any signature of that version. */
@@ -81,6 +155,11 @@ test('requests are signed with the AWS variables, whatever the key', async (t) =
       new RegExp(`/eu-west-3/s3/.*=${signatureOf(request, 'secret')}$`),
     );
     assert.equal(request.headers['x-amz-security-token'], 'token');
+    const unsigned = Object.keys(request.headers).filter((name) => !request.headers.authorization?.includes(name));
+    assert.deepEqual(
+      unsigned.filter((name) => name.startsWith('x-amz-')),
+      [],
+    );
   }
 });
 

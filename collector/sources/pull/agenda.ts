@@ -1,4 +1,5 @@
-// The order in which a remote source's files are read: new lines of the newest first, then the early parts.
+// The order in which a remote source's files are read: new lines of the newest first, then some of the
+// archived files, then the early parts.
 import { FileProblem, newestFirst } from '../remote.ts';
 import type { Inventory } from './inventory.ts';
 import type { Reader, Watched } from './reader.ts';
@@ -11,6 +12,8 @@ export interface Job {
 
 /** A paused job keeps its connection and a batch in memory, since gzip can't be taken up in the middle. */
 const MAX_PAUSED = 3;
+/** Each archived file is asked for once in this time. A restored copy is kept for a day at least. */
+const ARCHIVE_ROUND_MS = 6 * 3_600_000;
 
 export class Agenda {
   private readonly paused = new Map<string, Job>();
@@ -18,6 +21,8 @@ export class Agenda {
   constructor(
     private readonly inventory: Inventory,
     private readonly reader: Reader,
+    /** Infinity if there will be no later poll. */
+    private readonly pollIntervalMs: number,
   ) {}
 
   /** Each job is chosen when the one before it is done, since that one may have found a rotation or an early part. */
@@ -28,7 +33,9 @@ export class Agenda {
     const inOrder = (a: Watched, b: Watched): number => failing(a) - failing(b) || newestFirst(a.file, b.file);
     const newLines = (watched: Watched): Job => this.job(`new ${watched.file.name}`, watched, reader.newLines(watched));
 
-    const listed = [...inventory.files.values()].filter(({ rotationOf }) => rotationOf === undefined);
+    const listed = [...inventory.files.values()].filter(
+      (one) => one.rotationOf === undefined && one.archivedAt === undefined,
+    );
     for (const watched of listed.filter((one) => one.file.rotated || inventory.hasChanged(one)).sort(inOrder)) {
       if (inventory.hasChanged(watched)) yield newLines(watched);
       for (const { name } of watched.file.rotated ?? []) {
@@ -37,8 +44,17 @@ export class Agenda {
         if (copy?.rotationOf && isDue && inventory.memos.entries.has(watched.file.name)) yield newLines(copy);
       }
     }
+    const archived = inventory.archived().filter(({ file }) => file.archive !== 'archived');
+    archived.sort((a, b) => Number(a.archivedAt) - Number(b.archivedAt) || inOrder(a, b));
+    // Only asking shows whether these are restored. Refusals alone are limited, so readable ones are all read now.
+    let refusals = Math.ceil((archived.length * this.pollIntervalMs) / ARCHIVE_ROUND_MS);
+    for (const watched of archived) {
+      yield newLines(watched);
+      if (watched.archivedAt !== undefined && --refusals <= 0) break;
+    }
     for (const { watched } of inventory.withEarlyParts().sort((a, b) => inOrder(a.watched, b.watched))) {
-      yield this.job(`early ${watched.file.name}`, watched, reader.earlyPart(watched));
+      if (watched.archivedAt === undefined)
+        yield this.job(`early ${watched.file.name}`, watched, reader.earlyPart(watched));
     }
     await this.close();
   }

@@ -34,6 +34,10 @@ export class Inventory {
       // It may have been rotated while the collector was stopped.
       const rotatingUntil = memo && Date.now() + ROTATING_MS;
       const watched = before.get(file.name) ?? { file, unread: 0, size: memo?.size ?? 0, rotatingUntil };
+      if (!before.has(file.name) || watched.file.version !== file.version || watched.file.archive !== file.archive) {
+        watched.archivedAt = file.archive && file.archive !== 'restored' ? 0 : undefined;
+        if (watched.archivedAt === 0) watched.problem = undefined;
+      }
       this.files.set(file.name, Object.assign(watched, { file, rotationOf }));
       if (file.size === undefined) return;
       watched.size = file.size;
@@ -65,13 +69,25 @@ export class Inventory {
     return [...found.values()];
   }
 
+  /** The files that have something to read, and count as archived. */
+  archived(): Watched[] {
+    const early = new Set(this.withEarlyParts().map(({ watched }) => watched));
+    return [...this.files.values()].filter(
+      (one) => one.archivedAt !== undefined && (this.hasChanged(one) || early.has(one)),
+    );
+  }
+
+  /** What is archived does not count as unread, since no wait would end that lag. */
   sums(): { totalBytes: number; unreadBytes: number; lostBytes: number } {
     const sums = { totalBytes: 0, unreadBytes: 0, lostBytes: 0 };
-    for (const { size, unread } of this.files.values()) {
+    for (const { size, unread, archivedAt } of this.files.values()) {
+      if (archivedAt !== undefined) continue;
       sums.totalBytes += size;
       sums.unreadBytes += unread;
     }
-    for (const { unread } of this.withEarlyParts()) sums.unreadBytes += unread;
+    for (const { watched, unread } of this.withEarlyParts()) {
+      if (watched.archivedAt === undefined) sums.unreadBytes += unread;
+    }
     for (const bytes of this.lost.values()) sums.lostBytes += bytes;
     return sums;
   }

@@ -5,7 +5,7 @@ import { StoreFailure } from '../../store/store.ts';
 import type { RemoteConfig } from '../config.ts';
 import { hostKeysIn } from '../kinds/host-keys.ts';
 import { remoteOf } from '../kinds/kinds.ts';
-import { FileProblem, problemsOfListing, type Remote } from '../remote.ts';
+import { Archived, archivedNotice, FileProblem, problemsOfListing, type Remote } from '../remote.ts';
 import { firstOf, type Source, type SourceState, type Surroundings } from '../source.ts';
 import { Damaged } from '../unpack.ts';
 import { Agenda, type Job } from './agenda.ts';
@@ -36,6 +36,8 @@ export class Puller implements Source {
   /** Of the source as a whole. */
   private problems: string[] = [];
   private said?: string;
+  /** The notices that have been logged, and still hold. */
+  private readonly noticed = new Set<'listing' | 'archived'>();
 
   constructor(
     private readonly config: RemoteConfig,
@@ -73,10 +75,11 @@ export class Puller implements Source {
     const remote = remoteOf(config, around.limits.timeoutMs, hostKeysIn(around.core.store.dataDir, true));
     const { streams, memos, files, lengths } = inventory;
     const access = { remote, compression: config.compression, signal };
-    const agenda = new Agenda(inventory, new Reader({ ...around, access, streams, memos, files, lengths, draining }));
+    const reader = new Reader({ ...around, access, streams, memos, files, lengths, draining });
+    const pollIntervalMs = draining ? Infinity : around.limits.pollIntervalMs;
+    const agenda = new Agenda(inventory, reader, pollIntervalMs);
     while (!signal.aborted) {
-      const due = draining ? Infinity : Date.now() + around.limits.pollIntervalMs;
-      const pass: Pass = { due, storedBytes: 0, storingMs: 0, failures: 0 };
+      const pass: Pass = { due: Date.now() + pollIntervalMs, storedBytes: 0, storingMs: 0, failures: 0 };
       await this.pass(pass, remote, inventory, agenda, signal).catch((error: unknown) => {
         this.problems = [messageOf(error)];
       });
@@ -98,6 +101,7 @@ export class Puller implements Source {
   ): Promise<void> {
     const listing = await remote.list(signal);
     this.problems = problemsOfListing(listing);
+    this.notice('listing', listing.notice);
     // A source that names its one file has asked the server nothing yet.
     if (!listing.files[0]?.rotated) this.lastContact = Date.now();
     inventory.update(listing.files, listing.problems.length === 0);
@@ -105,6 +109,8 @@ export class Puller implements Source {
       if (await this.work(job, pass, inventory)) await agenda.pause(job);
       if (pass.paused || pass.failures >= MAX_FAILURES || signal.aborted) return;
     }
+    const archived = inventory.archived().map(({ file }) => file);
+    this.notice('archived', archived.length > 0 ? archivedNotice(archived) : undefined);
     if (pass.failures === 0 && listing.problems.length === 0) await inventory.settle(Date.now());
   }
 
@@ -117,6 +123,7 @@ export class Puller implements Source {
         this.lastContact = Date.now();
         this.starting = false;
         watched.problem = undefined;
+        watched.archivedAt = undefined;
         if (done) return false;
         pass.storedBytes += value;
         pass.storingMs += Date.now() - began;
@@ -125,7 +132,8 @@ export class Puller implements Source {
       }
     } catch (error) {
       if (error instanceof StoreFailure) throw error;
-      watched.problem = error;
+      watched.archivedAt = error instanceof Archived ? Date.now() : undefined;
+      watched.problem = error instanceof Archived ? undefined : error;
       if (!(error instanceof FileProblem)) pass.failures++;
       else if (error instanceof Damaged || watched.rotationOf) watched.unread = 0;
       if (watched.rotationOf && error instanceof FileProblem && !(error instanceof Damaged)) {
@@ -134,6 +142,14 @@ export class Puller implements Source {
       }
       return false;
     }
+  }
+
+  /** Logs the text once, until a call without one says that it no longer holds. */
+  private notice(topic: 'listing' | 'archived', text: string | undefined): void {
+    const { core, route } = this.around;
+    if (text && !this.noticed.has(topic)) core.log.warn({ site: route().site.id, source: this.config.id }, text);
+    if (text) this.noticed.add(topic);
+    else this.noticed.delete(topic);
   }
 
   private sayError(): void {

@@ -22,8 +22,10 @@ export interface Watched {
   problem?: unknown;
   /** The version that has been found damaged. */
   damaged?: { listed?: string; served?: string };
-  /** The listed version of which the server last gave too little. */
-  shortVersion?: string;
+  /** The server has given too little of it, and not all of it since. */
+  cameShort?: boolean;
+  /** Set while it counts as archived: when the server last refused it, or 0 if only the listing says so. */
+  archivedAt?: number;
   /** Only a guess at where a rotation puts this other file. */
   rotationOf?: string;
   /** Until when its rotated copies are looked for. */
@@ -151,16 +153,15 @@ export class Reader {
     const isDone = waiting === 0 && content.missingBytes === 0 && isSure;
     note({ size, ...(isDone && { listed: file.version, served: version }) });
     this.checkSize(watched, content);
+    watched.cameShort = false;
     if (waiting > 0 && draining) core.log.warn({ file: file.name }, unfinishedLine(file.name, waiting));
   }
 
   /** Throws if the server gave too little. The first time, the file may just have been replaced since the listing. */
-  private checkSize(watched: Watched, content: Content): void {
-    const { missingBytes } = content;
+  private checkSize(watched: Watched, { missingBytes }: Content): void {
     if (missingBytes === 0) return;
-    const version = watched.file.version ?? keyOf(content);
-    const isFirst = watched.shortVersion !== version;
-    watched.shortVersion = version;
+    const isFirst = !watched.cameShort;
+    watched.cameShort = true;
     if (isFirst) throw new Changed();
     throw new FileProblem(
       `the server gave ${missingBytes} bytes fewer than the size that it named, so the file is not done: ` +
