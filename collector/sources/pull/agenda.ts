@@ -53,8 +53,8 @@ export class Agenda {
       if (watched.archivedAt !== undefined && --refusals <= 0) break;
     }
     for (const { watched } of inventory.withEarlyParts().sort((a, b) => inOrder(a.watched, b.watched))) {
-      if (watched.archivedAt === undefined)
-        yield this.job(`early ${watched.file.name}`, watched, reader.earlyPart(watched));
+      if (watched.archivedAt !== undefined) continue;
+      yield this.job(`early ${watched.file.name}`, watched, reader.earlyPart(watched));
     }
     await this.close();
   }
