@@ -51,8 +51,17 @@ function writeUtf8(bytes: Buffer, at: number, point: number): number {
   return at + following + 1;
 }
 
+/** Whether none of a word's four bytes is a quote, a backslash or a control character. */
+function isPlain(word: number): boolean {
+  // Taking n from each byte turns on the high bit of one that was less than n. After ^, a byte that matched is 0.
+  const borrows = (word - 0x20202020) | ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101);
+  return (borrows & ~word & 0x80808080) === 0;
+}
+
 /** `start` is at the opening bracket. A decoded string is never longer than it was, so writing stays behind reading. */
 export function readLineList(bytes: Buffer, start: number): LineList {
+  const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const lastWord = bytes.length - 4;
   let at = skipSpace(bytes, start + 1);
   let to = start;
   let count = 0;
@@ -64,7 +73,14 @@ export function readLineList(bytes: Buffer, start: number): LineList {
       );
     }
     if (++count > MAX_LINES) throw new HttpError(400, `the body has more than ${MAX_LINES} lines: send fewer at once`);
-    for (let byte = bytes[at++] ?? 0; byte !== QUOTE; byte = bytes[at++] ?? 0) {
+    for (;;) {
+      for (; at <= lastWord; at += 4, to += 4) {
+        const word = words.getInt32(at, true);
+        if (!isPlain(word)) break;
+        words.setInt32(to, word, true);
+      }
+      const byte = bytes[at++] ?? 0;
+      if (byte === QUOTE) break;
       if (byte < SPACE) throw new HttpError(400, NOT_JSON);
       if (byte !== BACKSLASH) bytes[to++] = byte;
       else if (ESCAPES[bytes[at] ?? 0]) bytes[to++] = ESCAPES[bytes[at++] as number] as number;

@@ -5,10 +5,10 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import type { Parser } from '../parse/types.ts';
 
 /** After so much work, the event loop gets a round. */
-const STRETCH_MS = 30;
+const STRETCH_MS = 15;
 /** Another sender's request needs several rounds. After a call as long as this, it gets the time for all of them. */
-const SLOW_CALL_MS = 75;
-const PAUSE_MS = 100;
+const SLOW_CALL_MS = 50;
+const MAX_PAUSE_MS = 100;
 
 class ParseQueue {
   private last: Promise<unknown> = Promise.resolve();
@@ -26,7 +26,7 @@ class ParseQueue {
       this.workedMs += tookMs;
       if (this.workedMs < STRETCH_MS) return undefined;
       this.workedMs = 0;
-      return tookMs < SLOW_CALL_MS ? nextTurn() : sleep(PAUSE_MS);
+      return tookMs < SLOW_CALL_MS ? nextTurn() : sleep(Math.min(tookMs, MAX_PAUSE_MS));
     };
     this.last = result.then(pause, pause);
     return result;

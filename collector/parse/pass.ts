@@ -13,7 +13,7 @@ import type { Clock } from './time/moment.ts';
 import type { ParseContext, Parsed, ParserState, Reject } from './types.ts';
 
 /** A call ends after this long, so that other requests get their turn. */
-const MAX_MILLISECONDS = 50;
+const MAX_MILLISECONDS = 20;
 /** A reject is an object, and many times the size of a short line. */
 const MAX_REJECTS = 5000;
 

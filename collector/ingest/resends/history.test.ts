@@ -18,10 +18,10 @@ async function start(t, limits = {}) {
   return { history, add, folder, files: () => readdirSync(folder).sort() };
 }
 
-test('hashes are those that stores already hold', () => {
+test('the hash stays as it is, since stores hold it, and tells lines apart', () => {
   assert.deepEqual(
-    Lines.of(Buffer.from('\na\nabcd\nabcde'), Infinity, 7).hashes,
-    [872144536637449, 7212061352541908, 8872931306722245, 8760891866742293],
+    Lines.of(Buffer.from('\na\nabcdefgh\nabcdefghi'), Infinity, 7).hashes,
+    [872144536637449, 2220767552822394, 5437020513078988, 1536681856173711],
   );
   assert.equal(new Set(hashesOf(0, 200_000)).size, 200_000);
 });

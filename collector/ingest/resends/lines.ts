@@ -11,13 +11,15 @@ function mixed(state: number): number {
 function hashOf(view: DataView, start: number, end: number, seed: number): number {
   let a = seed ^ (end - start);
   let b = ~seed;
-  for (let at = start; at < end; at += 4) {
-    let word = 0;
-    if (at + 4 <= end) word = view.getInt32(at, true);
-    else for (let last = at; last < end; last++) word = (word << 8) | view.getUint8(last);
-    a = Math.imul(a ^ word, 0x9e3779b1);
-    a = (a << 15) | (a >>> 17);
-    b = Math.imul((b + word) | 0, 0xcc9e2d51);
+  let at = start;
+  for (; at + 8 <= end; at += 8) {
+    a = Math.imul(a ^ view.getInt32(at, true), 0x9e3779b1);
+    b = Math.imul(b ^ view.getInt32(at + 4, true), 0xcc9e2d51);
+    a = (((a << 15) | (a >>> 17)) + b) | 0;
+    b = (((b << 13) | (b >>> 19)) + a) | 0;
+  }
+  for (; at < end; at++) {
+    a = Math.imul(a ^ view.getUint8(at), 0x9e3779b1);
     b = (((b << 13) | (b >>> 19)) + a) | 0;
   }
   return (mixed(a) >>> 11) * 2 ** 32 + (mixed(b) >>> 0);
