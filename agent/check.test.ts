@@ -25,6 +25,13 @@ test('-check ends by counting unknown keys', async (t) => {
   assert.doesNotMatch(output, /All is well/);
 });
 
+test("-check says that a first start sends more of a large file than NginxPulse's agent", async (t) => {
+  const rig = await readyRig(t, 40_000);
+  assert.match(await runAgent(rig, 0, '-check'), /^note .*whole files.*initialTailBytes/m);
+  rig.agent.initialTailBytes = 0;
+  assert.doesNotMatch(await runAgent(rig, 0, '-check'), /whole files/);
+});
+
 test('-check tries lines in UTF-16 and after a hole, and says when there are none to try', async (t) => {
   const rig = await readyRig(t);
   const lines = trafficLines(0, 30);

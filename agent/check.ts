@@ -1,12 +1,15 @@
 // -check: goes the whole way that a line would, and names each mistake with its remedy. It changes nothing.
+import { existsSync } from 'node:fs';
 import { countUnknownKeys } from '../shared/config/check.ts';
 import { messageOf } from '../shared/errors.ts';
 import { folderFault } from '../shared/folder.ts';
 import { printable } from '../shared/log.ts';
 import { MAX_FILE_NAME_LENGTH } from '../shared/protocol.ts';
 import { inspect } from '../shared/tail/inspect.ts';
+import { checkpointFileOf } from './checkpoints.ts';
 import { Choice } from './choice.ts';
 import type { RouteConfig } from './config.ts';
+import { DEFAULT_TAIL_BYTES } from './route.ts';
 import { sampleOf } from './sample.ts';
 import { Server } from './server.ts';
 import type { Settings } from './settings.ts';
@@ -39,7 +42,9 @@ export async function check(settings: Settings): Promise<boolean> {
 
   for (const route of settings.routes) {
     process.stdout.write(`\n${printable(`Site ${route.websiteID}, source ${route.sourceID}:`)}\n`);
-    const files = await checkFiles(route.paths, say);
+    const sources = [route.sourceID, route.formerSourceID ?? route.sourceID];
+    const isFirstStart = !sources.some((sourceID) => existsSync(checkpointFileOf(stateDir, { ...route, sourceID })));
+    const files = await checkFiles(route.paths, isFirstStart && settings.initialTailBytes === undefined, say);
     for (const endpoint of settings.endpoints) {
       const identity = { agent: settings.name, site: route.websiteID, source: route.sourceID };
       const server = new Server({ ...endpoint, timeoutMs: Math.min(endpoint.timeoutMs, MAX_WAIT_MS) }, identity);
@@ -52,11 +57,17 @@ export async function check(settings: Settings): Promise<boolean> {
 }
 
 /** Gives the files that are worth a trial. */
-async function checkFiles(paths: string[], say: Say): Promise<string[]> {
+async function checkFiles(paths: string[], sendsWhole: boolean, say: Say): Promise<string[]> {
   const { files, unreadable, unmatched } = await inspect(paths);
   for (const { file, bytes } of files) {
     if (bytes) say('ok', `${file} (${bytes} bytes)`);
     else say('note', `${file} is empty, so its format is not tried`);
+  }
+  if (sendsWhole && files.some(({ bytes }) => bytes > DEFAULT_TAIL_BYTES)) {
+    say(
+      'note',
+      "a first start sends whole files. For only their last 8 MiB, as NginxPulse's agent does, set initialTailBytes to 0",
+    );
   }
   for (const { file, error } of unreadable) say('FAIL', `cannot read ${file}: ${error}`);
   for (const path of unmatched) {

@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { appendFileSync } from 'node:fs';
+import { appendFileSync, renameSync } from 'node:fs';
 import { type TestContext, test } from 'node:test';
 import { needProgram } from '../shared/testing/debian.ts';
 import { KEY, Rig, SITE } from '../shared/testing/rig.ts';
 import { trafficLines } from '../shared/testing/traffic.ts';
 import { waitFor } from '../shared/testing/wait.ts';
 import { type Relay, startRelay } from './testing/relay.ts';
-import { readyRig, runAgent } from './testing/steps.ts';
+import { readyRig, runAgent, storedOnce } from './testing/steps.ts';
 
 const linesOf = (from: number, count: number): string[] => trafficLines(from, count).trimEnd().split('\n');
 
@@ -62,6 +62,16 @@ test('a collector that takes the place of a NginxPulse server gets the lines fro
   await waitFor('the later lines', () => rig.records().length >= 300);
   assert.deepEqual(rig.tally(), { lost: 300, repeated: 0, rejected: 0 });
   assert.match(String(rig.records()[0]?.url), /^\/n\/300\//);
+});
+
+test("this agent takes the place of NginxPulse's at a rotation, as the manual says", async (t) => {
+  const rig = await readyRig(t, 300);
+  await rig.post(linesOf(0, 280));
+  renameSync(rig.log, `${rig.log}.1`);
+  rig.append(50);
+  await runAgent(rig, 0, '-once');
+  await rig.post(linesOf(100, 200));
+  await storedOnce(rig);
 });
 
 test("curl delivers NginxPulse's JSON to the collector", async (t) => {

@@ -10,7 +10,7 @@ import type { RouteConfig } from './config.ts';
 import { type Link, Sender } from './sender.ts';
 
 /** What NginxPulse means by an `initialTailBytes` of 0. */
-const DEFAULT_TAIL_BYTES = 8 * 1024 * 1024;
+export const DEFAULT_TAIL_BYTES = 8 * 1024 * 1024;
 /** By then the files have been found, so a new agent shows in the status with them. */
 const FIRST_REPORT_MS = 1000;
 /** Silence shows within minutes, however seldom batches are sent. */

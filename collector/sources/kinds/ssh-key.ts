@@ -3,6 +3,7 @@ import { createPrivateKey, type JsonWebKey } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import ssh2 from 'ssh2';
+import { shownPath } from '../../../shared/config/json.ts';
 import { codeOf, messageOf } from '../../../shared/errors.ts';
 
 const PKCS8 = /-----BEGIN (ENCRYPTED )?PRIVATE KEY-----/;
@@ -13,7 +14,8 @@ export async function readPrivateKey(keyFile: string, passphrase: string | undef
     .replace(/\$\{?(\w+)\}?/g, (written, name: string) => process.env[name] ?? written)
     .replace(/^~(?=\/)/, () => homedir());
   const bytes = await readFile(path).catch((error: unknown) => {
-    throw new Error(`cannot read the key file ${path} (${codeOf(error)}): check auth.keyFile and its permissions`);
+    const shown = shownPath(path, 'the key file');
+    throw new Error(`cannot read the key file ${shown} (${codeOf(error)}): check auth.keyFile and its permissions`);
   });
   try {
     const key = PKCS8.test(bytes.toString()) ? fromPkcs8(bytes, passphrase) : bytes;
