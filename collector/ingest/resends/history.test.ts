@@ -34,6 +34,7 @@ for (const filterBytes of [1024, 0]) {
       assert.ok(history.mayHaveNeighbours('a', hashesOf(from + 68, from + 72)));
     }
     assert.deepEqual(files(), ['a.7', 'a.8', 'a.9']);
+    assert.deepEqual(history.lastOf('a', 25), hashesOf(885, 910));
     const hashes = hashesOf(698, 702);
     const found = history.positionsOf('a', hashes);
     assert.deepEqual(

@@ -118,6 +118,14 @@ export class History {
     return found;
   }
 
+  /** The hashes of the sender's last lines, at most so many. */
+  lastOf(sender: string, count: number): number[] {
+    const lines = this.lengthOf(sender);
+    let hashes: number[] = [];
+    for (const [, part] of this.read(sender, lines, lines - count)) hashes = hashes.concat(Array.from(part));
+    return hashes;
+  }
+
   /** Gives the notes to commit with the lines, before the next `await`. A failure is logged, and stops no line. */
   add(sender: string, hashes: number[]): Note[] {
     const { linesPerFile, files, diskBytes, senders } = this.limits;
@@ -184,16 +192,24 @@ export class History {
     }
   }
 
-  /** Each file's hashes with the number of its first line. They are valid until the next file is read. */
-  private *read(sender: string, lines: number): Generator<[first: number, hashes: Float64Array]> {
+  /** The hashes from `from` up to `to`, a file at a time with its first line's number. Each is valid until the next. */
+  private *read(sender: string, to: number, from = 0): Generator<[first: number, hashes: Float64Array]> {
     const { linesPerFile } = this.limits;
     this.scratch ??= new Float64Array(linesPerFile);
-    for (let first = this.firstKept(this.lengthOf(sender)); first < lines; first += linesPerFile) {
+    let first = Math.max(from, this.firstKept(this.lengthOf(sender)));
+    for (; first < to; first += linesPerFile - (first % linesPerFile)) {
+      const offset = first % linesPerFile;
       let fd: number | undefined;
       let bytes = 0;
       try {
-        fd = openSync(this.pathOf(sender, first / linesPerFile), 'r');
-        bytes = readSync(fd, this.scratch, 0, Math.min(linesPerFile, lines - first) * HASH_BYTES, 0);
+        fd = openSync(this.pathOf(sender, Math.floor(first / linesPerFile)), 'r');
+        bytes = readSync(
+          fd,
+          this.scratch,
+          0,
+          Math.min(linesPerFile - offset, to - first) * HASH_BYTES,
+          offset * HASH_BYTES,
+        );
       } catch (error) {
         this.complain(error);
       } finally {

@@ -34,6 +34,9 @@ async function dedupedOf(t, requests, options) {
 
 const slow = range(0, 5).map((n) => lineAt(n, 10 * n));
 const doubled = linesOf(0, 100).flatMap((line) => [line, line]);
+const hammered = range(0, 3000).map((n) => lineAt(n % 7 ? 0 : 1, Math.floor(n / 300)));
+const spread = range(0, 200).map((n) => lineAt(n, Math.floor(n / 10)));
+const twoFiles = spread.flatMap((line) => [line, line]);
 const junk = range(0, 50).map((n) => `12:00:00 no access line ${n}`);
 const RESENT = [
   ['cut differently, down to a last known line', [linesOf(0, 101), linesOf(30, 100), linesOf(100, 150)], [0, 70, 1]],
@@ -41,6 +44,8 @@ const RESENT = [
   ['a few lines of different seconds', [slow, slow], [0, 5]],
   ['with equal lines in it, and one more of them', [doubled, [...doubled.slice(51), doubled.at(-1)]], [0, 149]],
   ['then a new line that equals the last one', [linesOf(0, 50), linesOf(0, 50), [lineAt(49)]], [0, 50, 0]],
+  ['a long one of few different lines', [hammered, hammered.slice(150)], [0, 2850]],
+  ['of two files with the same lines', [twoFiles, spread, spread], [0, 200, 200]],
   ['rejects', [junk, junk], [0, 50]],
   [
     'beginning with lines that went to NginxPulse',
@@ -67,6 +72,22 @@ for (const [name, requests] of SEPARATE) {
     assert.deepEqual(new Set(await dedupedOf(t, requests)), new Set([0]));
   });
 }
+
+test('a client that keeps looping over more URLs than a request has lines loses none', async (t) => {
+  for (const [urls, rate] of [
+    [120, 300],
+    [150, 1000],
+    [250, 1000],
+    [250, 300],
+  ]) {
+    const { push } = await start(t);
+    let deduped = await push(linesOf(1000, 1010));
+    for (let from = 0; from < 6000; from += 200) {
+      deduped += await push(range(from, from + 200).map((n) => lineAt(n % urls, Math.floor(n / rate))));
+    }
+    assert.equal(deduped, 0, `${urls} URLs, ${rate} a second`);
+  }
+});
 
 test('a stack trace that comes a second time is whole, and so are the events of a resend', async (t) => {
   const config = { websites: [{ id: 'main', name: 'Main', logType: 'log4j', logFormat: '%d{ISO8601} %p %m%n' }] };

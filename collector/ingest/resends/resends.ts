@@ -10,6 +10,8 @@ import { countRecurring, type Positions, type Run, runFrom } from './runs.ts';
 
 /** A large request is taken in parts, which bounds the memory and the time of each step. */
 const PART_LINES = 16_384;
+/** So many of the history's last lines show whether a client is going round in a loop. */
+const RECENT_LINES = 4096;
 /** Each takes up to 48 KB. */
 const MAX_RESENDS = 128;
 
@@ -28,6 +30,15 @@ function restOf(resend: Resend, lines: Lines, start: number, known: Positions): 
   }
   const run = runFrom(lines.hashes, start, known, resend.from, resend.mayStillBring);
   return firstWithTime(lines, run) < start + run.positions.length ? run : undefined;
+}
+
+/**
+ * Whether a resend could begin with this run. It begins with a request, or goes on with another file. It follows new lines
+ * only when those are older than the whole history. Anywhere else, it is likelier that a client's loop has come round.
+ */
+function mayBegin({ start, positions }: Run, resend: Resend | undefined): boolean {
+  if (start === 0) return true;
+  return resend ? positions.every(resend.mayStillBring) : positions[0] === 0;
 }
 
 export class Resends {
@@ -59,7 +70,7 @@ export class Resends {
   private withoutResent(sender: string, lines: Lines): Lines {
     const { hashes } = lines;
     const known = this.history.positionsOf(sender, hashes);
-    const recurring = countRecurring(hashes);
+    const recurring = countRecurring(hashes) + countRecurring(this.history.lastOf(sender, RECENT_LINES));
     const kept: number[] = [];
     let resend = this.underWay.get(sender);
     let openEnd: number | undefined;
@@ -70,7 +81,8 @@ export class Resends {
       judgedUntil = Math.max(judgedUntil, start + Math.max(1, whole.positions.length));
       const rest = resend && restOf(resend, lines, start, known);
       const isLonger = whole.positions.length > (rest?.positions.length ?? 0);
-      const proof = isLonger ? proofOfResend(lines, whole, known, recurring) : undefined;
+      const doubts = mayBegin(whole, resend) ? recurring : Infinity;
+      const proof = isLonger ? proofOfResend(lines, whole, known, doubts) : undefined;
       if (proof !== undefined) {
         const isSame = resend && whole.positions.filter((position) => position >= proof).every(resend.mayStillBring);
         resend = resend && isSame ? resend : this.begin(sender);

@@ -57,7 +57,7 @@ export function linesOnlyIn(hashes: number[], { start, positions }: Run, known: 
   return [...seen].flatMap(([hash, { index, count }]) => (count === known.get(hash)?.length ? index : []));
 }
 
-/** How many different lines come again later in the request, after other lines. A client in a loop has many. */
+/** How many different lines come again after other lines. A client in a loop has many. */
 export function countRecurring(hashes: number[]): number {
   const [seen, recurring] = [new Set<number>(), new Set<number>()];
   for (const [index, hash] of hashes.entries()) {
