@@ -53,8 +53,8 @@ export interface Opened extends FileFacts {
   /** The offset of the first byte: the span's, or 0 from a server that sends only whole files. */
   start: number;
   ranged: boolean;
-  /** A compression of the transport was undone, and may have been the file's own. */
-  decoded?: boolean;
+  /** A compression of the transport was undone, and may have been the file's own. It counts as `bytes` are read. */
+  decoded?: { encodedBytes: number };
   bytes: AsyncIterable<Buffer> | Iterable<Buffer>;
   close(): void;
 }

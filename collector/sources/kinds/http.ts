@@ -67,7 +67,14 @@ export class HttpRemote implements Remote {
     if (![200, 206, 416].includes(reply.status)) throw new FileProblem(refusal(reply));
     const opened = openedFrom(reply, span);
     if (reply.status !== 200 || !encodingOf(reply)) return opened;
-    return { ...opened, size: undefined, decoded: true, bytes: decode(reply) };
+    const decoded = { encodedBytes: 0 };
+    async function* counted(body: Reply['body']): AsyncGenerator<Buffer> {
+      for await (const chunk of body) {
+        decoded.encodedBytes += chunk.length;
+        yield chunk;
+      }
+    }
+    return { ...opened, size: undefined, decoded, bytes: decode({ ...reply, body: counted(reply.body) }) };
   }
 
   close(): void {

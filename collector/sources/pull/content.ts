@@ -92,7 +92,7 @@ export class Content {
     if (!first) return false;
     const { size, mtime, version, ranged, decoded } = first.opened;
     this.facts = { size, mtime, version };
-    this.packed = this.isGzip((await first.run.peek(0, MAGIC_BYTES)).toString('hex'), decoded);
+    this.packed = this.isGzip((await first.run.peek(0, MAGIC_BYTES)).toString('hex'), decoded !== undefined);
     this.unranged ||= this.packed;
     this.seekable = ranged && !this.packed;
     if (this.packed && first.to === Infinity) first.run = unpacked(first.run);
@@ -151,11 +151,12 @@ export class Content {
     }
     if (this.position < Math.min(size ?? 0, to))
       throw new Error('the server sent only a part of what it was asked for');
-    // A decoded length can't be compared with a listing's, and the decoder has already checked that it is whole.
-    if (size === undefined && !decoded && this.position < to) this.servedBytes = this.position;
+    // A listing may give the size before or after the transport's compression.
+    if (size === undefined && this.position < to)
+      this.servedBytes = Math.max(this.position, decoded?.encodedBytes ?? 0);
   }
 
-  private isGzip(magic: string, decoded: boolean | undefined): boolean {
+  private isGzip(magic: string, decoded: boolean): boolean {
     const { compression } = this.access;
     if (compression === 'none' && !this.file.gzip) return false;
     if (magic.startsWith(GZIP)) return true;

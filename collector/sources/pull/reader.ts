@@ -55,7 +55,7 @@ const AT_REST_MS = 5 * PARTIAL_LINE_MS;
 export const ROTATING_MS = 2 * PARTIAL_LINE_MS;
 
 /**
- * Whether a memo calls a file done although only its first range may have been read. Version 0.1.0 wrote such memos
+ * Whether a memo calls a file done although only its first range may have been read. Older collectors wrote such memos
  * when a server sent a range under the status 200. Looking again costs little, since the cursor says where to go on.
  */
 export function isDoubtful({ size }: Memo, file: RemoteFile): boolean {

@@ -109,6 +109,20 @@ describe('sizes', { concurrency: true }, () => {
     assertExact(pulling, 50);
   });
 
+  test("a reply with a Content-Encoding is whole if either of its lengths reaches the index's size", async (t) => {
+    const bucket = await scriptedBucket(t);
+    const texts = { plain: trafficLines(0, 50), packed: trafficLines(50, 1), short: trafficLines(51, 49) };
+    for (const [key, bytes] of Object.entries(texts)) bucket.objects.set(key, { bytes });
+    const bodyOf = (key: string): Buffer => gzipSync(texts[key], { level: key === 'packed' ? 0 : 1 });
+    const sizes = { plain: texts.plain.length, packed: bodyOf('packed').length, short: texts.short.length + 500 };
+    const items = Object.entries(sizes).map(([path, size]) => ({ path, size }));
+    bucket.answer = ({ key, reply }) =>
+      key ? reply.setHeader('content-encoding', 'gzip').end(bodyOf(key)) : reply.end(JSON.stringify(items));
+    const pulling = new Pulling(t, { type: 'http', index: { url: `${bucket.url}/` } });
+    assert.match((await pulling.once()) ?? '', /short: the server gave 500 bytes fewer[^(]*$/);
+    assertExact(pulling, 100);
+  });
+
   for (const count of [1, 100]) {
     test(`an object that is replaced by ${count} lines after the listing is no error`, async (t) => {
       const bucket = await scriptedBucket(t);
