@@ -98,7 +98,7 @@ export const GUARDS: Guard[] = [
   },
   { key: 'tls.certFile', otherNames: /^(tls|ssl)?(client)?cert/, alsoIn: ['', 'routes'] },
   { key: 'tls.keyFile', otherNames: /^(client|private)key(file|path)?$/, alsoIn: ['', 'routes'] },
-  { key: 'tls', otherNames: /tls|ssl|^https$/, alsoIn: ['routes'] },
+  { key: 'tls', otherNames: /^(use|enable)?(tls|ssl|https)|(tls|ssl)$/, alsoIn: ['routes'] },
   { key: 'accessKeyFile', otherNames: /keys?(file|path)$/, alsoIn: ['routes'] },
   {
     key: 'accessKey',

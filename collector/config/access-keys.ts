@@ -12,10 +12,20 @@ import { type AccessKey, accessKeysSchema, type SystemConfig } from './schema.ts
 /** A file of keys is checked in the place that its keys have in the config, so that the same guards hold. */
 const keysFileSchema = z.object({ system: z.object({ accessKeys: accessKeysSchema }) });
 
+/** The placeholders of shells and templates, also with a brace or the dollar sign missing. */
+const UNFILLED = [
+  /\$\{[^}]*\}?/,
+  /\{[A-Za-z_]+\}/,
+  /\$\(.*\)/,
+  /\{\{.*\}\}/,
+  /\$([A-Z_][A-Z\d_]*|[a-z_]*(key|token)s?)/,
+  /%[A-Z_][A-Z\d_]*%/,
+];
+
 /** Text that nobody means as a key, and that anyone could guess. */
 const SLIPS: [RegExp, string][] = [
   [
-    /^(\$\{.*\}|\$\(.*\)|\{\{.*\}\}|\$[A-Z_][A-Z\d_]*|%[A-Z_][A-Z\d_]*%)$/s,
+    new RegExp(`^["']?(${UNFILLED.map(({ source }) => source).join('|')})["']?$`),
     'is a placeholder that nothing has filled in: write ${NAME} for an environment variable, or the key itself',
   ],
   [

@@ -26,12 +26,13 @@ const each = (names, make) => names.split(' ').map(make);
 test('a near miss of a key that guards access or deletes data is an error that names the right key', () => {
   const misses = {
     role: [
-      ...each('roles rol roel permissions scope readOnly', (name) => entry({ [name]: true })),
+      ...each('roles rol roel permisions roleName permissions scope readOnly', (name) => entry({ [name]: true })),
       entry({ type: 'ingest' }),
+      entry({ mode: 'read-only' }),
       entry({ limits: { role: 'read' } }),
       { system: { accessKeys: ['k'], role: 'read' } },
     ],
-    sites: each('site sitse websites websiteID site_ids', (name) => entry({ [name]: ['Main'] })),
+    sites: each('site sitse webistes websites websiteID site_ids', (name) => entry({ [name]: ['Main'] })),
     accessKeys: [
       ...each('accessKey acessKeys access_keys keys apiKeys', (name) => ({ system: { [name]: ['k'] } })),
       { accessKeys: ['k'] },
@@ -48,9 +49,12 @@ test('a near miss of a key that guards access or deletes data is an error that n
     clientCaFile: each('clientCa caFile clientCAFiles verifyClient', (name) => tls({ [name]: 'f' })),
     trustedProxies: [{ server: { trustedProxy: [] } }, { system: { trustedProxies: [] } }],
     logRetentionDays: [
-      ...each('logRetentionDay retentionDays retention logRetensionDays keepDays', (name) => ({
-        system: { [name]: 9 },
-      })),
+      ...each(
+        'logRetentionDay retentionDays retention logRetensionDays retensionDays logRetenion keepLogs keepDays',
+        (name) => ({
+          system: { [name]: 9 },
+        }),
+      ),
       { logRetentionDays: 365 },
       { websites: [{ name: 'Main', logRetentionDays: 365 }] },
     ],
@@ -72,7 +76,10 @@ test("other unknown keys are counted, and NginxPulse's own are not", () => {
   const harmless = [
     ...each('comment note notes name description code title expires', (name) => entry({ [name]: 'web servers' })),
     entry({ comment: 'ingest' }),
-    ...each('taskIntervall maxLineByte dataDirectory retentionComment', (name) => ({ system: { [name]: 1 } })),
+    ...each('taskIntervall maxLineByte dataDirectory accessLog keepAlive retentionComment', (name) => ({
+      system: { [name]: 1 },
+    })),
+    { websites: [{ name: 'Main', https: true }] },
     { '// accessKeys': 'ask the team' },
     tls({ minVersion: '1.3' }),
     { websites: [{ name: 'Main', sources: [{ ...sftp, accessKey: 'left over from s3' }] }] },
@@ -87,6 +94,7 @@ test('a guard that is empty or set twice is an error', () => {
   const rest = `"websites": ${JSON.stringify(websites)}`;
   const faults = [
     [entry({ role: '' }), /role is empty/],
+    [entry({ role: 'read', sites: null }), /sites is empty/],
     [entry({ role: '${NONE:-}' }), /role is empty/],
     [{ system: { accessKeys: ['k', '${EMPTY}'] } }, /accessKeys\[1\] is empty, since .* EMPTY/],
     [{ system: { logRetentionDays: '${EMPTY}' } }, /logRetentionDays is empty/],
@@ -98,13 +106,25 @@ test('a guard that is empty or set twice is an error', () => {
     [`{"system": {"logRetentionDays": 90, "logRetentionDays": 9}, ${rest}}`, /logRetentionDays is set twice/],
   ];
   for (const [config, message] of faults) assert.throws(() => read(config, { ...env, SERVER_PORT: '1' }), message);
-  assert.throws(() => read(faults[8][0], { TASK_INTERVAL: '5s' }), /system is set twice/);
+  assert.throws(() => read(faults.at(-2)[0], { TASK_INTERVAL: '5s' }), /system is set twice/);
   assert.match(read(`{"system": {"dataDir": "a", "dataDir": "b"}, ${rest}}`).warnings.join(), /the last value counts/);
   assert.deepEqual(read({ system: { accessKeys: ['${NONE:-}'], allowAnonymous: true } }).config.system.accessKeys, []);
 });
 
 test('text that a slip left in the place of a key never becomes one', () => {
-  for (const key of ['$KEY', '%KEY%', '${KEY-x}', '${env:KEY}', '{{ key }}', '$(cat key)', '${AGAIN}']) {
+  for (const key of [
+    '$KEY',
+    '$access_key',
+    '${KEY',
+    '{KEY}',
+    '"${KEY}"',
+    '%KEY%',
+    '${KEY-x}',
+    '${env:KEY}',
+    '{{ key }}',
+    '$(cat key)',
+    '${AGAIN}',
+  ]) {
     assert.throws(() => read({ system: { accessKeys: [key] } }, { AGAIN: '${KEY}' }), /nothing has filled in/, key);
   }
   assert.throws(() => read({ system: { accessKeys: ['k', 'read'] } }), /key number 2 is the name of a role/);
@@ -143,6 +163,12 @@ test('no error or warning shows a secret, wherever it was put', () => {
     ...[plain, generated].flatMap(anySecret),
     { server: { tls: { certFile: saved('c'), keyFile: pem } } },
     { [generated]: 1 },
+    { system: { accessKeys: [`\${${generated.replace('-', '')}}`] } },
+    { system: { accessKeysFile: `sk.${generated}.ab1` } },
+    { system: { [`/${generated.replace('-', '')}=`]: true } },
+    { system: { accessKeys: [plain], taskInterval: plain } },
+    { system: { accessKeys: [plain] }, server: { Port: plain } },
+    site({ sources: [{ id: 's', type: 'http', url: 'http://h/', headers: { [`X-Key: ${plain}`]: true } }] }),
     { system: generated },
     { system: { taskInterval: generated, allowAnonymous: `Bearer ${generated}` } },
     { server: { Port: generated } },
@@ -158,7 +184,10 @@ test('no error or warning shows a secret, wherever it was put', () => {
       assert.ok(error instanceof ConfigError, error.stack);
       said = error.message;
     }
-    assert.ok(said !== '' && !said.includes(plain) && !said.includes(generated), `${JSON.stringify(config)}: ${said}`);
+    assert.ok(
+      said !== '' && !said.includes(plain) && !said.includes(generated.slice(5)),
+      `${JSON.stringify(config)}: ${said}`,
+    );
   }
 });
 

@@ -1,10 +1,11 @@
 // The collector's keys that guard access or delete data, with the ways in which people get them wrong.
 import type { Guard } from '../../shared/config/guards.ts';
 
-const SECTIONS = ['', 'server', 'system', 'websites'];
+const SECTIONS = ['', 'server', 'system'];
+const WITH_SITES = [...SECTIONS, 'websites'];
 
 export const GUARDS: Guard[] = [
-  { key: 'server.tls', otherNames: /tls|ssl|^https|^(tls)?cert|^keyfile$/, alsoIn: SECTIONS },
+  { key: 'server.tls', otherNames: /^(use|enable)?(tls|ssl|https)|(tls|ssl)$|^cert|^keyfile$/, alsoIn: SECTIONS },
   { key: 'server.tls.certFile' },
   { key: 'server.tls.keyFile' },
   {
@@ -14,38 +15,42 @@ export const GUARDS: Guard[] = [
   },
   { key: 'server.trustedProxies', otherNames: /^trust|^proxies$|realip/, alsoIn: SECTIONS },
 
-  { key: 'system.accessKeysFile', otherNames: /keys?(file|path)$/, alsoIn: SECTIONS },
+  { key: 'system.accessKeysFile', otherNames: /keys?(file|path)$/, alsoIn: WITH_SITES },
   {
     key: 'system.accessKeys',
     otherNames: /^(access|api|auth|ingest|read|secret|agent)?(key|token|secret|password)s?(list)?$|^auth(entication)?$/,
-    alsoIn: SECTIONS,
+    alsoIn: WITH_SITES,
   },
   { key: 'system.accessKeys.key' },
   {
     key: 'system.accessKeys.role',
     otherNames:
-      /^(key|access)?roles?$|^(permissions?|scopes?|rights|privileges?|access|(can)?(read|write|ingest)(only)?)$/,
-    values: ['ingest', 'read'],
+      /^(key|access)?roles?(names?)?$|^(permissions?|scopes?|rights|privileges?|access|(can)?(read|write|ingest)(only)?)$/,
+    longNames: ['permissions', 'privileges', 'readOnly'],
+    values: /^(ingest|read|write)(er|[-_ ]?only)?$/i,
     alsoIn: ['', 'system'],
     mustNotBeEmpty: true,
   },
   {
     key: 'system.accessKeys.sites',
     otherNames: /^(allow(ed)?|only)?(web)?sites?(ids?|names?|list)?$|^domains?$/,
+    longNames: ['websites', 'websiteID'],
     alsoIn: ['system'],
     mustNotBeEmpty: true,
   },
 
   {
     key: 'system.logRetentionDays',
-    otherNames: /retention|retain|keep.*days|days.*keep|^(logs?)?(max)?(age|days)(days)?$|^ttl(days)?$/,
-    alsoIn: SECTIONS,
+    otherNames: /retention|retain|^keep(logs|days|for)|days.*keep|^(logs?)?(max)?(age|days)(days)?$|^ttl(days)?$/,
+    longNames: ['retention', 'retentionDays', 'logRetention'],
+    alsoIn: WITH_SITES,
   },
   {
     key: 'system.maxStoreBytes',
     otherNames:
       /^max(store|storage|disk|data|total)|^(store|storage|disk)(max|size|limit|bytes|quota)|^max(size|bytes)$/,
-    alsoIn: SECTIONS,
+    longNames: ['maxStoreSize', 'maxStorageBytes'],
+    alsoIn: WITH_SITES,
   },
 
   { key: 'websites.sources.hostKey', otherNames: /hostkey|fingerprint|knownhosts?/, alsoIn: ['websites.sources.auth'] },

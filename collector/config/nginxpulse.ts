@@ -16,7 +16,7 @@ const LACKING: Record<string, string> = {
   'system.accessKeyExpireDays': 'does nothing: a key works until it is removed from the config',
   'system.alertPush': 'does nothing: alerts come from /metrics',
   'system.demoMode': NO_EFFECT,
-  'system.ipGeoApiUrl': 'does nothing: places come from the local file in system.geoDatabase',
+  'system.ipGeoApiUrl': 'does nothing: addresses are located by the local file in system.geoDatabase',
   'system.ipGeoCacheLimit': NO_EFFECT,
   'system.language': NO_EFFECT,
   'system.mobilePwaEnabled': NO_EFFECT,

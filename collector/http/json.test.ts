@@ -29,6 +29,10 @@ test('a body is read as JSON.parse reads it, with its lines as UTF-8', () => {
   );
 });
 
+test('the key of the lines may have escapes', () => {
+  assert.equal(read(String.raw`{"\u006Cine\u0073": ["a"]}`).lines.bytes.toString(), 'a');
+});
+
 test('a damaged body gets a 400 wherever JSON.parse would refuse it', () => {
   const whole = String.raw`{"a": [1, {"b": "c\""}], "lines": ["x\u00e9\n", "\ud83d\ude00\\"], "d": true}`;
   for (let at = 0; at < whole.length; at++) {

@@ -10,7 +10,8 @@ export const MAX_JSON_BYTES = 2 * 1024 * 1024;
 
 const [SPACE, QUOTE, COMMA, COLON, BACKSLASH] = [0x20, 0x22, 0x2c, 0x3a, 0x5c];
 const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
-const LINES_KEY = Buffer.from('"lines"');
+/** Each of the key's letters may be written as an escape. */
+const LINES_KEY = /^"(l|\\u006[cC])(i|\\u0069)(n|\\u006[eE])(e|\\u0065)(s|\\u0073)"$/;
 
 export interface JsonBody {
   /** Not yet validated. A list that is in `lines` is empty here. */
@@ -31,7 +32,7 @@ function stringEnd(bytes: Buffer, start: number): number {
 /** Where the list begins, if the string from `start` to `end` is the key `lines` and has a list as its value. */
 function listAfterKey(bytes: Buffer, start: number, end: number): number | undefined {
   const colon = skipSpace(bytes, end);
-  if (bytes[colon] !== COLON || LINES_KEY.compare(bytes, start, end) !== 0) return undefined;
+  if (bytes[colon] !== COLON || !LINES_KEY.test(bytes.toString('latin1', start, end))) return undefined;
   const list = skipSpace(bytes, colon + 1);
   return bytes[list] === OPEN_LIST ? list : undefined;
 }

@@ -3,7 +3,7 @@ import type { core, ZodMiniType } from 'zod/mini';
 import { ConfigError } from '../errors.ts';
 import { keyOf, remarksOn } from './findings.ts';
 import { type Guard, plainPath } from './guards.ts';
-import { isSecretPlace, withoutSecrets } from './secrets.ts';
+import { isSecretPlace, withoutSecrets, withoutSecretsOf } from './secrets.ts';
 import { Findings, isObject, type KeyPath, respell } from './spelling.ts';
 
 export interface CheckOptions {
@@ -139,6 +139,6 @@ function show(config: unknown, path: KeyPath, { expansions }: Findings): string 
   if (expansion?.isWhole) return `set by \${${expansion.variables[0]}}`;
   const isUsualRole = path.at(-1) === 'role' && USUAL_ROLE.test(String(value));
   if (expansion || (isSecretPlace(path) && !isUsualRole)) return 'a secret that is not shown';
-  const text = JSON.stringify(typeof value === 'string' ? withoutSecrets(value) : value);
+  const text = JSON.stringify(typeof value === 'string' ? withoutSecrets(withoutSecretsOf(config, value)) : value);
   return text.length > MAX_SHOWN_LENGTH ? `${text.slice(0, MAX_SHOWN_LENGTH)}...` : text;
 }

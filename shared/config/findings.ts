@@ -13,8 +13,12 @@ export interface Remark {
 }
 
 export function keyOf(path: KeyPath): string {
-  const written = (step: PropertyKey, i: number): string =>
-    typeof step === 'number' ? `[${step}]` : `${i ? '.' : ''}${withoutSecrets(String(step))}`;
+  const written = (step: PropertyKey, i: number): string => {
+    if (typeof step === 'number') return `[${step}]`;
+    // A whole header, with its value, may stand in the place of a header's name.
+    const isOdd = isSecretPlace(path.slice(0, i)) && !/^[\w-]+$/.test(String(step));
+    return `${i ? '.' : ''}${isOdd ? '***' : withoutSecrets(String(step))}`;
+  };
   return path.map(written).join('');
 }
 
@@ -48,11 +52,12 @@ function onExpansion(expansion: Findings['expansions'][number], guards: readonly
   const { path, text, variables, unset, isWhole, hasFallback } = expansion;
   const key = keyOf(path);
   if (unset.length > 0 && isWhole) {
-    const remedy = `set it (${HOW_TO_SET}), or give a fallback, as in \${${unset[0]}:-value}`;
+    const name = withoutSecrets(unset[0] ?? '');
+    const remedy = `set it (${HOW_TO_SET}), or give a fallback, as in \${${name}:-value}`;
     return {
       kind: 'fault',
       path,
-      text: `${key} needs the environment variable ${unset[0]}, which is not set: ${remedy}`,
+      text: `${key} needs the environment variable ${name}, which is not set: ${remedy}`,
     };
   }
   if (unset.length > 0) {

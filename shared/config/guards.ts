@@ -7,11 +7,13 @@ export interface Guard {
   key: string;
   /** Other names that people give it, in lower case and with no dashes or underscores. */
   otherNames?: RegExp;
-  /** The values that only it has, which show it under any name. */
-  values?: readonly string[];
+  /** Other names that are long enough to be recognised with a typo in them. */
+  longNames?: readonly string[];
+  /** Text that only it has as a value, which shows it under any name. */
+  values?: RegExp;
   /** The other objects that it is put into by mistake. The config itself is ''. */
   alsoIn?: readonly string[];
-  /** Without it everything is allowed, so empty text does not stand for its default. */
+  /** Without it everything is allowed, so neither empty text nor null stands for its default. */
   mustNotBeEmpty?: boolean;
 }
 
@@ -54,7 +56,8 @@ export function nearMissOf({ path, value }: UnknownKey, guards: readonly Guard[]
   const tests: [NearMiss['by'], (guard: Guard) => boolean | undefined][] = [
     ['name', (guard) => isTypoOf(name, nameOf(guard))],
     ['name', ({ otherNames }) => otherNames?.test(letters)],
-    ['value', ({ values }) => [value].flat().some((item) => values?.includes(String(item).toLowerCase()))],
+    ['name', ({ longNames }) => longNames?.some((other) => isTypoOf(name, other))],
+    ['value', ({ values }) => [value].flat().some((item) => typeof item === 'string' && values?.test(item))],
     ['content', (guard) => keysInside(value).some((key) => isTypoOf(key, nameOf(guard)))],
   ];
   for (const [by, fits] of tests) {

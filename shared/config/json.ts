@@ -25,7 +25,8 @@ const READ_HINTS: Record<string, string> = {
 export function shownPath(path: string, what: string): string {
   const isInFolder = dirname(path) !== '.' && existsSync(dirname(path));
   const isFileName = isInFolder || /\.\w{1,5}$|^\.{0,2}(\/[a-z][a-z\d_.-]*)+$/.test(path);
-  const mayBeSecret = !isFileName && (/key/i.test(what) || secretsIn(path).length > 0);
+  const isGenerated = !isInFolder && [path, ...path.split('.')].flatMap(secretsIn).length > 0;
+  const mayBeSecret = isGenerated || (!isFileName && /key/i.test(what));
   return mayBeSecret ? '(not shown, as it may be a secret and not the name of a file)' : resolve(path);
 }
 

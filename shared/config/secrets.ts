@@ -3,7 +3,10 @@ import { ConfigError } from '../errors.ts';
 
 const SECRET_NAME = /^(?!hostKey$).*(key|keys|secret|password|passphrase|token|headers|auth)$/i;
 /** Long enough for a generated key, and with no dot or colon, which names and addresses have. */
-const TOKEN = /^[\w+=-][\w+/=!@#$%^&*~-]{15,}$/;
+const TOKEN = /^([\w+=-][\w+/=!@#$%^&*~-]{15,}|\/(?=.*[A-Z])[A-Za-z\d+/]{19,}=*)$/;
+const VARIABLE_NAME = /^[A-Z\d]+(_[A-Z\d]+)+$/;
+/** A shorter secret would blot out ordinary words, and show itself by that. */
+const MIN_KNOWN_LENGTH = 10;
 const HIDDEN = '***';
 
 /** Whether what stands at or below this path is meant to be secret. */
@@ -16,7 +19,7 @@ export function secretsIn(text: string): string[] {
   if (text.includes('PRIVATE KEY-----')) return [text];
   const isGenerated = (word: string): boolean =>
     /\d/.test(word) ? /[a-z]/i.test(word) : /[a-z]/.test(word) && word.replace(/[^A-Z]/g, '').length > 5;
-  return text.split(/[\s,]+/).filter((word) => TOKEN.test(word) && isGenerated(word));
+  return text.split(/[\s,]+/).filter((word) => TOKEN.test(word) && !VARIABLE_NAME.test(word) && isGenerated(word));
 }
 
 function without(secrets: string[], text: string): string {
@@ -31,9 +34,18 @@ export function withoutSecrets(text: string): string {
     .replace(/^(\S+:\/\/[^?]*\?).*/, `$1${HIDDEN}`);
 }
 
-function textsOf(value: unknown): string[] {
-  if (typeof value === 'string') return [value];
-  return typeof value === 'object' && value !== null ? Object.values(value).flatMap(textsOf) : [];
+/** What a config has under the names of secrets, and what looks like one anywhere else. */
+function secretsOf(value: unknown, name = ''): string[] {
+  if (Array.isArray(value)) return value.flatMap((item) => secretsOf(item, name));
+  if (typeof value === 'string') {
+    return SECRET_NAME.test(name) && value.length >= MIN_KNOWN_LENGTH ? [value] : secretsIn(value);
+  }
+  return typeof value === 'object' ? Object.entries(value ?? {}).flatMap(([key, item]) => secretsOf(item, key)) : [];
+}
+
+/** The text without any secret of the config. */
+export function withoutSecretsOf(config: unknown, text: string): string {
+  return without(secretsOf(config), text);
 }
 
 /** Runs code that makes something of a config, and whose ConfigErrors may quote any of its values. */
@@ -41,7 +53,6 @@ export function hidingSecretsOf<T>(config: unknown, make: () => T): T {
   try {
     return make();
   } catch (error) {
-    if (!(error instanceof ConfigError)) throw error;
-    throw new ConfigError(without(textsOf(config).flatMap(secretsIn), error.message));
+    throw error instanceof ConfigError ? new ConfigError(withoutSecretsOf(config, error.message)) : error;
   }
 }

@@ -20,7 +20,7 @@ export interface UnknownKey {
 export class Findings {
   readonly unknown: UnknownKey[] = [];
   readonly repeated: KeyPath[] = [];
-  /** Keys that were written as "". */
+  /** Keys that were written as "" or null. */
   readonly empty: KeyPath[] = [];
   readonly expansions: (Expansion & { path: KeyPath })[] = [];
 
@@ -88,7 +88,7 @@ function respellObject(def: core.$ZodObjectDef, value: object, findings: Finding
   for (const [index, [written, item]] of Object.entries(value).entries()) {
     const key = match(written, known) ?? written;
     const child = known.includes(key) ? def.shape[key] : undefined;
-    if (item === '' && child) findings.empty.push([...path, key]);
+    if ((item === '' || item === null) && child) findings.empty.push([...path, key]);
     if (item === null || item === undefined || item === '' || key === '$schema') continue;
     if (!child) {
       findings.unknown.push({ path: [...path, key], value: item, position: index + 1, known });
