@@ -2,9 +2,8 @@
 import * as z from 'zod/mini';
 import { duration } from '../shared/config/duration.ts';
 import type { Guard } from '../shared/config/guards.ts';
-import { MAX_BODY_BYTES } from '../shared/protocol.ts';
+import { DEFAULT_SOURCE, MAX_BODY_BYTES } from '../shared/protocol.ts';
 
-export const DEFAULT_SOURCE = 'agent';
 const KIB = 1024;
 /** Half of what the collector takes, which leaves room for a batch's context. */
 const MAX_BATCH_BYTES = MAX_BODY_BYTES / 2;

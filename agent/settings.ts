@@ -6,7 +6,8 @@ import { checkConfig } from '../shared/config/check.ts';
 import { readJsonFile, readTextFile } from '../shared/config/json.ts';
 import type { KeyPath } from '../shared/config/spelling.ts';
 import { ConfigError } from '../shared/errors.ts';
-import { type AgentConfig, agentConfigSchema, DEFAULT_SOURCE, GUARDS, type RouteConfig } from './config.ts';
+import { DEFAULT_SOURCE } from '../shared/protocol.ts';
+import { type AgentConfig, agentConfigSchema, GUARDS, type RouteConfig } from './config.ts';
 import { applyEnvironment } from './environment.ts';
 import { type Endpoint, endpointOf } from './http/endpoint.ts';
 

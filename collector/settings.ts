@@ -1,6 +1,6 @@
 // A config with everything that is made of it, so that all of its faults show before anything starts or changes.
 import type { Checked } from '../shared/config/check.ts';
-import { hidingSecretsOf } from '../shared/config/secrets.ts';
+import { withoutSecretsOf } from '../shared/config/secrets.ts';
 import { ConfigError } from '../shared/errors.ts';
 import { readConfig } from './config/load.ts';
 import type { Config } from './config/schema.ts';
@@ -25,8 +25,10 @@ export function sitesOf(config: Config, file: string | undefined): Sites {
 /** Puts the config's file before the faults that `make` finds, and takes secrets out of them. */
 function madeOf<T>(config: Config, file: string | undefined, make: () => T): T {
   try {
-    return hidingSecretsOf(config, make);
+    return make();
   } catch (error) {
-    throw error instanceof ConfigError && file ? new ConfigError(`${file}: ${error.message}`) : error;
+    if (!(error instanceof ConfigError)) throw error;
+    const message = withoutSecretsOf(config, error.message);
+    throw new ConfigError(file ? `${file}: ${message}` : message);
   }
 }

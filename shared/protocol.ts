@@ -8,6 +8,8 @@ export const KEY_HEADER = 'x-nginxpulse-key';
 export const BATCH_HEADER = 'x-nginxpulse-batch';
 /** On every reply of our collector, errors too. A NginxPulse server never sends it. */
 export const PROTOCOL_HEADER = 'x-nginxpulse-protocol';
+/** The source of an agent that names none, and of a request of NginxPulse's JSON that names none. */
+export const DEFAULT_SOURCE = 'agent';
 /** After decompression. */
 export const MAX_BODY_BYTES = 32 * 1024 * 1024;
 /** Keeps the batch header under the 8 KiB of a stock nginx, whatever the path's characters. */

@@ -1,18 +1,16 @@
 // NginxPulse's environment variables. Each replaces one key of the config.
 import { parseJson } from '../../shared/config/json.ts';
-import { isObject, type KeyPath } from '../../shared/config/spelling.ts';
+import { asNumber, isObject, type KeyPath } from '../../shared/config/spelling.ts';
 import { ConfigError } from '../../shared/errors.ts';
 
 type Read = (text: string, variable: string, repeated: KeyPath[]) => unknown;
 
 const asText: Read = (text) => text;
-/** What is no number stays text, so that the check of the config can show it. */
-const asNumber: Read = (text) => (/^[+-]?\d+$/.test(text) ? Number(text) : text);
 const asList: Read = (text, ...rest) => (text.startsWith('[') ? parseJson(text, ...rest) : text.split(','));
 /** NginxPulse refuses a 0 here too. It would put the default in the place of the file's longer retention. */
-const asDays: Read = (text, variable, repeated) => {
+const asDays: Read = (text, variable) => {
   if (Number(text) === 0) throw new ConfigError(`${variable} is 0: must be at least 1, or not be set`);
-  return asNumber(text, variable, repeated);
+  return asNumber(text);
 };
 
 const VARIABLES: Record<string, [key: string, read: Read]> = {

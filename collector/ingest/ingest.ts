@@ -108,8 +108,10 @@ export class Ingest {
       const counts = noCounts();
       for await (const { lines, deduped } of this.resends.newLines(name, bytes)) {
         addCounts(counts, await this.storeLines(route, who, name, lines));
-        addCounts(counts, { ...noCounts(), deduped });
-        if (deduped > 0) this.onCommit?.(who, { ...noCounts(), deduped });
+        if (deduped === 0) continue;
+        const resent = { ...noCounts(), deduped };
+        addCounts(counts, resent);
+        this.onCommit?.(who, resent);
       }
       return counts;
     });

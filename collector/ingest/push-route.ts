@@ -7,6 +7,7 @@ import {
   batchHeaderSchema,
   type CursorsReply,
   type CursorsRequest,
+  DEFAULT_SOURCE,
   INGEST_PATH,
   MAX_BODY_BYTES,
   messageSchema,
@@ -25,7 +26,6 @@ import type { Fleet } from '../status/fleet.ts';
 import type { Route } from './ingest.ts';
 import { trial } from './trial.ts';
 
-const DEFAULT_SOURCE = 'agent';
 /** About 300 KB. */
 const CURSORS_PER_PAGE = 1000;
 const UPGRADE = 'use an agent and a collector of the same release';

@@ -36,9 +36,9 @@ const keyOf = ({ site, source, agent }: Sender): string => JSON.stringify([site,
 const bytesOf = (files: FileReport[]): number =>
   files.reduce((sum, { file, error = '' }) => sum + 100 + file.length + error.length, 0);
 
-/** The senders that a store remembers, for a process that does not hold its lock. */
-export function savedSenders(catalog: Catalog): (Sender & { lastContact: number })[] {
-  return [...catalog.notes(TABLE).values()] as Saved[];
+/** The senders that a store remembers. A process that does not hold the store's lock passes its catalog. */
+export function savedSenders(store: Store | Catalog): Saved[] {
+  return [...store.notes(TABLE).values()] as Saved[];
 }
 
 export function isSilent({ lastContact, report }: Member, now: number): boolean {
@@ -56,8 +56,7 @@ export class Fleet {
     private readonly store: Store,
     private readonly now: () => number = Date.now,
   ) {
-    const saved = [...store.notes(TABLE).values()] as Saved[];
-    for (const member of saved.sort((a, b) => a.lastContact - b.lastContact)) {
+    for (const member of savedSenders(store).sort((a, b) => a.lastContact - b.lastContact)) {
       this.byKey.set(keyOf(member), { ...member, files: [], rate: new Rate() });
     }
   }

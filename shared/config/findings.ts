@@ -1,9 +1,10 @@
 // Sorts what a walk through a config found into faults and warnings, and words each.
 import { type Guard, guardAt, isNote, leadsToGuard, nameOf, nearMissOf, parentOf, plainPath } from './guards.ts';
 import { isTypoOf, suggest } from './nearest.ts';
-import { HOW_TO_SET } from './placeholders.ts';
 import { isSecretPlace, secretsIn, withoutSecrets } from './secrets.ts';
 import type { Findings, KeyPath, UnknownKey } from './spelling.ts';
+
+const HOW_TO_SET = 'under systemd, with Environment= or EnvironmentFile= in the unit';
 
 export interface Remark {
   /** A fault stops the program. The other two are warnings. */

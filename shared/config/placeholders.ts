@@ -6,8 +6,6 @@ const PLACEHOLDER = /\$\{([A-Za-z_]\w*)(?::-((?:[^{}]|\{[^{}]*\})*))?\}/g;
 /** The keys in which `${name}` is the web server's or the pattern's own syntax. */
 export const VERBATIM_KEYS: readonly PropertyKey[] = ['logFormat', 'logRegex', 'timeLayout'];
 
-export const HOW_TO_SET = 'under systemd, with Environment= or EnvironmentFile= in the unit';
-
 export interface Expansion {
   text: string;
   /** The variables that the text names. */

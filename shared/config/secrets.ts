@@ -1,5 +1,4 @@
 // Keeps secrets out of messages about a config, also those that were written in the wrong place.
-import { ConfigError } from '../errors.ts';
 
 const SECRET_NAME = /^(?!hostKey$).*(key|keys|secret|password|passphrase|token|headers|auth)$/i;
 /** Long enough for a generated key, and with no dot or colon, which names and addresses have. */
@@ -46,13 +45,4 @@ function secretsOf(value: unknown, name = ''): string[] {
 /** The text without any secret of the config. */
 export function withoutSecretsOf(config: unknown, text: string): string {
   return without(secretsOf(config), text);
-}
-
-/** Runs code that makes something of a config, and whose ConfigErrors may quote any of its values. */
-export function hidingSecretsOf<T>(config: unknown, make: () => T): T {
-  try {
-    return make();
-  } catch (error) {
-    throw error instanceof ConfigError ? new ConfigError(withoutSecretsOf(config, error.message)) : error;
-  }
 }

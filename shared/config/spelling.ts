@@ -41,9 +41,14 @@ export function inputOf(schema: Schema): Definition {
   return def;
 }
 
+/** What is no whole number stays text, so that the check of the config can show it. */
+export function asNumber(text: string): number | string {
+  return /^\s*[+-]?\d+\s*$/.test(text) ? Number(text) : text;
+}
+
 /** A variable's text as the number or the truth value that a key takes. Other text stays, and fails the check. */
 export function fromVariable(def: Definition, text: string): unknown {
-  if (def.type === 'number') return /^\s*[+-]?\d+\s*$/.test(text) ? Number(text) : text;
+  if (def.type === 'number') return asNumber(text);
   return def.type === 'boolean' ? (parseBoolean(text.trim()) ?? text) : text;
 }
 

@@ -38,6 +38,15 @@ function firstOfEnough(
   return undefined;
 }
 
+/** Gives the run's first line with a time, if the run is long enough whatever else in the history has its lines. */
+function firstOfLongRun(lines: Lines, { start, positions }: Run): number | undefined {
+  const different = new Set(lines.hashes.slice(start, start + positions.length)).size;
+  const enough = different >= MANY_LINES ? MANY_LINES : LONG_RUN_LINES;
+  if (positions.length < enough) return undefined;
+  const all = positions.map((_, n) => start + n);
+  return firstOfEnough(lines, all, (count, isSpread) => isSpread && count >= enough);
+}
+
 /**
  * If the run is a resend, gives the history's position of the first line that shows it. `recurring` is how many lines
  * the sender has repeated of late, and Infinity where a run within one second is not to be believed at all.
@@ -46,12 +55,9 @@ export function proofOfResend(lines: Lines, run: Run, known: Positions, recurrin
   const { start, positions } = run;
   if (positions.length < FEW_LINES) return undefined;
   const withinSecond = MANY_LINES + LINES_PER_RECURRING * recurring;
-  const all = positions.map((_, n) => start + n);
-  const different = new Set(lines.hashes.slice(start, start + positions.length)).size;
-  const anyKind = different >= MANY_LINES ? MANY_LINES : LONG_RUN_LINES;
   const unique = linesOnlyIn(lines.hashes, run, known);
   const index =
     firstOfEnough(lines, unique, (count, isSpread) => count >= (isSpread ? FEW_LINES : withinSecond)) ??
-    firstOfEnough(lines, all.length < anyKind ? [] : all, (count, isSpread) => isSpread && count >= anyKind);
+    firstOfLongRun(lines, run);
   return index === undefined ? undefined : positions[index - start];
 }
