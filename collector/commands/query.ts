@@ -7,7 +7,8 @@ import { CONFIG_FLAG, loadStoreConfig } from '../config/load.ts';
 import { PRINTERS } from '../query/printers.ts';
 import { Search } from '../query/search.ts';
 import { Selection } from '../query/selection.ts';
-import { listSites, Sites } from '../sites.ts';
+import { sitesOf } from '../settings.ts';
+import { listSites, type Sites } from '../sites.ts';
 import { journalPath } from '../store/journal.ts';
 import type { Segment } from '../store/segment.ts';
 import { readCatalog } from '../store/snapshot.ts';
@@ -69,10 +70,10 @@ export async function queryCommand(args: string[]): Promise<number> {
     throw new ConfigError('give only one of -top, -count and -follow');
   const limit = limitOf(flags);
 
-  const { system, websites } = loadStoreConfig(flags.config);
-  const { dataDir } = system;
+  const config = loadStoreConfig(flags.config);
+  const { dataDir } = config.system;
   const segments = [...readCatalog(dataDir).segments.values()];
-  const selection = new Selection(flags, siteTest(flags.site, new Sites(websites), segments));
+  const selection = new Selection(flags, siteTest(flags.site, sitesOf(config, flags.config), segments));
   if (!existsSync(journalPath(dataDir))) {
     throw new Error(
       `there is no store in ${dataDir}: start the collector once, or check system.dataDir and the working directory`,

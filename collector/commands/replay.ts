@@ -12,7 +12,8 @@ import { Geo } from '../geo/geo.ts';
 import type { Counts } from '../ingest/portion.ts';
 import { ask, outcomeOf, withdraw } from '../replay/mailbox.ts';
 import { replay } from '../replay/replay.ts';
-import { listSites, type Site, Sites } from '../sites.ts';
+import { sitesOf } from '../settings.ts';
+import { listSites, type Site, type Sites } from '../sites.ts';
 
 const COMMAND = {
   usage:
@@ -31,7 +32,7 @@ export async function replayCommand(args: string[]): Promise<number> {
     return 0;
   }
   const config = loadStoreConfig(flags.config);
-  const sites = new Sites(config.websites);
+  const sites = sitesOf(config, flags.config);
   const site = flags.site === undefined ? undefined : sites.find(flags.site);
   if (flags.site !== undefined && !site) {
     throw new ConfigError(`unknown site ${JSON.stringify(flags.site)}: the sites are ${listSites(sites.all)}`);
