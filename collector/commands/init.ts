@@ -6,10 +6,10 @@ import { dirname } from 'node:path';
 import { checkConfig } from '../../shared/config/check.ts';
 import { ConfigError, codeOf, messageOf } from '../../shared/errors.ts';
 import { helpText, parseFlags } from '../../shared/flags.ts';
+import { DEFAULT_PORT } from '../config/listen-address.ts';
 import { CONFIG_FLAG, DEFAULT_CONFIG_FILE } from '../config/load.ts';
 import { collectorConfigSchema } from '../config/schema.ts';
-import { DEFAULT_PORT } from '../http/listen-address.ts';
-import { siteIdOf } from '../sites.ts';
+import { siteIdOf } from '../config/sites.ts';
 
 const COMMAND = {
   usage:

@@ -1,12 +1,12 @@
 // -once: every pull source to its end, then geo and the outputs.
 import { printable } from '../../shared/log.ts';
-import type { Core } from '../core.ts';
+import type { Core } from '../core/core.ts';
 import { Geo } from '../geo/geo.ts';
 import { addCounts, type Counts } from '../ingest/portion.ts';
 import { Outputs } from '../outputs/outputs.ts';
-import { Retention } from '../retention.ts';
 import { Sources } from '../sources/sources.ts';
 import { Fleet } from '../status/fleet.ts';
+import { Retention } from '../store/retention.ts';
 import { Sealer } from '../store/sealer.ts';
 
 /** False if anything was left undone. */

@@ -7,13 +7,13 @@ import { FolderInUse } from '../../shared/lock.ts';
 import { printable } from '../../shared/log.ts';
 import { CONFIG_FLAG, loadStoreConfig } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
-import { openCore } from '../core.ts';
+import { sitesOf } from '../config/settings.ts';
+import { listSites, type Site, type Sites } from '../config/sites.ts';
+import { openCore } from '../core/core.ts';
 import { Geo } from '../geo/geo.ts';
 import type { Counts } from '../ingest/portion.ts';
 import { ask, outcomeOf, withdraw } from '../replay/mailbox.ts';
 import { replay } from '../replay/replay.ts';
-import { sitesOf } from '../settings.ts';
-import { listSites, type Site, type Sites } from '../sites.ts';
 
 const COMMAND = {
   usage:

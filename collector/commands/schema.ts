@@ -1,7 +1,7 @@
 import { ConfigError } from '../../shared/errors.ts';
 import { helpText, parseFlags } from '../../shared/flags.ts';
+import { DEFAULT_DATABASE, DEFAULT_TABLE } from '../config/outputs.ts';
 import { clickhouseSchema } from '../outputs/clickhouse-schema.ts';
-import { DEFAULT_DATABASE, DEFAULT_TABLE } from '../outputs/config.ts';
 
 const COMMAND = {
   usage:

@@ -8,11 +8,11 @@ import { nameProcess, stopSignal } from '../../shared/program.ts';
 import { VERSION } from '../../shared/version.ts';
 import { CONFIG_FLAG, loadConfig } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
-import { type Core, openCore } from '../core.ts';
+import { loadSettings, sitesOf } from '../config/settings.ts';
+import type { Sites } from '../config/sites.ts';
+import { type Core, openCore } from '../core/core.ts';
 import { Daemon } from '../daemon.ts';
-import { keepSmall } from '../footprint.ts';
-import { loadSettings, sitesOf } from '../settings.ts';
-import type { Sites } from '../sites.ts';
+import { keepSmall } from '../runtime/footprint.ts';
 import { check } from './check.ts';
 import { pullOnce } from './once.ts';
 

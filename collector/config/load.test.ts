@@ -3,7 +3,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { test } from 'node:test';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
-import { listenAddress } from '../http/listen-address.ts';
+import { listenAddress } from './listen-address.ts';
 import { loadConfig, readConfig } from './load.ts';
 
 const websites = [{ name: 'Main' }];

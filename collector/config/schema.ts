@@ -1,9 +1,9 @@
 // The collector's config file. docs/collector.md explains each key.
 import * as z from 'zod/mini';
 import { duration } from '../../shared/config/duration.ts';
-import { outputsSchema } from '../outputs/config.ts';
-import { sourceSchema } from '../sources/config.ts';
+import { outputsSchema } from './outputs.ts';
 import { parseKeys } from './parse-keys.ts';
+import { sourceSchema } from './sources.ts';
 
 const MIB = 1024 * 1024;
 export const DEFAULT_RETENTION_DAYS = 30;

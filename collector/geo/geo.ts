@@ -1,10 +1,10 @@
 // Gives ingest its locator, and adds `geo` to the records that were stored without one.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../shared/errors.ts';
-import type { Core } from '../core.ts';
-import { Pace } from '../pace.ts';
+import type { Core } from '../core/core.ts';
 import type { Locator } from '../parse/types.ts';
-import { Forecast, type Progress } from '../progress.ts';
+import { Pace } from '../runtime/pace.ts';
+import { Forecast, type Progress } from '../runtime/progress.ts';
 import type { Segment } from '../store/segment.ts';
 import { readSegment } from '../store/segment-file.ts';
 import { addGeo } from './add-geo.ts';

@@ -4,9 +4,9 @@ import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { BlockList, isIP } from 'node:net';
 import { ConfigError } from '../../shared/errors.ts';
 import { KEY_HEADER } from '../../shared/protocol.ts';
+import { isLoopback } from '../config/listen-address.ts';
 import type { AccessKey, Config } from '../config/schema.ts';
-import { listSites, type Sites } from '../sites.ts';
-import { isLoopback } from './listen-address.ts';
+import { listSites, type Sites } from '../config/sites.ts';
 import { type Grant, HttpError, type Route } from './route.ts';
 
 const EVERYTHING: Grant = { may: () => true, allows: () => true };

@@ -2,7 +2,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { createGunzip } from 'node:zlib';
 import { MAX_BODY_BYTES } from '../../shared/protocol.ts';
-import { discard } from '../discard.ts';
+import { discard } from '../runtime/discard.ts';
 import type { Gate, Ticket } from './gate.ts';
 import { HttpError } from './route.ts';
 

@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { messageOf } from '../../shared/errors.ts';
 import type { Log } from '../../shared/log.ts';
 import { PROTOCOL_HEADER, PROTOCOL_VERSION } from '../../shared/protocol.ts';
-import { discard } from '../discard.ts';
+import { discard } from '../runtime/discard.ts';
 import { StoreFailure } from '../store/store.ts';
 import { HttpError, type Reply } from './route.ts';
 

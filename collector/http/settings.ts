@@ -1,9 +1,9 @@
 // What the config says of HTTP, checked. A reload makes these anew before it changes anything.
 import type { SecureContextOptions } from 'node:tls';
+import { type ListenAddress, listenAddress } from '../config/listen-address.ts';
 import type { Config } from '../config/schema.ts';
-import type { Sites } from '../sites.ts';
+import type { Sites } from '../config/sites.ts';
 import { Access } from './access.ts';
-import { type ListenAddress, listenAddress } from './listen-address.ts';
 import { readTls } from './tls.ts';
 
 export interface HttpSettings {

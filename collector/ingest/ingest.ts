@@ -2,8 +2,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { DIGEST_BYTES, digestOf } from '../../shared/mark.ts';
 import type { Batch, KnownCursor, Range, Receipt } from '../../shared/protocol.ts';
+import type { Site, Sites } from '../config/sites.ts';
 import type { Locator, ParseContext, ParserState } from '../parse/types.ts';
-import type { Site, Sites } from '../sites.ts';
 import type { Note } from '../store/catalog.ts';
 import type { Store } from '../store/store.ts';
 import { type Cursor, Cursors, cursorKey, type Sender, senderOf } from './cursors.ts';

@@ -14,13 +14,13 @@ import {
   PROTOCOL_HEADER,
   PROTOCOL_VERSION as protocol,
 } from '../../shared/protocol.ts';
-import type { Core } from '../core.ts';
+import { listSites, type Site } from '../config/sites.ts';
+import type { Core } from '../core/core.ts';
 import { tooLarge } from '../http/body.ts';
 import type { Gate } from '../http/gate.ts';
 import { type JsonBody, readJson } from '../http/json.ts';
 import { HttpError, type Route as HttpRoute, type Request } from '../http/route.ts';
 import { validate } from '../http/validate.ts';
-import { listSites, type Site } from '../sites.ts';
 import { isPolled, pushedWarning } from '../sources/pushed.ts';
 import type { Fleet } from '../status/fleet.ts';
 import type { Route } from './ingest.ts';

@@ -1,8 +1,8 @@
 // ClickHouse over HTTP. Its table is described in clickhouse-schema.ts.
 import { printable } from '../../shared/log.ts';
+import type { ClickhouseConfig } from '../config/outputs.ts';
 import { addClickhouseRow } from './clickhouse-row.ts';
 import { quoteName, tableFault } from './clickhouse-schema.ts';
-import type { ClickhouseConfig } from './config.ts';
 import { type Database, Refusal } from './database.ts';
 import { Endpoint, NO_ROWS } from './endpoint.ts';
 

@@ -1,7 +1,7 @@
 // The database of each entry in the config, and what -check says of it.
 import { messageOf } from '../../shared/errors.ts';
+import { nameOf, type OutputConfig } from '../config/outputs.ts';
 import { clickhouse } from './clickhouse.ts';
-import { nameOf, type OutputConfig } from './config.ts';
 import type { Database } from './database.ts';
 import { NO_ROWS } from './endpoint.ts';
 import { influxdb } from './influxdb.ts';

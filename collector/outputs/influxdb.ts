@@ -1,5 +1,5 @@
 // InfluxDB 1 and 2 over HTTP.
-import type { InfluxConfig } from './config.ts';
+import type { InfluxConfig } from '../config/outputs.ts';
 import { type Database, Refusal } from './database.ts';
 import { Endpoint } from './endpoint.ts';
 import { influxPoint } from './influxdb-point.ts';

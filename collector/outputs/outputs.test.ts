@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { type TestContext, test } from 'node:test';
 import { seededRandom } from '../../shared/testing/traffic.ts';
 import { waitFor } from '../../shared/testing/wait.ts';
+import { outputSchema } from '../config/outputs.ts';
 import { plainPath } from '../store/segment.ts';
 import { runOf } from '../testing/store.ts';
-import { outputSchema } from './config.ts';
 import { Feed, records, TIME } from './testing/feed.ts';
 import { listen, numbers, upTo } from './testing/listener.ts';
 

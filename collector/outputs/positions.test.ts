@@ -2,10 +2,10 @@
 import assert from 'node:assert/strict';
 import { type TestContext, test } from 'node:test';
 import { combinedLine, visit } from '../../shared/testing/traffic.ts';
+import { Sites } from '../config/sites.ts';
 import { Geo } from '../geo/geo.ts';
 import { replay } from '../replay/replay.ts';
-import { nextSweep, Retention } from '../retention.ts';
-import { Sites } from '../sites.ts';
+import { nextSweep, Retention } from '../store/retention.ts';
 import { Sealer } from '../store/sealer.ts';
 import { openCore } from '../testing/ingest.ts';
 import { Outputs } from './outputs.ts';

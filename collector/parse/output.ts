@@ -1,5 +1,5 @@
 // Collects one call's records. Calls never overlap, so they all write to one buffer, and copy out of it when they end.
-import { discard } from '../discard.ts';
+import { discard } from '../runtime/discard.ts';
 import { FULL_BYTES, MEMORY, RECORDS } from './fast/memory.ts';
 import { DAY } from './time/zones.ts';
 import type { DayRun } from './types.ts';

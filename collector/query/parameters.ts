@@ -2,8 +2,8 @@
 import { suggest } from '../../shared/config/nearest.ts';
 import { ConfigError } from '../../shared/errors.ts';
 import { parseBoolean } from '../../shared/flags.ts';
+import { listSites, type Site, type Sites } from '../config/sites.ts';
 import { HttpError, type Request } from '../http/route.ts';
-import { listSites, type Site, type Sites } from '../sites.ts';
 import { Selection } from './selection.ts';
 
 /** Each is one more pass over every chunk. */

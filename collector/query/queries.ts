@@ -1,7 +1,7 @@
 // The routes that search the store, and the upkeep of the summaries that make them quick.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ConfigError, messageOf } from '../../shared/errors.ts';
-import type { Core } from '../core.ts';
+import type { Core } from '../core/core.ts';
 import { HttpError, type Reply, type Request, type Route } from '../http/route.ts';
 import type { StoredReject } from '../ingest/portion.ts';
 import { Archive } from './archive.ts';

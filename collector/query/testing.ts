@@ -2,8 +2,8 @@
 import type { TestContext } from 'node:test';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
 import { collectorConfigSchema } from '../config/schema.ts';
+import { Sites } from '../config/sites.ts';
 import type { Request } from '../http/route.ts';
-import { Sites } from '../sites.ts';
 import type { Area } from '../store/segment.ts';
 import type { Store } from '../store/store.ts';
 import { loggerInto, openStore, runOf } from '../testing/store.ts';

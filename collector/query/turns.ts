@@ -1,7 +1,7 @@
 // How queries share the collector with each other and with ingest.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { HttpError } from '../http/route.ts';
-import { Pace } from '../pace.ts';
+import { Pace } from '../runtime/pace.ts';
 import type { Store } from '../store/store.ts';
 import type { Allowance } from './reading.ts';
 import type { Selection } from './selection.ts';

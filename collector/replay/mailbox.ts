@@ -5,9 +5,9 @@ import { existsSync, linkSync, readFileSync, renameSync, rmSync, writeFileSync }
 import { join } from 'node:path';
 import { codeOf, messageOf } from '../../shared/errors.ts';
 import type { WebsiteConfig } from '../config/schema.ts';
-import type { Core } from '../core.ts';
+import { Sites } from '../config/sites.ts';
+import type { Core } from '../core/core.ts';
 import type { Counts } from '../ingest/portion.ts';
-import { Sites } from '../sites.ts';
 import { replay } from './replay.ts';
 
 export type Outcome = { counts: Counts } | { error: string };

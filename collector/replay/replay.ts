@@ -1,10 +1,11 @@
 // Parses stored rejects again. What comes of them commits with the position in their segment, so each counts once.
-import type { Core } from '../core.ts';
+
+import type { Site } from '../config/sites.ts';
+import type { Core } from '../core/core.ts';
 import { addCounts, type Counts, Portion, type StoredReject } from '../ingest/portion.ts';
-import { Pace } from '../pace.ts';
 import { stateOfReject } from '../parse/parser.ts';
 import type { ParserState } from '../parse/types.ts';
-import type { Site } from '../sites.ts';
+import { Pace } from '../runtime/pace.ts';
 import type { Segment } from '../store/segment.ts';
 import { readSegment } from '../store/segment-file.ts';
 

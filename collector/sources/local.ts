@@ -8,8 +8,8 @@ import type { Batch, Receipt } from '../../shared/protocol.ts';
 import type { Budget } from '../../shared/tail/budget.ts';
 import type { Inspection } from '../../shared/tail/options.ts';
 import { Tailer } from '../../shared/tail/tailer.ts';
+import type { LocalConfig } from '../config/sources.ts';
 import { StoreFailure } from '../store/store.ts';
-import type { LocalConfig } from './config.ts';
 import {
   BATCH_BYTES,
   beginsEvent,

@@ -1,5 +1,5 @@
 // The progress bar of -once.
-import type { Progress } from '../progress.ts';
+import type { Progress } from '../runtime/progress.ts';
 
 const DRAW_MS = 200;
 const WIDTH = 30;

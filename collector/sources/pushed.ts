@@ -1,9 +1,9 @@
 // A source that the collector polls and that an agent pushes to. NginxPulse drops the second copy of each line; here
 // the two are separate streams, and both are stored.
-import type { Site, Sites } from '../sites.ts';
+import type { Site, Sites } from '../config/sites.ts';
+import { pullsOf } from '../config/sources.ts';
 import { savedSenders } from '../status/fleet.ts';
 import { readCatalog } from '../store/snapshot.ts';
-import { pullsOf } from './config.ts';
 
 /** An agent that has been silent for longer has probably been removed. */
 const RECENT_MS = 86_400_000;

@@ -1,10 +1,10 @@
 // What the collector knows of one running pull source, whatever its kind.
 import type { Batch, ByteOrderMark, Receipt } from '../../shared/protocol.ts';
 import type { Config } from '../config/schema.ts';
-import type { Core } from '../core.ts';
+import type { PullConfig } from '../config/sources.ts';
+import type { Core } from '../core/core.ts';
 import type { Route } from '../ingest/ingest.ts';
-import { Pace } from '../pace.ts';
-import type { PullConfig } from './config.ts';
+import { Pace } from '../runtime/pace.ts';
 
 export interface SourceState {
   /** Milliseconds since 1970. */

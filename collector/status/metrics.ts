@@ -1,5 +1,5 @@
 // GET /metrics in Prometheus's text format. Counters start at 0 with the process.
-import type { Core } from '../core.ts';
+import type { Core } from '../core/core.ts';
 import type { Grant } from '../http/route.ts';
 import type { Sender } from '../ingest/cursors.ts';
 import { addCounts, type Counts } from '../ingest/portion.ts';

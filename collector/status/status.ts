@@ -1,6 +1,6 @@
 // The reply of GET /api/status, for the sites that a key allows. docs/monitoring.md explains its keys.
 import { VERSION } from '../../shared/version.ts';
-import type { Core } from '../core.ts';
+import type { Core } from '../core/core.ts';
 import type { Geo } from '../geo/geo.ts';
 import type { Grant } from '../http/route.ts';
 import type { Outputs } from '../outputs/outputs.ts';

@@ -1,5 +1,5 @@
 // Finishes the segments of past days, and gzips finished ones. Rejects stay plain, for reading and replaying.
-import { Pace } from '../pace.ts';
+import { Pace } from '../runtime/pace.ts';
 import { dayOf, type Segment } from './segment.ts';
 import type { Store } from './store.ts';
 

@@ -3,9 +3,9 @@ import type { TestContext } from 'node:test';
 import { checkConfig } from '../../shared/config/check.ts';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
 import { collectorConfigSchema } from '../config/schema.ts';
-import type { Core } from '../core.ts';
+import { Sites } from '../config/sites.ts';
+import type { Core } from '../core/core.ts';
 import { Ingest } from '../ingest/ingest.ts';
-import { Sites } from '../sites.ts';
 import type { StoreOptions } from '../store/store.ts';
 import { loggerInto, openStore } from './store.ts';
 

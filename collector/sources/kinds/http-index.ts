@@ -1,7 +1,7 @@
 // Reads the JSON document that lists the files of an `http` source.
 import { isObject } from '../../../shared/config/spelling.ts';
 import { digestOf } from '../../../shared/mark.ts';
-import type { IndexConfig } from '../config.ts';
+import type { IndexConfig } from '../../config/sources.ts';
 import { checkCount, type Listing, type RemoteFile } from '../remote.ts';
 
 /** As seconds this is the year 5138, so a greater number counts milliseconds. */

@@ -2,7 +2,7 @@
 import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import { basicAuth } from '../../../shared/http/address.ts';
 import { through } from '../../../shared/http/proxy.ts';
-import type { HttpConfig, IndexConfig } from '../config.ts';
+import type { HttpConfig, IndexConfig } from '../../config/sources.ts';
 import {
   FileProblem,
   type Listing,

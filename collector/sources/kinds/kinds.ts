@@ -1,4 +1,4 @@
-import type { RemoteConfig } from '../config.ts';
+import type { RemoteConfig } from '../../config/sources.ts';
 import type { Remote } from '../remote.ts';
 import type { HostKeys } from './host-keys.ts';
 import { HttpRemote } from './http.ts';

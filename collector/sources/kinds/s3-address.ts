@@ -1,5 +1,5 @@
 // Where a bucket is, for each of the services that speak S3.
-import type { S3Config } from '../config.ts';
+import type { S3Config } from '../../config/sources.ts';
 
 /** Services that want the bucket in the host name, and how their names give the region. */
 const SERVICES: [domain: RegExp, region: RegExp][] = [

@@ -5,7 +5,7 @@ import { test } from 'node:test';
 import { temporaryFolder } from '../../../shared/testing/folder.ts';
 import { Rig } from '../../../shared/testing/rig.ts';
 import { waitFor } from '../../../shared/testing/wait.ts';
-import type { S3Config } from '../config.ts';
+import type { S3Config } from '../../config/sources.ts';
 import { refuse, scriptedBucket } from '../testing/bucket.ts';
 import { credentialsOf } from './s3-credentials.ts';
 

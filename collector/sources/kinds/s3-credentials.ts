@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { getHomeDir, parseKnownFiles } from '@smithy/shared-ini-file-loader';
 import { codeOf } from '../../../shared/errors.ts';
-import type { S3Config } from '../config.ts';
+import type { S3Config } from '../../config/sources.ts';
 
 export interface Keys {
   accessKeyId: string;

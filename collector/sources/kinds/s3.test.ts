@@ -11,7 +11,7 @@ import { accepts, freePort, serve } from '../../../shared/testing/ports.ts';
 import { Running } from '../../../shared/testing/process.ts';
 import { trafficLines } from '../../../shared/testing/traffic.ts';
 import { waitFor } from '../../../shared/testing/wait.ts';
-import { type S3Config, sourceSchema } from '../config.ts';
+import { type S3Config, sourceSchema } from '../../config/sources.ts';
 import { refuse, scriptedBucket } from '../testing/bucket.ts';
 import { Pulling, upTo } from '../testing/pulling.ts';
 import { serveS3 } from '../testing/servers.ts';

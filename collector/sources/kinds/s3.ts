@@ -1,7 +1,7 @@
 // The `s3` kind: the objects of a bucket.
 import { posix } from 'node:path';
 import picomatch from 'picomatch';
-import type { S3Config } from '../config.ts';
+import type { S3Config } from '../../config/sources.ts';
 import type { Listing, Opened, Remote, RemoteFile, Span } from '../remote.ts';
 import { Archived, checkCount, FileProblem } from '../remote.ts';
 import { openedFrom, type Reply, rangeHeader } from './http-client.ts';

@@ -2,7 +2,7 @@
 import { posix } from 'node:path';
 import picomatch from 'picomatch';
 import type { FileEntryWithStats, Stats } from 'ssh2';
-import type { SftpConfig } from '../config.ts';
+import type { SftpConfig } from '../../config/sources.ts';
 import {
   checkCount,
   type FileFacts,

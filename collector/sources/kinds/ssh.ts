@@ -1,7 +1,7 @@
 // One SSH connection with its SFTP session.
 import { createHash } from 'node:crypto';
 import ssh2, { type Client, type ConnectConfig, type ServerHostKeyAlgorithm, type SFTPWrapper } from 'ssh2';
-import type { SftpConfig } from '../config.ts';
+import type { SftpConfig } from '../../config/sources.ts';
 import { FileProblem, patiently } from '../remote.ts';
 import type { HostKeys } from './host-keys.ts';
 import { networkError } from './network.ts';

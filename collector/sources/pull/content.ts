@@ -2,7 +2,7 @@
 import { createGunzip } from 'node:zlib';
 import { DIGEST_BYTES } from '../../../shared/mark.ts';
 import { MAGIC_BYTES, NOT_GZIP, otherPacking } from '../../../shared/tail/packing.ts';
-import type { RemoteConfig } from '../config.ts';
+import type { RemoteConfig } from '../../config/sources.ts';
 import type { FileFacts, Opened, Remote, RemoteFile } from '../remote.ts';
 import { Damaged, unpack } from '../unpack.ts';
 

@@ -1,6 +1,6 @@
 // What a remote source remembers of each file, so that one that is unchanged is not fetched. They are only a cache:
 // cursors decide what is stored.
-import type { Core } from '../../core.ts';
+import type { Core } from '../../core/core.ts';
 import type { Route } from '../../ingest/ingest.ts';
 import type { Note } from '../../store/catalog.ts';
 import type { Store } from '../../store/store.ts';

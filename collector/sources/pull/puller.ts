@@ -1,8 +1,8 @@
 // Drives one remote source: lists it, and reads its files one at a time.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../../shared/errors.ts';
+import type { RemoteConfig } from '../../config/sources.ts';
 import { StoreFailure } from '../../store/store.ts';
-import type { RemoteConfig } from '../config.ts';
 import { hostKeysIn } from '../kinds/host-keys.ts';
 import { remoteOf } from '../kinds/kinds.ts';
 import { Archived, archivedNotice, FileProblem, problemsOfListing, type Remote } from '../remote.ts';

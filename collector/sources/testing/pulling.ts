@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { TestContext } from 'node:test';
 import { temporaryFolder } from '../../../shared/testing/folder.ts';
 import { readStored } from '../../../shared/testing/rig.ts';
-import type { Core } from '../../core.ts';
+import type { Core } from '../../core/core.ts';
 import { openCore } from '../../testing/ingest.ts';
 import { Sources } from '../sources.ts';
 

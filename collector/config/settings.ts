@@ -1,10 +1,10 @@
 // A config with everything that is made of it, so that all of its faults show before anything starts or changes.
-import type { Checked } from '../shared/config/check.ts';
-import { withoutSecretsOf } from '../shared/config/secrets.ts';
-import { ConfigError } from '../shared/errors.ts';
-import { readConfig } from './config/load.ts';
-import type { Config } from './config/schema.ts';
-import { type HttpSettings, httpSettings } from './http/settings.ts';
+import type { Checked } from '../../shared/config/check.ts';
+import { withoutSecretsOf } from '../../shared/config/secrets.ts';
+import { ConfigError } from '../../shared/errors.ts';
+import { type HttpSettings, httpSettings } from '../http/settings.ts';
+import { readConfig } from './load.ts';
+import type { Config } from './schema.ts';
 import { Sites } from './sites.ts';
 
 export interface Settings extends Checked<Config> {

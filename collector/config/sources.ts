@@ -1,7 +1,7 @@
 // The keys of one item of `websites[].sources`.
 import * as z from 'zod/mini';
 import { duration } from '../../shared/config/duration.ts';
-import { parseKeys } from '../config/parse-keys.ts';
+import { parseKeys } from './parse-keys.ts';
 
 function text(description: string): z.ZodMiniString<string> {
   return z.string().check(z.trim(), z.minLength(1), z.describe(description));

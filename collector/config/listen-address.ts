@@ -1,7 +1,7 @@
 // Where the collector listens, and why it refuses to be open to all by accident.
 import { isIP } from 'node:net';
 import { ConfigError } from '../../shared/errors.ts';
-import type { Config } from '../config/schema.ts';
+import type { Config } from './schema.ts';
 
 export interface ListenAddress {
   /** Absent for every address of the machine. */

@@ -1,9 +1,9 @@
 // Removes the days that are too old, and the oldest ones of a store that is too large. Cursors stay, so nothing that
 // was removed is fetched again.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../shared/errors.ts';
-import type { Core } from './core.ts';
-import { dayOf, type Segment } from './store/segment.ts';
+import { messageOf } from '../../shared/errors.ts';
+import type { Core } from '../core/core.ts';
+import { dayOf, type Segment } from './segment.ts';
 
 /** The outputs that would miss records if these segments were removed. */
 export type Untaken = (segments: Segment[]) => { output: string; records: number }[];

@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { serve } from '../shared/testing/ports.ts';
-import { trafficLines } from '../shared/testing/traffic.ts';
-import type { Core } from './core.ts';
+import { serve } from '../../shared/testing/ports.ts';
+import { trafficLines } from '../../shared/testing/traffic.ts';
+import type { Core } from '../core/core.ts';
+import { Pulling } from '../sources/testing/pulling.ts';
+import { openCore } from '../testing/ingest.ts';
+import { runOf } from '../testing/store.ts';
 import { nextSweep, Retention } from './retention.ts';
-import { Pulling } from './sources/testing/pulling.ts';
-import { openCore } from './testing/ingest.ts';
-import { runOf } from './testing/store.ts';
 
 process.env.TZ = 'Europe/Berlin';
 const NOON = Date.parse('2026-03-10T12:00:00+01:00');

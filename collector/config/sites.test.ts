@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { collectorConfigSchema } from './config/schema.ts';
+import { collectorConfigSchema } from './schema.ts';
 import { Sites } from './sites.ts';
 
 const sitesOf = (...websites) => new Sites(collectorConfigSchema.parse({ websites }).websites);

@@ -1,12 +1,12 @@
 // What every part of a running collector is given.
-import { codeOf, messageOf } from '../shared/errors.ts';
-import { lockFolder } from '../shared/lock.ts';
-import { type Log, log } from '../shared/log.ts';
-import type { Config } from './config/schema.ts';
-import { Ingest } from './ingest/ingest.ts';
-import type { Sites } from './sites.ts';
-import { checkFormat } from './store/format.ts';
-import { Store } from './store/store.ts';
+import { codeOf, messageOf } from '../../shared/errors.ts';
+import { lockFolder } from '../../shared/lock.ts';
+import { type Log, log } from '../../shared/log.ts';
+import type { Config } from '../config/schema.ts';
+import type { Sites } from '../config/sites.ts';
+import { Ingest } from '../ingest/ingest.ts';
+import { checkFormat } from '../store/format.ts';
+import { Store } from '../store/store.ts';
 
 export interface Core {
   /** This and `sites` are replaced at a reload, so read them when they are needed. */

@@ -1,10 +1,10 @@
 // The configured sites, each with its sources and their parsers.
 import { createHash } from 'node:crypto';
-import { ConfigError } from '../shared/errors.ts';
-import type { WebsiteConfig } from './config/schema.ts';
-import { createParser } from './parse/parser.ts';
-import type { Parser, ParseSettings } from './parse/types.ts';
-import { type SourceConfig, sourceSchema } from './sources/config.ts';
+import { ConfigError } from '../../shared/errors.ts';
+import { createParser } from '../parse/parser.ts';
+import type { Parser, ParseSettings } from '../parse/types.ts';
+import type { WebsiteConfig } from './schema.ts';
+import { type SourceConfig, sourceSchema } from './sources.ts';
 
 /** The source that `logPath` stands for. */
 const LOG_PATH_SOURCE = 'local';

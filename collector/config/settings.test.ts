@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { temporaryFolder } from '../shared/testing/folder.ts';
-import { commandOf, Running } from '../shared/testing/process.ts';
+import { temporaryFolder } from '../../shared/testing/folder.ts';
+import { commandOf, Running } from '../../shared/testing/process.ts';
 
 test("every command that reads the config hides a secret in a site's fault, and names the file", async (t) => {
   const dataDir = temporaryFolder();

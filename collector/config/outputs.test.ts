@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { checkConfig } from '../../shared/config/check.ts';
-import { nameOf, type OutputConfig, outputsSchema } from './config.ts';
+import { nameOf, type OutputConfig, outputsSchema } from './outputs.ts';
 
 const check = (...outputs: object[]): OutputConfig[] =>
   checkConfig(outputsSchema, outputs, { origin: 'c.json' }).config;
