@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { log } from '../shared/log.ts';
-import { Memory } from '../shared/tail/memory.ts';
+import { Memory } from '../shared/tail/state/checkpoint.ts';
 import type { RouteConfig } from './config.ts';
 import { routeKey, type Settings } from './settings.ts';
 

@@ -1,7 +1,7 @@
 // Follows every route until the agent is stopped, and takes a new config at SIGHUP.
 import { messageOf } from '../shared/errors.ts';
 import { log } from '../shared/log.ts';
-import { Budget } from '../shared/tail/budget.ts';
+import { Budget } from '../shared/tail/send/budget.ts';
 import { VERSION } from '../shared/version.ts';
 import { Choice } from './choice.ts';
 import { Route } from './route.ts';

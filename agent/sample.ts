@@ -1,9 +1,9 @@
 // A file's first lines, for the collector to try. They start at an event, and hold any W3C `#Fields` line.
 import { open } from 'node:fs/promises';
 import type { ByteOrderMark } from '../shared/protocol.ts';
-import { bytesAt, type Content } from '../shared/tail/content.ts';
-import { cutLines, encoded, encodingOf } from '../shared/tail/lines.ts';
-import { HOLE, holeEnd } from '../shared/tail/scan.ts';
+import { bytesAt, type Content } from '../shared/tail/read/content.ts';
+import { cutLines, encoded, encodingOf } from '../shared/tail/read/lines.ts';
+import { HOLE, holeEnd } from '../shared/tail/read/scan.ts';
 
 /** As base64, this stays within what a trial may carry. */
 const SAMPLE_BYTES = 64 * 1024;

@@ -7,7 +7,7 @@ import { test } from 'node:test';
 import { setImmediate as tick } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { Budget } from '../../shared/tail/budget.ts';
+import { Budget } from '../../shared/tail/send/budget.ts';
 import { Tailer } from '../../shared/tail/tailer.ts';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
 import { readStored } from '../../shared/testing/rig.ts';

@@ -2,7 +2,7 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { Budget } from '../../shared/tail/budget.ts';
+import { Budget } from '../../shared/tail/send/budget.ts';
 import type { Site } from '../config/sites.ts';
 import { type PullConfig, pullsOf } from '../config/sources.ts';
 import type { Core } from '../core/core.ts';

@@ -1,5 +1,5 @@
 import type { Transform } from 'node:stream';
-import { damageOf, endsEarly } from '../../shared/tail/packing.ts';
+import { damageOf, endsEarly } from '../../shared/tail/read/packing.ts';
 import { FileProblem } from './remote.ts';
 
 /** Few trips to the thread pool, and little memory. */

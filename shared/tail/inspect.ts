@@ -1,9 +1,10 @@
 // What a tailer would follow, for `-check`. It changes nothing.
-import { Budget } from './budget.ts';
-import { Finder } from './finder.ts';
-import { LogFile } from './log-file.ts';
+
+import { Finder } from './find/finder.ts';
 import type { Inspection, TailerOptions } from './options.ts';
 import { explain } from './problems.ts';
+import { LogFile } from './read/log-file.ts';
+import { Budget } from './send/budget.ts';
 
 export async function inspect(paths: string[], compression?: TailerOptions['compression']): Promise<Inspection> {
   const finder = new Finder(paths, compression !== undefined);

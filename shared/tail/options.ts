@@ -1,8 +1,8 @@
 // What a tailer is given, and what it tells.
 import type { Logger } from 'pino';
 import type { ByteOrderMark, FileReport } from '../protocol.ts';
-import type { Budget } from './budget.ts';
 import type { Destination } from './destination.ts';
+import type { Budget } from './send/budget.ts';
 
 /** Of a new file of more than twice this size, this much at the end is read first where recent lines go first. */
 export const RECENT_BYTES = 8 * 1024 * 1024;

@@ -1,8 +1,8 @@
 // What a tailer tells of its files: the status, the summary of a drain, and each problem once in the log.
 import type { Logger } from 'pino';
 import { type FileReport, MAX_FILE_NAME_LENGTH, MAX_REPORTED_FILES } from '../protocol.ts';
+import type { Tracker } from './identify/search.ts';
 import type { Summary, TailerStatus, Totals, Unreadable } from './options.ts';
-import type { Tracker } from './tracker.ts';
 
 /** Of problems that appear in one poll, so many are logged. The status has the rest. */
 const MAX_LOGGED = 20;

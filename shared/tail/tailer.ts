@@ -3,17 +3,17 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../errors.ts';
 import type { Receipt } from '../protocol.ts';
-import { Alarm } from './alarm.ts';
-import { Courier } from './courier.ts';
-import { hintOf, type Lesson, learn, meet } from './cursors.ts';
-import { countLoss, forgetGone } from './losses.ts';
-import { Memory } from './memory.ts';
+import { Watcher } from './find/watcher.ts';
+import { Tracker } from './identify/search.ts';
 import type { Summary, TailerOptions, TailerStatus } from './options.ts';
+import { Alarm } from './poll-timer.ts';
 import { Report } from './report.ts';
-import { Saver } from './saver.ts';
-import type { Stream } from './stream.ts';
-import { Tracker } from './tracker.ts';
-import { Watcher } from './watcher.ts';
+import { Courier } from './send/scheduler.ts';
+import { Memory } from './state/checkpoint.ts';
+import { Saver } from './state/checkpoint-saver.ts';
+import { countLoss, forgetGone } from './state/losses.ts';
+import { hintOf, type Lesson, learn, meet } from './state/reconcile.ts';
+import type { Stream } from './state/stream.ts';
 
 /** Wake-ups take at most about a tenth of the time. */
 const PAUSE_FACTOR = 10;

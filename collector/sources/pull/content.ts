@@ -1,7 +1,7 @@
 // A remote file's bytes as its log has them: unpacked, and at any offset, whether or not the server can seek.
 import { createGunzip } from 'node:zlib';
 import { DIGEST_BYTES } from '../../../shared/mark.ts';
-import { MAGIC_BYTES, NOT_GZIP, otherPacking } from '../../../shared/tail/packing.ts';
+import { MAGIC_BYTES, NOT_GZIP, otherPacking } from '../../../shared/tail/read/packing.ts';
 import type { RemoteConfig } from '../../config/sources.ts';
 import type { FileFacts, Opened, Remote, RemoteFile } from '../remote.ts';
 import { Damaged, unpack } from '../unpack.ts';

@@ -1,7 +1,7 @@
 // The streams of one remote source, found by their first bytes.
 import { digestOf } from '../../../shared/mark.ts';
 import type { KnownCursor, Mark } from '../../../shared/protocol.ts';
-import { newStreamId } from '../../../shared/tail/stream.ts';
+import { newStreamId } from '../../../shared/tail/state/stream.ts';
 
 /** A stream, or the early part of one whose end was read first. It has no mark before its first batch. */
 export interface Part {

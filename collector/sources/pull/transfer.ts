@@ -1,8 +1,8 @@
 // Moves the bytes of one remote file into the store, from a stream's cursor on.
 import { DIGEST_BYTES, digestOf, sameDigest } from '../../../shared/mark.ts';
 import type { Batch, Mark } from '../../../shared/protocol.ts';
-import { encodingOf } from '../../../shared/tail/lines.ts';
 import { RECENT_BYTES } from '../../../shared/tail/options.ts';
+import { encodingOf } from '../../../shared/tail/read/lines.ts';
 import { type Encoding, encodingNamed, lineEnd } from '../../parse/text/encoding.ts';
 import { beginsEvent, deliver, type Surroundings } from '../source.ts';
 import type { Content } from './content.ts';

@@ -1,10 +1,10 @@
 // Brings what a route remembers in line with the collector's cursors.
 import type { Logger } from 'pino';
 import * as z from 'zod/mini';
-import type { KnownCursor, Mark } from '../protocol.ts';
-import { NO_BYTES, type Position } from './content.ts';
-import type { RouteCursor } from './destination.ts';
-import type { Memory } from './memory.ts';
+import type { KnownCursor, Mark } from '../../protocol.ts';
+import type { RouteCursor } from '../destination.ts';
+import { NO_BYTES, type Position } from '../read/content.ts';
+import type { Memory } from './checkpoint.ts';
 import { isEarlierId, type Stream, type StreamState } from './stream.ts';
 
 /** A collector keeps an idle cursor for 60 days, so within this time a missing one has not expired. */

@@ -1,9 +1,9 @@
 // Tells a copy of a followed file, as copytruncate and gzip make, from a log that only begins alike.
-import { DIGEST_BYTES } from '../mark.ts';
+import { DIGEST_BYTES } from '../../mark.ts';
+import { mayBeRotatedFrom } from '../find/names.ts';
+import { bytesAt, holds } from '../read/content.ts';
+import type { LogFile } from '../read/log-file.ts';
 import type { Candidate } from './candidate.ts';
-import { bytesAt, holds } from './content.ts';
-import type { LogFile } from './log-file.ts';
-import { mayBeRotatedFrom } from './names.ts';
 
 /** Between a copy and the truncation of its original lie milliseconds as a rule. */
 export const COPY_WAIT_MS = 5000;

@@ -1,9 +1,9 @@
 // Lists the files that `paths` match, and their rotated siblings. It opens none of them.
 import { type Dirent, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { explain, isAbsence } from '../problems.ts';
 import { isGzipName, isOtherArchiveName, liveNamesOf } from './names.ts';
 import { Pattern } from './pattern.ts';
-import { explain, isAbsence } from './problems.ts';
 
 /** `rotated`: only a rotation of a matched name is called so. `other`: looked at because a stream may have gone there. */
 export type Role = 'matched' | 'rotated' | 'other';

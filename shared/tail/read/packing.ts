@@ -1,5 +1,5 @@
 // What is said of a compressed file that can't be unpacked, be it local or remote.
-import { codeOf, messageOf } from '../errors.ts';
+import { codeOf, messageOf } from '../../errors.ts';
 
 const OTHER_PACKINGS: [magic: RegExp, name: string][] = [
   [/^28b52ffd/, 'zstd'],

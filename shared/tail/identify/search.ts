@@ -1,15 +1,16 @@
 // One poll: finds the files, checks that each still holds its stream, and places those that hold none.
+
+import { Finder } from '../find/finder.ts';
+import { byAge } from '../find/names.ts';
+import { RECENT_BYTES, type TailerOptions } from '../options.ts';
+import { explain, isAbsence } from '../problems.ts';
+import type { LogFile } from '../read/log-file.ts';
+import type { Memory } from '../state/checkpoint.ts';
+import { Files } from '../state/file-table.ts';
+import type { Stream } from '../state/stream.ts';
 import { Candidate } from './candidate.ts';
-import { Files } from './files.ts';
-import { Finder } from './finder.ts';
-import type { LogFile } from './log-file.ts';
-import type { Memory } from './memory.ts';
-import { byAge } from './names.ts';
-import { Newcomers } from './newcomers.ts';
-import { RECENT_BYTES, type TailerOptions } from './options.ts';
-import { explain, isAbsence } from './problems.ts';
-import { addTo } from './seekers.ts';
-import type { Stream } from './stream.ts';
+import { addTo } from './detached-streams.ts';
+import { Newcomers } from './identify.ts';
 
 /** A file that lost its name stays open this long after its last line, for a writer that has not reopened yet. */
 const HOLD_MS = 60_000;

@@ -1,10 +1,10 @@
 // Gives the streams that have lost their files the files that hold them now.
-import { digestOf } from '../mark.ts';
+import { digestOf } from '../../mark.ts';
+import { mayBeRotatedFrom } from '../find/names.ts';
+import type { LogFile } from '../read/log-file.ts';
+import type { Stream } from '../state/stream.ts';
 import type { Candidate, Likeness } from './candidate.ts';
-import { COPY_LAG_MS, isBeginningOf } from './copies.ts';
-import type { LogFile } from './log-file.ts';
-import { mayBeRotatedFrom } from './names.ts';
-import type { Stream } from './stream.ts';
+import { COPY_LAG_MS, isBeginningOf } from './followed-files.ts';
 
 /** Files that begin alike are told apart by reading each, so only the likeliest few streams are tried on one. */
 const MAX_TRIES = 64;

@@ -1,14 +1,14 @@
 // One stream's batches: read in order, several on their way at once, and committed in order.
-import { type Batch, MAX_FILE_NAME_LENGTH, type Receipt } from '../protocol.ts';
-import type { Position } from './content.ts';
-import { TooLarge } from './destination.ts';
-import { encoded } from './lines.ts';
-import type { LogFile } from './log-file.ts';
-import type { TailerOptions } from './options.ts';
-import { explain, isAbsence } from './problems.ts';
-import { type Lines, LOOK_BACK_BYTES, readLines } from './reader.ts';
-import { contextBefore } from './scan.ts';
-import type { Stream } from './stream.ts';
+import { type Batch, MAX_FILE_NAME_LENGTH, type Receipt } from '../../protocol.ts';
+import { TooLarge } from '../destination.ts';
+import type { TailerOptions } from '../options.ts';
+import { explain, isAbsence } from '../problems.ts';
+import type { Position } from '../read/content.ts';
+import { encoded } from '../read/lines.ts';
+import type { LogFile } from '../read/log-file.ts';
+import { type Lines, LOOK_BACK_BYTES, readLines } from '../read/read-lines.ts';
+import { contextBefore } from '../read/scan.ts';
+import type { Stream } from '../state/stream.ts';
 
 /** A server that refuses so little refuses everything, and no line is cut short for it. */
 const MIN_REFUSED_BYTES = 512;

@@ -5,9 +5,9 @@ import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Logger } from 'pino';
 import * as z from 'zod/mini';
-import { messageOf } from '../errors.ts';
-import { markSchema } from '../protocol.ts';
-import { isAbsence } from './problems.ts';
+import { messageOf } from '../../errors.ts';
+import { markSchema } from '../../protocol.ts';
+import { isAbsence } from '../problems.ts';
 import { Stream, type StreamState } from './stream.ts';
 
 const FORMAT_VERSION = 1;

@@ -1,16 +1,17 @@
 // Decides what each file with no stream is: a known stream's new home, a copy, an archive, another log, or a new stream.
+
+import type { Finder } from '../find/finder.ts';
+import { byAge, shapeOf } from '../find/names.ts';
+import type { TailerOptions } from '../options.ts';
+import { NO_BYTES, type Position, positionAt } from '../read/content.ts';
+import { encoded, encodingOf } from '../read/lines.ts';
+import type { LogFile } from '../read/log-file.ts';
+import { lineStart } from '../read/scan.ts';
+import type { Memory } from '../state/checkpoint.ts';
+import { newStreamId, type Stream } from '../state/stream.ts';
 import type { Candidate } from './candidate.ts';
-import { NO_BYTES, type Position, positionAt } from './content.ts';
-import { COPY_LAG_MS, COPY_WAIT_MS, copyVerdict } from './copies.ts';
-import type { Finder } from './finder.ts';
-import { encoded, encodingOf } from './lines.ts';
-import type { LogFile } from './log-file.ts';
-import type { Memory } from './memory.ts';
-import { byAge, shapeOf } from './names.ts';
-import type { TailerOptions } from './options.ts';
-import { lineStart } from './scan.ts';
-import { addTo, attachBest, dropBeaten, isRotationOf, type Match, Seekers } from './seekers.ts';
-import { newStreamId, type Stream } from './stream.ts';
+import { addTo, attachBest, dropBeaten, isRotationOf, type Match, Seekers } from './detached-streams.ts';
+import { COPY_LAG_MS, COPY_WAIT_MS, copyVerdict } from './followed-files.ts';
 
 /** Of the many files that may begin with one header line, so many are compared. */
 const MAX_ALIKE = 16;

@@ -1,6 +1,6 @@
 // Searches that may run through gigabytes, in bounded memory, and with turns for other work.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { ByteOrderMark } from '../protocol.ts';
+import type { ByteOrderMark } from '../../protocol.ts';
 import { bytesAt, type Content } from './content.ts';
 import { encoded, lineEnd } from './lines.ts';
 import { LogFile } from './log-file.ts';

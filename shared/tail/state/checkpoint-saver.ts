@@ -1,5 +1,5 @@
 // Saves the checkpoint soon after a change, at a bounded share of the time.
-import type { Memory } from './memory.ts';
+import type { Memory } from './checkpoint.ts';
 
 /** The pause after a save is at least so many times its duration. */
 const PAUSE_FACTOR = 20;

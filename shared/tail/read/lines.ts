@@ -1,5 +1,5 @@
 // Where lines end in bytes that are never decoded.
-import type { ByteOrderMark } from '../protocol.ts';
+import type { ByteOrderMark } from '../../protocol.ts';
 
 const LF = Buffer.from('\n');
 

@@ -1,5 +1,5 @@
 // Reads a stream's next batch, and checks in the same read that the file still holds the stream.
-import { DIGEST_BYTES, digestOf } from '../mark.ts';
+import { DIGEST_BYTES, digestOf } from '../../mark.ts';
 import { bytesAt, type Content, endsWith, holds, type Position, positionAt, startsWith } from './content.ts';
 import { type CutLimits, cutLines } from './lines.ts';
 import { LogFile } from './log-file.ts';

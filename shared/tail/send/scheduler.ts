@@ -1,9 +1,9 @@
 // Decides whose batch goes next: live files before a backlog, and the lives of one name in their order.
-import type { Batch, Receipt } from '../protocol.ts';
-import { Lane, type Road } from './lane.ts';
-import type { LogFile } from './log-file.ts';
-import type { TailerOptions, Totals } from './options.ts';
-import type { Stream } from './stream.ts';
+import type { Batch, Receipt } from '../../protocol.ts';
+import type { TailerOptions, Totals } from '../options.ts';
+import type { LogFile } from '../read/log-file.ts';
+import type { Stream } from '../state/stream.ts';
+import { Lane, type Road } from './stream-sender.ts';
 
 /** The most requests at once with which each kind may start one more, so that a stuck file always leaves room. */
 const MAX_FLIGHTS = { further: 8, backlog: 10, live: 16 };

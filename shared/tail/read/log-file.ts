@@ -1,13 +1,13 @@
 // One file, under whatever name it has now, and its descriptor while the budget lets it be held.
 import { closeSync, constants, fstatSync, openSync, readSync, type Stats, statSync } from 'node:fs';
-import { DIGEST_BYTES } from '../mark.ts';
-import type { Budget, Holdable } from './budget.ts';
+import { DIGEST_BYTES } from '../../mark.ts';
+import type { Role, Sighting } from '../find/finder.ts';
+import type { TailerOptions } from '../options.ts';
+import type { Budget, Holdable } from '../send/budget.ts';
+import type { Stream } from '../state/stream.ts';
 import { bytesAt, type Content } from './content.ts';
-import type { Role, Sighting } from './finder.ts';
 import { GzipContent } from './gzip-content.ts';
-import type { TailerOptions } from './options.ts';
 import { MAGIC_BYTES, NOT_GZIP, otherPacking } from './packing.ts';
-import type { Stream } from './stream.ts';
 
 /** What a file is known by, short of its content. */
 export interface Trace {

@@ -1,10 +1,10 @@
 // One life of one file's content, and how far it has been read and acknowledged.
 import { randomBytes } from 'node:crypto';
-import type { ByteOrderMark, Digest } from '../protocol.ts';
-import { type Content, leadOf, NO_BYTES, type Position } from './content.ts';
-import { GzipContent } from './gzip-content.ts';
-import { encodingOf } from './lines.ts';
-import type { LogFile, Trace } from './log-file.ts';
+import type { ByteOrderMark, Digest } from '../../protocol.ts';
+import { type Content, leadOf, NO_BYTES, type Position } from '../read/content.ts';
+import { GzipContent } from '../read/gzip-content.ts';
+import { encodingOf } from '../read/lines.ts';
+import type { LogFile, Trace } from '../read/log-file.ts';
 
 /** What the checkpoint keeps. */
 export interface StreamState {

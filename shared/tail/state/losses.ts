@@ -1,7 +1,7 @@
 // Says once when bytes are gone, and forgets streams that have been gone for long.
 import type { Logger } from 'pino';
-import type { Finder } from './finder.ts';
-import type { Memory } from './memory.ts';
+import type { Finder } from '../find/finder.ts';
+import type { Memory } from './checkpoint.ts';
 import { earlierIdOf, type Stream } from './stream.ts';
 
 /** A rotation in progress can hide a file from one poll or two. */

@@ -1,9 +1,9 @@
 // A file that holds no stream yet, with what is read of it to tell what it is.
-import { digestOf } from '../mark.ts';
-import type { Digest } from '../protocol.ts';
-import { compareTail, leadOf, startsWith } from './content.ts';
-import type { LogFile } from './log-file.ts';
-import type { Stream } from './stream.ts';
+import { digestOf } from '../../mark.ts';
+import type { Digest } from '../../protocol.ts';
+import { compareTail, leadOf, startsWith } from '../read/content.ts';
+import type { LogFile } from '../read/log-file.ts';
+import type { Stream } from '../state/stream.ts';
 
 /** Below this, unpacking a gzip to check it costs next to nothing. */
 const BIG_GZIP_BYTES = 1024 * 1024;

@@ -1,6 +1,6 @@
 // A gzip file's content by offset. Reading on is cheap; reading back unpacks from the beginning again.
 import { createGunzip, type Gunzip } from 'node:zlib';
-import { DIGEST_BYTES } from '../mark.ts';
+import { DIGEST_BYTES } from '../../mark.ts';
 import { bytesAt, type Content } from './content.ts';
 import { damageOf } from './packing.ts';
 

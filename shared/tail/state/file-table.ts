@@ -1,7 +1,8 @@
 // The files of one route from poll to poll: each once, however many names it has, and held when it has none.
-import type { Budget } from './budget.ts';
-import type { Sighting } from './finder.ts';
-import { birthOf, inodeOf, LogFile } from './log-file.ts';
+
+import type { Sighting } from '../find/finder.ts';
+import { birthOf, inodeOf, LogFile } from '../read/log-file.ts';
+import type { Budget } from '../send/budget.ts';
 
 const RANKS = { matched: 0, rotated: 1, other: 2 };
 /** The live name counts before a rotated one that a glob matches too. */

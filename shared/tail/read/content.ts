@@ -1,6 +1,6 @@
 // A stream's bytes by offset, and the marks that recognise them.
-import { DIGEST_BYTES, digestOf, sameDigest } from '../mark.ts';
-import type { Digest, Mark } from '../protocol.ts';
+import { DIGEST_BYTES, digestOf, sameDigest } from '../../mark.ts';
+import type { Digest, Mark } from '../../protocol.ts';
 
 export interface Content {
   /** Gives the part of `into` that was filled, which is short only at the end. */

@@ -1,5 +1,5 @@
 // What the tailers of one process share: open files, memory for batches, and the rate of sending.
-import { openFileLimit } from '../open-files.ts';
+import { openFileLimit } from '../../open-files.ts';
 
 export interface BudgetOptions {
   /** Default: half of what the process may open, or of the smallest usual limit. */
