@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { log } from '../shared/log.ts';
-import { Memory } from '../shared/tail/state/checkpoint.ts';
+import { Checkpoint } from '../shared/tail/state/checkpoint.ts';
 import type { RouteConfig } from './config.ts';
 import { routeKey, type Settings } from './settings.ts';
 
@@ -18,9 +18,9 @@ export async function adoptFormerCheckpoints({ routes, stateDir, name }: Setting
     const { websiteID, sourceID, formerSourceID } = route;
     const formerFile = formerSourceID && checkpointFileOf(stateDir, { ...route, sourceID: formerSourceID });
     if (!formerFile || !existsSync(formerFile)) continue;
-    const memory = new Memory(checkpointFileOf(stateDir, route), log, Date.now());
-    memory.adopt(new Memory(formerFile, log, Date.now()));
-    if (!(await memory.save()) || inUse.includes(formerFile)) continue;
+    const checkpoint = new Checkpoint(checkpointFileOf(stateDir, route), log, Date.now());
+    checkpoint.adopt(new Checkpoint(formerFile, log, Date.now()));
+    if (!(await checkpoint.save()) || inUse.includes(formerFile)) continue;
     rmSync(formerFile);
     log.info(
       { site: websiteID, source: sourceID },

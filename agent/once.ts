@@ -1,7 +1,7 @@
 // -once: sends what there is now, and says how it went.
 import { messageOf } from '../shared/errors.ts';
 import { log, printable } from '../shared/log.ts';
-import type { Summary } from '../shared/tail/options.ts';
+import type { Summary } from '../shared/tail/report.ts';
 import { Budget } from '../shared/tail/send/budget.ts';
 import { Route } from './route.ts';
 import type { Link } from './sender.ts';

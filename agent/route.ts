@@ -1,7 +1,7 @@
 // One site and source: the tailer of its files, its sender, and its reports to the collector.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { log } from '../shared/log.ts';
-import type { Summary } from '../shared/tail/options.ts';
+import type { Summary } from '../shared/tail/report.ts';
 import type { Budget } from '../shared/tail/send/budget.ts';
 import { Tailer } from '../shared/tail/tailer.ts';
 import { VERSION } from '../shared/version.ts';

@@ -5,7 +5,7 @@ import type { Logger } from 'pino';
 import { messageOf } from '../../shared/errors.ts';
 import { digestOf } from '../../shared/mark.ts';
 import type { Batch, Receipt } from '../../shared/protocol.ts';
-import type { Inspection } from '../../shared/tail/options.ts';
+import type { Inspection } from '../../shared/tail/inspect.ts';
 import type { Budget } from '../../shared/tail/send/budget.ts';
 import { Tailer } from '../../shared/tail/tailer.ts';
 import type { LocalConfig } from '../config/sources.ts';

@@ -2,25 +2,25 @@
 import type { Batch, KnownCursor, Receipt } from '../protocol.ts';
 
 export interface RouteCursor extends KnownCursor {
-  /** The collector holds it under the route's former name, so under the present one the stream is new to it. */
+  /** The collector holds it under the route's former name, and does not know the stream under the present name. */
   isInherited?: boolean;
 }
 
 export interface Destination {
-  /** The cursors held for this route; undefined from a server that keeps none. Retries as `send` does. */
+  /** The cursors of this route, or undefined if the server keeps none. It retries as `send` does. */
   cursors(signal: AbortSignal): Promise<RouteCursor[] | undefined>;
   /**
-   * Tries until there is a receipt. Rejects with `TooLarge`, with the signal's reason, or with the failure that ends a
-   * run that may not wait for ever. The body's memory is the tailer's again once the promise settles.
+   * Tries until there is a receipt. Rejects with `TooLarge`, with the signal's reason, or with the last failure in a
+   * run that gives up, such as `-once`. The tailer reuses the body's memory once the promise settles.
    */
   send(batch: Batch, signal: AbortSignal): Promise<Receipt>;
   /** How many batches of one stream may be on their way at once: 1 for a server that can't put them in order. */
   readonly window: number;
-  /** Which of several collectors this is now. Offsets that another one acknowledged are skipped here, not sent again. */
+  /** Which of several collectors is in use. Bytes that another collector acknowledged are not sent to this one. */
   readonly id?: string;
-  /** Counts the times that it came back after a failure. It may then have been restored, so its cursors are asked for again. */
+  /** How often it has come back after a failure. It may have been restored then, so the tailer asks for the cursors. */
   readonly comebacks?: number;
-  /** Drops the cursors of long-gone streams, where they do not expire by themselves. */
+  /** Drops the cursors of streams that are long gone, for a destination where cursors do not expire. */
   forget?(streams: string[]): Promise<void>;
 }
 

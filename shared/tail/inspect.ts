@@ -1,23 +1,28 @@
 // What a tailer would follow, for `-check`. It changes nothing.
 
 import { Finder } from './find/finder.ts';
-import type { Inspection, TailerOptions } from './options.ts';
-import { explain } from './problems.ts';
+import { explain, type Unreadable } from './problems.ts';
 import { LogFile } from './read/log-file.ts';
-import { Budget } from './send/budget.ts';
+import type { Compression } from './read/packing.ts';
 
-export async function inspect(paths: string[], compression?: TailerOptions['compression']): Promise<Inspection> {
+export interface Inspection {
+  files: { file: string; bytes: number }[];
+  unreadable: Unreadable[];
+  /** The entries of `paths` that match no file. */
+  unmatched: string[];
+}
+
+export async function inspect(paths: string[], compression?: Compression): Promise<Inspection> {
   const finder = new Finder(paths, compression !== undefined);
   const matched = finder.find().filter(({ role }) => role === 'matched');
-  const budget = new Budget();
   const files: Inspection['files'] = [];
   const unreadable = [...finder.problems].map(([file, error]) => ({ file, error }));
-  for (const sighting of matched) {
+  for (const { path, stats } of matched) {
     try {
-      await new LogFile('', sighting, budget, 0).opening(compression);
-      files.push({ file: sighting.path, bytes: sighting.stats.size });
+      await new LogFile(path, stats).readHead(compression);
+      files.push({ file: path, bytes: stats.size });
     } catch (error) {
-      unreadable.push({ file: sighting.path, error: explain(error) });
+      unreadable.push({ file: path, error: explain(error) });
     }
   }
   return { files, unreadable, unmatched: finder.unmatched([...files, ...unreadable].map(({ file }) => file)) };

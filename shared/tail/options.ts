@@ -1,10 +1,11 @@
-// What a tailer is given, and what it tells.
+// A tailer's settings.
 import type { Logger } from 'pino';
-import type { ByteOrderMark, FileReport } from '../protocol.ts';
+import type { ByteOrderMark } from '../protocol.ts';
 import type { Destination } from './destination.ts';
+import type { Compression } from './read/packing.ts';
 import type { Budget } from './send/budget.ts';
 
-/** Of a new file of more than twice this size, this much at the end is read first where recent lines go first. */
+/** With `recentFirst`, this much at the end of a new file is sent first, if the file is more than twice as large. */
 export const RECENT_BYTES = 8 * 1024 * 1024;
 
 export interface TailerOptions {
@@ -31,54 +32,12 @@ export interface TailerOptions {
   /** Of the files present at the very first start, only the last so many bytes. Absent: all of them. */
   initialTailBytes?: number;
   /**
-   * How the files that `paths` match are read: `auto` unpacks those that are gzip, `gz` expects all to be, `none` takes
-   * bytes as they are. Absent: `.gz` files are left out, and read only to finish what a rotation took away.
+   * How the files that `paths` match are read. Absent: `paths` match no `.gz` file, and a rotated `.gz` file is read
+   * only for the lines that were not sent before it was compressed.
    */
-  compression?: 'auto' | 'gz' | 'none';
+  compression?: Compression;
   /** Newest files first, and at the very first start the end of a huge file before its beginning. */
   recentFirst?: { beginsEvent(line: Buffer, encoding: ByteOrderMark | undefined): boolean };
   /** The clock, for tests. */
   now?: () => number;
-}
-
-/** Counts since the tailer was made. */
-export interface Totals {
-  batches: number;
-  sentBytes: number;
-  stored: number;
-  rejected: number;
-  filtered: number;
-  lostBytes: number;
-}
-
-export interface TailerStatus extends Totals {
-  fileCount: number;
-  /** The size of everything that is followed, of which `unreadBytes` have no receipt yet. */
-  totalBytes: number;
-  unreadBytes: number;
-  heldBytes: number;
-  /** The most troubled first, at most `MAX_REPORTED_FILES`. */
-  files: FileReport[];
-}
-
-export interface Unreadable {
-  file: string;
-  /** The cause and the remedy. */
-  error: string;
-}
-
-/** How a `drain` went. */
-export interface Summary extends Totals {
-  fileCount: number;
-  /** Last lines with no newline yet, which are left for the next run. */
-  partialLines: { file: string; bytes: number }[];
-  unreadable: Unreadable[];
-  /** Those of `paths` that match no file. */
-  unmatched: string[];
-}
-
-export interface Inspection {
-  files: { file: string; bytes: number }[];
-  unreadable: Unreadable[];
-  unmatched: string[];
 }

@@ -1,65 +1,101 @@
 // What a tailer tells of its files: the status, the summary of a drain, and each problem once in the log.
-import type { Logger } from 'pino';
-import { type FileReport, MAX_FILE_NAME_LENGTH, MAX_REPORTED_FILES } from '../protocol.ts';
-import type { Tracker } from './identify/search.ts';
-import type { Summary, TailerStatus, Totals, Unreadable } from './options.ts';
+import { type Batch, type FileReport, MAX_FILE_NAME_LENGTH, MAX_REPORTED_FILES, type Receipt } from '../protocol.ts';
+import type { Unreadable } from './problems.ts';
+import type { PollContext } from './state/poll-context.ts';
+import type { TrackedFile } from './state/tracked-file.ts';
 
-/** Of problems that appear in one poll, so many are logged. The status has the rest. */
+/** Of the problems that appear in one poll, this many are logged. The status has the rest. */
 const MAX_LOGGED = 20;
+const MAX_ERROR_LENGTH = 512;
+const REJECT_WARNING_MS = 60_000;
+
+/** Counts since the tailer was made. */
+export interface Totals {
+  batches: number;
+  sentBytes: number;
+  stored: number;
+  rejected: number;
+  filtered: number;
+  lostBytes: number;
+}
+
+export interface TailerStatus extends Totals {
+  fileCount: number;
+  /** The size of everything that is followed. Of that, `unreadBytes` have no receipt yet. */
+  totalBytes: number;
+  unreadBytes: number;
+  /** The unread bytes of deleted files. */
+  heldBytes: number;
+  /** The most troubled first, at most `MAX_REPORTED_FILES`. */
+  files: FileReport[];
+}
+
+/** How a `drain` went. */
+export interface Summary extends Totals {
+  fileCount: number;
+  /** Last lines with no newline yet, which are left for the next run. */
+  partialLines: { file: string; bytes: number }[];
+  unreadable: Unreadable[];
+  /** The entries of `paths` that match no file. */
+  unmatched: string[];
+}
 
 export class Report {
-  private readonly lost = new Map<string, number>();
-  private logged = new Set<string>();
+  private readonly totals: Totals = { batches: 0, sentBytes: 0, stored: 0, rejected: 0, filtered: 0, lostBytes: 0 };
+  private readonly lostByName = new Map<string, number>();
+  private loggedProblems = new Set<string>();
+  private rejectsLoggedAt = Number.NEGATIVE_INFINITY;
 
-  constructor(
-    private readonly tracker: Tracker,
-    private readonly totals: Totals,
-  ) {}
+  constructor(private readonly route: Pick<PollContext, 'options' | 'finder' | 'files' | 'checkpoint'>) {}
 
-  addLoss(name: string, bytes: number): void {
-    this.totals.lostBytes += bytes;
-    this.lost.set(name, (this.lost.get(name) ?? 0) + bytes);
-    if (this.lost.size > MAX_REPORTED_FILES) this.lost.delete(this.lost.keys().next().value as string);
+  addReceipt({ body, file }: Batch, { stored, rejected, filtered, reason }: Receipt, now: number): void {
+    const { totals } = this;
+    totals.batches++;
+    totals.sentBytes += body.length;
+    totals.stored += stored;
+    totals.rejected += rejected;
+    totals.filtered += filtered;
+    if (rejected === 0 || now - this.rejectsLoggedAt < REJECT_WARNING_MS) return;
+    this.rejectsLoggedAt = now;
+    this.route.options.log.warn({ file, rejected }, `lines of ${file} were rejected: ${reason}`);
   }
 
-  logProblems(log: Logger): void {
+  addLoss(name: string, bytes: number): void {
+    const { lostByName } = this;
+    if (bytes === 0) return;
+    this.totals.lostBytes += bytes;
+    lostByName.set(name, (lostByName.get(name) ?? 0) + bytes);
+    if (lostByName.size > MAX_REPORTED_FILES) lostByName.delete(lostByName.keys().next().value as string);
+  }
+
+  logProblems(): void {
     const messages = this.unreadable().map(({ file, error }) => `cannot read ${file}: ${error}`);
-    for (const message of messages.filter((text) => !this.logged.has(text)).slice(0, MAX_LOGGED)) log.warn(message);
-    this.logged = new Set(messages);
+    const fresh = messages.filter((message) => !this.loggedProblems.has(message));
+    for (const message of fresh.slice(0, MAX_LOGGED)) this.route.options.log.warn(message);
+    this.loggedProblems = new Set(messages);
   }
 
   status(): TailerStatus {
     const byName = new Map<string, FileReport>();
     const reportOf = (name: string): FileReport => {
-      const report = byName.get(name) ?? {
-        file: name.slice(-MAX_FILE_NAME_LENGTH),
-        unreadBytes: 0,
-        heldBytes: 0,
-        lostBytes: 0,
-      };
+      const file = name.slice(-MAX_FILE_NAME_LENGTH);
+      const report = byName.get(name) ?? { file, unreadBytes: 0, heldBytes: 0, lostBytes: 0 };
       byName.set(name, report);
       return report;
     };
     const sums = { fileCount: 0, totalBytes: 0, unreadBytes: 0, heldBytes: 0 };
-    for (const file of this.tracker.files.all) {
-      const { stream } = file;
-      const unread = stream
-        ? stream.unreadBytes + (stream.earlier?.unreadBytes ?? 0)
-        : file.isPending && file.isLive
-          ? file.size
-          : 0;
-      if (stream || file.isLive) sums.totalBytes += file.size;
+    for (const file of this.route.files.all) {
+      const unread = this.unreadBytesOf(file);
+      if (file.isFollowed || file.isLive) sums.totalBytes += file.size;
       if (file.role !== 'matched' && unread === 0) continue;
-      const report = reportOf(stream?.name ?? file.path);
-      const held = file.deleted ? unread : 0;
-      sums.fileCount += Number(file.listed || unread > 0);
-      sums.unreadBytes += unread;
-      sums.heldBytes += held;
-      report.unreadBytes += unread;
-      report.heldBytes += held;
+      sums.fileCount += Number(file.isListed || unread > 0);
+      for (const counts of [sums, reportOf(this.route.checkpoint.streamOf(file)?.name ?? file.path)]) {
+        counts.unreadBytes += unread;
+        if (file.isDeleted) counts.heldBytes += unread;
+      }
     }
-    for (const [name, bytes] of this.lost) reportOf(name).lostBytes = bytes;
-    for (const { file, error } of this.unreadable()) reportOf(file).error = error.slice(0, 512);
+    for (const [name, bytes] of this.lostByName) reportOf(name).lostBytes = bytes;
+    for (const { file, error } of this.unreadable()) reportOf(file).error = error.slice(0, MAX_ERROR_LENGTH);
     const files = [...byName.values()].sort(
       (a, b) =>
         Number(!a.error) - Number(!b.error) ||
@@ -71,33 +107,39 @@ export class Report {
   }
 
   summary(): Summary {
-    const files = [...this.tracker.files.all];
-    const partialLines = files.flatMap(({ stream, path }) =>
-      stream?.rest?.partial && stream.isAtRest && !stream.error ? { file: path, bytes: stream.rest.partial } : [],
-    );
-    const followed = files.filter(({ role, stream }) => role === 'matched' || stream?.landedAt);
-    return {
-      ...this.totals,
-      fileCount: followed.length,
-      partialLines,
-      unreadable: this.unreadable(),
-      unmatched: this.unmatched(),
-    };
+    const partialLines: Summary['partialLines'] = [];
+    let fileCount = 0;
+    for (const file of this.route.files.all) {
+      const stream = this.route.checkpoint.streamOf(file);
+      const bytes = stream?.isReadToEnd && !stream.error ? stream.endOfFile?.partialBytes : 0;
+      if (bytes) partialLines.push({ file: file.path, bytes });
+      if (file.role === 'matched' || stream?.lastBatchEndedAt !== undefined) fileCount++;
+    }
+    return { ...this.totals, fileCount, partialLines, unreadable: this.unreadable(), unmatched: this.unmatched() };
   }
 
   unmatched(): string[] {
-    const { files, finder } = this.tracker;
+    const { files, finder } = this.route;
     const found = [...files.all].flatMap(({ role, path }) => (role === 'matched' ? path : []));
     return finder.unmatched([...found, ...finder.problems.keys()]);
   }
 
+  private unreadBytesOf(file: TrackedFile): number {
+    const stream = this.route.checkpoint.streamOf(file);
+    if (stream) return stream.unreadBytes + (stream.earlier?.unreadBytes ?? 0);
+    return file.isPending && file.isLive ? file.size : 0;
+  }
+
   private unreadable(): Unreadable[] {
-    const problems = [...this.tracker.finder.problems].map(([file, error]) => ({ file, error }));
-    for (const { path, stream, owedAs, error: own, role, mtime } of this.tracker.files.all) {
-      const error = own ?? stream?.error ?? stream?.earlier?.error;
-      // An archive that may not be read is no loss.
-      if (error && (stream || owedAs || (role === 'rotated' && mtime >= this.tracker.since)))
-        problems.push({ file: path, error });
+    const { finder, files, checkpoint } = this.route;
+    const problems = [...finder.problems].map(([file, error]) => ({ file, error }));
+    for (const file of files.all) {
+      const stream = checkpoint.streamOf(file);
+      const error = file.error ?? stream?.error ?? stream?.earlier?.error;
+      // An old archive that can't be read is no loss.
+      const mayHaveLines =
+        stream || file.matchedAs || (file.role === 'rotated' && file.mtime >= checkpoint.firstStartAt);
+      if (error && mayHaveLines) problems.push({ file: file.path, error });
     }
     return problems;
   }

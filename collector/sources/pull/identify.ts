@@ -1,7 +1,7 @@
 // Which stream a remote file holds, whatever it is called by now.
 import { DIGEST_BYTES, digestOf, sameDigest } from '../../../shared/mark.ts';
 import type { KnownCursor } from '../../../shared/protocol.ts';
-import { startsWith } from '../../../shared/tail/read/content.ts';
+import { startsWith } from '../../../shared/tail/read/position.ts';
 import { FileProblem } from '../remote.ts';
 import type { Content } from './content.ts';
 import { Changed } from './transfer.ts';

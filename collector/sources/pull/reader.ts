@@ -1,7 +1,7 @@
 // One look at one remote file: whether it changed, which stream it holds, and what is left to read of that.
 import { DIGEST_BYTES } from '../../../shared/mark.ts';
 import type { KnownCursor } from '../../../shared/protocol.ts';
-import { startsWith } from '../../../shared/tail/read/content.ts';
+import { startsWith } from '../../../shared/tail/read/position.ts';
 import { FileProblem, type RemoteFile } from '../remote.ts';
 import { PARTIAL_LINE_MS, type Surroundings, unfinishedLine } from '../source.ts';
 import { Damaged } from '../unpack.ts';

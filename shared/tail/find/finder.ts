@@ -1,46 +1,58 @@
-// Lists the files that `paths` match, and their rotated siblings. It opens none of them.
+// Lists the files that `paths` match, and the rotated files beside them. It opens none of them.
 import { type Dirent, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { explain, isAbsence } from '../problems.ts';
 import { isGzipName, isOtherArchiveName, liveNamesOf } from './names.ts';
 import { Pattern } from './pattern.ts';
 
-/** `rotated`: only a rotation of a matched name is called so. `other`: looked at because a stream may have gone there. */
+/**
+ * Why a file is listed.
+ * - `matched`: `paths` match its name.
+ * - `rotated`: its name is a matched name with a number or a date added.
+ * - `other`: its name says nothing, but a stream that lost its file may be in it.
+ */
 export type Role = 'matched' | 'rotated' | 'other';
 
 interface Entry {
   path: string;
   role: Role;
-  /** The live name that it has, or came from. */
-  family: string;
+  /** The name that the server writes to: `access.log` for `access.log` and for `access.log.2.gz`. */
+  liveName: string;
   /** Where a symbolic link leads. */
   target?: string;
 }
 
-export type Sighting = Entry & { stats: Stats };
+export type FoundFile = Entry & { stats: Stats };
 
-interface Listing {
-  mtime: number;
-  /** Until then it is trusted while the folder's time stays. */
-  expires: number;
-  names: Dirent[];
-  entries?: (Entry & { link: boolean; settled?: Stats })[];
+interface ListedEntry extends Entry {
+  isLink: boolean;
+  /** An old gzip file does not change, so its stats are kept with the listing. */
+  cachedStats?: Stats;
 }
 
-/** A folder's time may have steps of up to 2 s, so a listing that young can be outdated under the same time. */
+interface Listing {
+  /** When the folder last changed. */
+  changedAt: number;
+  /** Until then, the listing is used again as long as the folder has not changed. */
+  expiresAt: number;
+  names: Dirent[];
+  entries?: ListedEntry[];
+}
+
+/** Some file systems keep times in steps of 2 s. A folder that changed this recently may change again unnoticed. */
 const CLOCK_STEP_MS = 2500;
 const LISTING_MS = 30_000;
-/** Each costs a kilobyte or two of memory. */
+/** Each file costs a kilobyte or two of memory. */
 const MAX_FILES = 50_000;
-/** Of one folder, in a search for a stream. */
+/** A search for a stream looks at this many of a folder's newest files. */
 const MAX_OTHERS = 1000;
 
 export class Finder {
-  /** Of the last `find`: what could not be read, and why. */
+  /** The paths that the last `find` could not read, each with the reason. */
   problems = new Map<string, string>();
   private patterns: Pattern[] = [];
   private listings = new Map<string, Listing>();
-  private earlier = new Map<string, Listing>();
+  private lastListings = new Map<string, Listing>();
 
   constructor(
     paths: string[],
@@ -54,15 +66,15 @@ export class Finder {
     this.listings.clear();
   }
 
-  covers(path: string): boolean {
+  matches(path: string): boolean {
     return this.patterns.some((pattern) => pattern.matches(path));
   }
 
-  familyOf(path: string): string {
-    return liveNamesOf(path).find((name) => this.covers(name)) ?? path;
+  liveNameOf(path: string): string {
+    return liveNamesOf(path).find((name) => this.matches(name)) ?? path;
   }
 
-  /** Those of `paths` that match none of these names. */
+  /** The entries of `paths` that match none of these names. */
   unmatched(names: string[]): string[] {
     return this.patterns.filter((pattern) => !names.some((name) => pattern.matches(name))).map((p) => p.written);
   }
@@ -72,10 +84,10 @@ export class Finder {
     return [...this.listings].filter(([, { names }]) => names.length <= maxNames).map(([folder]) => folder);
   }
 
-  find(): Sighting[] {
+  find(): FoundFile[] {
     this.problems = new Map();
-    [this.earlier, this.listings] = [this.listings, new Map()];
-    const found: Sighting[] = [];
+    [this.lastListings, this.listings] = [this.listings, new Map()];
+    const found: FoundFile[] = [];
     const linked = new Map<string, string>();
     const subfolders = (folder: string, links: boolean): string[] =>
       (this.list(folder)?.names ?? []).flatMap((e) => (e.isDirectory() || (links && e.isSymbolicLink()) ? e.name : []));
@@ -83,72 +95,73 @@ export class Finder {
     for (const folder of new Set(this.patterns.flatMap((pattern) => pattern.folders(subfolders)))) {
       const listing = this.list(folder);
       if (listing) listing.entries ??= this.entriesOf(folder, listing.names);
-      for (const entry of listing?.entries ?? this.unlisted(folder)) {
-        const sighting = entry.settled ? { ...entry, stats: entry.settled } : this.sight(entry);
-        if (!sighting) continue;
+      for (const entry of listing?.entries ?? this.namedIn(folder)) {
+        const file = entry.cachedStats ? { ...entry, stats: entry.cachedStats } : this.stat(entry);
+        if (!file) continue;
         if (found.length === MAX_FILES) {
           this.problems.set(folder, `only ${MAX_FILES} files are followed; narrow the glob, or remove old files`);
           break;
         }
-        found.push(sighting);
-        if (isGzipName(entry.path) && sighting.stats.mtimeMs < Date.now() - LISTING_MS) entry.settled = sighting.stats;
-        if (!entry.link || entry.role !== 'matched') continue;
-        sighting.target = realPath(entry.path);
-        linked.set(sighting.target, entry.family);
+        found.push(file);
+        if (isGzipName(entry.path) && file.stats.mtimeMs < Date.now() - LISTING_MS) entry.cachedStats = file.stats;
+        if (!entry.isLink || entry.role !== 'matched') continue;
+        file.target = realPath(entry.path);
+        linked.set(file.target, entry.liveName);
       }
     }
     found.push(...this.besideTargets(linked));
-    this.earlier.clear();
+    this.lastListings.clear();
     return found;
   }
 
-  /** Every file in the folder of `path`, and in that of its target, the newest first. */
-  around(paths: string[]): Sighting[] {
+  /** The places to look for a stream that was under these paths: every file beside them, or beside a link's target. */
+  searchNear(paths: string[]): FoundFile[] {
     const folders = new Set(paths.flatMap((path) => [dirname(path), dirname(realPath(path))]));
     return [...folders].flatMap((folder) => {
       this.listings.delete(folder);
-      const sightings = (this.list(folder)?.names ?? []).flatMap(({ name }) => this.other(join(folder, name)) ?? []);
-      return sightings.sort((a, b) => b.stats.mtimeMs - a.stats.mtimeMs).slice(0, MAX_OTHERS);
+      const files = (this.list(folder)?.names ?? []).flatMap(({ name }) => this.lookAt(join(folder, name)) ?? []);
+      return files.sort((a, b) => b.stats.mtimeMs - a.stats.mtimeMs).slice(0, MAX_OTHERS);
     });
   }
 
-  other(path: string): Sighting | undefined {
-    return isOtherArchiveName(path) ? undefined : this.sight({ path, role: 'other', family: path });
+  /** One file, whatever its name. */
+  lookAt(path: string): FoundFile | undefined {
+    return isOtherArchiveName(path) ? undefined : this.stat({ path, role: 'other', liveName: path });
   }
 
-  private entriesOf(folder: string, names: Dirent[]): Listing['entries'] {
+  private entriesOf(folder: string, names: Dirent[]): ListedEntry[] {
     return names.flatMap((entry) => {
       const path = join(folder, entry.name);
       if (isOtherArchiveName(path)) return [];
-      const family = this.familyOf(path);
-      const matched = this.covers(path) && (this.takesGzip || !isGzipName(path));
-      if (!matched && family === path) return [];
-      return { path, family, role: matched ? 'matched' : 'rotated', link: entry.isSymbolicLink() };
+      const liveName = this.liveNameOf(path);
+      const matched = this.matches(path) && (this.takesGzip || !isGzipName(path));
+      if (!matched && liveName === path) return [];
+      return { path, liveName, role: matched ? 'matched' : 'rotated', isLink: entry.isSymbolicLink() };
     });
   }
 
   /** A file can be read by its name in a folder that may not be listed. */
-  private unlisted(folder: string): NonNullable<Listing['entries']> {
+  private namedIn(folder: string): ListedEntry[] {
     const here = this.patterns.filter(({ path, isGlob }) => !isGlob && dirname(path) === folder);
     if (here.length > 0) this.problems.delete(folder);
-    return here.map(({ path }) => ({ path, family: path, role: 'matched', link: false }));
+    return here.map(({ path }) => ({ path, liveName: path, role: 'matched', isLink: false }));
   }
 
   /** The file that a link leads to is rotated in its own folder. */
-  private besideTargets(linked: Map<string, string>): Sighting[] {
+  private besideTargets(linked: Map<string, string>): FoundFile[] {
     return [...new Set([...linked.keys()].map(dirname))].flatMap((folder) =>
       (this.list(folder)?.names ?? []).flatMap(({ name }) => {
         const path = join(folder, name);
-        const family = linked.get(liveNamesOf(path).find((live) => linked.has(live)) ?? '');
-        return (family && this.sight({ path, family, role: 'rotated' })) || [];
+        const liveName = linked.get(liveNamesOf(path).find((live) => linked.has(live)) ?? '');
+        return (liveName && this.stat({ path, liveName, role: 'rotated' })) || [];
       }),
     );
   }
 
-  private sight({ path, role, family }: Entry): Sighting | undefined {
+  private stat({ path, role, liveName }: Entry): FoundFile | undefined {
     try {
       const stats = statSync(path, { throwIfNoEntry: false });
-      if (stats?.isFile()) return { path, role, family, stats };
+      if (stats?.isFile()) return { path, role, liveName, stats };
       if (stats && this.patterns.some((pattern) => pattern.path === path)) {
         const remedy = `name the files in it, as with ${join(path, '*.log')}`;
         this.problems.set(
@@ -167,12 +180,12 @@ export class Finder {
     if (listing) return listing;
     try {
       const now = Date.now();
-      const mtime = statSync(folder, { throwIfNoEntry: false })?.ctimeMs;
-      if (mtime === undefined) return undefined;
-      listing = this.earlier.get(folder);
-      if (listing?.mtime !== mtime || listing.expires <= now) {
-        const expires = Math.abs(now - mtime) < CLOCK_STEP_MS ? now : now + LISTING_MS;
-        listing = { mtime, expires, names: readdirSync(folder, { withFileTypes: true }) };
+      const changedAt = statSync(folder, { throwIfNoEntry: false })?.ctimeMs;
+      if (changedAt === undefined) return undefined;
+      listing = this.lastListings.get(folder);
+      if (listing?.changedAt !== changedAt || listing.expiresAt <= now) {
+        const expiresAt = Math.abs(now - changedAt) < CLOCK_STEP_MS ? now : now + LISTING_MS;
+        listing = { changedAt, expiresAt, names: readdirSync(folder, { withFileTypes: true }) };
       }
       this.listings.set(folder, listing);
       return listing;

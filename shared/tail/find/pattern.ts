@@ -1,4 +1,4 @@
-// One entry of `paths`: which folders it reaches, and which names it takes there.
+// One entry of `paths`: which folders it reaches, and which names it matches there.
 import { dirname, join, resolve, sep } from 'node:path';
 import picomatch from 'picomatch/posix.js';
 
@@ -6,14 +6,14 @@ import picomatch from 'picomatch/posix.js';
 const MAX_DEPTH = 16;
 const slashed = (path: string): string => (sep === '/' ? path : path.replaceAll(sep, '/'));
 
-/** `links` also gives the symbolic links, which may lead to folders. `**` follows none, so it meets no loop. */
+/** With `links`, symbolic links are listed too, since they may lead to folders. `**` follows no link, to avoid loops. */
 export type Subfolders = (folder: string, links: boolean) => string[];
 
 export class Pattern {
   readonly path: string;
   readonly isGlob: boolean;
   private readonly base: string;
-  /** One for each level of folders below the base. Null stands for `**`. */
+  /** A test of the name for each level of folders below the base. Null stands for `**`. */
   private readonly levels: (((name: string) => boolean) | null)[] = [];
   private readonly glob?: (path: string) => boolean;
 

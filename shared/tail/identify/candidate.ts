@@ -1,51 +1,71 @@
-// A file that holds no stream yet, with what is read of it to tell what it is.
-import { digestOf } from '../../mark.ts';
+// A file whose first bytes have been read, and the comparisons that tell what it holds. Nothing here changes any state.
+import { DIGEST_BYTES, digestOf } from '../../mark.ts';
 import type { Digest } from '../../protocol.ts';
-import { compareTail, leadOf, startsWith } from '../read/content.ts';
-import type { LogFile } from '../read/log-file.ts';
+import { bytesAt } from '../read/content.ts';
+import { compareTail, firstLineOf, startsWith } from '../read/position.ts';
 import type { Stream } from '../state/stream.ts';
+import type { TrackedFile } from '../state/tracked-file.ts';
+import type { FileFacts, Likeness } from './evidence.ts';
+import { COPY_WAIT_MS } from './rules.ts';
 
-/** Below this, unpacking a gzip to check it costs next to nothing. */
+/** Below this size, unpacking a gzip to check it costs next to nothing. */
 const BIG_GZIP_BYTES = 1024 * 1024;
-
-/** `short`: it begins as the stream does, but ends before the offset. `unfinished`: the same, in a gzip that may grow. */
-export type Likeness = 'holds' | 'other' | 'short' | 'unfinished';
+/** No two logs agree for so long, and a gzip is not unpacked further to compare it. */
+const COMPARED_BYTES = 64 * 1024;
 
 export class Candidate {
-  readonly lead: Digest;
+  readonly firstLine: Digest;
+  readonly facts: FileFacts;
 
   constructor(
-    readonly file: LogFile,
-    readonly opening: Buffer,
+    readonly file: TrackedFile,
+    readonly head: Buffer,
+    now: number,
   ) {
-    this.lead = leadOf(opening);
+    const { role, liveName, matchedAs, isGzip, mtime, changedAt } = file;
+    const isFresh = now - Math.min(changedAt, mtime) < COPY_WAIT_MS;
+    this.facts = { role, liveName, matchedAs, isGzip, mtime, isFresh, isSmall: head.length < DIGEST_BYTES };
+    this.firstLine = firstLineOf(head);
   }
 
-  /** The same for a file and its gzip. */
+  /** Stands for the content, and is the same for a file and its gzip. Checkpoints hold these keys. */
   async contentKey(): Promise<string> {
-    return `${digestOf(this.opening).sum}:${await this.file.shortSize()}`;
+    return `${digestOf(this.head).sum}:${await this.contentSize32()}`;
   }
 
-  endsWithinHeadOf({ next }: Stream): boolean {
-    return this.opening.length < next.mark.head.length;
-  }
-
-  /** The identity rule: a file holds a stream if its first bytes, and those before the offset, have the mark's digests. */
-  async likeness(stream: Stream): Promise<Likeness> {
+  async likenessTo(stream: Stream): Promise<Likeness> {
     const { next, state } = stream;
-    const { file, opening } = this;
-    if (this.endsWithinHeadOf(stream)) return startsWith(opening, state.lead) ? 'short' : 'other';
-    if (!startsWith(opening, next.mark.head)) return 'other';
-    if (file.isGzip && state.unpacked && file.size === state.trace.size && file.mtime === state.trace.mtime)
-      return 'holds';
-    if (file.isGzip && file.size > BIG_GZIP_BYTES && (await file.shortSize()) === next.offset % 2 ** 32) {
-      // The same beginning and the same size: it has nothing new, and is not unpacked to prove it.
-      Object.assign(state, { unpacked: true, trace: { ...state.trace, size: file.size, mtime: file.mtime } });
-      return 'holds';
-    }
+    const { file, head } = this;
+    if (head.length < next.mark.head.length) return startsWith(head, state.lead) ? 'shorter' : 'different';
+    if (!startsWith(head, next.mark.head)) return 'different';
+    if (await this.isFinishedGzipOf(stream)) return 'same';
     const content = file.content();
-    const tail = await compareTail(content, next);
-    if (tail === 'short') return content.damage ? 'unfinished' : 'short';
-    return tail === 'same' ? 'holds' : 'other';
+    const likeness = await compareTail((position, length) => bytesAt(content, position, length), next);
+    return likeness === 'shorter' && content.damage ? 'unfinished' : likeness;
   }
+
+  /** For a file with the stream's head: whether it is a gzip that shows without unpacking that it has nothing new. */
+  async isFinishedGzipOf({ state, next }: Stream): Promise<boolean> {
+    const { isGzip, size, mtime } = this.file;
+    if (!isGzip || state.committed.offset < next.offset) return false;
+    if (state.unpacked && size === state.trace.size && mtime === state.trace.mtime) return true;
+    return size > BIG_GZIP_BYTES && (await this.contentSize32()) === next.offset % 2 ** 32;
+  }
+
+  /** The content's size modulo 2³², which is all that a gzip tells without being unpacked. */
+  private async contentSize32(): Promise<number> {
+    const { file } = this;
+    if (!file.isGzip) return file.size % 2 ** 32;
+    const trailer = await bytesAt(file, Math.max(0, file.size - 4), 4);
+    return trailer.length === 4 ? trailer.readUInt32LE() : 0;
+  }
+}
+
+/** Whether `whole` begins with the content of `part`. Of a large file, only the beginning and the end are compared. */
+export async function isBeginningOf(part: TrackedFile, whole: TrackedFile): Promise<boolean> {
+  const start = await bytesAt(part.content(), 0, part.isGzip ? COMPARED_BYTES : Math.min(part.size, COMPARED_BYTES));
+  if (!start.equals(await bytesAt(whole.content(), 0, start.length))) return false;
+  if (part.isGzip || whole.isGzip || part.size <= COMPARED_BYTES) return true;
+  const endIn = (file: TrackedFile): Promise<Buffer> => bytesAt(file, part.size - DIGEST_BYTES, DIGEST_BYTES);
+  return (await endIn(part)).equals(await endIn(whole));
 }

@@ -1,63 +1,102 @@
-// Tells a copy of a followed file, as copytruncate and gzip make, from a log that only begins alike.
-import { DIGEST_BYTES } from '../../mark.ts';
-import { mayBeRotatedFrom } from '../find/names.ts';
-import { bytesAt, holds } from '../read/content.ts';
-import type { LogFile } from '../read/log-file.ts';
-import type { Candidate } from './candidate.ts';
+// Gathers evidence from the files that are followed or live: whether a file is a copy of one, or a rotation that
+// came between two of them.
+import { byAge, mayBeRotatedFrom, seriesOf } from '../find/names.ts';
+import { holds } from '../read/position.ts';
+import type { PollContext } from '../state/poll-context.ts';
+import type { TrackedFile } from '../state/tracked-file.ts';
+import { type Candidate, isBeginningOf } from './candidate.ts';
+import { hasRotatedName } from './detached-streams.ts';
+import type { Original, Relation, Siblings } from './evidence.ts';
+import { ListMap } from './list-map.ts';
+import { isSameTime } from './rules.ts';
 
-/** Between a copy and the truncation of its original lie milliseconds as a rule. */
-export const COPY_WAIT_MS = 5000;
-/** A copy is finished at most so long before or after the last write that it missed. */
-export const COPY_LAG_MS = 10_000;
-/** No two logs agree for so long, and a gzip is not unpacked further for it. */
-const COMPARED_BYTES = 64 * 1024;
+/** Many files may begin with one header line. A file is compared with this many of them. */
+const MAX_COMPARED = 16;
 
-/** `copy`: for as long as nothing changes. `maybe`: look again in each poll. `hesitant`: the same, but not for long. */
-export type CopyVerdict = 'copy' | 'maybe' | 'hesitant' | undefined;
+export class FollowedFiles {
+  private readonly byFirstLine = new ListMap<string, TrackedFile>();
+  private readonly byLiveName = new ListMap<string, TrackedFile>();
+  private knownSeries?: Set<string>;
 
-export async function isBeginningOf(part: LogFile, whole: LogFile): Promise<boolean> {
-  const start = await bytesAt(part.content(), 0, part.isGzip ? COMPARED_BYTES : Math.min(part.size, COMPARED_BYTES));
-  if (!start.equals(await bytesAt(whole.content(), 0, start.length))) return false;
-  if (part.isGzip || whole.isGzip || part.size <= COMPARED_BYTES) return true;
-  const last = (file: LogFile): Promise<Buffer> => bytesAt(file, part.size - DIGEST_BYTES, DIGEST_BYTES);
-  return (await last(part)).equals(await last(whole));
+  constructor(private readonly context: PollContext) {
+    for (const file of context.files.all) if (file.isFollowed || file.isLive) this.add(file);
+  }
+
+  add(file: TrackedFile): void {
+    const stream = this.context.checkpoint.streamOf(file);
+    if (stream) this.byFirstLine.add(stream.state.lead.sum, file);
+    this.byLiveName.add(stream ? this.context.finder.liveNameOf(stream.name) : file.liveName, file);
+  }
+
+  /** Compares the file with the live file of its log, and with the followed files that have its first line. */
+  async originalsOf(candidate: Candidate): Promise<Original[]> {
+    const { file, firstLine } = candidate;
+    const live = this.byLiveName.get(file.liveName).filter((other) => other.isLive);
+    const alike = this.byFirstLine.get(firstLine.sum);
+    const originals: Original[] = [];
+    for (const other of new Set([...live.slice(0, MAX_COMPARED), ...alike.slice(-MAX_COMPARED)])) {
+      const stream = this.context.checkpoint.streamOf(other);
+      const relation = relationOf(candidate, other, stream?.name);
+      if (!isWorthComparing(candidate, other, relation)) continue;
+      const isCopied = await isBeginningOf(file, other);
+      const isTruncated = !isCopied && stream && !other.isGzip && !(await holds(other, stream.next));
+      const comparison = isCopied ? 'copied' : isTruncated ? 'truncated' : 'different';
+      originals.push({ streamId: stream?.id, isGzip: other.isGzip, relation, comparison });
+    }
+    return originals;
+  }
+
+  siblingsOf(file: TrackedFile): Siblings {
+    const { checkpoint } = this.context;
+    const siblings = this.byLiveName.get(file.liveName);
+    const current = siblings.find((other) => other.isLive && other.path === file.liveName);
+    const live = current && checkpoint.streamOf(current);
+    this.knownSeries ??= new Set([...checkpoint.streams.values()].map(({ name }) => seriesOf(name)));
+    return {
+      isKnownLog: siblings.length > 0 || this.knownSeries.has(seriesOf(file.liveName)),
+      hasOlderFollowed: siblings.some((other) => isOlderRotated(other, file)),
+      isLiveFileUnrotated:
+        live !== undefined &&
+        !live.isTooShortToIdentify &&
+        Math.max(live.state.foundAt, live.changedWhileShortAt) < Math.min(file.mtime, file.foundAt),
+      seriesStreamName: file.role === 'other' ? this.streamInSeriesOf(file) : undefined,
+    };
+  }
+
+  /** Another log could have a name with a count too, so such a name must also look like a rotation of the stream. */
+  private streamInSeriesOf(file: TrackedFile): string | undefined {
+    const series = seriesOf(file.path);
+    if (!series.includes('<')) return undefined;
+    for (const stream of this.context.checkpoint.streams.values()) {
+      const isInSeries = stream.file && isOlderRotated(stream.file, file) && seriesOf(stream.file.path) === series;
+      if (isInSeries && (series.includes('<date>') || hasRotatedName(file, stream))) return stream.name;
+    }
+    return undefined;
+  }
 }
 
-/** `originals` are the files that begin alike, and the live file of the candidate's name. */
-export async function copyVerdict(candidate: Candidate, originals: LogFile[], now: number): Promise<CopyVerdict> {
-  const { file, opening, lead } = candidate;
-  const isSmall = opening.length < DIGEST_BYTES;
-  const isFresh = now - Math.min(file.changedAt, file.mtime) < COPY_WAIT_MS;
-  let verdict: CopyVerdict;
-  for (const original of originals) {
-    const { stream } = original;
-    const byName = mayBeRotatedFrom(file.path, original.path) || (original.isLive && file.family === original.family);
-    const byStream =
-      stream && (!isSmall || file.isGzip) && (file.family === stream.name || mayBeRotatedFrom(file.path, stream.name));
-    const isRotated =
-      file.path !== file.family || file.role === 'other'
-        ? byName || byStream
-        : mayBeRotatedFrom(file.path, original.path);
-    // Such as `a.log.backup.gz`. A plain file of such a name may be a live log that only has the same lines so far.
-    const isBackup = file.isGzip && !isSmall && file.path.startsWith(original.path);
-    // gzip gives the packed file the time of the plain one, which may still be held.
-    const isPacked = original.isGzip && file.family === original.family && Math.abs(file.mtime - original.mtime) < 0.5;
-    const related = isBackup || isPacked || isRotated;
-    if (original === file || !(related || isFresh)) continue;
-    const isCurrent = original.isLive && original.path === original.family;
-    // A copy is no older than its original. Of a gzip that begins with a hole, only zeros are compared.
-    if ((isSmall && !isPacked && file.birth < original.birth) || (file.isGzip && lead.length === 0 && isCurrent))
-      continue;
+function isOlderRotated(other: TrackedFile, file: TrackedFile): boolean {
+  return other.isListed && !other.isLive && byAge(other, file) < 0;
+}
 
-    if (!(await isBeginningOf(file, original))) {
-      // The original may have been truncated since this poll looked at it.
-      if (stream && !original.isGzip && !(await holds(original, stream.next))) return 'maybe';
-      continue;
-    }
-    if (related && stream) file.copyOf = { stream, version: file.version };
-    if (related && (!isSmall || file.isGzip || isPacked || file.owedAs === undefined))
-      return stream && (file.isGzip || original.isGzip) ? 'copy' : 'maybe';
-    if (isFresh) verdict = 'hesitant';
-  }
-  return verdict;
+/** What the names and the times suggest. `streamName` is that of the stream in the other file. */
+function relationOf({ file, facts }: Candidate, other: TrackedFile, streamName: string | undefined): Relation {
+  const isSameLog = file.liveName === other.liveName;
+  if (other.isGzip && isSameLog && isSameTime(file.mtime, other.mtime)) return 'gzipped';
+  if (mayBeRotatedFrom(file.path, other.path)) return 'rotated';
+  // Such as `a.log.backup.gz`. A plain file of such a name may be a live log that only has the same lines so far.
+  if (file.isGzip && !facts.isSmall && file.path.startsWith(other.path)) return 'rotated';
+  if (file.role !== 'other' && file.path === file.liveName) return 'none';
+  if (other.isLive && isSameLog) return 'rotated';
+  // Both are rotated files of one log. A small plain file may have only the header that all of them have.
+  if (streamName === undefined || (facts.isSmall && !file.isGzip)) return 'none';
+  return file.liveName === streamName || mayBeRotatedFrom(file.path, streamName) ? 'rotated' : 'none';
+}
+
+function isWorthComparing({ file, facts, firstLine }: Candidate, other: TrackedFile, relation: Relation): boolean {
+  if (other === file || (relation === 'none' && !facts.isFresh)) return false;
+  // A copy is not born before its original, unless that original is the gzip that was made of it.
+  if (facts.isSmall && relation !== 'gzipped' && file.birth < other.birth) return false;
+  // Of a gzip that begins with a hole, only zeros would be compared, and the live file may begin with a hole too.
+  return !(file.isGzip && firstLine.length === 0 && other.isCurrent);
 }

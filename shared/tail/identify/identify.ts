@@ -1,190 +1,69 @@
-// Decides what each file with no stream is: a known stream's new home, a copy, an archive, another log, or a new stream.
+// The poll's step that gives each file a verdict, and searches for the streams that have lost their files.
+import { byAge } from '../find/names.ts';
+import type { PollContext } from '../state/poll-context.ts';
+import type { Stream } from '../state/stream.ts';
+import type { TrackedFile } from '../state/tracked-file.ts';
+import { Candidate } from './candidate.ts';
+import { judge } from './judge.ts';
+import { ListMap } from './list-map.ts';
 
-import type { Finder } from '../find/finder.ts';
-import { byAge, shapeOf } from '../find/names.ts';
-import type { TailerOptions } from '../options.ts';
-import { NO_BYTES, type Position, positionAt } from '../read/content.ts';
-import { encoded, encodingOf } from '../read/lines.ts';
-import type { LogFile } from '../read/log-file.ts';
-import { lineStart } from '../read/scan.ts';
-import type { Memory } from '../state/checkpoint.ts';
-import { newStreamId, type Stream } from '../state/stream.ts';
-import type { Candidate } from './candidate.ts';
-import { addTo, attachBest, dropBeaten, isRotationOf, type Match, Seekers } from './detached-streams.ts';
-import { COPY_LAG_MS, COPY_WAIT_MS, copyVerdict } from './followed-files.ts';
+export async function identifyFiles(context: PollContext): Promise<void> {
+  const { finder, files, checkpoint, now } = context;
+  const newlyDetached = [...checkpoint.streams.values()].filter(isNewlyDetached);
+  let attached = await identifyListed(context, newlyDetached);
 
-/** Of the many files that may begin with one header line, so many are compared. */
-const MAX_ALIKE = 16;
+  // A stream that is in none of the listed files may have been rotated to a name that says nothing.
+  const missing = [...checkpoint.streams.values()].filter(
+    (stream) => (isNewlyDetached(stream) || stream.location.is === 'missing') && finder.matches(stream.name),
+  );
+  if (missing.length > 0) {
+    files.add(finder.searchNear(missing.flatMap(({ name, state }) => [name, state.path ?? name])), now);
+    attached += await identifyListed(context, []);
+  }
 
-export interface Occasion extends Pick<TailerOptions, 'recentFirst'> {
-  memory: Memory;
-  finder: Finder;
-  now: number;
-  /** Siblings last written before this are archives, whatever else speaks for them. */
-  archivesBefore: number;
-  /** There will be no later poll, so nothing waits for one. */
-  hurry: boolean;
-  /** Runs a step for one file, so that its failure holds up no other. */
-  attempt(file: LogFile, step: () => Promise<void>): Promise<void>;
+  for (const stream of newlyDetached) {
+    if (stream.location.is === 'unsearched') stream.location = { is: 'missing', since: stream.location.since ?? now };
+  }
+  if (attached > 0 || newlyDetached.length > 0) orderStreams(context);
 }
 
-export class Newcomers {
-  private readonly byLead = new Map<string, LogFile[]>();
-  private readonly byFamily = new Map<string, LogFile[]>();
-  private readonly byShape = new Map<string, Stream[]>();
+function isNewlyDetached({ location, file }: Stream): boolean {
+  return location.is === 'unsearched' || file?.presence === 'just unlisted';
+}
 
-  constructor(private readonly occasion: Occasion) {}
+/** Judges the files that have no verdict, and gives how many of them hold a stream now. */
+async function identifyListed(context: PollContext, newlyDetached: Stream[]): Promise<number> {
+  const { options, finder, files, now, phase } = context;
+  // The ignored files of a log that was just rotated are judged again, since one of them may hold its stream.
+  const rotatedLogs = new Set(newlyDetached.map(({ name }) => finder.liveNameOf(name)));
+  for (const file of files.all) if (file.foundAt === now && file.isLive) rotatedLogs.add(file.liveName);
 
-  async place(candidates: Candidate[], files: Iterable<LogFile>): Promise<void> {
-    const { memory, archivesBefore } = this.occasion;
-    const seekers = new Seekers(memory.streams.values());
-    const matches = new Map<Candidate, Match[]>();
-    const each = async (step: (candidate: Candidate) => Promise<void>): Promise<void> => {
-      for (const c of candidates)
-        if (!c.file.stream && !c.file.error) await this.occasion.attempt(c.file, () => step(c));
-    };
-
-    await each((candidate) => seekers.attachByInode(candidate));
-    await each(async (candidate) => void matches.set(candidate, await seekers.matchesOf(candidate)));
-    dropBeaten(matches);
-    // A weak stream needs more than its digests, and gzip keeps a file's time.
-    const isSure = ({ stream, candidate: { file }, likeness }: Match): boolean =>
-      likeness === 'holds' &&
-      (!stream.isWeak || (file.isGzip && Math.abs(file.mtime - stream.state.trace.mtime) < 0.5));
-    attachBest([...matches.values()].flat().filter(isSure));
-
-    for (const file of files) if (file.stream || file.isLive) this.index(file);
-    if (candidates.some(({ file }) => !file.stream && !file.owedAs)) {
-      for (const stream of memory.streams.values()) addTo(this.byShape, shapeOf(stream.name), stream);
-    }
-    // Live files go first, since the others may be their copies.
-    const isLive = ({ file }: Candidate): number => Number(file.isLive && file.path === file.family);
-    candidates.sort(
-      (a, b) => isLive(b) - isLive(a) || Number(a.file.isGzip) - Number(b.file.isGzip) || byAge(a.file, b.file),
-    );
-    const unknown = new Set<Candidate>();
-    await each(async (candidate) => {
-      if (await this.isExplained(candidate, matches.get(candidate) ?? [])) return;
-      if (candidate.file.owedAs) await this.begin(candidate, candidate.file.owedAs);
-      else unknown.add(candidate);
-    });
-    await each(async (candidate) => {
-      if (!unknown.has(candidate) || (await this.isExplained(candidate, []))) return;
-      const name = this.rotatedFrom(candidate.file);
-      if (name) return this.begin(candidate, name);
-      candidate.file.standing = 'left';
-      // A recent one with no live file beside it is looked at again when that appears.
-      const { role, mtime, family } = candidate.file;
-      const isSettled = mtime < Math.max(memory.since, archivesBefore) || this.byFamily.has(family);
-      if (role === 'rotated' && isSettled) memory.leave(await candidate.contentKey());
+  const candidates: Candidate[] = [];
+  for (const file of files.all) {
+    if (rotatedLogs.has(file.liveName) || phase === 'first start' || phase === 'checkpoint lost') file.judgeAgain();
+    if (file.identity.is !== 'unknown' || (file.size === 0 && !file.matchedAs)) continue;
+    await file.attempt(async () => {
+      const { head, damage } = await file.readHead(options.compression);
+      if (damage) file.error = file.matchedAs ? damage : undefined;
+      else if (head.length === 0) file.identity = { is: 'ignored' };
+      else candidates.push(new Candidate(file, head, now));
     });
   }
+  if (candidates.length > 0) await judge(candidates, context);
 
-  /** Whether it is known content, or has to wait. */
-  private async isExplained(candidate: Candidate, matches: Match[]): Promise<boolean> {
-    const { memory, now, hurry } = this.occasion;
-    const { file, lead } = candidate;
-    const isAside = file.path !== file.family || file.role === 'other';
-    const leave = async (): Promise<true> => {
-      memory.leave(await candidate.contentKey());
-      file.standing = 'left';
-      return true;
-    };
-    if (isAside && file.owedAs !== file.family && memory.isLeft(await candidate.contentKey())) return leave();
+  const followed = candidates.filter(({ file }) => file.isFollowed);
+  for (const { file } of followed) if (file.priority > 0) file.hold();
+  return followed.length;
+}
 
-    const originals = new Set([
-      ...(this.byFamily.get(file.family) ?? []).filter((other) => other.isLive).slice(0, MAX_ALIKE),
-      ...(this.byLead.get(lead.sum) ?? []).slice(-MAX_ALIKE),
-    ]);
-    const verdict = await copyVerdict(candidate, [...originals], now);
-    if (verdict === 'copy') file.standing = 'left';
-    if (verdict && !(verdict === 'hesitant' && (hurry || !file.owedAs))) return true;
-
-    const open = matches.filter(({ stream }) => !stream.file);
-    // A file that was seen under the live name is no copy.
-    const mayBeCopyOf = (stream: Stream): boolean => isRotationOf(file, stream) && file.owedAs !== stream.name;
-    // Until the receipts have come, the copy may yet be needed.
-    const leaveFor = ({ next, state }: Stream): Promise<true> | true => next.offset > state.committed.offset || leave();
-    const holders = open.filter(({ likeness }) => likeness === 'holds');
-    // It is no rest of a weak stream if it is older than that, or was written in the lifetime of one that begins alike.
-    const isOlder = holders.every(({ stream }) => file.mtime < stream.state.trace.mtime);
-    for (const { stream, likeness } of open) {
-      const { foundAt, trace } = stream.state;
-      const wasCompared = file.copyOf?.stream === stream && file.copyOf.version === file.version;
-      const hasItsHead = stream.next.mark.head.length > lead.length && !candidate.endsWithinHeadOf(stream);
-      const fits = file.mtime <= trace.mtime && (isOlder || wasCompared || hasItsHead || foundAt <= file.mtime);
-      if (likeness === 'short' && mayBeCopyOf(stream) && fits) return leaveFor(stream);
-    }
-    attachBest(holders);
-    if (file.stream) {
-      this.index(file);
-      return true;
-    }
-    for (const { stream, likeness } of open) {
-      if (likeness === 'unfinished') return true;
-      // Lines were written and read between the copy and the truncation, so the copy has nothing new.
-      // A file too small for the stream's head shares just a first line with it for certain, and is copied in no time.
-      const lag = candidate.endsWithinHeadOf(stream) ? 0 : COPY_LAG_MS;
-      if (mayBeCopyOf(stream) && file.mtime <= stream.state.trace.mtime + lag) return leaveFor(stream);
-      // It may be being written again from its beginning, as `cp` and `scp` do.
-      if (!hurry && file.owedAs && now - (stream.missingSince ?? 0) < COPY_WAIT_MS) return true;
-    }
-    return false;
+/** Tells each stream which stream the server wrote before it, so that they are sent in that order. */
+function orderStreams({ finder, checkpoint }: PollContext): void {
+  const byLiveName = new ListMap<string, { stream: Stream; file: TrackedFile }>();
+  for (const stream of checkpoint.streams.values()) {
+    if (stream.file) byLiveName.add(finder.liveNameOf(stream.name), { stream, file: stream.file });
   }
-
-  /** The live name of a file that was rotated without ever being seen under it. */
-  private rotatedFrom(file: LogFile): string | undefined {
-    const { memory, archivesBefore } = this.occasion;
-    if (file.mtime < archivesBefore) return undefined;
-    const isRecent = file.mtime >= memory.since;
-    const follows = (other: LogFile): boolean => !other.isLive && other.listed && byAge(other, file) < 0;
-    if (file.role === 'other') {
-      // Another log could have this name, unless a known stream was given one of the same series.
-      const shape = shapeOf(file.path);
-      const known = [...memory.streams.values()].find(
-        (s) =>
-          s.file &&
-          follows(s.file) &&
-          shapeOf(s.file.path) === shape &&
-          (shape.includes('<date>') || isRotationOf(file, s)),
-      );
-      return isRecent && shape.includes('<') ? known?.name : undefined;
-    }
-
-    const family = this.byFamily.get(file.family) ?? [];
-    if (!isRecent && !family.some(follows)) return undefined;
-    if (!file.isGzip) return file.family;
-    // A gzip is read only where a rotation explains it: not beside a live file whose stream just goes on.
-    const live = family.find(({ isLive, path }) => isLive && path === file.family)?.stream;
-    const goesOn =
-      live && !live.isWeak && Math.max(live.state.foundAt, live.weakAt) < Math.min(file.mtime, file.foundAt);
-    return !goesOn && (family.length > 0 || this.byShape.has(shapeOf(file.family))) ? file.family : undefined;
-  }
-
-  private async begin({ file, opening, lead }: Candidate, name: string): Promise<void> {
-    const { memory, now, recentFirst } = this.occasion;
-    const { offset = 0, owesEarlier } = file.start ?? {};
-    const encoding = encodingOf(opening);
-    const newline = encoded('\n', encoding);
-    const fits = recentFirst && ((line: Buffer): boolean => recentFirst.beginsEvent(line, encoding));
-    const origin = offset > 0 && offset <= file.size && !file.isGzip ? await lineStart(file, offset, newline, fits) : 0;
-    const committed: Position = origin
-      ? await positionAt(file, origin)
-      : { offset: 0, mark: { head: lead, tail: NO_BYTES } };
-    const { inode, birth, size, mtime } = file;
-    const state = { id: newStreamId(), name, committed, origin, lead, seen: 0, trace: { inode, birth, size, mtime } };
-    const stream = memory.add({ ...state, foundAt: now, owesEarlier: (origin > 0 && owesEarlier) || undefined });
-    file.start = undefined;
-    stream.unknown = true;
-    stream.attach(file, opening);
-    if (stream.state.owesEarlier) stream.makeEarlier();
-    this.index(file);
-  }
-
-  private index(file: LogFile): void {
-    const { stream } = file;
-    const family = stream ? this.occasion.finder.familyOf(stream.name) : file.family;
-    if (stream) addTo(this.byLead, stream.state.lead.sum, file);
-    addTo(this.byFamily, family, file);
+  for (const entries of byLiveName.values()) {
+    entries.sort((a, b) => Number(a.file.isCurrent) - Number(b.file.isCurrent) || byAge(a.file, b.file));
+    for (const [index, { stream }] of entries.entries()) stream.previous = entries[index - 1]?.stream;
   }
 }

@@ -1,4 +1,4 @@
-// A gzip file's content by offset. Reading on is cheap; reading back unpacks from the beginning again.
+// A gzip file's content by offset. Reading forward is cheap. Reading backward unpacks from the beginning again.
 import { createGunzip, type Gunzip } from 'node:zlib';
 import { DIGEST_BYTES } from '../../mark.ts';
 import { bytesAt, type Content } from './content.ts';
@@ -13,7 +13,8 @@ export class GzipContent implements Content {
   packedBytes = 0;
   private gunzip?: Gunzip;
   private ended = false;
-  private opening = Buffer.alloc(0);
+  /** The first unpacked bytes, which are asked for often. */
+  private head = Buffer.alloc(0);
   /** The unpacked bytes from `start` to `end`. */
   private chunks: Buffer[] = [];
   private start = 0;
@@ -22,7 +23,7 @@ export class GzipContent implements Content {
   constructor(private readonly packed: Content) {}
 
   async read(position: number, into: Buffer): Promise<Buffer> {
-    if (position + into.length <= this.opening.length) return into.fill(this.opening.subarray(position));
+    if (position + into.length <= this.head.length) return into.fill(this.head.subarray(position));
     if (!this.gunzip || position < this.start) this.restart();
     for (this.dropBefore(position); this.end < position + into.length && !this.ended; this.dropBefore(position)) {
       await this.step(this.gunzip as Gunzip);
@@ -50,8 +51,8 @@ export class GzipContent implements Content {
     Object.assign(this, { damage: undefined, packedBytes: 0, ended: false, chunks: [], start: 0, end: 0 });
     this.gunzip = createGunzip({ chunkSize: 64 * 1024 })
       .on('data', (chunk: Buffer) => {
-        if (this.end < DIGEST_BYTES && this.end === this.opening.length) {
-          this.opening = Buffer.concat([this.opening, chunk.subarray(0, DIGEST_BYTES - this.end)]);
+        if (this.end < DIGEST_BYTES && this.end === this.head.length) {
+          this.head = Buffer.concat([this.head, chunk.subarray(0, DIGEST_BYTES - this.end)]);
         }
         this.chunks.push(chunk);
         this.end += chunk.length;

@@ -3,22 +3,22 @@ import type { ByteOrderMark } from '../../protocol.ts';
 
 const LF = Buffer.from('\n');
 
-/** By the byte order mark. UTF-16 also shows without one, by the zero beside each of its first letters. */
-export function encodingOf(opening: Buffer): ByteOrderMark | undefined {
-  const start = opening.toString('latin1', 0, 8);
+/** Goes by the byte order mark. UTF-16 with no such mark shows by the zero byte beside each of its first letters. */
+export function encodingOf(head: Buffer): ByteOrderMark | undefined {
+  const start = head.toString('latin1', 0, 8);
   if (/^\xff\xfe|^(?:[ -~]\0){4}/.test(start)) return 'utf-16le';
   if (/^\xfe\xff|^(?:\0[ -~]){4}/.test(start)) return 'utf-16be';
   return start.startsWith('\xef\xbb\xbf') ? 'utf-8' : undefined;
 }
 
-/** The bytes of ASCII text. */
+/** ASCII text as the bytes of that encoding. */
 export function encoded(text: string, encoding: ByteOrderMark | undefined): Buffer {
   if (encoding === 'utf-16le') return Buffer.from(text, 'utf16le');
   if (encoding === 'utf-16be') return Buffer.from(text, 'utf16le').swap16();
   return text === '\n' ? LF : Buffer.from(text, 'latin1');
 }
 
-/** Just past the newline of the line that starts at `start`, or 0 if it has none. */
+/** The offset just past the newline of the line that starts at `start`, or 0 if it has none. */
 export function lineEnd(bytes: Buffer, start: number, newline: Buffer): number {
   if (newline.length === 1) return bytes.indexOf(0x0a, start) + 1;
   let at = bytes.indexOf(newline, start);
@@ -29,7 +29,7 @@ export function lineEnd(bytes: Buffer, start: number, newline: Buffer): number {
 export interface CutLimits {
   lines: number;
   bytes: number;
-  /** Without the newline. */
+  /** The longest line, without its newline. */
   lineBytes: number;
 }
 

@@ -1,5 +1,8 @@
-// What is said of a compressed file that can't be unpacked, be it local or remote.
+// Kinds of compression, and the errors for a local or remote file that can't be unpacked.
 import { codeOf, messageOf } from '../../errors.ts';
+
+/** `auto` unpacks the files that are gzip, `gz` expects all to be gzip, and `none` takes bytes as they are. */
+export type Compression = 'auto' | 'gz' | 'none';
 
 const OTHER_PACKINGS: [magic: RegExp, name: string][] = [
   [/^28b52ffd/, 'zstd'],
@@ -10,7 +13,7 @@ const OTHER_PACKINGS: [magic: RegExp, name: string][] = [
 export const MAGIC_BYTES = 6;
 export const NOT_GZIP = 'it is not gzip: set "compression" to "auto", or leave it out';
 
-/** `magic` is the file's first bytes, in hex. */
+/** The error for a file that is compressed, but not with gzip. `magic` is its first bytes, in hex. */
 export function otherPacking(magic: string): string | undefined {
   const name = OTHER_PACKINGS.find(([pattern]) => pattern.test(magic))?.[1];
   return name && `it is compressed with ${name}: use gzip, or leave it out`;

@@ -1,4 +1,4 @@
-// Searches that may run through gigabytes, in bounded memory, and with turns for other work.
+// Searches that may run through gigabytes. They take bounded memory, and let other work run between chunks.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ByteOrderMark } from '../../protocol.ts';
 import { bytesAt, type Content } from './content.ts';
@@ -8,12 +8,12 @@ import { LogFile } from './log-file.ts';
 const FIRST_CHUNK_BYTES = 4096;
 const CHUNK_BYTES = 1024 * 1024;
 const ZEROS = Buffer.alloc(4096);
-/** No text has so many zeros in a row, in any encoding. */
+/** A hole is the run of zeros that copytruncate can leave in a file. No text has this many in a row. */
 export const HOLE = ZEROS.subarray(0, 8);
 /** A block of `#` lines is a few hundred bytes as a rule. */
 const MAX_CONTEXT_BYTES = 8 * 1024;
 
-/** The bytes from `start` to `end`. Each chunk repeats the last `overlap` bytes of the one before, and replaces it. */
+/** The bytes from `start` to `end`. A chunk repeats the last `overlap` bytes of the one before, and reuses its memory. */
 async function* chunksOf(content: Content, start: number, end: number, overlap = 0): AsyncGenerator<[number, Buffer]> {
   let buffer = Buffer.allocUnsafe(FIRST_CHUNK_BYTES);
   for (let at = start; at < end; ) {
@@ -43,7 +43,10 @@ export async function holeEnd(content: Content, start: number, end: number): Pro
   return undefined;
 }
 
-/** Bisects for the end of a leading hole. That is right only if the rest accounts for all of the file's disk blocks. */
+/**
+ * Skips a hole at the file's start by bisection, without reading it. Bisection could miss data within the hole, so its
+ * result counts only if the bytes after the hole account for all of the file's disk blocks.
+ */
 async function pastUnallocated(file: LogFile): Promise<number> {
   const { size, blocks } = file.stat();
   const block = ZEROS.length;
@@ -112,7 +115,10 @@ async function lastLineStart(content: Content, end: number, newline: Buffer): Pr
   return start;
 }
 
-/** The first line at or after `offset`, else the unfinished one around it; or the first that `fits`. 0 if none is near. */
+/**
+ * Where the first line at or after `offset` starts. If no newline follows, where the line around `offset` starts.
+ * With `fits`, it is the first line that passes that test, or 0 if none is near.
+ */
 export async function lineStart(
   content: Content,
   offset: number,

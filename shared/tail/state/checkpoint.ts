@@ -1,60 +1,32 @@
-// All that a route remembers, and its checkpoint file. The file is a cache: the collector's cursors are the truth.
-
+// The streams and archives of one route, and the file that keeps them across restarts. The file is only a cache:
+// where it differs from the collector's cursors, the cursors are right.
 import { readFileSync } from 'node:fs';
 import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Logger } from 'pino';
-import * as z from 'zod/mini';
 import { messageOf } from '../../errors.ts';
-import { markSchema } from '../../protocol.ts';
 import { isAbsence } from '../problems.ts';
-import { Stream, type StreamState } from './stream.ts';
+import { CHECKPOINT_VERSION, checkpointSchema, type SavedCheckpoint, type StreamState } from './checkpoint-format.ts';
+import { Stream } from './stream.ts';
+import type { TrackedFile } from './tracked-file.ts';
 
-const FORMAT_VERSION = 1;
-/** Only their files' return needs them, and the collector has the cursors of the rest. */
+/** A gone stream matters only if its file comes back. The collector has the cursors of those that are not saved. */
 const MAX_SAVED_GONE = 1000;
-/** A file whose key is dropped is still left alone for its age. */
-const MAX_LEFT = 10_000;
+/** An archive whose key is dropped is still left alone for its age. */
+const MAX_ARCHIVES = 10_000;
 
-const count = z.int().check(z.minimum(0));
-const streamSchema: z.ZodMiniType<StreamState> = z.object({
-  id: z.string(),
-  name: z.string(),
-  committed: z.object({ offset: count, mark: markSchema }),
-  origin: count,
-  lead: markSchema.shape.head,
-  seen: count,
-  trace: z.object({ inode: z.string(), birth: z.number(), size: count, mtime: z.number() }),
-  path: z.optional(z.string()),
-  foundAt: z.number(),
-  goneAt: z.optional(z.number()),
-  firstSentAt: z.optional(z.number()),
-  receiptAt: z.optional(z.number()),
-  takenBy: z.optional(z.string()),
-  owesEarlier: z.optional(z.boolean()),
-  unpacked: z.optional(z.boolean()),
-});
-
-const checkpointSchema = z.object({
-  version: z.literal(FORMAT_VERSION),
-  since: z.number(),
-  confirmed: z.boolean(),
-  left: z.array(z.string()),
-  streams: z.array(z.object({ whole: streamSchema, earlier: z.optional(streamSchema) })),
-});
-
-export class Memory {
+export class Checkpoint {
   readonly streams = new Map<string, Stream>();
-  /** The very first start. What was rotated before it is an archive. */
-  since: number;
-  /** Until a collector has answered, a missing checkpoint may mean a first start or a lost one. */
-  confirmed = false;
-  /** Whether there was no checkpoint to begin from. */
+  /** The content keys of rotated files with nothing to send. A key stays the same when its file is gzipped. */
+  readonly archives: Set<string>;
+  /** Files that were rotated before this time are archives. */
+  firstStartAt: number;
+  /** Until a collector has answered, a missing file may mean a first start or a lost checkpoint. */
+  isConfirmed: boolean;
+  /** Whether there was no file to begin from. */
   readonly isNew: boolean;
   isDirty = false;
-  /** The content keys of archives and of copies with nothing new, so that they stay known when they are gzipped. */
-  private readonly left: Set<string>;
-  private complained = false;
+  private lastSaveFailed = false;
 
   constructor(
     private readonly file: string,
@@ -63,33 +35,28 @@ export class Memory {
   ) {
     const saved = this.load();
     this.isNew = !saved;
-    this.since = saved?.since ?? now;
-    this.confirmed = saved?.confirmed ?? false;
-    this.left = new Set(saved?.left);
+    this.firstStartAt = saved?.since ?? now;
+    this.isConfirmed = saved?.confirmed ?? false;
+    this.archives = new Set(saved?.left);
     for (const { whole, earlier } of saved?.streams ?? []) {
-      const stream = this.add(whole);
-      stream.unsought = whole.path !== undefined;
-      if (whole.owesEarlier) stream.makeEarlier(earlier);
+      const stream = this.add(whole, earlier);
+      if (whole.path === undefined) stream.location = { is: 'gone' };
     }
   }
 
-  add(state: StreamState): Stream {
+  add(state: StreamState, earlier?: StreamState): Stream {
     const stream = new Stream(state);
+    if (state.owesEarlier) stream.addEarlierPart(earlier);
     this.streams.set(state.id, stream);
     this.isDirty = true;
     return stream;
   }
 
-  /** Takes over the streams of another checkpoint that this one lacks, for a route that has changed its name. */
-  adopt(former: Memory): void {
-    for (const [id, stream] of former.streams) if (!this.streams.has(id)) this.streams.set(id, stream);
-    for (const key of former.left) this.leave(key);
-    if (!this.isNew) return;
-    this.since = former.since;
-    this.confirmed = former.confirmed;
+  streamOf({ identity }: TrackedFile): Stream | undefined {
+    return identity.is === 'followed' ? this.streams.get(identity.stream.id) : undefined;
   }
 
-  /** Every stream, and the earlier parts too. */
+  /** Every stream, each followed by its earlier part if it has one. */
   *parts(): Generator<Stream> {
     for (const stream of this.streams.values()) {
       yield stream;
@@ -97,52 +64,58 @@ export class Memory {
     }
   }
 
-  isLeft(key: string): boolean {
-    return this.left.has(key);
+  /** At the limit, the key that was added longest ago is dropped. */
+  addArchive(key: string): void {
+    if (!this.archives.delete(key)) this.isDirty = true;
+    this.archives.add(key);
+    if (this.archives.size > MAX_ARCHIVES) this.archives.delete(this.archives.values().next().value as string);
   }
 
-  leave(key: string): void {
-    this.isDirty ||= !this.left.delete(key);
-    this.left.add(key);
-    if (this.left.size > MAX_LEFT) this.left.delete(this.left.values().next().value as string);
+  /** Takes over what another checkpoint has and this one lacks, for a route that has changed its name. */
+  adopt(former: Checkpoint): void {
+    for (const [id, stream] of former.streams) if (!this.streams.has(id)) this.streams.set(id, stream);
+    for (const key of former.archives) this.addArchive(key);
+    if (!this.isNew) return;
+    this.firstStartAt = former.firstStartAt;
+    this.isConfirmed = former.isConfirmed;
   }
 
-  leaveNothing(): void {
-    this.left.clear();
-  }
-
-  /** Replaces the file atomically. A failure is logged once, and costs no line. Gives whether it worked. */
+  /** Replaces the file atomically, and gives whether that worked. A failure is logged once, and costs no line. */
   async save(): Promise<boolean> {
     this.isDirty = false;
     const all = [...this.streams.values()];
     const gone = all.filter(({ state }) => state.path === undefined).slice(-MAX_SAVED_GONE);
     const kept = [...gone, ...all.filter(({ state }) => state.path !== undefined)];
-    const streams = kept.map(({ state, earlier }) => ({ whole: state, earlier: earlier?.state }));
-    const { since, confirmed } = this;
-    const text = JSON.stringify({ version: FORMAT_VERSION, since, confirmed, left: [...this.left], streams });
+    const text = JSON.stringify({
+      version: CHECKPOINT_VERSION,
+      since: this.firstStartAt,
+      confirmed: this.isConfirmed,
+      left: [...this.archives],
+      streams: kept.map(({ state, earlier }) => ({ whole: state, earlier: earlier?.state })),
+    } satisfies SavedCheckpoint);
     try {
       await mkdir(dirname(this.file), { recursive: true, mode: 0o700 });
       await writeFile(`${this.file}.new`, text, { mode: 0o600, flush: true });
       await rename(`${this.file}.new`, this.file);
-      this.complained = false;
+      this.lastSaveFailed = false;
     } catch (error) {
       this.isDirty = true;
-      if (!this.complained)
+      if (!this.lastSaveFailed)
         this.log.warn(
           `cannot save the checkpoint: ${messageOf(error)}; free space there, or correct its permissions. Sending goes on.`,
         );
-      this.complained = true;
+      this.lastSaveFailed = true;
     }
-    return !this.complained;
+    return !this.lastSaveFailed;
   }
 
-  private load(): z.infer<typeof checkpointSchema> | undefined {
+  private load(): SavedCheckpoint | undefined {
     let json: { version?: unknown } | undefined;
     try {
       json = JSON.parse(readFileSync(this.file, 'utf8'));
       return checkpointSchema.parse(json);
     } catch (error) {
-      if (typeof json?.version === 'number' && json.version > FORMAT_VERSION) {
+      if (typeof json?.version === 'number' && json.version > CHECKPOINT_VERSION) {
         throw new Error(`${this.file} was written by a newer version: run that version, or remove the file`);
       }
       if (!isAbsence(error))

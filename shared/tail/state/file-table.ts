@@ -1,60 +1,75 @@
-// The files of one route from poll to poll: each once, however many names it has, and held when it has none.
+// The files of one route from poll to poll: each file once, however many names it has, and held when it has none.
+import type { FoundFile } from '../find/finder.ts';
+import type { Descriptors } from '../read/descriptors.ts';
+import { birthOf, inodeOf } from '../read/log-file.ts';
+import type { Checkpoint } from './checkpoint.ts';
+import { TrackedFile } from './tracked-file.ts';
 
-import type { Sighting } from '../find/finder.ts';
-import { birthOf, inodeOf, LogFile } from '../read/log-file.ts';
-import type { Budget } from '../send/budget.ts';
+const ROLE_RANKS = { matched: 0, rotated: 1, other: 2 };
 
-const RANKS = { matched: 0, rotated: 1, other: 2 };
-/** The live name counts before a rotated one that a glob matches too. */
-const rankOf = ({ role, path, family }: Pick<Sighting, 'role' | 'path' | 'family'>): number =>
-  2 * RANKS[role] + Number(path !== family);
+/** A file with several names goes by the one of the lowest rank. The live name ranks before a matched rotated name. */
+function rankOf({ role, path, liveName }: Pick<FoundFile, 'role' | 'path' | 'liveName'>): number {
+  return 2 * ROLE_RANKS[role] + Number(path !== liveName);
+}
 
-export class Files {
-  private readonly byKey = new Map<string, LogFile>();
+export class FileTable {
+  private readonly byKey = new Map<string, TrackedFile>();
 
-  constructor(private readonly budget: Budget) {}
+  constructor(
+    private readonly descriptors: Descriptors,
+    private readonly checkpoint: Checkpoint,
+  ) {}
 
-  get all(): IterableIterator<LogFile> {
+  get all(): IterableIterator<TrackedFile> {
     return this.byKey.values();
   }
 
-  /** Takes one poll's sightings. A file that is not among them stays only if it is held. */
-  renew(sightings: Sighting[], now: number): void {
-    const wasLive = new Set<LogFile>();
-    for (const file of this.byKey.values()) {
-      if (file.isLive) wasLive.add(file);
-      if (file.listed && file.stream) file.justUnlisted = true;
-      file.listed = false;
-    }
-    this.add(sightings, now);
-    for (const file of wasLive) if (!file.isLive) file.changedAt = now;
-    for (const file of this.byKey.values()) if (!file.listed && !file.refresh(now)) this.drop(file, now);
+  /** Takes a poll's listing. A file that is not in it stays only if it is held. */
+  refresh(found: FoundFile[], now: number): void {
+    const wereLive = [...this.all].filter((file) => file.isLive);
+    for (const file of this.all) if (file.isListed) file.presence = 'just unlisted';
+    this.add(found, now);
+    for (const file of wereLive) if (!file.isLive) file.changedAt = now;
+    for (const file of this.all) if (!file.isListed) this.refreshUnlisted(file, now);
   }
 
-  add(sightings: Sighting[], now: number): void {
-    for (const sighting of sightings) {
-      const { path, role, family, target, stats } = sighting;
-      const key = `${stats.dev}:${inodeOf(sighting)}`;
-      let file = this.byKey.get(key);
-      if (file && file.birth !== birthOf(stats) && !file.isHeld) this.drop(file, now);
-      file = this.byKey.get(key) ?? new LogFile(key, sighting, this.budget, now);
+  /** Adds to this poll's listing. */
+  add(found: FoundFile[], now: number): void {
+    for (const entry of found) {
+      const { path, role, liveName, target, stats } = entry;
+      const key = `${stats.dev}:${inodeOf(path, stats)}`;
+      const known = this.byKey.get(key);
+      // The inode of a deleted file was given to a new file.
+      if (known && known.birth !== birthOf(stats) && !known.isHeld) this.drop(known, now);
+      const file = this.byKey.get(key) ?? new TrackedFile(key, entry, this.descriptors, now);
       this.byKey.set(key, file);
-      if (file.listed && rankOf(file) <= rankOf(sighting)) continue;
+      if (file.isListed && rankOf(file) <= rankOf(entry)) continue;
 
-      if (file.standing === 'left' && file.role !== role) file.standing = 'open';
-      Object.assign(file, { path, role, family, target, listed: true, justUnlisted: false, isFrozen: false });
+      if (file.role !== role) file.judgeAgain();
+      Object.assign(file, { path, role, liveName, target });
+      file.presence = 'listed';
       file.update(stats, now);
-      if (role === 'matched') file.owedAs ??= path;
+      if (role === 'matched') file.matchedAs ??= path;
     }
   }
 
-  drop(file: LogFile, now: number): void {
-    file.stream?.detach(now);
+  drop(file: TrackedFile, now: number): void {
+    this.checkpoint.streamOf(file)?.detach(now);
     file.close();
     this.byKey.delete(file.key);
   }
 
   close(): void {
-    for (const file of this.byKey.values()) file.close();
+    for (const file of this.all) file.close();
+  }
+
+  private refreshUnlisted(file: TrackedFile, now: number): void {
+    try {
+      if (!file.isHeld) this.drop(file, now);
+      else if (file.presence !== 'unwanted') file.update(file.stat(), now);
+    } catch {
+      // The descriptor has gone stale, as on NFS after a deletion.
+      this.drop(file, now);
+    }
   }
 }

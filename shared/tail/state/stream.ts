@@ -1,87 +1,73 @@
-// One life of one file's content, and how far it has been read and acknowledged.
+// A stream is what a server wrote to one log between two rotations. It keeps its id and its offsets when it is renamed,
+// copied or gzipped. This class knows which file holds it now, and how far it has been read and acknowledged.
 import { randomBytes } from 'node:crypto';
-import type { ByteOrderMark, Digest } from '../../protocol.ts';
-import { type Content, leadOf, NO_BYTES, type Position } from '../read/content.ts';
+import type { ByteOrderMark } from '../../protocol.ts';
+import type { Content } from '../read/content.ts';
 import { GzipContent } from '../read/gzip-content.ts';
 import { encodingOf } from '../read/lines.ts';
-import type { LogFile, Trace } from '../read/log-file.ts';
+import { firstLineOf, type Position, startAt } from '../read/position.ts';
+import type { StreamState } from './checkpoint-format.ts';
+import type { TrackedFile } from './tracked-file.ts';
 
-/** What the checkpoint keeps. */
-export interface StreamState {
-  id: string;
-  /** The name under which it was found, which its records carry. */
-  name: string;
-  committed: Position;
-  /** Where it was taken up: 0, unless only a file's end was asked for. */
-  origin: number;
-  /** Its first line. */
-  lead: Digest;
-  /** The most bytes that it is known to have had. */
-  seen: number;
-  trace: Trace;
-  /** Where its file last was. Absent once the search for it is over. */
-  path?: string;
-  foundAt: number;
-  goneAt?: number;
-  /** When its first batch left, and when its last receipt came. */
-  firstSentAt?: number;
-  receiptAt?: number;
-  /** The `Destination.id` of the last receipt. */
-  takenBy?: string;
-  /** The bytes before `origin` are owed too, and go as a stream of their own. */
-  owesEarlier?: boolean;
-  /** Its gzip file has been read to the end. */
-  unpacked?: boolean;
-}
+export type Location =
+  | { is: 'in file'; file: TrackedFile }
+  /** The next poll searches for it. `since` is absent if it has been in no file since this start. */
+  | { is: 'unsearched'; since?: number }
+  /** A search did not find it. Each poll searches again, until `countLoss` gives it up. */
+  | { is: 'missing'; since: number }
+  /** No poll searches for it, but a file that turns up with its content still continues it. */
+  | { is: 'gone' };
 
-/** What the last read found at the end of the file. It holds while the file's version does. */
-export interface Rest {
+/** What the collector has of the stream. Unless that is `all`, the next batch brings the `#` lines that parsing needs. */
+export type AtCollector =
+  | { has: 'all' }
+  | { has: 'nothing' }
+  /** Its cursor is at this offset. Another collector took the bytes from there on, so the next batch skips them. */
+  | { has: 'less'; offset: number };
+
+/** What the last read found after the last whole line. It holds for this version of the file. */
+export interface EndOfFile {
   version: number;
-  /** The content's size. */
-  end: number;
-  /** The bytes of a last line with no newline. */
-  partial: number;
+  /** The size of the unpacked content. */
+  size: number;
+  /** The size of a last line with no newline. */
+  partialBytes: number;
 }
 
 const EARLIER = '-earlier';
-/** So few bytes, or a single line, may well begin another file too. */
-const WEAK_BYTES = 64;
+/** So few bytes may well be the beginning of another file too. */
+const AMBIGUOUS_BYTES = 64;
 
 export const newStreamId = (): string => randomBytes(12).toString('hex');
 export const earlierIdOf = (id: string): string => id + EARLIER;
 export const isEarlierId = (id: string): boolean => id.endsWith(EARLIER);
 
 export class Stream {
-  /** Where the next batch starts: past `committed` by the batches on their way. */
+  /** Where the next batch starts. It is ahead of `state.committed` by the batches in flight. */
   next: Position;
+  location: Location = { is: 'unsearched' };
+  atCollector: AtCollector = { has: 'all' };
   encoding?: ByteOrderMark;
-  rest?: Rest;
-  /** The version of its file that was last checked against its mark. */
-  verified = -1;
-  /** When it lost its file, until it has one again or the loss is reported. */
-  missingSince?: number;
-  /** When its file last changed while it was weak, so may have begun another life unnoticed. */
-  weakAt = 0;
-  /** A poll has yet to look for its file. */
-  unsought = false;
-  /** The stream before it under the same name. */
+  endOfFile?: EndOfFile;
+  /** The version of its file that was last found to hold it. Absent: the next poll checks the file. */
+  checkedVersion?: number;
+  /** When its file last changed while it was too short to identify, so that a truncation could have gone unnoticed. */
+  changedWhileShortAt = 0;
+  /** The stream that the server wrote before this one, under the same name. */
   previous?: Stream;
+  /** The bytes before `state.origin`, which are sent after the recent ones. */
   earlier?: Stream;
-  /** The collector does not know it, so its next batch carries the context. */
-  unknown = false;
-  /** The collector's cursor is here, and another collector took the bytes from there on: the context goes too. */
-  skipFrom?: number;
-  /** Batches that are being read or are on their way. */
-  flights = 0;
-  /** By `performance.now()`. A cursor that was asked for before this may be outdated. */
-  landedAt = 0;
+  /** Batches that are being read or have no receipt yet. */
+  batchesInFlight = 0;
+  /** By `performance.now()`. A cursor that was asked for before this time may be outdated. */
+  lastBatchEndedAt?: number;
   error?: string;
-  private ownFile?: LogFile;
-  private reader?: { of: LogFile; version: number; content: Content };
+  private reader?: { file: TrackedFile; version: number; content: Content };
 
   constructor(
     readonly state: StreamState,
-    private readonly parent?: Stream,
+    /** Set if this is the earlier part of another stream. The part is in that stream's file. */
+    readonly parent?: Stream,
   ) {
     this.next = state.committed;
   }
@@ -94,106 +80,124 @@ export class Stream {
     return this.state.name;
   }
 
-  get file(): LogFile | undefined {
-    return (this.parent ?? this).ownFile;
-  }
-
-  /** The stream whose earlier part this is, or itself. */
+  /** The stream whose earlier part this is, or else itself. */
   get whole(): Stream {
     return this.parent ?? this;
   }
 
-  get isWeak(): boolean {
-    return this.next.offset <= Math.max(WEAK_BYTES, this.state.lead.length);
+  get file(): TrackedFile | undefined {
+    const { location } = this.whole;
+    return location.is === 'in file' ? location.file : undefined;
   }
 
-  /** So little is read that only the size can show a file that was truncated and begins alike again. */
-  wasTruncatedIn(file: LogFile): boolean {
-    return this.isWeak && !file.isGzip && file.size < this.state.seen;
+  /** At most one line or a few bytes have been read, so its mark fits every file with the same header line. */
+  get isTooShortToIdentify(): boolean {
+    return this.next.offset <= Math.max(AMBIGUOUS_BYTES, this.state.lead.length);
   }
 
-  /** How far it may be read now. A gzip's end shows only in reading. */
+  /** For a stream that is too short to identify, only the size shows a file that was truncated and begins alike. */
+  isTruncatedIn(file: TrackedFile): boolean {
+    return this.isTooShortToIdentify && !file.isGzip && file.size < this.state.seen;
+  }
+
+  /** How far it may be read now. The end of a gzip's content shows only in reading. */
   get end(): number {
     const size = this.file?.isGzip ? Number.POSITIVE_INFINITY : (this.file?.size ?? 0);
     return Math.min(size, this.parent?.state.origin ?? size);
   }
 
   /** Whether all whole lines have been read. */
-  get isAtRest(): boolean {
-    return !this.file || this.next.offset >= this.end || this.rest?.version === this.file.version;
+  get isReadToEnd(): boolean {
+    return !this.file || this.next.offset >= this.end || this.endOfFile?.version === this.file.version;
   }
 
   /** Whether nothing is left to send, or to wait for. */
   get isDone(): boolean {
-    const waits = Boolean(this.rest?.partial) && !this.error;
-    return this.isAtRest && this.flights === 0 && !waits && (this.earlier?.isDone ?? true);
+    const awaitsNewline = Boolean(this.endOfFile?.partialBytes) && !this.error;
+    return this.isReadToEnd && this.batchesInFlight === 0 && !awaitsNewline && (this.earlier?.isDone ?? true);
   }
 
-  /** Of a gzip, the packed bytes. */
+  /** The bytes with no receipt. For a gzip, the packed bytes that are not read yet. */
   get unreadBytes(): number {
     const { file, reader } = this;
     if (!file?.isGzip || this.parent) return Math.max(0, this.end - this.state.committed.offset);
-    if (this.isAtRest && this.flights === 0) return 0;
+    if (this.isReadToEnd && this.batchesInFlight === 0) return 0;
     return Math.max(1, file.size - (reader?.content instanceof GzipContent ? reader.content.packedBytes : 0));
   }
 
-  /** The bytes before its origin. They are in the same file, so they need no search of their own. */
-  makeEarlier(state?: StreamState): Stream {
+  addEarlierPart(saved?: StreamState): void {
     const { name, lead, origin, trace, foundAt } = this.state;
-    const committed = { offset: 0, mark: { head: lead, tail: NO_BYTES } };
-    this.earlier = new Stream(
-      state ?? { id: earlierIdOf(this.id), name, committed, origin: 0, lead, seen: origin, trace, foundAt },
-      this,
-    );
-    return this.earlier;
+    const committed = startAt(0, lead);
+    const state = saved ?? { id: earlierIdOf(this.id), name, committed, origin: 0, lead, seen: origin, trace, foundAt };
+    this.earlier = new Stream(state, this);
   }
 
-  attach(file: LogFile, opening: Buffer): void {
-    if (this.ownFile !== file) {
-      // The file that it leaves has nothing of its own.
-      if (this.ownFile) Object.assign(this.ownFile, { stream: undefined, standing: 'left', owedAs: undefined });
-      this.state.unpacked &&= file.size === this.state.trace.size && file.mtime === this.state.trace.mtime;
-      for (const stream of [this, this.earlier]) if (stream) stream.rest = undefined;
-      if (this.state.unpacked) this.rest = { version: file.version, end: this.next.offset, partial: 0 };
-    } else if (file.size !== this.state.trace.size || file.mtime !== this.state.trace.mtime)
-      this.state.unpacked = false;
-    Object.assign(file, { stream: this, standing: 'followed', error: undefined });
-    Object.assign(this, { ownFile: file, verified: file.version, missingSince: undefined, unsought: false });
-    this.encoding = encodingOf(opening);
-    const { inode, birth, size, mtime } = file;
-    const seen = file.isGzip ? this.state.seen : Math.max(this.state.seen, size);
-    Object.assign(this.state, { lead: leadOf(opening), trace: { inode, birth, size, mtime }, seen, goneAt: undefined });
-    this.state.path = file.target ?? file.path;
+  /** The file holds the stream, as of its present version. `isFinished`: it is a gzip with nothing more to send. */
+  attach(file: TrackedFile, head: Buffer, isFinished = false): void {
+    const { state, file: former } = this;
+    if (former !== file) for (const stream of [this, this.earlier]) if (stream) stream.endOfFile = undefined;
+    if (former && former !== file) {
+      // The new file has all that the former one had.
+      former.identity = { is: 'ignored' };
+      former.matchedAs = undefined;
+    }
+    if (isFinished) this.endOfFile = { version: file.version, size: this.next.offset, partialBytes: 0 };
+    file.identity = { is: 'followed', stream: this };
+    this.location = { is: 'in file', file };
+    this.checkedVersion = file.version;
+    this.encoding = encodingOf(head);
+    state.lead = firstLineOf(head);
+    state.trace = file.trace;
+    state.path = file.target ?? file.path;
+    state.unpacked = isFinished;
+    state.goneAt = undefined;
+    if (!file.isGzip) state.seen = Math.max(state.seen, file.size);
   }
 
+  /** Its file no longer holds it, or is out of reach. */
   detach(now: number): void {
-    if (this.ownFile) Object.assign(this.ownFile, { stream: undefined, standing: 'open' });
-    Object.assign(this, { ownFile: undefined, reader: undefined, missingSince: now, unsought: true, error: undefined });
+    if (this.file) this.file.identity = { is: 'unknown' };
+    this.location = { is: 'unsearched', since: now };
+    this.reader = undefined;
+    this.error = undefined;
   }
 
-  /** Goes on from there, once the next poll has checked the mark. */
-  moveTo(position: Position): void {
-    this.state.committed = position;
-    this.state.seen = Math.max(this.state.seen, position.offset);
-    this.verified = -1;
+  /** Ends the search for it. */
+  giveUp(now: number): void {
+    this.location = { is: 'gone' };
+    this.previous = this.earlier = undefined;
+    this.state.path = this.state.owesEarlier = undefined;
+    this.state.goneAt = now;
+  }
+
+  /** Goes on from the collector's cursor, once the next poll has checked the file against that cursor's mark. */
+  moveTo(cursor: Position): void {
+    this.state.committed = cursor;
+    this.state.seen = Math.max(this.state.seen, cursor.offset);
+    this.checkedVersion = undefined;
     this.rewind();
   }
 
-  /** Takes back what was read and has no receipt. A copy that ended too early may hold it now. */
+  /** Goes back to the last receipt. A copy that ended before `next` may hold the stream now, so it is searched again. */
   rewind(): void {
-    Object.assign(this, { next: this.state.committed, rest: undefined, unsought: !this.file });
+    const { location } = this;
+    if (location.is === 'missing') this.location = { is: 'unsearched', since: location.since };
+    if (location.is === 'gone') this.location = { is: 'unsearched' };
+    this.next = this.state.committed;
+    this.endOfFile = undefined;
     this.state.unpacked = false;
   }
 
-  content(file: LogFile): Content {
+  /** Kept from one batch to the next, so that a gzip is unpacked once. */
+  content(file: TrackedFile): Content {
     const { version } = file;
-    if (this.reader?.of !== file || this.reader.version !== version)
-      this.reader = { of: file, version, content: file.content() };
+    if (this.reader?.file !== file || this.reader.version !== version)
+      this.reader = { file, version, content: file.content() };
     return this.reader.content;
   }
 
-  settle(rest: Rest): void {
-    this.rest = rest;
+  reachEnd(endOfFile: EndOfFile): void {
+    this.endOfFile = endOfFile;
     this.reader = undefined;
   }
 }

@@ -1,0 +1,93 @@
+// All that the rules know of a file with no stream. It is plain data, so a test can write it down.
+// `matches` come from detached-streams.ts, and `originals` and `siblings` from followed-files.ts.
+import type { Role } from '../find/finder.ts';
+import type { Phase } from '../state/poll-context.ts';
+import type { Location } from '../state/stream.ts';
+
+/**
+ * How a file compares with a stream's mark.
+ * - `same`: both digests fit, so the file holds the stream.
+ * - `shorter`: it begins as the stream does, and ends before the stream's offset.
+ * - `unfinished`: it is shorter, but a gzip that is still being written.
+ */
+export type Likeness = 'same' | 'shorter' | 'unfinished' | 'different';
+
+export interface FileFacts {
+  role: Role;
+  /** The name that the server writes to, which this file has or came from. */
+  liveName: string;
+  /** The name under which `paths` matched it. Absent if it was first seen under a rotated name. */
+  matchedAs?: string;
+  isGzip: boolean;
+  /** It has fewer bytes than a digest takes, so many logs may begin with all of it. */
+  isSmall: boolean;
+  /** It changed within the last seconds, so it may be a copy that is still being made. */
+  isFresh: boolean;
+  mtime: number;
+}
+
+/** A stream that has lost its file, and that begins as this file does. */
+export interface Match {
+  streamId: string;
+  streamName: string;
+  likeness: Likeness;
+  location: Location['is'];
+  /** How long it has been in no file. Infinity if it has been in none since this start, or is gone. */
+  missingMs: number;
+  foundAt: number;
+  /** The time of its file when that was last checked. */
+  lastMtime: number;
+  isTooShortToIdentify: boolean;
+  /** Lines of it have been read and have no receipt yet. */
+  awaitsReceipt: boolean;
+  /** This file has the inode and the birth time of the stream's last file. */
+  isSameFile: boolean;
+  /** The stream is too short to identify, and once had more bytes than this file has. */
+  isTruncated: boolean;
+  /** This file's name is one that a rotation could have given to the stream. */
+  hasRotatedName: boolean;
+  /** How much of the mark's head this file is long enough to have: `several lines` is the best evidence. */
+  sharedHead: 'part' | 'one line' | 'several lines';
+  /** An earlier poll compared this file, as it is now, with the stream's own file, and found it to be a copy. */
+  wasSeenAsCopy: boolean;
+}
+
+/** `gzipped`: the other file is this file's gzip. `rotated`: this file is named as a rotation of the other. */
+export type Relation = 'gzipped' | 'rotated' | 'none';
+
+/** A followed or live file of which this file may be a copy. */
+export interface Original {
+  /** Absent while it has no verdict itself. */
+  streamId?: string;
+  isGzip: boolean;
+  relation: Relation;
+  /** `copied`: this file's bytes are its first bytes. `truncated`: it has changed since this poll checked it. */
+  comparison: 'copied' | 'truncated' | 'different';
+}
+
+/** What is known of the other files of the same log. */
+export interface Siblings {
+  /** Whether the log has a live or followed file, or a stream of the same series is known. */
+  isKnownLog: boolean;
+  /** Whether an older rotated file of the log is followed. */
+  hasOlderFollowed: boolean;
+  /** Whether the live file has surely held its present stream since before this file appeared. */
+  isLiveFileUnrotated: boolean;
+  /** The name of a followed stream that was rotated to an older name of this file's series. */
+  seriesStreamName?: string;
+}
+
+export interface Evidence {
+  phase: Phase;
+  mayWait: boolean;
+  firstStartAt: number;
+  file: FileFacts;
+  /** The best match first. */
+  matches: Match[];
+  /** From pass 3 on: its content was judged to be an archive before, and it was never seen under the live name. */
+  isKnownArchive?: boolean;
+  /** From pass 3 on. */
+  originals?: Original[];
+  /** In pass 4. */
+  siblings?: Siblings;
+}

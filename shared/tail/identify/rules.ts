@@ -1,0 +1,208 @@
+// What a file with no stream is. The first rule that applies decides, and each rule has a row in rules.test.ts.
+//
+// A poll judges its files in four passes, since a verdict on one file is evidence for the others. A pass tries the rules
+// of that pass and of the passes before it, on each file that has no verdict yet.
+import type { Evidence, FileFacts, Match, Original } from './evidence.ts';
+import { continues, type Rule, type Verdict, when } from './verdict.ts';
+
+/** A copy or an upload that is under way shows a change within this time. */
+export const COPY_WAIT_MS = 5000;
+/** copytruncate finishes its copy at most this long before or after the last write that the copy misses. */
+export const COPY_LAG_MS = 10_000;
+
+export type Pass = 1 | 2 | 3 | 4;
+
+/** gzip gives the packed file the time of the plain file, though not to the last digit. */
+export const isSameTime = (a: number, b: number): boolean => Math.abs(a - b) < 0.5;
+
+/** Remote sources use this rule too. */
+export const WRITTEN_AGAIN: Rule<{
+  mayWait: boolean;
+  file: Pick<FileFacts, 'matchedAs'>;
+  matches: Pick<Match, 'likeness' | 'missingMs'>[];
+}> = {
+  name: 'written again',
+  situation: 'The log is being written again from its beginning, as cp and scp do, and may reach the offset soon.',
+  verdict: ({ mayWait, file, matches }) => {
+    const isCatchingUp = matches.some((match) => match.likeness === 'shorter' && match.missingMs < COPY_WAIT_MS);
+    return when(mayWait && file.matchedAs !== undefined && isCatchingUp, { is: 'wait' });
+  },
+};
+
+export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
+  // Pass 1 compares each file with the streams that had its inode.
+  {
+    pass: 1,
+    name: 'same file',
+    situation: 'The agent was restarted or the disk mounted again, and the file is as it was.',
+    verdict: ({ file, matches }) =>
+      continues(matches.find((match) => match.isSameFile && holds(match) && !mayHaveBeenTruncated(file, match))),
+  },
+
+  // Pass 2 compares each file with the streams that begin as it does, the best pair first.
+  {
+    pass: 2,
+    name: 'same content',
+    situation: 'The log was moved, copied or gzipped, and this file has what was read of it.',
+    verdict: ({ file, matches }) => continues(matches.find((match) => holds(match) && isCertain(file, match))),
+  },
+
+  // Pass 3 compares each file with the followed files. Live files go first, since the others may be their copies.
+  {
+    pass: 3,
+    name: 'known archive',
+    situation: 'A rotated file with nothing to send was renamed or gzipped.',
+    verdict: ({ isKnownArchive = false }) => when(isKnownArchive, { is: 'archive' }),
+  },
+  {
+    pass: 3,
+    name: 'truncated during the poll',
+    situation: 'copytruncate emptied the log while this poll ran, and the next poll looks for its stream.',
+    verdict: ({ originals = [] }) =>
+      when(
+        originals.some(({ comparison }) => comparison === 'truncated'),
+        { is: 'wait' },
+      ),
+  },
+  {
+    pass: 3,
+    name: 'copy',
+    situation: 'copytruncate or gzip has copied a followed file, which still has the lines itself.',
+    verdict: ({ file, originals = [] }) => {
+      const copied = originals.filter((original) => isCopy(file, original));
+      // Between two plain files a truncation may come next, and then the stream goes on in the copy.
+      const isFinal = copied.every(({ streamId, isGzip }) => streamId !== undefined && (file.isGzip || isGzip));
+      return when(copied.length > 0, { is: isFinal ? 'ignore' : 'wait', copyOf: copiedStream(copied) });
+    },
+  },
+  {
+    pass: 3,
+    name: 'copy or new log',
+    situation: 'A new file has only lines that a followed file has too, and its next lines will show what it is.',
+    verdict: ({ mayWait, file, originals = [] }) => {
+      const copied = originals.filter(({ comparison }) => comparison === 'copied');
+      const waits = mayWait && file.isFresh && file.matchedAs !== undefined && copied.length > 0;
+      return when(waits, { is: 'wait', copyOf: copiedStream(copied) });
+    },
+  },
+  {
+    pass: 3,
+    name: 'very short stream',
+    situation: 'The log was rotated when at most its first line had been read, and this file has its rotated name.',
+    verdict: ({ file, matches }) => {
+      const holding = matches.filter(holds);
+      const isOlderThanAll = holding.every(({ lastMtime }) => file.mtime < lastMtime);
+      // Every file of a log may have the same first line, so a short copy of a longer stream fits here too.
+      const isShortCopy = (match: Match): boolean =>
+        mayBeShortCopy(file, match, 0) &&
+        (isOlderThanAll || match.wasSeenAsCopy || match.sharedHead === 'several lines' || match.foundAt <= file.mtime);
+      return matches.some(isShortCopy) ? undefined : continues(holding[0]);
+    },
+  },
+  {
+    pass: 3,
+    name: 'unfinished gzip',
+    situation: 'gzip is still writing the rotated file, and has not reached the offset.',
+    verdict: ({ matches }) =>
+      when(
+        matches.some(({ likeness }) => likeness === 'unfinished'),
+        { is: 'wait' },
+      ),
+  },
+  {
+    pass: 3,
+    name: 'short copy',
+    situation: 'Lines were written and read after copytruncate had made its copy, so the copy has nothing new.',
+    verdict: ({ file, matches }) => {
+      // A file that is smaller than a head is copied in no time.
+      const copied = matches.filter((m) => mayBeShortCopy(file, m, m.sharedHead === 'part' ? 0 : COPY_LAG_MS));
+      // A batch with no receipt may have to be read again, and then from this copy.
+      return when(copied.length > 0, { is: copied.some(({ awaitsReceipt }) => awaitsReceipt) ? 'wait' : 'archive' });
+    },
+  },
+  { pass: 3, ...WRITTEN_AGAIN },
+  {
+    pass: 3,
+    name: 'new log',
+    situation: '`paths` matched the file, and it is none of the above.',
+    verdict: ({ file }) => newStream(file.matchedAs),
+  },
+
+  // Pass 4 is left with the files that were never seen under a name that `paths` match.
+  {
+    pass: 4,
+    name: 'next in a series',
+    situation: 'The log is rotated to names such as app-3.log, and this is a later one than a file that is followed.',
+    verdict: ({ phase, firstStartAt, file, siblings }) =>
+      phase !== 'first start' && file.mtime >= firstStartAt ? newStream(siblings?.seriesStreamName) : undefined,
+  },
+  {
+    pass: 4,
+    name: 'another log',
+    situation: 'The file only lies in the same folder.',
+    verdict: ({ file }) => when(file.role === 'other', { is: 'ignore' }),
+  },
+  {
+    pass: 4,
+    name: 'before the first start',
+    situation: 'The file was rotated before the very first start.',
+    verdict: ({ phase, firstStartAt, file, siblings }) => {
+      // A file that comes after a followed file was rotated later, whatever its time says.
+      const cameLater = phase !== 'checkpoint lost' && siblings?.hasOlderFollowed;
+      return when(phase === 'first start' || (file.mtime < firstStartAt && !cameLater), { is: 'archive' });
+    },
+  },
+  {
+    pass: 4,
+    name: 'gzip with no rotation',
+    situation: 'A gzip was put beside a log that was not rotated, as in a restore of old archives.',
+    verdict: ({ file, siblings }) => when(file.isGzip && siblings?.isLiveFileUnrotated === true, { is: 'archive' }),
+  },
+  {
+    pass: 4,
+    name: 'gzip with no log',
+    situation: 'A gzip lies where its log has never been seen, and is judged again when that log appears.',
+    verdict: ({ file, siblings }) => when(file.isGzip && !siblings?.isKnownLog, { is: 'ignore' }),
+  },
+  {
+    pass: 4,
+    name: 'rotated unseen',
+    situation: 'The file was written and rotated between two polls, or while the agent was stopped.',
+    verdict: ({ file }) => newStream(file.liveName),
+  },
+];
+
+function holds({ likeness }: Match): boolean {
+  return likeness === 'same';
+}
+
+/** A truncated file keeps its inode, and begins with the same header again. Only its size or its time gives it away. */
+function mayHaveBeenTruncated(file: FileFacts, match: Match): boolean {
+  const wasAbsent = match.location === 'missing' || match.location === 'gone';
+  return match.isTruncated || (match.isTooShortToIdentify && wasAbsent && file.mtime !== match.lastMtime);
+}
+
+/** The digests of a very short stream fit many files. Its own gzip still shows by the time. */
+function isCertain(file: FileFacts, match: Match): boolean {
+  return !match.isTooShortToIdentify || (file.isGzip && isSameTime(file.mtime, match.lastMtime));
+}
+
+/** A small plain file that `paths` matched may be a log of its own that has only the same header so far. */
+function isCopy(file: FileFacts, { comparison, relation }: Original): boolean {
+  const mayBeOwnLog = file.isSmall && !file.isGzip && file.matchedAs !== undefined;
+  return comparison === 'copied' && (relation === 'gzipped' || (relation === 'rotated' && !mayBeOwnLog));
+}
+
+function copiedStream(copied: Original[]): string | undefined {
+  return copied.find(({ streamId, relation }) => streamId && relation !== 'none')?.streamId;
+}
+
+/** A copy has a rotated name, was never the live file, and was made before the stream's last write. */
+function mayBeShortCopy(file: FileFacts, match: Match, lagMs: number): boolean {
+  const isNamedAsCopy = match.hasRotatedName && file.matchedAs !== match.streamName;
+  return match.likeness === 'shorter' && isNamedAsCopy && file.mtime <= match.lastMtime + lagMs;
+}
+
+function newStream(name: string | undefined): Verdict | undefined {
+  return name === undefined ? undefined : { is: 'new', name };
+}

@@ -1,0 +1,38 @@
+// What a rule is, and what it can say of a file. The collector's remote sources have a list of such rules too.
+
+export type Verdict =
+  /** The file holds this stream, which goes on from its offset. */
+  | { is: 'continues'; streamId: string }
+  /** The file holds lines of the log with this name that were never sent. */
+  | { is: 'new'; name: string }
+  /** It is too early to tell, so the next poll judges the file again. */
+  | { is: 'wait'; copyOf?: string }
+  /** The file has nothing to send, as long as neither it nor its log changes. */
+  | { is: 'ignore'; copyOf?: string }
+  /** The file's content has nothing to send, also if it is renamed or gzipped later. */
+  | { is: 'archive' };
+
+export interface Rule<Facts> {
+  name: string;
+  /** One sentence on what the operator's system did. */
+  situation: string;
+  /** Gives undefined if the rule does not apply. It reads nothing and changes nothing. */
+  verdict(facts: Facts): Verdict | undefined;
+}
+
+/** The first rule that applies decides. */
+export function decide<Facts>(rules: Rule<Facts>[], facts: Facts): { rule: string; verdict: Verdict } | undefined {
+  for (const rule of rules) {
+    const verdict = rule.verdict(facts);
+    if (verdict) return { rule: rule.name, verdict };
+  }
+  return undefined;
+}
+
+export function continues(match: { streamId: string } | undefined): Verdict | undefined {
+  return match && { is: 'continues', streamId: match.streamId };
+}
+
+export function when(condition: boolean, verdict: Verdict): Verdict | undefined {
+  return condition ? verdict : undefined;
+}

@@ -1,0 +1,91 @@
+// Asks for the collector's cursors when they may differ from the checkpoint. Polls go on while the request is out.
+import { messageOf } from '../../errors.ts';
+import type { Receipt } from '../../protocol.ts';
+import type { TailerOptions } from '../options.ts';
+import type { Checkpoint } from './checkpoint.ts';
+import { forgetGone } from './losses.ts';
+import { type CursorReply, moveToCursor, reconcile } from './reconcile.ts';
+import type { Stream } from './stream.ts';
+
+/** The cursors are compared this often, in case the collector was restored unnoticed. */
+const COMPARE_MS = 15 * 60_000;
+
+/** Batches are sent only while the checkpoint and the cursors agree. */
+type Agreement =
+  | { is: 'not yet compared' }
+  | { is: 'agreed' }
+  /** A receipt showed that the collector is behind. Only cursors that are asked for after `since` can settle it. */
+  | { is: 'in doubt'; since: number };
+
+type Request = { is: 'none' } | { is: 'out'; done: Promise<void> } | { is: 'answered'; reply: CursorReply };
+
+interface Hooks {
+  signal: AbortSignal;
+  now(): number;
+  wake(): void;
+  failed(error: unknown): void;
+}
+
+export class CursorSync {
+  agreement: Agreement = { is: 'not yet compared' };
+  request: Request = { is: 'none' };
+  /** False for a NginxPulse server. */
+  destinationKeepsCursors = true;
+  private lastReply?: { at: number; connection: string };
+
+  constructor(
+    private readonly options: Pick<TailerOptions, 'destination' | 'log'>,
+    private readonly checkpoint: Checkpoint,
+    private readonly hooks: Hooks,
+  ) {}
+
+  get agree(): boolean {
+    return this.agreement.is === 'agreed';
+  }
+
+  /** Applies a reply that has come, and asks again if that is due. Gives whether the checkpoint had been lost. */
+  update(): boolean {
+    const wasLost = this.request.is === 'answered' && this.apply(this.request.reply);
+    const { lastReply } = this;
+    const isRecent = lastReply?.connection === this.connection && this.hooks.now() - lastReply.at < COMPARE_MS;
+    if (this.request.is === 'none' && !(isRecent && this.agree)) this.ask();
+    return wasLost;
+  }
+
+  /** A receipt named another cursor than the end of its batch. */
+  cursorDiffers(stream: Stream, cursor: Receipt['cursor']): void {
+    const { destination, log } = this.options;
+    if (cursor && cursor.offset > stream.next.offset) moveToCursor(stream, cursor, destination.id, log);
+    // A collector that is behind with one stream may be behind with all, and only all of its cursors show why.
+    else this.agreement = { is: 'in doubt', since: performance.now() };
+  }
+
+  /** Changes when another collector is used, or the same one comes back after a failure. */
+  private get connection(): string {
+    const { id, comebacks } = this.options.destination;
+    return `${id} ${comebacks}`;
+  }
+
+  private ask(): void {
+    const { destination } = this.options;
+    const askedAt = performance.now();
+    const done = destination.cursors(this.hooks.signal).then((cursors) => {
+      this.destinationKeepsCursors = cursors !== undefined;
+      this.lastReply = { at: this.hooks.now(), connection: this.connection };
+      this.request = { is: 'answered', reply: { cursors: cursors ?? [], collector: destination.id, askedAt } };
+      this.hooks.wake();
+    }, this.hooks.failed);
+    this.request = { is: 'out', done };
+  }
+
+  private apply(reply: CursorReply): boolean {
+    const { destination, log } = this.options;
+    const now = this.hooks.now();
+    this.request = { is: 'none' };
+    const wasLost = reconcile(this.checkpoint, reply, now, log);
+    if (this.agreement.is !== 'in doubt' || this.agreement.since <= reply.askedAt) this.agreement = { is: 'agreed' };
+    const forgotten = forgetGone(this.checkpoint, now);
+    if (forgotten.length > 0) destination.forget?.(forgotten).catch((error) => log.warn(messageOf(error)));
+    return wasLost;
+  }
+}

@@ -1,0 +1,24 @@
+// What each step of a poll is given.
+import type { Finder } from '../find/finder.ts';
+import type { TailerOptions } from '../options.ts';
+import type { Checkpoint } from './checkpoint.ts';
+import type { FileTable } from './file-table.ts';
+
+/**
+ * - `first start`: the first poll of a run that has no checkpoint.
+ * - `restart`: the first poll of a run that has one.
+ * - `checkpoint lost`: the poll after the collector's cursors have shown that the first start was not the first.
+ * - `running`: any other poll.
+ */
+export type Phase = 'first start' | 'restart' | 'checkpoint lost' | 'running';
+
+export interface PollContext {
+  readonly options: TailerOptions;
+  readonly finder: Finder;
+  readonly files: FileTable;
+  readonly checkpoint: Checkpoint;
+  readonly now: number;
+  readonly phase: Phase;
+  /** False under `-once`, where no later poll can decide what this one leaves open. */
+  readonly mayWait: boolean;
+}
