@@ -1,41 +1,38 @@
-// Which stream a remote file holds, whatever it is called by now.
-import { DIGEST_BYTES, digestOf, sameDigest } from '../../../shared/mark.ts';
+// Reads a remote file to compare it with the streams. rules.ts decides what the results mean.
+import { DIGEST_BYTES } from '../../../shared/mark.ts';
 import type { KnownCursor } from '../../../shared/protocol.ts';
-import { startsWith } from '../../../shared/tail/read/position.ts';
+import { compareTail, startsWith } from '../../../shared/tail/read/position.ts';
 import { FileProblem } from '../remote.ts';
 import type { Content } from './content.ts';
 import { Changed } from './transfer.ts';
 
-export type Identity =
-  | { is: 'new' }
-  | { is: 'same'; cursor: KnownCursor }
-  /** It begins as the stream does, and ends before the cursor. */
-  | { is: 'shorter'; cursor: KnownCursor };
-
 /** Files with a long banner all begin alike, and each stream that is tried costs a request. */
 const MAX_TRIED = 16;
 
-/** `alike` are the streams with the content's head, and `expected` is the one that the file held before. */
-export async function identify(content: Content, alike: KnownCursor[], expected?: string): Promise<Identity> {
+/**
+ * The stream that the file held before (`expected`) if it still does, else the longest that it holds, else one that it
+ * is too short for. `alike` are the streams that begin as the file does.
+ */
+export async function bestFit(
+  content: Content,
+  alike: KnownCursor[],
+  expected?: string,
+): Promise<{ cursor: KnownCursor; likeness: 'same' | 'shorter' } | undefined> {
+  // As a rule the stream goes on from the tail, so the same answer of the server is kept open for that.
+  const read = (position: number, length: number): Promise<Buffer> => content.peek(position, length, true);
   const former = alike.find(({ stream }) => stream === expected);
-  if (former && (await compare(content, former)) === 'same') return { is: 'same', cursor: former };
+  if (former && (await compareTail(read, former)) === 'same') return { cursor: former, likeness: 'same' };
   const tried = alike.filter(
     (cursor, index) => index < MAX_TRIED || cursor === former || cursor.offset === content.facts.size,
   );
   const found = new Map<KnownCursor, string>();
   // In the order of their offsets, so that gzip is unpacked once.
-  for (const cursor of tried.toSorted((a, b) => a.offset - b.offset)) found.set(cursor, await compare(content, cursor));
-  const same = [...found].findLast(([, verdict]) => verdict === 'same')?.[0];
-  if (same) return { is: 'same', cursor: same };
+  for (const cursor of tried.toSorted((a, b) => a.offset - b.offset))
+    found.set(cursor, await compareTail(read, cursor));
+  const same = [...found].findLast(([, likeness]) => likeness === 'same')?.[0];
+  if (same) return { cursor: same, likeness: 'same' };
   const longer = tried.find((cursor) => found.get(cursor) === 'shorter');
-  return longer ? { is: 'shorter', cursor: longer } : { is: 'new' };
-}
-
-async function compare(content: Content, { offset, mark }: KnownCursor): Promise<'same' | 'shorter' | 'other'> {
-  // As a rule the stream goes on from here, so the same answer serves for that.
-  const tail = await content.peek(offset - mark.tail.length, mark.tail.length, true);
-  if (tail.length < mark.tail.length) return 'shorter';
-  return sameDigest(digestOf(tail), mark.tail) ? 'same' : 'other';
+  return longer && { cursor: longer, likeness: 'shorter' };
 }
 
 /** Whether the stream's own file has the bytes that `copy` ends with. Undefined if that file no longer holds it. */

@@ -1,14 +1,16 @@
 // One look at one remote file: whether it changed, which stream it holds, and what is left to read of that.
 import { DIGEST_BYTES } from '../../../shared/mark.ts';
 import type { KnownCursor } from '../../../shared/protocol.ts';
+import { decide } from '../../../shared/tail/identify/verdict.ts';
 import { startsWith } from '../../../shared/tail/read/position.ts';
 import { FileProblem, type RemoteFile } from '../remote.ts';
 import { PARTIAL_LINE_MS, type Surroundings, unfinishedLine } from '../source.ts';
 import { Damaged } from '../unpack.ts';
 import { type Access, Content } from './content.ts';
-import { identify, isCopy } from './identify.ts';
+import { bestFit, isCopy } from './identify.ts';
 import type { Memo, Table } from './memos.ts';
-import { newStream, type Part, type Streams } from './streams.ts';
+import { REMOTE_RULES, type RemoteEvidence } from './rules.ts';
+import type { Streams } from './streams.ts';
 import { Changed, Transfer } from './transfer.ts';
 
 /** A file of the last listing, with what is known of it until the process ends. */
@@ -47,8 +49,6 @@ export interface ReaderParts extends Surroundings {
 const FIRST_BYTES = 256 * 1024;
 /** Versions count whole seconds, so one that has just appeared may stand for two contents. */
 const VERSION_MS = 2000;
-/** A log that is uploaded again grows back through what was read of it. One that stays shorter is another. */
-const SHORTER_MS = 5000;
 /** A file whose time is this long ago is at rest, even if the server's clock is a little off. */
 const AT_REST_MS = 5 * PARTIAL_LINE_MS;
 /** A server writes to the rotated file until it reopens its log, and the last line may wait for its newline. */
@@ -116,9 +116,12 @@ export class Reader {
     const { file } = watched;
     const { size = file.size, mtime, version } = content.facts;
     const since = memo.since ?? (file.rotated && mtime);
-    const found = await this.partOf(watched, content, memo);
-    if (found === 'undecided') return;
-    const { part, read } = found;
+    // Too little of a file does not show which stream it holds, and a wrong guess would store its lines twice.
+    if (content.head.length < DIGEST_BYTES) this.checkSize(watched, content);
+    const evidence = content.head.length > 0 ? await this.evidenceOf(watched, content, memo) : undefined;
+    const verdict = evidence && decide(REMOTE_RULES, evidence)?.verdict;
+    if (verdict?.is === 'wait') return;
+    const part = streams.partOf(verdict);
     // A file that had no stream may have been filled and rotated since the last look.
     const goesOn = memo.stream ? part?.stream === memo.stream : watched.look?.key === keyOf(content);
     if (!goesOn && memos.entries.has(file.name)) watched.rotatingUntil = Date.now() + ROTATING_MS;
@@ -127,7 +130,7 @@ export class Reader {
       memos.set(file.name, { stream: streams.get(part?.stream)?.stream, since, ...more });
     let waiting = 0;
     watched.size = size ?? 0;
-    if (part && read) {
+    if (part && verdict?.is !== 'ignore') {
       const transfer = new Transfer(this.parts, content, file.name, part);
       if (!part.mark) await transfer.startNearEnd();
       const isEnded = (): boolean =>
@@ -169,30 +172,25 @@ export class Reader {
     );
   }
 
-  /** The stream that the file holds, if any, and whether it is to be read from this file. */
-  private async partOf(
-    watched: Watched,
-    content: Content,
-    memo: Memo,
-  ): Promise<{ part?: Part; read?: boolean } | 'undecided'> {
+  private async evidenceOf(watched: Watched, content: Content, memo: Memo): Promise<RemoteEvidence> {
     const { streams, memos, draining } = this.parts;
-    // Too little of a file does not show which stream it holds, and a wrong guess would store its lines twice.
-    if (content.head.length < DIGEST_BYTES) this.checkSize(watched, content);
-    if (content.head.length === 0) return {};
+    const { file, rotationOf } = watched;
+    const firstLookAt = memos.entries.get(rotationOf ?? '')?.since ?? Infinity;
+    const isOldRotation = rotationOf !== undefined && (content.facts.mtime ?? 0) <= firstLookAt;
+    const facts = { mayWait: !draining && !file.whole, file: { matchedAs: file.name, isOldRotation } };
     const alike = streams.beginningWith(content.head);
-    const identity = await identify(content, alike, memo.stream);
-    if (identity.is === 'same') return { part: { ...identity.cursor }, read: true };
-    if (identity.is === 'shorter') this.checkSize(watched, content);
-    if (identity.is === 'shorter' && identity.cursor.file !== watched.file.name) {
+    const fit = await bestFit(content, alike, memo.stream);
+    if (!fit) return { ...facts, matches: [] };
+
+    const { cursor, likeness } = fit;
+    const match = { streamId: cursor.stream, likeness, missingMs: Infinity, isCopied: false };
+    if (likeness === 'shorter') {
+      this.checkSize(watched, content);
       // With no original to ask, the head decides, unless several streams have shown that it tells nothing.
-      const copied = (await this.isCopy(content, identity.cursor)) ?? alike.length === 1;
-      if (copied) return { part: identity.cursor };
-    } else if (identity.is === 'shorter' && !draining && !watched.file.whole) {
-      if (this.quietMs(watched, content) < SHORTER_MS) return 'undecided';
+      if (cursor.file !== file.name) match.isCopied = (await this.isCopy(content, cursor)) ?? alike.length === 1;
+      else if (facts.mayWait) match.missingMs = this.quietMs(watched, content);
     }
-    if (watched.rotationOf === undefined) return { part: newStream(), read: true };
-    const isWanted = (content.facts.mtime ?? 0) > (memos.entries.get(watched.rotationOf)?.since ?? Infinity);
-    return isWanted ? { part: newStream(), read: true } : {};
+    return { ...facts, matches: [match] };
   }
 
   private async isCopy(content: Content, cursor: KnownCursor): Promise<boolean | undefined> {

@@ -1,6 +1,7 @@
 // The streams of one remote source, found by their first bytes.
-import { digestOf } from '../../../shared/mark.ts';
 import type { KnownCursor, Mark } from '../../../shared/protocol.ts';
+import { HeadIndex } from '../../../shared/tail/identify/head-index.ts';
+import type { Verdict } from '../../../shared/tail/identify/verdict.ts';
 import { newStreamId } from '../../../shared/tail/state/stream.ts';
 
 /** A stream, or the early part of one whose end was read first. It has no mark before its first batch. */
@@ -15,15 +16,9 @@ export interface Part {
 /** The early part has a cursor of its own, and the stream's hint says where it ends. */
 const EARLY = '-early';
 
-export function newStream(): Part {
-  return { stream: newStreamId(), offset: 0 };
-}
-
 export class Streams {
   private readonly byId = new Map<string, KnownCursor>();
-  private readonly byHead = new Map<string, Set<string>>();
-  /** No more than a digest has bytes. */
-  private readonly headLengths = new Set<number>();
+  private readonly byHead = new HeadIndex<KnownCursor>();
 
   constructor(cursors: KnownCursor[]) {
     for (const cursor of cursors) this.moved(cursor);
@@ -47,20 +42,21 @@ export class Streams {
 
   /** The streams that begin as these bytes do, the last to have moved first. */
   beginningWith(head: Buffer): KnownCursor[] {
-    return [...this.headLengths]
-      .filter((length) => length <= head.length)
-      .flatMap((length) => [...(this.byHead.get(digestOf(head.subarray(0, length)).sum) ?? [])])
-      .flatMap((id) => this.get(id) ?? [])
-      .sort((a, b) => b.updated - a.updated);
+    return this.byHead.find(head).sort((a, b) => b.updated - a.updated);
+  }
+
+  /** The stream that a verdict names or begins. */
+  partOf(verdict: Verdict | undefined): Part | undefined {
+    if (verdict?.is === 'new') return { stream: newStreamId(), offset: 0 };
+    if (verdict?.is === 'ignore') return this.get(verdict.copyOf);
+    const cursor = verdict?.is === 'continues' ? this.get(verdict.streamId) : undefined;
+    return cursor && { ...cursor };
   }
 
   moved(cursor: KnownCursor): void {
     this.drop(cursor.stream);
     this.byId.set(cursor.stream, cursor);
-    if (cursor.stream.endsWith(EARLY)) return;
-    const { length, sum } = cursor.mark.head;
-    this.headLengths.add(length);
-    this.byHead.set(sum, (this.byHead.get(sum) ?? new Set<string>()).add(cursor.stream));
+    if (!cursor.stream.endsWith(EARLY)) this.byHead.add(cursor.mark.head, cursor);
   }
 
   /** Gives the ids of the cursors that went. */
@@ -69,9 +65,8 @@ export class Streams {
   }
 
   private drop(id: string): boolean {
-    const sum = this.get(id)?.mark.head.sum ?? '';
-    const alike = this.byHead.get(sum);
-    if (alike?.delete(id) && alike.size === 0) this.byHead.delete(sum);
+    const cursor = this.get(id);
+    if (cursor) this.byHead.delete(cursor.mark.head, cursor);
     return this.byId.delete(id);
   }
 }
