@@ -1,9 +1,11 @@
 // One route's connections to one server. A redirect is a reply like any other: it is never followed.
 import type { Client } from 'undici';
-import { isObject } from '../../shared/config/spelling.ts';
 import { type Way, wayTo } from './client.ts';
 import type { Endpoint } from './endpoint.ts';
 import { unreachable } from './failure.ts';
+import { objectIn, type Reply } from './reply.ts';
+
+export type { Reply };
 
 /** A full window, and room for other files. More would only queue at the collector. */
 const MAX_CONNECTIONS = 12;
@@ -15,14 +17,6 @@ export interface Request {
   path: string;
   headers?: Record<string, string>;
   body?: Buffer | string;
-}
-
-export interface Reply {
-  status: number;
-  headers: Record<string, string | string[] | undefined>;
-  text: string;
-  /** The body, if it is a JSON object. */
-  json?: Record<string, unknown>;
 }
 
 export class Connections {
@@ -89,13 +83,4 @@ function exchange(client: Client, way: Way, { method, path, headers, body }: Req
       },
     );
   });
-}
-
-function objectIn(text: string): Record<string, unknown> | undefined {
-  try {
-    const value: unknown = JSON.parse(text);
-    return isObject(value) ? value : undefined;
-  } catch {
-    return undefined;
-  }
 }

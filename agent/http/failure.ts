@@ -3,8 +3,8 @@ import { codeOf, messageOf } from '../../shared/errors.ts';
 import { PROXY_REMEDY, through } from '../../shared/http/proxy.ts';
 import { printable } from '../../shared/log.ts';
 import { KEY_HEADER, PROTOCOL_HEADER } from '../../shared/protocol.ts';
-import type { Reply } from './connections.ts';
 import type { Endpoint } from './endpoint.ts';
+import type { Reply } from './reply.ts';
 
 /** Room for a list of known sites, and none for a whole page. */
 const MAX_REASON_LENGTH = 1000;

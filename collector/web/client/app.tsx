@@ -2,7 +2,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Status } from '../../status/status.ts';
-import { type Address, go, linkTo, useAddress } from './address.ts';
+import { go, linkTo, useAddress } from './address.ts';
 import { key, useAnswer } from './api.ts';
 import { Brand } from './brand.tsx';
 import { Fleet, troublesOf } from './fleet.tsx';
@@ -13,17 +13,7 @@ import { RangePicker } from './range-picker.tsx';
 import { Records } from './records.tsx';
 import { Rejects } from './rejects.tsx';
 import { SignIn } from './sign-in.tsx';
-
-export interface Website {
-  id: string;
-  name: string;
-  sourceIds: string[];
-}
-
-export interface ViewProps {
-  address: Address;
-  site: Website;
-}
+import type { Website } from './view-props.ts';
 
 const TABS = { overview: 'Overview', records: 'Records', rejects: 'Rejects', fleet: 'Fleet' };
 

@@ -4,11 +4,11 @@ import { useState } from 'preact/hooks';
 import type { AgentStatus, Flow, Status } from '../../status/status.ts';
 import { ALL_TIME, linkTo } from './address.ts';
 import type { Answer } from './api.ts';
-import type { Website } from './app.tsx';
 import { Figure } from './figure.tsx';
 import { compact, number, period, sentence, size, visible } from './format.ts';
 import { Problem, Waiting } from './notice.tsx';
 import { Table } from './table.tsx';
+import type { Website } from './view-props.ts';
 
 interface Health {
   silent?: boolean;

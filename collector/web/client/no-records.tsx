@@ -3,9 +3,9 @@ import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import { between, linkTo, queryString } from './address.ts';
 import { BASE, key, useAnswer } from './api.ts';
-import type { Website } from './app.tsx';
 import { localIso, number } from './format.ts';
 import { Waiting } from './notice.tsx';
+import type { Website } from './view-props.ts';
 
 const DAY_MS = 86_400_000;
 

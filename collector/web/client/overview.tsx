@@ -3,7 +3,6 @@ import { useMemo } from 'preact/hooks';
 import type { Figures, Overview } from '../../query/overview.ts';
 import { linkTo, queryString, rangeOf } from './address.ts';
 import { useAnswer } from './api.ts';
-import type { ViewProps } from './app.tsx';
 import { Chart } from './chart.tsx';
 import { drawingsOf } from './drawings.ts';
 import { Figure } from './figure.tsx';
@@ -11,6 +10,7 @@ import { latency, number, percent, size, visible } from './format.ts';
 import { NoRecords } from './no-records.tsx';
 import { Incomplete, Problem, Waiting } from './notice.tsx';
 import { conditionFor, TopList } from './top-list.tsx';
+import type { ViewProps } from './view-props.ts';
 
 const TOPS = {
   url: 'URLs',

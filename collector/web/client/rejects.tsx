@@ -2,11 +2,11 @@ import type { VNode } from 'preact';
 import type { Overview } from '../../query/overview.ts';
 import { linkTo, queryString, rangeOf } from './address.ts';
 import { useAnswer } from './api.ts';
-import type { ViewProps } from './app.tsx';
 import { number, sentence, visible } from './format.ts';
 import { Incomplete, Problem, Waiting } from './notice.tsx';
 import { conditionFor, TopList } from './top-list.tsx';
 import { TrialBox } from './trial-box.tsx';
+import type { ViewProps } from './view-props.ts';
 
 export function Rejects({ address }: ViewProps): VNode {
   const { data, error } = useAnswer<Overview>(

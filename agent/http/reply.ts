@@ -1,0 +1,19 @@
+// A server's reply to one request.
+import { isObject } from '../../shared/config/spelling.ts';
+
+export interface Reply {
+  status: number;
+  headers: Record<string, string | string[] | undefined>;
+  text: string;
+  /** The body, if it is a JSON object. */
+  json?: Record<string, unknown>;
+}
+
+export function objectIn(text: string): Record<string, unknown> | undefined {
+  try {
+    const value: unknown = JSON.parse(text);
+    return isObject(value) ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
