@@ -4,7 +4,7 @@ import { messageOf } from '../../shared/errors.ts';
 import { folderFault } from '../../shared/folder.ts';
 import { printable } from '../../shared/log.ts';
 import { differencesOf } from '../config/nginxpulse.ts';
-import type { Settings } from '../config/settings.ts';
+import type { Settings } from '../core/settings.ts';
 import { checkOutputs } from '../outputs/databases.ts';
 import type { ParseSettings } from '../parse/types.ts';
 import { checkSources } from '../sources/check.ts';

@@ -24,7 +24,7 @@ export async function pullOnce(core: Core, signal: AbortSignal): Promise<boolean
   await fleet.save();
   if (!signal.aborted) await geo.fill(signal);
   const sent = !signal.aborted && (await outputs.drain(signal));
-  if (!signal.aborted) await retention.once(signal);
+  if (!signal.aborted) await retention.tend(Date.now());
   if (!signal.aborted) await new Sealer(core.store).sealFinished(signal);
 
   const { stored, rejected, filtered, reason } = total;

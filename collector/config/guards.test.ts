@@ -5,8 +5,8 @@ import { test } from 'node:test';
 import { ConfigError } from '../../shared/errors.ts';
 import { log } from '../../shared/log.ts';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
+import { loadSettings } from '../core/settings.ts';
 import { loadStoreConfig, readConfig } from './load.ts';
-import { loadSettings } from './settings.ts';
 
 log.level = 'silent';
 const websites = [{ name: 'Main' }];

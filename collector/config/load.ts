@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Checked, checkConfig } from '../../shared/config/check.ts';
 import { parseJson, readJsonFile } from '../../shared/config/json.ts';
+import { withoutSecretsOf } from '../../shared/config/secrets.ts';
 import type { KeyPath } from '../../shared/config/spelling.ts';
 import { ConfigError } from '../../shared/errors.ts';
 import { log } from '../../shared/log.ts';
@@ -12,6 +13,7 @@ import { applyEnvironment } from './environment.ts';
 import { GUARDS } from './guards.ts';
 import { UNSUPPORTED_KEYS } from './nginxpulse.ts';
 import { type Config, collectorConfigSchema, DEFAULT_RETENTION_DAYS } from './schema.ts';
+import { Sites } from './sites.ts';
 
 export const DEFAULT_CONFIG_FILE = 'configs/nginxpulse_config.json';
 export const CONFIG_FLAG = { value: 'FILE', help: `The config. Default: ${DEFAULT_CONFIG_FILE}` } as const;
@@ -61,6 +63,21 @@ export function readConfig(file: string | undefined, env: NodeJS.ProcessEnv, nee
   };
   const config = { ...checked.config, system: { ...system, ...settled } };
   return { ...checked, config, warnings, unknownKeys: checked.unknownKeys + (keys?.unknownKeys ?? 0) };
+}
+
+export function sitesOf(config: Config, file: string | undefined): Sites {
+  return buildFromConfig(config, file, () => new Sites(config.websites));
+}
+
+/** Runs `build`. If it throws a ConfigError, the message gets the file's name and loses the config's secrets. */
+export function buildFromConfig<T>(config: Config, file: string | undefined, build: () => T): T {
+  try {
+    return build();
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    const message = withoutSecretsOf(config, error.message);
+    throw new ConfigError(file ? `${file}: ${message}` : message);
+  }
 }
 
 interface Written {

@@ -6,10 +6,10 @@ import type { Parser, ParseSettings } from '../parse/types.ts';
 import type { WebsiteConfig } from './schema.ts';
 import { type SourceConfig, sourceSchema } from './sources.ts';
 
-/** The source that `logPath` stands for. */
+/** The id of the local source that a site's `logPath` becomes. */
 const LOG_PATH_SOURCE = 'local';
 
-/** As NginxPulse makes it. */
+/** A site's default id. NginxPulse derives the same id from the same name. */
 export function siteIdOf(name: string): string {
   return createHash('md5').update(name).digest('hex').slice(0, 4);
 }
@@ -23,9 +23,9 @@ function hostOf(domain: string): string {
 export class Site {
   readonly id: string;
   readonly name: string;
-  /** In lower case. Empty when every host counts. */
+  /** Host names in lower case. If the list is empty, records of every host are stored. */
   readonly domains: string[];
-  /** With `logPath` as a local source. */
+  /** A site with a `logPath` and no `sources` has one local source here. */
   readonly sources: SourceConfig[];
   private readonly parsers = new Map<string | undefined, Parser>();
 
@@ -50,7 +50,7 @@ export class Site {
     }
   }
 
-  /** The source's parse keys over the site's. A source that names a type, format or regex inherits none of the three. */
+  /** A source's parse keys override the site's. If it names a type, format or regex, it inherits none of the three. */
   settingsOf(source: string | undefined): ParseSettings {
     const own: ParseSettings = this.sources.find(({ id }) => id === source)?.parse ?? {};
     const site = this.config;
@@ -86,13 +86,13 @@ export class Sites {
     return (
       this.all.find(({ id }) => id === idOrName) ??
       this.all.find(({ name }) => name === idOrName) ??
-      // An accent can be saved in two ways that look the same.
+      // Unicode has two encodings of an accented letter, and they look the same.
       this.all.find(({ name }) => name.normalize() === idOrName.normalize())
     );
   }
 }
 
-/** For an error that says which sites there are. */
+/** Lists the sites for an error message. */
 export function listSites(sites: readonly Site[]): string {
   return sites.map(({ id, name }) => `${id} (${name})`).join(', ');
 }

@@ -1,4 +1,4 @@
-// What every part of a running collector is given.
+// The config, store, ingest and log that all parts of a running collector share.
 import { codeOf, messageOf } from '../../shared/errors.ts';
 import { lockFolder } from '../../shared/lock.ts';
 import { type Log, log } from '../../shared/log.ts';
@@ -9,7 +9,7 @@ import { checkFormat } from '../store/format.ts';
 import { Store } from '../store/store.ts';
 
 export interface Core {
-  /** This and `sites` are replaced at a reload, so read them when they are needed. */
+  /** A reload replaces `config` and `sites`, so read them at each use and keep no copy. */
   config: Config;
   sites: Sites;
   readonly store: Store;
@@ -17,12 +17,12 @@ export interface Core {
   readonly log: Log;
 }
 
-/** Locks the data folder until the process ends, and recovers the store. Rejects with `FolderInUse`. */
+/** Locks the data folder until the process ends, and recovers the store. Rejects with `FolderInUse` if it is locked. */
 export async function openCore(config: Config, sites: Sites): Promise<Core> {
   const { dataDir, segmentMaxBytes } = config.system;
   process.umask(0o077);
   try {
-    // Before the lock, which is a file in the folder too.
+    // The format is checked first, because taking the lock writes a file into the folder.
     checkFormat(dataDir);
     await lockFolder(dataDir);
     const store = await Store.open({ dataDir, segmentMaxBytes, log });

@@ -1,14 +1,14 @@
-// Frees a buffer at once. The garbage collector lets 100 MB of them pile up first, which a crowd of agents fills.
+// Frees a buffer at once. With many agents, 100 MB of dead buffers would pile up before the garbage collector ran.
 import { MessageChannel } from 'node:worker_threads';
 
-/** Smaller ones may be parts of Node's shared pool, and are not worth the call. */
-const LEAST_BYTES = 16 * 1024;
+/** A smaller buffer may be a part of Node's shared pool, and is not worth freeing early. */
+const MIN_BYTES = 16 * 1024;
 
-/** What is transferred to a closed port is dropped. From Node 21, `ArrayBuffer.transfer(0)` would do the same. */
-const { port1: nowhere } = new MessageChannel();
-nowhere.close();
+/** A buffer that is transferred to a closed port is freed. From Node 21, `ArrayBuffer.transfer(0)` would do the same. */
+const { port1: closedPort } = new MessageChannel();
+closedPort.close();
 
-/** The buffer, and every view of it, is empty afterwards. One that is a part of a larger one is left as it is. */
+/** Empties the buffer and every view of it. A small buffer, or a slice of a larger one, is left as it is. */
 export function discard({ buffer, length }: Uint8Array): void {
-  if (length >= LEAST_BYTES && length === buffer.byteLength) nowhere.postMessage(null, [buffer as ArrayBuffer]);
+  if (length >= MIN_BYTES && length === buffer.byteLength) closedPort.postMessage(null, [buffer as ArrayBuffer]);
 }

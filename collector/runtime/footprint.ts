@@ -1,8 +1,9 @@
-// V8's defaults let garbage grow to several times what is in use, and dead requests hold their buffers until it is swept.
+// Makes V8 collect garbage sooner. By default the heap grows to several times the live data, and finished requests
+// keep their buffers until the next collection.
 import { setFlagsFromString } from 'node:v8';
 
 export function keepSmall(): void {
-  // Parsing makes almost no garbage, so a larger young generation would only be 30 MB more.
+  // Parsing makes almost no garbage, so a larger young generation would cost 30 MB and gain nothing.
   setFlagsFromString('--semi-space-growth-factor=1');
   setFlagsFromString('--heap-growing-percent=30');
 }

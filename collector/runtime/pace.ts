@@ -1,29 +1,29 @@
-// Lets background work give way to ingest.
+// Pauses background work while the main thread is busy, so that ingest goes first.
 import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-/** A backlog keeps the main thread about half busy, since it also waits for the disk. */
-const BUSY = 0.35;
-/** Also the least time over which the load is judged. */
+/** The main thread counts as busy above this share. Ingesting a backlog uses about half, since it waits for the disk. */
+const BUSY_UTILIZATION = 0.35;
+/** The length of one pause, and the shortest time over which the load is measured. */
 const PAUSE_MS = 50;
-/** Before one step. */
+/** After this many pauses in a row the work takes a step, however busy the thread is. */
 const MAX_PAUSES = 10;
-/** A load that lasts longer than this is no burst: from then on, the work gets half of the time. */
-const PATIENCE_MS = 30_000;
+/** Pauses use up this credit, and time spent working refills it. Under a lasting load the work gets half of the time. */
+const MAX_CREDIT_MS = 30_000;
 
 export class Pace {
   private last = performance.eventLoopUtilization();
   private isBusy = true;
-  private patience = PATIENCE_MS;
+  private creditMs = MAX_CREDIT_MS;
   private resumedAt = performance.now();
 
   constructor(private readonly signal: AbortSignal) {}
 
-  /** Call between two steps of a few milliseconds. Waits while the main thread is busy, and throws once stopped. */
+  /** Call this between steps of a few milliseconds. It waits while the thread is busy, and throws after an abort. */
   async giveWay(): Promise<void> {
-    this.patience = Math.min(PATIENCE_MS, this.patience + performance.now() - this.resumedAt);
-    for (let pauses = 0; pauses < MAX_PAUSES && this.patience > 0 && this.wasBusy(); pauses++) {
-      this.patience -= PAUSE_MS;
+    this.creditMs = Math.min(MAX_CREDIT_MS, this.creditMs + performance.now() - this.resumedAt);
+    for (let pauses = 0; pauses < MAX_PAUSES && this.creditMs > 0 && this.wasBusy(); pauses++) {
+      this.creditMs -= PAUSE_MS;
       await sleep(PAUSE_MS + 1, undefined, { signal: this.signal });
     }
     this.resumedAt = performance.now();
@@ -35,7 +35,7 @@ export class Pace {
     const { idle, active, utilization } = performance.eventLoopUtilization(now, this.last);
     if (idle + active < PAUSE_MS) return this.isBusy;
     this.last = now;
-    this.isBusy = utilization > BUSY;
+    this.isBusy = utilization > BUSY_UTILIZATION;
     return this.isBusy;
   }
 }

@@ -1,11 +1,11 @@
-// How far a piece of background work is, and how long the rest will take.
+// Estimates how much of a background job is done, and how long the rest will take.
 
 export interface Progress {
   percent: number;
   remainingSeconds: number;
 }
 
-/** The speed is taken over one to two of these, so it follows a change without jumping at every batch. */
+/** The speed is averaged over one to two windows, so it follows a change without jumping at every batch. */
 const WINDOW_MS = 10_000;
 
 interface Sample {

@@ -1,17 +1,25 @@
-// Removes the days that are too old, and the oldest ones of a store that is too large. Cursors stay, so nothing that
-// was removed is fetched again.
+// Removes days that are older than `logRetentionDays`, and the oldest days of a store that exceeds `maxStoreBytes`.
+// The streams' cursors are kept, so removed records are not fetched again.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../shared/errors.ts';
-import type { Core } from '../core/core.ts';
+import type { Log } from '../../shared/log.ts';
 import { dayOf, type Segment } from './segment.ts';
+import type { Store } from './store.ts';
 
-/** The outputs that would miss records if these segments were removed. */
-export type Untaken = (segments: Segment[]) => { output: string; records: number }[];
+interface RetentionContext {
+  /** A reload replaces the config, so the limits are read again at each check. */
+  readonly config: { system: { logRetentionDays: number; maxStoreBytes?: number } };
+  readonly store: Store;
+  readonly log: Log;
+}
+
+/** Lists the outputs that would miss records if these segments were removed. */
+type Untaken = (segments: Segment[]) => { output: string; records: number }[];
 
 const DAY_MS = 86_400_000;
 const SWEEP_HOUR = 2;
-/** A backfill can write hundreds of megabytes in this time, so the size is looked at often. */
-const LOOK_MS = 1000;
+/** A backfill can write hundreds of megabytes in this time, so the size is checked often. */
+const CHECK_MS = 1000;
 const RETRY_MS = 60_000;
 
 /** The next 02:00 local time, or 03:00 on a day whose clock skips that hour. */
@@ -22,27 +30,27 @@ export function nextSweep(now: number): number {
 }
 
 export class Retention {
-  /** At start it is due, since 02:00 may have been missed. */
-  private due = 0;
-  /** Days before this one were removed, so a segment of such a day has arrived since. */
+  /** The first sweep is due at once, because the collector may have been stopped at 02:00. */
+  private sweepAt = 0;
+  /** The last sweep removed the days before this one. A segment of such a day arrived after that sweep. */
   private sweptBefore = '';
-  private readonly atStart: Set<number>;
+  private readonly idsAtStart: Set<number>;
   private readonly warnedSites = new Set<string>();
   private warnedOfSize = false;
 
   constructor(
-    private readonly core: Core,
+    private readonly context: RetentionContext,
     private readonly untaken: Untaken,
   ) {
-    this.atStart = new Set(core.store.segments.keys());
+    this.idsAtStart = new Set(context.store.segments.keys());
   }
 
   async run(signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
       const pause = await this.tend(Date.now()).then(
-        () => LOOK_MS,
+        () => CHECK_MS,
         (error: unknown) => {
-          this.core.log.error(`removing old days failed, and is tried again: ${messageOf(error)}`);
+          this.context.log.error(`removing old days failed, and is tried again: ${messageOf(error)}`);
           return RETRY_MS;
         },
       );
@@ -50,33 +58,31 @@ export class Retention {
     }
   }
 
-  async once(signal: AbortSignal): Promise<void> {
-    if (!signal.aborted) await this.tend(Date.now());
-  }
-
-  /** Does what is due at `now`. */
+  /** Removes old days if a sweep is due at `now`, and then enforces the size limit. */
   async tend(now: number): Promise<void> {
-    const { logRetentionDays } = this.core.config.system;
+    const { logRetentionDays } = this.context.config.system;
     const oldestKept = dayOf(Math.max(0, now - logRetentionDays * DAY_MS));
-    if (now >= this.due) {
-      // The sweep at start is the one that was missed, so it leaves what has come since.
-      const old = this.segments().filter(({ id, day }) => day < oldestKept && (this.due > 0 || this.atStart.has(id)));
+    if (now >= this.sweepAt) {
+      // The first sweep makes up for a missed one, so it spares segments that were created after the start.
+      const old = this.segments().filter(
+        ({ id, day }) => day < oldestKept && (this.sweepAt > 0 || this.idsAtStart.has(id)),
+      );
       const removed = await this.remove(old);
-      if (removed) this.core.log.info(`removed ${removed}: system.logRetentionDays is ${logRetentionDays}`);
+      if (removed) this.context.log.info(`removed ${removed}: system.logRetentionDays is ${logRetentionDays}`);
       this.sweptBefore = oldestKept;
-      this.atStart.clear();
+      this.idsAtStart.clear();
     }
-    this.due = nextSweep(now);
+    this.sweepAt = nextSweep(now);
     this.warnOfOldArrivals(oldestKept);
-    await this.fit(dayOf(now));
+    await this.enforceSizeLimit(dayOf(now));
   }
 
   private segments(): Segment[] {
-    return [...this.core.store.segments.values()];
+    return [...this.context.store.segments.values()];
   }
 
   private warnOfOldArrivals(oldestKept: string): void {
-    const { config, log } = this.core;
+    const { config, log } = this.context;
     for (const { site, day } of this.segments()) {
       if (day >= this.sweptBefore || day >= oldestKept || this.warnedSites.has(site)) continue;
       this.warnedSites.add(site);
@@ -88,23 +94,23 @@ export class Retention {
     }
   }
 
-  /** Past days go whole. Of today, only finished segments go, so that the newest records always stay. */
-  private async fit(today: string): Promise<void> {
-    const { config, log } = this.core;
+  /** A past day is removed whole. Today's open segments are never removed, so the newest records always stay. */
+  private async enforceSizeLimit(today: string): Promise<void> {
+    const { config, log } = this.context;
     const limit = config.system.maxStoreBytes;
     if (!limit) return;
     const segments = this.segments();
     let excess = segments.reduce((sum, { diskBytes }) => sum + diskBytes, -limit);
-    const going: Segment[] = [];
+    const toRemove: Segment[] = [];
     if (excess > 0) segments.sort((a, b) => (a.day === b.day ? a.id - b.id : a.day < b.day ? -1 : 1));
     for (const segment of segments) {
       const isPast = segment.day < today;
-      if (excess <= 0 && !(isPast && segment.day === going.at(-1)?.day)) break;
+      if (excess <= 0 && !(isPast && segment.day === toRemove.at(-1)?.day)) break;
       if (!isPast && segment.state === 'open') continue;
-      going.push(segment);
+      toRemove.push(segment);
       excess -= segment.diskBytes;
     }
-    const removed = await this.remove(going);
+    const removed = await this.remove(toRemove);
     if (removed) log.warn(`removed ${removed}: the store was larger than system.maxStoreBytes (${limit})`);
     if (excess > 0 && !this.warnedOfSize) {
       log.warn(
@@ -115,18 +121,18 @@ export class Retention {
     this.warnedOfSize = excess > 0;
   }
 
-  /** Says what it removed, if anything. */
+  /** Resolves to a description of what was removed, for the log, or to undefined if there was nothing. */
   private async remove(segments: Segment[]): Promise<string | undefined> {
     if (segments.length === 0) return undefined;
     const days = segments.map(({ day }) => day).sort();
     const span = days[0] === days.at(-1) ? days[0] : `${days[0]} to ${days.at(-1)}`;
     for (const { output, records } of this.untaken(segments)) {
-      this.core.log.warn(
+      this.context.log.warn(
         `the output ${output} has not taken ${records} records of ${span}, which are now removed and will never reach ` +
           'it: mend the output, or raise system.logRetentionDays and system.maxStoreBytes',
       );
     }
-    await this.core.store.remove(segments.map(({ id }) => id));
+    await this.context.store.remove(segments.map(({ id }) => id));
     const count = (wanted: Segment['area']): number =>
       segments.reduce((sum, { area, lines }) => sum + (area === wanted ? lines : 0), 0);
     return `${count('sites')} records and ${count('rejects')} rejects of ${span}`;

@@ -1,0 +1,17 @@
+// Loads the config and builds its sites and HTTP settings, so that every fault shows before a start or a reload.
+import type { Checked } from '../../shared/config/check.ts';
+import { buildFromConfig, readConfig, sitesOf } from '../config/load.ts';
+import type { Config } from '../config/schema.ts';
+import type { Sites } from '../config/sites.ts';
+import { type HttpSettings, httpSettings } from '../http/settings.ts';
+
+export interface Settings extends Checked<Config> {
+  sites: Sites;
+  http: HttpSettings;
+}
+
+export function loadSettings(file: string | undefined): Settings {
+  const checked = readConfig(file, process.env);
+  const sites = sitesOf(checked.config, file);
+  return { ...checked, sites, http: buildFromConfig(checked.config, file, () => httpSettings(checked.config, sites)) };
+}
