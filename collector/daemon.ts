@@ -11,7 +11,7 @@ import { Gate } from './http/gate.ts';
 import { Server } from './http/server.ts';
 import { pushRoute } from './ingest/push-route.ts';
 import { Outputs } from './outputs/outputs.ts';
-import { Queries } from './query/queries.ts';
+import { Queries } from './query/http/routes.ts';
 import { answer } from './replay/mailbox.ts';
 import { resumeReplay } from './replay/replay.ts';
 import { Sources } from './sources/sources.ts';

@@ -23,7 +23,7 @@ function hostOf(domain: string): string {
 export class Site {
   readonly id: string;
   readonly name: string;
-  /** Host names in lower case. If the list is empty, records of every host are stored. */
+  /** Host names in lower case. If the list is empty, no record is filtered out by its host. */
   readonly domains: string[];
   /** A site with a `logPath` and no `sources` has one local source here. */
   readonly sources: SourceConfig[];

@@ -5,9 +5,9 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
 import { openStore } from '../testing/store.ts';
-import type { Overview } from './overview.ts';
+import type { Totals } from './aggregate/count.ts';
+import type { Overview } from './aggregate/overview.ts';
 import { Searchable, type Stored } from './testing.ts';
-import type { Totals } from './totals.ts';
 
 const START = Date.parse('2026-03-03T22:00:00Z');
 const time = fc

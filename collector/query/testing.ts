@@ -7,8 +7,8 @@ import type { Request } from '../http/route.ts';
 import type { Area } from '../store/segment.ts';
 import type { Store } from '../store/store.ts';
 import { loggerInto, openStore, runOf } from '../testing/store.ts';
-import { Queries } from './queries.ts';
-import { Summariser } from './summariser.ts';
+import { Queries } from './http/routes.ts';
+import { Summariser } from './summary/summariser.ts';
 
 export type Stored = { time: string; site: string } & Record<string, unknown>;
 type Query = Record<string, string | number | string[] | undefined>;

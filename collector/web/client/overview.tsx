@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import type { Figures, Overview } from '../../query/overview.ts';
+import type { Figures, Overview } from '../../query/aggregate/overview.ts';
 import { linkTo, queryString, rangeOf } from './address.ts';
 import { useAnswer } from './api.ts';
 import { Chart } from './chart.tsx';

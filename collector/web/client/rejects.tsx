@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Overview } from '../../query/overview.ts';
+import type { Overview } from '../../query/aggregate/overview.ts';
 import { linkTo, queryString, rangeOf } from './address.ts';
 import { useAnswer } from './api.ts';
 import { number, sentence, visible } from './format.ts';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Top } from '../../query/counter.ts';
+import type { Top } from '../../query/stats/top-counter.ts';
 import { number, visible } from './format.ts';
 
 /** The condition that selects a top value's records. A value of the greatest length stands for all that begin with it. */

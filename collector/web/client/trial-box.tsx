@@ -1,7 +1,7 @@
 // Tries a format on the newest rejects of one reason. It starts with the settings that their source has now.
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { Trial } from '../../query/trial.ts';
+import type { Trial } from '../../query/http/try-format.ts';
 import { ask } from './api.ts';
 import { day, second, visible } from './format.ts';
 import { Problem, Waiting } from './notice.tsx';

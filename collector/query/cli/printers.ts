@@ -1,0 +1,97 @@
+// The formats of the query command. Each function gives whole lines.
+import { printable } from '../../../shared/log.ts';
+import type { Area } from '../../store/segment.ts';
+import { FIELDS } from '../select/fields.ts';
+import type { Top } from '../stats/top-counter.ts';
+
+export interface Printer {
+  heading(area: Area): string;
+  record(json: string, area: Area): string;
+  top(field: string, top: Top, total: number): string;
+}
+
+type Stored = Record<string, unknown>;
+
+/** A spreadsheet runs a cell that begins with one of these, also after white space. */
+const FORMULA = /^\s*[=+\-@＝＋－＠]|^[\t\r\n]/;
+
+function csvCell(value: unknown): string {
+  if (value === undefined || typeof value === 'number') return String(value ?? '');
+  const text = typeof value === 'string' ? value : JSON.stringify(value);
+  const inert = (FORMULA.test(text) ? `'${text}` : text).replace(/[^\t\n]+/g, printable);
+  return /[",;\t\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
+
+const csvRow = (cells: unknown[]): string => `${cells.map(csvCell).join(',')}\n`;
+const csvColumns = (area: Area): string[] => (area === 'sites' ? [...FIELDS.sites, 'fields'] : FIELDS.rejects);
+
+const csv: Printer = {
+  heading: (area) => csvRow(csvColumns(area)),
+  record(json, area) {
+    const record = JSON.parse(json);
+    return csvRow(
+      csvColumns(area).map((name) => (name.startsWith('geo.') ? record.geo?.[name.slice(4)] : record[name])),
+    );
+  },
+  top: (field, { values }) => [[field, 'count'], ...values].map(csvRow).join(''),
+};
+
+/** JSON leaves some control characters as they are. Escaping them changes no value. */
+const jsonLine = (json: string): string =>
+  `${json.replace(/[\x7f-\x9f]/g, (character) => `\\u00${character.charCodeAt(0).toString(16)}`)}\n`;
+
+const jsonl: Printer = {
+  heading: () => '',
+  record: jsonLine,
+  top: (_field, { values }) => values.map(([value, count]) => jsonLine(JSON.stringify({ value, count }))).join(''),
+};
+
+/** Widths are fixed so that rows can be printed as they are found. */
+const WIDTHS = [23, 8, 6, 15];
+
+function tableRow(cells: unknown[], more: string[] = []): string {
+  const row = cells.map((cell, at) => printable(String(cell ?? '-')).padEnd(WIDTHS[at] ?? 0)).join('  ');
+  return [row, ...more.map((line) => `    ${printable(line.replaceAll('\t', '    '))}`)]
+    .map((line) => `${line}\n`)
+    .join('');
+}
+
+function localTime(time: string): string {
+  const date = new Date(time);
+  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, -1).replace('T', ' ');
+}
+
+function describe(record: Stored): string[] {
+  const { method, url, request, bytes, duration_ms: duration, message, fields } = record;
+  const size = bytes === undefined ? undefined : `${bytes} B`;
+  const took = duration === undefined ? undefined : `${duration} ms`;
+  const said = [[method, url ?? request].filter(Boolean).join(' '), size, took, message].filter(Boolean).join('  ');
+  return (said || JSON.stringify(fields ?? {})).split('\n');
+}
+
+const table: Printer = {
+  heading: (area) =>
+    tableRow(
+      area === 'sites'
+        ? ['TIME', 'SITE', 'STATUS', 'FROM', 'REQUEST OR MESSAGE']
+        : ['TIME', 'SITE', 'SOURCE', 'AGENT', 'REASON, AND THE LINE'],
+    ),
+  record(json, area) {
+    const record = JSON.parse(json);
+    const { time, site, source, agent, status, level, ip, logger, reason, raw = '' } = record;
+    if (area === 'rejects') return tableRow([localTime(time), site, source, agent, reason], raw.split('\n'));
+    const [first, ...more] = describe(record);
+    return tableRow([localTime(time), site, status ?? level, ip ?? logger, first], more);
+  },
+  top(field, { values }, total) {
+    const rows = values.map(([value, count]) => [count, `${((100 * count) / total).toFixed(1)}%`, value]);
+    return [['COUNT', 'SHARE', field.toUpperCase()], ...rows]
+      .map(
+        ([count, share, value]) =>
+          `${String(count).padStart(10)}  ${String(share).padStart(6)}  ${printable(String(value))}\n`,
+      )
+      .join('');
+  },
+};
+
+export const PRINTERS = new Map(Object.entries({ table, jsonl, csv }));

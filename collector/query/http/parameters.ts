@@ -1,0 +1,64 @@
+// Reads the query string of the routes that search the store.
+import { suggest } from '../../../shared/config/nearest.ts';
+import { ConfigError } from '../../../shared/errors.ts';
+import { parseBoolean } from '../../../shared/flags.ts';
+import { listSites, type Site, type Sites } from '../../config/sites.ts';
+import { HttpError, type Request } from '../../http/route.ts';
+import { Selection } from '../select/selection.ts';
+
+/** Each is one more pass over every chunk. */
+const MAX_CONDITIONS = 20;
+
+export class Parameters {
+  /** A misspelt filter would silently select too much, so an unknown name is refused. */
+  constructor(
+    private readonly request: Request,
+    private readonly sites: Sites,
+    names: string[],
+  ) {
+    for (const name of request.query.keys()) {
+      if (names.includes(name)) continue;
+      throw new ConfigError(
+        `there is no parameter ${JSON.stringify(name)}${suggest(name, names) || '.'} This route takes ${names.join(', ')}`,
+      );
+    }
+  }
+
+  text(name: string): string | undefined {
+    return this.request.query.get(name) || undefined;
+  }
+
+  isOn(name: string): boolean {
+    const on = this.request.query.has(name) ? parseBoolean(this.text(name) ?? 'true') : false;
+    if (on === undefined) throw new ConfigError(`${name} must be true or false`);
+    return on;
+  }
+
+  limit(usual: number, most: number): number {
+    const limit = Number(this.text('limit') ?? usual);
+    if (Number.isInteger(limit) && limit >= 1 && limit <= most) return limit;
+    throw new ConfigError(`limit must be a whole number from 1 to ${most}`);
+  }
+
+  site(): Site | undefined {
+    const name = this.text('site');
+    if (name === undefined) return undefined;
+    const site = this.sites.find(name);
+    if (site && this.request.grant.allows(site.id)) return site;
+    const allowed = this.sites.all.filter(({ id }) => this.request.grant.allows(id));
+    throw new HttpError(
+      site ? 403 : 400,
+      `there is no site ${JSON.stringify(name)} that this key may read. It may read: ${listSites(allowed)}`,
+    );
+  }
+
+  selection(rejects: boolean = this.isOn('rejects')): Selection {
+    const site = this.site();
+    const where = this.request.query.getAll('where');
+    if (where.length > MAX_CONDITIONS) throw new ConfigError(`give at most ${MAX_CONDITIONS} conditions`);
+    return new Selection(
+      { rejects, where, since: this.text('since'), until: this.text('until'), grep: this.text('grep') },
+      (id) => (site ? id === site.id : this.request.grant.allows(id)),
+    );
+  }
+}

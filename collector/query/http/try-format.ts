@@ -1,0 +1,85 @@
+// Tries parse settings on rejects. Nothing is stored.
+import * as z from 'zod/mini';
+import { ConfigError } from '../../../shared/errors.ts';
+import type { StoredReject } from '../../ingest/portion.ts';
+import { createParser, stateOfReject } from '../../parse/parser.ts';
+import type { ParseContext, Parsed, Parser, ParseSettings } from '../../parse/types.ts';
+import { withinTimeLimit } from './time-limit.ts';
+
+/** Several times the longest formats in use. */
+const MAX_SETTING_LENGTH = 8192;
+/** The lines of one trial. A longer reject is tried alone. */
+const MAX_CHARACTERS = 256 * 1024;
+
+const text = z.optional(z.string().check(z.maxLength(MAX_SETTING_LENGTH)));
+const settingsSchema = z.strictObject({
+  logType: text,
+  logFormat: text,
+  logRegex: text,
+  timeLayout: text,
+  timeZone: text,
+});
+
+export interface Trial {
+  /** What was tried: the request's settings over those of the source. */
+  settings: ParseSettings;
+  /** One for each reject. Without a reason, all of it parsed. */
+  results: (Pick<StoredReject, 'time' | 'agent' | 'file' | 'raw'> & {
+    records: Record<string, unknown>[];
+    reason?: string;
+  })[];
+}
+
+/** As in the config: naming a type, format or regex replaces all three. An empty text stands for the default. */
+export function settingsOver(configured: ParseSettings, body: unknown): ParseSettings {
+  const { data } = settingsSchema.safeParse(body);
+  if (!data) {
+    const keys = Object.keys(settingsSchema.shape).join(', ');
+    throw new ConfigError(
+      `the body must be an object with any of ${keys}, each a text of at most ${MAX_SETTING_LENGTH} characters`,
+    );
+  }
+  const { logType, logFormat, logRegex } =
+    (data.logType ?? data.logFormat ?? data.logRegex) === undefined ? configured : data;
+  const { timeLayout = configured.timeLayout, timeZone = configured.timeZone } = data;
+  return Object.fromEntries(
+    Object.entries({ logType, logFormat, logRegex, timeLayout, timeZone }).filter(([, value]) => value),
+  );
+}
+
+function tryOn(parser: Parser, reject: StoredReject): Trial['results'][number] {
+  const { time, site, source, agent, file, raw, zone } = reject;
+  const context: ParseContext = {
+    origin: { site, source, agent, file },
+    arrival: Date.parse(time),
+    zone,
+    encoding: 'utf-8',
+  };
+  const result: Trial['results'][number] = { time, agent, file, raw, records: [] };
+  const take = (parsed: Parsed): Parsed => {
+    const lines = parsed.records.flatMap(({ bytes }) => bytes.toString().split('\n').slice(0, -1));
+    result.records.push(...lines.map((line) => JSON.parse(line)));
+    result.reason ??= parsed.rejects[0]?.reason;
+    parsed.release();
+    return parsed;
+  };
+  let state = stateOfReject(reject.context);
+  for (let rest = Buffer.from(`${raw}\n`); rest.length > 0; ) {
+    const parsed = take(parser.parse(rest, state, context));
+    [state, rest] = [parsed.state, rest.subarray(parsed.consumed)];
+  }
+  take(parser.flush(state, context));
+  return result;
+}
+
+export function trial(settings: ParseSettings, rejects: StoredReject[]): Trial {
+  let characters = 0;
+  const tried = rejects.filter(({ raw }, at) => {
+    characters += raw.length;
+    return at === 0 || characters <= MAX_CHARACTERS;
+  });
+  return withinTimeLimit('these settings are too slow on these lines: simplify the regex, or use a logFormat', () => {
+    const parser = createParser(settings);
+    return { settings, results: tried.map((reject) => tryOn(parser, reject)) };
+  });
+}

@@ -1,0 +1,74 @@
+// Follows the store: the selected records that were committed after a position, in the order of their segments.
+import { ConfigError } from '../../../shared/errors.ts';
+import type { Segment } from '../../store/segment.ts';
+import type { Reading } from './snapshot.ts';
+
+/** Segments up to `lastId` are read to their ends, except those in `lines`, which may still have more. */
+export interface Position {
+  lastId: number;
+  lines: Map<number, number>;
+}
+
+export interface Arrivals {
+  records: string[];
+  position: Position;
+  /** Whether more is waiting already. */
+  behind: boolean;
+}
+
+const MAX_CHARACTERS = 8 * 1024 * 1024;
+
+export function formatPosition({ lastId, lines }: Position): string {
+  return [lastId, ...[...lines].map((entry) => entry.join('-'))].join('_');
+}
+
+export function parsePosition(text: string): Position {
+  if (!/^\d{1,15}(_\d{1,15}-\d{1,15})*$/.test(text))
+    throw new ConfigError('after must be the "position" of an earlier reply');
+  const [lastId, ...entries] = text.split('_');
+  return {
+    lastId: Number(lastId),
+    lines: new Map(entries.map((entry) => entry.split('-').map(Number) as [number, number])),
+  };
+}
+
+/** The position after all that the segments hold. */
+export function endOf(segments: Segment[], lastId = 0): Position {
+  return {
+    lastId: segments.reduce((most, { id }) => Math.max(most, id), lastId),
+    lines: new Map(segments.filter(({ state }) => state === 'open').map(({ id, lines }) => [id, lines])),
+  };
+}
+
+export async function arrivals(reading: Reading, after: Position, limit: number): Promise<Arrivals> {
+  const result: Arrivals = { records: [], position: endOf(reading.segments, after.lastId), behind: false };
+  let [characters, searched] = [0, 0];
+  const isFull = (): boolean => result.records.length >= limit || characters >= MAX_CHARACTERS;
+
+  for (const segment of reading.segments.toSorted((a, b) => a.id - b.id)) {
+    const first = after.lines.get(segment.id) ?? (segment.id > after.lastId ? 0 : segment.lines);
+    if (first >= segment.lines) continue;
+    let unreadLine = result.behind ? first : undefined;
+    if (unreadLine === undefined) {
+      const unread = await reading.search(
+        (await reading.pieces(segment)).filter(({ span }) => span.line + span.lines > first),
+        (lines) => (_time, line) => {
+          if (line < first) return;
+          if (isFull()) {
+            unreadLine ??= line;
+            return;
+          }
+          const json = lines.json();
+          result.records.push(json);
+          characters += json.length;
+        },
+        () => isFull() || (searched++ > 0 && reading.allowance.isSpent()),
+      );
+      if (unread) unreadLine ??= Math.max(first, unread.span.line);
+    }
+    if (unreadLine === undefined) continue;
+    result.position.lines.set(segment.id, unreadLine);
+    result.behind = true;
+  }
+  return result;
+}

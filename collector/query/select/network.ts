@@ -1,0 +1,32 @@
+// Whether an address lies in a network such as 10.0.0.0/8 or 2001:db8::/32.
+import { BlockList, isIP } from 'node:net';
+import { ConfigError } from '../../../shared/errors.ts';
+
+const IPV4 = /^(\d{1,3})\.(\d{1,3})\.(\d{1,3})\.(\d{1,3})(?::\d+)?$/;
+
+function ipv4Number(text: string): number | undefined {
+  const parts = IPV4.exec(text);
+  return parts
+    ? ((Number(parts[1]) * 256 + Number(parts[2])) * 256 + Number(parts[3])) * 256 + Number(parts[4])
+    : undefined;
+}
+
+/** Undefined if the text is no network. The test takes addresses with a port too, as `upstream_addr` has them. */
+export function networkTest(text: string): ((address: string) => boolean) | undefined {
+  const [, base = '', digits] = /^(.+)\/(\d+)$/.exec(text) ?? [];
+  const family = isIP(base);
+  if (!family) return undefined;
+  const [bits, most] = [Number(digits), family === 4 ? 32 : 128];
+  if (bits > most) throw new ConfigError(`${text} is no network: the number after the slash is at most ${most}`);
+  const network = new BlockList();
+  network.addSubnet(base, bits, family === 4 ? 'ipv4' : 'ipv6');
+  // BlockList takes a microsecond or two for an address, so the usual kind is done here.
+  const size = 2 ** (32 - bits);
+  const prefix = Math.floor((ipv4Number(base) ?? Number.NaN) / size);
+  return (address) => {
+    const number = ipv4Number(address);
+    if (number !== undefined) return Math.floor(number / size) === prefix;
+    const bare = address.replace(/^\[(.*)\](:\d+)?$/, '$1');
+    return isIP(bare) === 6 && network.check(bare, 'ipv6');
+  };
+}

@@ -1,0 +1,71 @@
+// What the records of one stretch of time add up to.
+import type { Value } from '../select/record-reader.ts';
+
+/** A record with a status has one of the first five kinds, and one with only a level one of the next four. */
+export const KINDS = ['1xx', '2xx', '3xx', '4xx', '5xx', 'debug', 'info', 'warn', 'error', 'other'] as const;
+export type Kind = (typeof KINDS)[number];
+
+const LEVELS = new Map<Value, number>(
+  Object.entries({
+    debug: 'debug trace fine finer finest config verbose trace1 trace2 trace3 trace4 trace5 trace6 trace7 trace8',
+    info: 'info information notice',
+    warn: 'warn warning',
+    error: 'error err severe fatal crit critical alert emerg panic',
+  }).flatMap(([kind, levels]) => levels.split(' ').map((level) => [level, KINDS.indexOf(kind as Kind)] as const)),
+);
+
+/** Each bin of latencies is this much wider than the last, so its middle is within 4% of all that is in it. */
+const GROWTH = 1.08;
+/** Bin 0 holds what is shorter, and stands for 0. */
+const SHORTEST_MS = 0.001;
+
+/** As a summary stores it. `latency` is a bin, its count, the next bin, and so on. */
+export type PackedBucket = [bytes: number, kinds: number[], latency: number[]];
+
+export class Bucket {
+  bytes = 0;
+  readonly kinds: number[] = KINDS.map(() => 0);
+  private readonly latency = new Map<number, number>();
+
+  add(status: Value, level: Value, bytes: Value, milliseconds: Value): void {
+    const hasStatus = typeof status === 'number' && status >= 100 && status < 600;
+    this.addKind(hasStatus ? Math.floor(status / 100) - 1 : (LEVELS.get(level) ?? KINDS.length - 1), 1);
+    if (typeof bytes === 'number') this.bytes += bytes;
+    if (typeof milliseconds !== 'number' || milliseconds < 0) return;
+    this.addBin(
+      milliseconds < SHORTEST_MS ? 0 : 1 + Math.round(Math.log(milliseconds / SHORTEST_MS) / Math.log(GROWTH)),
+      1,
+    );
+  }
+
+  pack(): PackedBucket {
+    const latency: number[] = [];
+    for (const [bin, count] of this.latency) latency.push(bin, count);
+    return [this.bytes, this.kinds, latency];
+  }
+
+  merge([bytes, kinds, latency]: PackedBucket): void {
+    this.bytes += bytes;
+    for (let kind = 0; kind < kinds.length; kind++) this.addKind(kind, kinds[kind] ?? 0);
+    for (let at = 0; at < latency.length; at += 2) this.addBin(latency[at] ?? 0, latency[at + 1] ?? 0);
+  }
+
+  /** The latency that this share of the records stays within, or null if none has one. */
+  percentile(share: number): number | null {
+    const bins = new Int32Array(this.latency.keys()).sort();
+    let left = Math.ceil(share * bins.reduce((sum, bin) => sum + (this.latency.get(bin) ?? 0), 0));
+    for (const bin of bins) {
+      left -= this.latency.get(bin) ?? 0;
+      if (left <= 0) return bin === 0 ? 0 : Number((SHORTEST_MS * GROWTH ** (bin - 1)).toPrecision(4));
+    }
+    return null;
+  }
+
+  private addKind(kind: number, count: number): void {
+    this.kinds[kind] = (this.kinds[kind] ?? 0) + count;
+  }
+
+  private addBin(bin: number, count: number): void {
+    this.latency.set(bin, (this.latency.get(bin) ?? 0) + count);
+  }
+}

@@ -1,0 +1,27 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { seededRandom } from '../../../shared/testing/traffic.ts';
+import { Counter } from './top-counter.ts';
+
+test('counts stay within the stated error when values are dropped and parts are merged', () => {
+  const below = seededRandom(3);
+  const truth = new Map<unknown, number>();
+  const whole = new Counter(40_000);
+  for (let part = 0; part < 20; part++) {
+    const counter = new Counter(20_000);
+    for (let n = 0; n < 5000; n++) {
+      const value = `/${below(1 + below(1 + below(3000)))}`;
+      truth.set(value, (truth.get(value) ?? 0) + 1);
+      counter.add(value);
+    }
+    whole.merge(counter.abridged(100));
+  }
+  const { values, error } = whole.top(1000);
+  const counted = new Map<unknown, number>(values);
+  assert.equal(values[0]?.[0], '/0');
+  assert.ok(error > 0 && error < (truth.get('/0') ?? 0) / 2);
+  for (const [value, count] of truth) {
+    const missing = count - (counted.get(value) ?? 0);
+    assert.ok(missing >= 0 && missing <= error, String(value));
+  }
+});

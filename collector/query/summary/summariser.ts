@@ -1,0 +1,116 @@
+// Keeps the summaries in step with the segments, away from the path of ingest.
+import { appendFile, mkdir, readdir, rm, truncate, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { BLOCK_BYTES } from '../../store/blocks.ts';
+import type { Segment } from '../../store/segment.ts';
+import { SegmentFile } from '../../store/segment-file.ts';
+import type { Store } from '../../store/store.ts';
+import { MINUTE_MS, Tally } from '../stats/overview-stats.ts';
+import { type Span, spanOf } from './chunk-info.ts';
+import {
+  coveredBy,
+  encodePart,
+  ROLL_UP,
+  readSummary,
+  summaryFolder,
+  summaryName,
+  summaryPath,
+} from './summary-file.ts';
+
+/** An overview reads the parts at its two ends, and what no part covers yet, record by record: so parts stay small. */
+const CHUNKS_IN_PART = 8;
+const PART_BYTES = CHUNKS_IN_PART * BLOCK_BYTES;
+
+export class Summariser {
+  /** How many of its segment's bytes each summary covers, by name. */
+  private readonly covered = new Map<string, number>();
+
+  constructor(private readonly store: Store) {}
+
+  /** Calls `giveWay` after each chunk. One segment that fails holds up no other: the first failure is thrown at the end. */
+  async catchUp(giveWay: () => Promise<void>): Promise<void> {
+    await this.sweep();
+    const failures: unknown[] = [];
+    for (const { id } of [...this.store.segments.values()].sort((a, b) => b.day.localeCompare(a.day))) {
+      const segment = this.store.segments.get(id);
+      if (!segment) continue;
+      const name = summaryName(segment);
+      try {
+        if (isDue(segment, this.covered.get(name) ?? 0)) await this.extend(segment, giveWay);
+        const isLarge = segment.state !== 'open' && segment.bytes > 2 * PART_BYTES;
+        if (isLarge && !this.covered.has(name + ROLL_UP)) await this.rollUp(segment, giveWay);
+      } catch (error) {
+        failures.push(error);
+      }
+    }
+    if (failures.length > 0) throw failures[0];
+  }
+
+  /** Removes the summaries of segments that are gone or rewritten, and notices those that somebody removed. */
+  private async sweep(): Promise<void> {
+    const folder = summaryFolder(this.store);
+    await mkdir(folder, { recursive: true, mode: 0o700 });
+    const present = new Set(await readdir(folder));
+    const wanted = new Set(
+      [...this.store.segments.values()].map(summaryName).flatMap((name) => [name, name + ROLL_UP]),
+    );
+    for (const name of present) if (!wanted.has(name)) await rm(join(folder, name), { force: true });
+    for (const name of this.covered.keys()) if (!present.has(name) || !wanted.has(name)) this.covered.delete(name);
+  }
+
+  private async extend(segment: Segment, giveWay: () => Promise<void>): Promise<void> {
+    await giveWay();
+    const { store } = this;
+    const [name, path] = [summaryName(segment), summaryPath(store, segment)];
+    const parts = await readSummary(store, segment);
+    this.covered.set(name, coveredBy(parts));
+    if (!isDue(segment, coveredBy(parts))) return;
+    const file = await SegmentFile.open(store.dataDir, segment);
+    try {
+      if (file?.size !== segment.bytes) return;
+      await appendFile(path, '', { mode: 0o600 });
+      await truncate(path, parts.at(-1)?.end ?? 0);
+      let last = parts.at(-1)?.spans.at(-1);
+      while (isDue(segment, last?.to ?? 0)) {
+        const tally = new Tally(segment.area, MINUTE_MS);
+        const spans: Span[] = [];
+        for await (const chunk of file.chunks(last?.to)) {
+          last = spanOf(chunk, segment.day, last, (lines) => tally.adder(lines));
+          await giveWay();
+          if (spans.push(last) === CHUNKS_IN_PART) break;
+        }
+        await appendFile(path, encodePart(store, segment, spans, tally.pack()));
+        this.covered.set(name, last?.to ?? 0);
+      }
+    } finally {
+      await file?.close();
+    }
+  }
+
+  private async rollUp(segment: Segment, giveWay: () => Promise<void>): Promise<void> {
+    await giveWay();
+    const { store } = this;
+    if (coveredBy(await readSummary(store, segment, ROLL_UP)) < segment.bytes) {
+      const parts = await readSummary(store, segment);
+      if (coveredBy(parts) < segment.bytes) return;
+      const tally = new Tally(segment.area, MINUTE_MS);
+      for (const part of parts) {
+        tally.merge(part.tally());
+        await giveWay();
+      }
+      const line = encodePart(
+        store,
+        segment,
+        parts.flatMap(({ spans }) => spans),
+        tally.pack(),
+      );
+      await writeFile(summaryPath(store, segment) + ROLL_UP, line, { mode: 0o600 });
+    }
+    this.covered.set(summaryName(segment) + ROLL_UP, segment.bytes);
+  }
+}
+
+/** An open segment waits until a whole part has come. */
+function isDue({ state, bytes }: Segment, covered: number): boolean {
+  return bytes - covered > (state === 'open' ? PART_BYTES : 0);
+}
