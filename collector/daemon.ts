@@ -11,7 +11,8 @@ import { Gate } from './http/gate.ts';
 import { Server } from './http/server.ts';
 import { pushRoute } from './ingest/push-route.ts';
 import { Outputs } from './outputs/outputs.ts';
-import { Queries } from './query/http/routes.ts';
+import { queryRoutes } from './query/http/routes.ts';
+import { Summariser } from './query/summary/summariser.ts';
 import { answer } from './replay/mailbox.ts';
 import { resumeReplay } from './replay/replay.ts';
 import { Sources } from './sources/sources.ts';
@@ -46,7 +47,6 @@ export class Daemon {
   private readonly geo: Geo;
   private readonly sources: Sources;
   private readonly outputs: Outputs;
-  private readonly queries: Queries;
   private readonly server: Server;
 
   constructor(
@@ -63,13 +63,12 @@ export class Daemon {
     this.geo = new Geo(core);
     this.sources = new Sources(core);
     this.outputs = new Outputs(core);
-    this.queries = new Queries(core);
     const gate = new Gate();
     const watched = { core, fleet, geo: this.geo, sources: this.sources, outputs: this.outputs };
     const routes = [
       pushRoute(core, fleet, gate),
       ...statusRoutes(watched, metrics),
-      ...this.queries.routes,
+      ...queryRoutes(core),
       ...pageRoutes,
     ];
     this.server = new Server(started.http, routes, gate, core.log);
@@ -86,7 +85,8 @@ export class Daemon {
     const repeat = (what: string, pauseMs: number, work: () => Promise<unknown>): Promise<void> =>
       this.repeat(what, pauseMs, work, signal);
     await Promise.all([
-      ...[this.sources, this.geo, outputs, this.queries, retention].map((part) => part.run(signal)),
+      ...[this.sources, this.geo, outputs, retention].map((part) => part.run(signal)),
+      new Summariser(core.store).run(signal, core.log),
       repeat('closing quiet events', TEND_MS, () => core.ingest.tend(core.sites, Date.now())),
       repeat('saving the fleet', TEND_MS, () => fleet.tend()),
       repeat('replaying rejects', TEND_MS, () => answer(core, signal).then(() => resumeReplay(core, signal))),

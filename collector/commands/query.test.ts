@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { type TestContext, test } from 'node:test';
 import { commandOf, Running } from '../../shared/testing/process.ts';
 import { waitFor } from '../../shared/testing/wait.ts';
-import { Searchable, type Stored, WEBSITES } from '../query/testing.ts';
+import { QueryRig, type Stored, WEBSITES } from '../query/testing.ts';
 import { plainPath } from '../store/segment.ts';
 
 const at = (clock: string, keys: object, site = 'main'): Stored => ({
@@ -35,7 +35,7 @@ function startQuery(t: TestContext, dataDir: string, args: string[], storeDir = 
 }
 
 test('the query command', async (t) => {
-  const rig = await Searchable.open(t);
+  const rig = await QueryRig.open(t);
   const { dataDir } = rig.store;
   await rig.add(RECORDS);
   await rig.add([at('14:07', { reason: 'no status', raw: 'one\ntwo' })], 'rejects');

@@ -6,7 +6,7 @@ import { log } from '../../shared/log.ts';
 import { CONFIG_FLAG, loadStoreConfig, sitesOf } from '../config/load.ts';
 import { listSites, type Sites } from '../config/sites.ts';
 import { PRINTERS } from '../query/cli/printers.ts';
-import { Search } from '../query/cli/query-runner.ts';
+import { QueryRunner } from '../query/cli/query-runner.ts';
 import { Selection } from '../query/select/selection.ts';
 import { journalPath } from '../store/journal.ts';
 import type { Segment } from '../store/segment.ts';
@@ -49,7 +49,7 @@ function siteTest(names: string[], sites: Sites, segments: Segment[]): (id: stri
   return (id) => ids.length === 0 || ids.includes(id);
 }
 
-/** An empty answer is often one for another time than was meant. */
+/** An empty result often comes from a mistaken time range, so the message shows the range. */
 function rangeText({ since, until }: Selection): string {
   const bound = (word: string, time: number): string =>
     Number.isFinite(time) ? ` ${word} ${new Date(time).toISOString()}` : '';
@@ -78,11 +78,11 @@ export async function queryCommand(args: string[]): Promise<number> {
       `there is no store in ${dataDir}: start the collector once, or check system.dataDir and the working directory`,
     );
   }
-  const search = new Search(dataDir, segments, selection, printer);
-  if (follow) await search.follow(limit);
-  else if (count || top !== undefined) await search.printTotals(top, limit);
+  const runner = new QueryRunner(dataDir, segments, selection, printer);
+  if (follow) await runner.follow(limit);
+  else if (count || top !== undefined) await runner.printCount(top, limit);
   else {
-    const printed = await search.printNewest(limit);
+    const printed = await runner.printNewest(limit);
     if (printed === limit && flags.limit === undefined) log.info(`these are the newest ${limit}: use -limit for more`);
     if (printed === 0 && format === 'table') log.info(`nothing matches${rangeText(selection)}`);
   }

@@ -1,13 +1,13 @@
-// Holds queries to the answers of a plain scan: parse every record, test it, sort.
+// Checks that queries give the same answers as a plain scan, which parses every record, tests it, and sorts.
 import assert from 'node:assert/strict';
 import { rmSync } from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
 import { openStore } from '../testing/store.ts';
-import type { Totals } from './aggregate/count.ts';
+import type { Count } from './aggregate/count.ts';
 import type { Overview } from './aggregate/overview.ts';
-import { Searchable, type Stored } from './testing.ts';
+import { QueryRig, type Stored } from './testing.ts';
 
 const START = Date.parse('2026-03-03T22:00:00Z');
 const time = fc
@@ -55,7 +55,7 @@ const record: fc.Arbitrary<Stored> = fc
       forwarded_for: fc.array(fc.option(fc.oneof(address, text)), { minLength: 1, maxLength: 3 }),
       upstream_status: fc.array(fc.option(status), { minLength: 1, maxLength: 2 }),
       level: fc.constantFrom('info', 'error'),
-      // Long ones make segments of several chunks.
+      // Long messages make segments of several chunks.
       message: fc.oneof(
         text,
         text.map((value) => value + '.'.repeat(150_000)),
@@ -141,7 +141,7 @@ function countsOf(records: Stored[], field: string): Map<unknown, number> {
 }
 
 async function checkOverview(
-  rig: Searchable,
+  rig: QueryRig,
   range: Record<string, string | undefined>,
   expected: Stored[],
 ): Promise<void> {
@@ -169,7 +169,7 @@ test('pages, counts, tops, overviews and following equal a plain scan', async ()
     fc.array(step, { minLength: 1, maxLength: 3 }),
     sizes,
     async (steps, segmentMaxBytes) => {
-      const rig = new Searchable(await openStore(temporaryFolder(), { segmentMaxBytes }));
+      const rig = new QueryRig(await openStore(temporaryFolder(), { segmentMaxBytes }));
       const stored: Stored[] = [];
       for (const { records, after, questions } of steps) {
         let { position } = await rig.ask<{ position: string }>('/api/records', { limit: 1 });
@@ -183,7 +183,7 @@ test('pages, counts, tops, overviews and following equal a plain scan', async ()
         stored.push(...added);
         if (after.includes('seal')) await rig.seal();
         if (after.includes('summarise')) await rig.summarise();
-        // Changes every offset, and no value.
+        // This rewrite changes every offset, and no value.
         if (after.includes('rewrite'))
           await rig.seal((lines) => Buffer.from(lines.toString().replace(/,"site":"\w+"/g, (key) => key + key)));
 
@@ -198,14 +198,8 @@ test('pages, counts, tops, overviews and following equal a plain scan', async ()
         }
         assert.deepEqual(ids(followed).sort(), ids(added).sort());
 
-        for (const {
-          site,
-          range: [since, until],
-          conditions,
-          grep,
-          top,
-          limit,
-        } of questions) {
+        for (const { site, range, conditions, grep, top, limit } of questions) {
+          const [since, until] = range;
           const inRange = stored.filter(
             (r) => (!site || r.site === site) && (!since || r.time >= since) && (!until || r.time < until),
           );
@@ -222,9 +216,9 @@ test('pages, counts, tops, overviews and following equal a plain scan', async ()
               .sort()
               .reverse(),
           );
-          assert.equal((await rig.ask<Totals>('/api/records', { ...query, count: 1 })).count, expected.length);
-          const totals = await rig.ask<Totals>('/api/records', { ...query, top, limit: 1000 });
-          assert.deepEqual(new Map(totals.top?.values), countsOf(expected, top));
+          assert.equal((await rig.ask<Count>('/api/records', { ...query, count: 1 })).count, expected.length);
+          const counted = await rig.ask<Count>('/api/records', { ...query, top, limit: 1000 });
+          assert.deepEqual(new Map(counted.top?.values), countsOf(expected, top));
           await checkOverview(rig, { site, since, until }, inRange);
         }
       }

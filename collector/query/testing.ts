@@ -1,13 +1,13 @@
-// For this folder's tests: a real store with the routes on top, called without a socket.
+// For tests: a real store with the query routes on top, which are called without a socket.
 import type { TestContext } from 'node:test';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
 import { collectorConfigSchema } from '../config/schema.ts';
 import { Sites } from '../config/sites.ts';
-import type { Request } from '../http/route.ts';
+import type { Request, Route } from '../http/route.ts';
 import type { Area } from '../store/segment.ts';
 import type { Store } from '../store/store.ts';
-import { loggerInto, openStore, runOf } from '../testing/store.ts';
-import { Queries } from './http/routes.ts';
+import { openStore, runOf } from '../testing/store.ts';
+import { queryRoutes } from './http/routes.ts';
 import { Summariser } from './summary/summariser.ts';
 
 export type Stored = { time: string; site: string } & Record<string, unknown>;
@@ -18,18 +18,21 @@ export const WEBSITES = [
   { id: 'other', name: 'Other', sources: [{ id: 'agent', type: 'agent' }] },
 ];
 
-export class Searchable {
-  readonly queries: Queries;
+/** The number of records that `filledRig` stores. */
+export const COUNT = 2000;
 
-  static async open(t: TestContext, segmentMaxBytes: number = 1 << 28): Promise<Searchable> {
+export class QueryRig {
+  private readonly routes: Route[];
+
+  static async open(t: TestContext, segmentMaxBytes: number = 1 << 28): Promise<QueryRig> {
     const store = await openStore(temporaryFolder(), { segmentMaxBytes });
     t.after(() => store.close());
-    return new Searchable(store);
+    return new QueryRig(store);
   }
 
   constructor(readonly store: Store) {
     const { websites } = collectorConfigSchema.parse({ websites: WEBSITES });
-    this.queries = new Queries({ store, sites: new Sites(websites), log: loggerInto() });
+    this.routes = queryRoutes({ store, sites: new Sites(websites) });
   }
 
   add(records: Stored[], area: Area = 'sites'): Promise<void> {
@@ -61,12 +64,12 @@ export class Searchable {
       body: async () => Buffer.from(JSON.stringify(body)),
       json: async () => body,
     };
-    const reply = await this.queries.routes.find((route) => route.path === path)?.handle(request);
+    const reply = await this.routes.find((route) => route.path === path)?.handle(request);
     if (!reply) throw new Error(`there is no route ${path}`);
     return JSON.parse('json' in reply ? JSON.stringify(reply.json) : String(reply.body));
   }
 
-  /** Follows `next` to the end. */
+  /** Collects the records of all pages. */
   async all(query: Query): Promise<Stored[]> {
     const records: Stored[] = [];
     for (let before: string | undefined; ; ) {
@@ -76,4 +79,17 @@ export class Searchable {
       before = page.next;
     }
   }
+}
+
+/** Stores 20 MB of records that span two hours and are a little out of order. */
+export async function filledRig(t: TestContext, segmentMaxBytes?: number): Promise<QueryRig> {
+  const rig = await QueryRig.open(t, segmentMaxBytes);
+  const timeOf = (n: number): string => new Date(Date.parse('2026-03-04T10:00Z') + (n ^ 85) * 3600).toISOString();
+  await rig.add(
+    Array.from(
+      { length: COUNT },
+      (_, n): Stored => ({ time: timeOf(n), site: 'main', status: 200, pid: n, message: 'x'.repeat(10_000) }),
+    ),
+  );
+  return rig;
 }

@@ -4,7 +4,7 @@ import { MessageChannel } from 'node:worker_threads';
 /** A smaller buffer may be a part of Node's shared pool, and is not worth freeing early. */
 const MIN_BYTES = 16 * 1024;
 
-/** A buffer that is transferred to a closed port is freed. From Node 21, `ArrayBuffer.transfer(0)` would do the same. */
+/** Transferring a buffer to a closed port frees it. From Node 21, `ArrayBuffer.transfer(0)` would do the same. */
 const { port1: closedPort } = new MessageChannel();
 closedPort.close();
 

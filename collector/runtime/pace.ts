@@ -2,13 +2,13 @@
 import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-/** The main thread counts as busy above this share. Ingesting a backlog uses about half, since it waits for the disk. */
+/** The main thread is busy above this share. Ingesting a backlog uses about half, since it also waits for the disk. */
 const BUSY_UTILIZATION = 0.35;
 /** The length of one pause, and the shortest time over which the load is measured. */
 const PAUSE_MS = 50;
 /** After this many pauses in a row the work takes a step, however busy the thread is. */
 const MAX_PAUSES = 10;
-/** Pauses use up this credit, and time spent working refills it. Under a lasting load the work gets half of the time. */
+/** Pauses use up this credit, and working refills it. Under a lasting load the work gets half of the time. */
 const MAX_CREDIT_MS = 30_000;
 
 export class Pace {

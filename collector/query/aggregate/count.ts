@@ -1,45 +1,45 @@
-// `--count` and `--top`.
+// `--count` and `--top`: counts the selected records, and the values of one of their fields.
 import type { Segment } from '../../store/segment.ts';
-import type { Reading, Visitor } from '../scan/snapshot.ts';
+import type { Snapshot, Visitor } from '../scan/snapshot.ts';
 import { DAY_MS } from '../select/time.ts';
-import { Counter, type Top } from '../stats/top-counter.ts';
+import { type Top, TopCounter } from '../stats/top-counter.ts';
 import { readFewestParts } from '../summary/summary-file.ts';
 
-export interface Totals {
+export interface Count {
   count: number;
   top?: Top;
-  /** False if the allowance was spent before all was read. */
+  /** This is false if the time budget ran out before all records were read. */
   complete: boolean;
 }
 
-export interface Ranking {
+export interface TopOptions {
   field: string;
   limit: number;
-  /** The counter's. */
+  /** The memory for counting values, in bytes. */
   capacity: number;
 }
 
-async function searchSegment(reading: Reading, segment: Segment, visitor: Visitor): Promise<boolean> {
-  const spans = (await readFewestParts(reading.archive.home, segment)).flatMap((part) => part.spans);
-  const unread = await reading.search(reading.inRange(segment, spans), visitor, reading.allowance.isSpent);
-  return !unread && reading.searchRest(segment, spans.at(-1), visitor);
+async function scanSegment(snapshot: Snapshot, segment: Segment, visitor: Visitor): Promise<boolean> {
+  const chunks = (await readFewestParts(snapshot.storeReader.store, segment)).flatMap((part) => part.chunks);
+  const unread = await snapshot.scan(snapshot.inRange(segment, chunks), visitor, snapshot.budget.isSpent);
+  return !unread && snapshot.scanRest(segment, chunks.at(-1), visitor);
 }
 
-export async function totals(reading: Reading, ranking?: Ranking): Promise<Totals> {
-  const counter = new Counter(ranking?.capacity ?? 0);
-  const result: Totals = { count: 0, complete: true };
+export async function countRecords(snapshot: Snapshot, topOptions?: TopOptions): Promise<Count> {
+  const counter = new TopCounter(topOptions?.capacity ?? 0);
+  const result: Count = { count: 0, complete: true };
   const visitor: Visitor = (lines) => {
-    const add = ranking && counter.adder(lines, ranking.field);
+    const add = topOptions && counter.adder(lines, topOptions.field);
     return () => {
       result.count++;
       add?.();
     };
   };
-  for (const segment of reading.segments) {
+  for (const segment of snapshot.segments) {
     const midnight = Date.parse(segment.day);
-    if (!ranking && reading.selection.covers(midnight, midnight + DAY_MS - 1)) result.count += segment.lines;
-    else result.complete = await searchSegment(reading, segment, visitor);
+    if (!topOptions && snapshot.selection.covers(midnight, midnight + DAY_MS - 1)) result.count += segment.lines;
+    else result.complete = await scanSegment(snapshot, segment, visitor);
     if (!result.complete) break;
   }
-  return ranking ? { ...result, top: counter.top(ranking.limit) } : result;
+  return topOptions ? { ...result, top: counter.top(topOptions.limit) } : result;
 }

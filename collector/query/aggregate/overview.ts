@@ -1,36 +1,36 @@
-// A time range in figures: from the summaries where a part lies wholly within it, and from the records elsewhere.
+// Computes the overview from the summary parts that lie wholly within the time range, and scans the other records.
 import type { Segment } from '../../store/segment.ts';
-import type { Piece, Reading, Visitor } from '../scan/snapshot.ts';
+import type { SegmentChunk, Snapshot, Visitor } from '../scan/snapshot.ts';
 import { DAY_MS } from '../select/time.ts';
 import { Bucket, KINDS, type Kind } from '../stats/bucket.ts';
-import { MAX_VALUE_LENGTH, MINUTE_MS, Tally } from '../stats/overview-stats.ts';
+import { MAX_VALUE_LENGTH, MINUTE_MS, OverviewStats } from '../stats/overview-stats.ts';
 import type { Top } from '../stats/top-counter.ts';
-import type { Span } from '../summary/chunk-info.ts';
-import { type Part, readFewestParts } from '../summary/summary-file.ts';
+import type { ChunkInfo } from '../summary/chunk-info.ts';
+import { readFewestParts, type SummaryPart } from '../summary/summary-file.ts';
 
 export interface Figures {
   count: number;
   /** A kind with no records has no key. */
   kinds: Partial<Record<Kind, number>>;
   bytes: number;
-  /** Milliseconds, within 4%. */
+  /** The percentiles are in milliseconds, and accurate to 4%. */
   p50: number | null;
   p95: number | null;
   p99: number | null;
 }
 
 export interface Overview {
-  /** Milliseconds since 1970. */
+  /** Times are in milliseconds since 1970. */
   since: number;
   until: number;
   stepMs: number;
   total: Figures;
-  /** Those that have records, the oldest first. */
+  /** Only steps that have records are listed, the oldest first. */
   steps: (Figures & { start: number })[];
   tops: Record<string, Top>;
   /** A value of this length in `tops` may be the beginning of longer ones. */
   maxValueLength: number;
-  /** False if the allowance was spent before all was read. */
+  /** This is false if the time budget ran out before all records were read. */
   complete: boolean;
 }
 
@@ -57,35 +57,35 @@ function figuresOf(bucket: Bucket): Figures {
   };
 }
 
-/** Resolves to whether all was added. Summaries go first, since they give the most for their time. */
-async function addUp(reading: Reading, tally: Tally): Promise<boolean> {
-  const { selection, allowance } = reading;
-  const visitor: Visitor = (lines) => tally.adder(lines);
-  const isWithin = ({ spans }: Part): boolean =>
-    spans.every(({ earliest, latest }) => selection.covers(earliest, latest));
-  const pieces: Piece[] = [];
-  const lastSpans = new Map<Segment, Span | undefined>();
-  for (const segment of reading.segments) {
-    if (allowance.isSpent()) return false;
+/** Resolves to false if the time budget ran out. Summaries are added first, as they are far quicker than a scan. */
+async function addUp(snapshot: Snapshot, stats: OverviewStats): Promise<boolean> {
+  const { selection, budget } = snapshot;
+  const visitor: Visitor = (lines) => stats.adder(lines);
+  const isWithin = ({ chunks }: SummaryPart): boolean =>
+    chunks.every(({ earliest, latest }) => selection.covers(earliest, latest));
+  const candidates: SegmentChunk[] = [];
+  const lastChunks = new Map<Segment, ChunkInfo | undefined>();
+  for (const segment of snapshot.segments) {
+    if (budget.isSpent()) return false;
     const parts = await readFewestParts(
-      reading.archive.home,
+      snapshot.storeReader.store,
       segment,
-      (part) => isWithin(part) || reading.inRange(segment, part.spans).length === 0,
+      (part) => isWithin(part) || snapshot.inRange(segment, part.chunks).length === 0,
     );
     for (const part of parts) {
-      if (isWithin(part)) tally.merge(part.tally());
-      else pieces.push(...reading.inRange(segment, part.spans));
+      if (isWithin(part)) stats.merge(part.stats());
+      else candidates.push(...snapshot.inRange(segment, part.chunks));
     }
-    await allowance.giveWay();
-    lastSpans.set(segment, parts.at(-1)?.spans.at(-1));
+    await budget.giveWay();
+    lastChunks.set(segment, parts.at(-1)?.chunks.at(-1));
   }
-  if (await reading.search(pieces, visitor, allowance.isSpent)) return false;
-  for (const [segment, last] of lastSpans) if (!(await reading.searchRest(segment, last, visitor))) return false;
+  if (await snapshot.scan(candidates, visitor, budget.isSpent)) return false;
+  for (const [segment, last] of lastChunks) if (!(await snapshot.scanRest(segment, last, visitor))) return false;
   return true;
 }
 
-export async function overview(reading: Reading, now: number): Promise<Overview> {
-  const { selection, segments } = reading;
+export async function overview(snapshot: Snapshot, now: number): Promise<Overview> {
+  const { selection, segments } = snapshot;
   const oldest = segments.at(-1);
   const since = Number.isFinite(selection.since)
     ? selection.since
@@ -94,9 +94,9 @@ export async function overview(reading: Reading, now: number): Promise<Overview>
       : Math.min(now, selection.until) - DAY_MS;
   const end = Number.isFinite(selection.until) ? selection.until : Math.max(now, since + MINUTE_MS);
   const stepMs = stepFor(end - since);
-  const tally = new Tally(selection.area, stepMs);
-  const complete = await addUp(reading, tally);
-  const buckets = [...tally.buckets].sort(([a], [b]) => a - b);
+  const stats = new OverviewStats(selection.area, stepMs);
+  const complete = await addUp(snapshot, stats);
+  const buckets = [...stats.buckets].sort(([a], [b]) => a - b);
   const total = new Bucket();
   for (const [, bucket] of buckets) total.merge(bucket.pack());
   return {
@@ -105,7 +105,7 @@ export async function overview(reading: Reading, now: number): Promise<Overview>
     stepMs,
     total: figuresOf(total),
     steps: buckets.map(([start, bucket]) => ({ start, ...figuresOf(bucket) })),
-    tops: Object.fromEntries([...tally.counters].map(([field, counter]) => [field, counter.top(TOP_VALUES)])),
+    tops: Object.fromEntries([...stats.counters].map(([field, counter]) => [field, counter.top(TOP_VALUES)])),
     maxValueLength: MAX_VALUE_LENGTH,
     complete,
   };

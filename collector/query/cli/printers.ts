@@ -1,4 +1,4 @@
-// The formats of the query command. Each function gives whole lines.
+// The output formats of the query command. Each function returns whole lines.
 import { printable } from '../../../shared/log.ts';
 import type { Area } from '../../store/segment.ts';
 import { FIELDS } from '../select/fields.ts';
@@ -12,14 +12,14 @@ export interface Printer {
 
 type Stored = Record<string, unknown>;
 
-/** A spreadsheet runs a cell that begins with one of these, also after white space. */
+/** A spreadsheet runs a cell as a formula if it begins with one of these, even after white space. */
 const FORMULA = /^\s*[=+\-@＝＋－＠]|^[\t\r\n]/;
 
 function csvCell(value: unknown): string {
   if (value === undefined || typeof value === 'number') return String(value ?? '');
   const text = typeof value === 'string' ? value : JSON.stringify(value);
-  const inert = (FORMULA.test(text) ? `'${text}` : text).replace(/[^\t\n]+/g, printable);
-  return /[",;\t\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+  const safe = (FORMULA.test(text) ? `'${text}` : text).replace(/[^\t\n]+/g, printable);
+  return /[",;\t\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
 const csvRow = (cells: unknown[]): string => `${cells.map(csvCell).join(',')}\n`;
@@ -65,8 +65,8 @@ function describe(record: Stored): string[] {
   const { method, url, request, bytes, duration_ms: duration, message, fields } = record;
   const size = bytes === undefined ? undefined : `${bytes} B`;
   const took = duration === undefined ? undefined : `${duration} ms`;
-  const said = [[method, url ?? request].filter(Boolean).join(' '), size, took, message].filter(Boolean).join('  ');
-  return (said || JSON.stringify(fields ?? {})).split('\n');
+  const text = [[method, url ?? request].filter(Boolean).join(' '), size, took, message].filter(Boolean).join('  ');
+  return (text || JSON.stringify(fields ?? {})).split('\n');
 }
 
 const table: Printer = {

@@ -6,7 +6,7 @@ import { listSites, type Site, type Sites } from '../../config/sites.ts';
 import { HttpError, type Request } from '../../http/route.ts';
 import { Selection } from '../select/selection.ts';
 
-/** Each is one more pass over every chunk. */
+/** Each condition is one more test of every record. */
 const MAX_CONDITIONS = 20;
 
 export class Parameters {
@@ -34,10 +34,10 @@ export class Parameters {
     return on;
   }
 
-  limit(usual: number, most: number): number {
-    const limit = Number(this.text('limit') ?? usual);
-    if (Number.isInteger(limit) && limit >= 1 && limit <= most) return limit;
-    throw new ConfigError(`limit must be a whole number from 1 to ${most}`);
+  limit(fallback: number, max: number): number {
+    const limit = Number(this.text('limit') ?? fallback);
+    if (Number.isInteger(limit) && limit >= 1 && limit <= max) return limit;
+    throw new ConfigError(`limit must be a whole number from 1 to ${max}`);
   }
 
   site(): Site | undefined {

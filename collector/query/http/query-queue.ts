@@ -1,47 +1,29 @@
-// How queries share the collector with each other and with ingest.
+// Limits how many queries run at once and for how long, so that they hold up neither each other nor ingest.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { HttpError } from '../../http/route.ts';
-import { Pace } from '../../runtime/pace.ts';
+import { readPacer } from '../../store/read-pacer.ts';
 import type { Store } from '../../store/store.ts';
-import type { Allowance } from '../scan/snapshot.ts';
+import type { TimeBudget } from '../scan/time-budget.ts';
 import type { Selection } from '../select/selection.ts';
 import { withinTimeLimit } from './time-limit.ts';
 
-/** Each holds some tens of megabytes at worst. Two, so that one slow query does not hold up the quick ones. */
+/** A query can take tens of megabytes, so few run at once. With two, one slow query does not block the quick ones. */
 const MAX_RUNNING = 2;
 const MAX_WAITING = 32;
-/** A query that has run this long is a slow one, and lets ingest go first. */
+/** After this time a query pauses whenever ingest is busy. */
 const QUICK_MS = 250;
-/** After this a query answers with what it has. */
+/** After this time a query answers with what it has found. */
 const ANSWER_MS = 5000;
-/** For one that has nothing to answer with. Below the minute that proxies usually wait. */
+/** After this time a query with no answer yet fails. Proxies usually wait for a minute. */
 const GIVE_UP_MS = 25_000;
-/** Slow work looks at ingest this often. A look costs a pause, so it is left out while only a trickle is stored. */
-const LOOK_MS = 20;
-const TRICKLE_BYTES = 128 * 1024;
 
-export class Turns {
+export class QueryQueue {
   private running = 0;
   private readonly waiting: (() => void)[] = [];
 
   constructor(private readonly store: Store) {}
 
-  /** Gives a function to call between steps. Pace alone would take the caller's own work for a reason to wait. */
-  pacer(signal: AbortSignal): () => Promise<void> {
-    const pace = new Pace(signal);
-    let [looked, stored] = [performance.now(), this.storedBytes()];
-    return async () => {
-      await nextTurn();
-      signal.throwIfAborted();
-      if (performance.now() - looked < LOOK_MS) return;
-      const before = stored;
-      stored = this.storedBytes();
-      if (stored - before > TRICKLE_BYTES) await pace.giveWay();
-      looked = performance.now();
-    };
-  }
-
-  async take<T>(selection: Selection, signal: AbortSignal, work: (allowance: Allowance) => Promise<T>): Promise<T> {
+  async run<T>(selection: Selection, signal: AbortSignal, work: (budget: TimeBudget) => Promise<T>): Promise<T> {
     if (this.waiting.length >= MAX_WAITING) {
       throw new HttpError(429, 'too many queries are waiting: try again in a moment', { 'retry-after': '2' });
     }
@@ -49,7 +31,7 @@ export class Turns {
     else await new Promise<void>((resolve) => this.waiting.push(resolve));
     try {
       signal.throwIfAborted();
-      return await work(this.allowanceFor(selection, signal));
+      return await work(this.budgetFor(selection, signal));
     } catch (error) {
       throw signal.aborted ? new HttpError(499, 'the client went away') : error;
     } finally {
@@ -59,21 +41,15 @@ export class Turns {
     }
   }
 
-  private storedBytes(): number {
-    let sum = 0;
-    for (const { bytes } of this.store.segments.values()) sum += bytes;
-    return sum;
-  }
-
-  private allowanceFor(selection: Selection, signal: AbortSignal): Allowance {
+  private budgetFor(selection: Selection, signal: AbortSignal): TimeBudget {
     const started = performance.now();
     const hasRun = (ms: number): boolean => performance.now() - started > ms;
-    const pacer = this.pacer(signal);
-    const hasPattern = selection.conditions.some(({ isPattern }) => isPattern);
+    const pacer = readPacer(this.store, signal);
+    const needsTimeLimit = selection.conditions.some(({ mayBeSlow }) => mayBeSlow);
     const refusal = 'the pattern is too slow on these records: simplify it, or use "nginxpulse-collector query"';
     return {
       isSpent: () => hasRun(ANSWER_MS),
-      guard: (work) => (hasPattern ? withinTimeLimit(refusal, work) : work()),
+      guard: (work) => (needsTimeLimit ? withinTimeLimit(refusal, work) : work()),
       async giveWay(): Promise<void> {
         if (hasRun(GIVE_UP_MS)) {
           throw new HttpError(

@@ -1,13 +1,9 @@
 import assert from 'node:assert/strict';
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { test } from 'node:test';
-import { waitFor } from '../../../shared/testing/wait.ts';
 import type { Overview } from '../aggregate/overview.ts';
-import { summaryFolder } from '../summary/summary-file.ts';
-import { Searchable, type Stored } from '../testing.ts';
+import { QueryRig, type Stored } from '../testing.ts';
 import { withinTimeLimit } from './time-limit.ts';
-import type { Trial } from './try-format.ts';
+import type { FormatResults } from './try-format.ts';
 
 const stored = (keys: object, site = 'main'): Stored => ({
   time: '2026-03-04T10:00:00.000Z',
@@ -17,7 +13,7 @@ const stored = (keys: object, site = 'main'): Stored => ({
 });
 
 test('a key sees only its sites', async (t) => {
-  const rig = await Searchable.open(t);
+  const rig = await QueryRig.open(t);
   await rig.add([stored({}), stored({}, 'other')]);
   const only = { only: 'other' };
   assert.deepEqual((await rig.ask<{ records: Stored[] }>('/api/records', {}, only)).records, [stored({}, 'other')]);
@@ -34,7 +30,7 @@ test('a key sees only its sites', async (t) => {
 });
 
 test('a bad question is refused with its remedy', async (t) => {
-  const rig = await Searchable.open(t);
+  const rig = await QueryRig.open(t);
   const cases: [Record<string, string>, RegExp][] = [
     [{ where: 'status' }, /is no condition.*quote it/],
     [{ where: 'stauts=1' }, /did you mean status/],
@@ -54,7 +50,7 @@ test('a bad question is refused with its remedy', async (t) => {
 });
 
 test('a condition on the time takes what since takes', async (t) => {
-  const rig = await Searchable.open(t);
+  const rig = await QueryRig.open(t);
   await rig.add([stored({})]);
   assert.equal((await rig.all({ where: 'time>=2026-03-04T18:00+08:00' })).length, 1);
   assert.equal((await rig.all({ where: 'time>2026-03-04T18:00+08:00' })).length, 0);
@@ -62,14 +58,14 @@ test('a condition on the time takes what since takes', async (t) => {
 });
 
 test('a pattern that would backtrack for ever is answered, and endless work is cut short', async (t) => {
-  const rig = await Searchable.open(t);
+  const rig = await QueryRig.open(t);
   await rig.add([stored({ url: `${'a'.repeat(200)}!` }), stored({ url: 'aaa' })]);
   assert.deepEqual(await rig.all({ where: 'url~^(a+)+$' }), [stored({ url: 'aaa' })]);
   assert.throws(() => withinTimeLimit('too slow', () => /^(a+)+$/.test(`${'a'.repeat(200)}!`)), { status: 422 });
 });
 
 test('queries past the queue are told to come back, and the rest are answered', async (t) => {
-  const rig = await Searchable.open(t);
+  const rig = await QueryRig.open(t);
   await rig.add([stored({})]);
   const statuses = await Promise.all(
     Array.from({ length: 40 }, () =>
@@ -84,7 +80,7 @@ test('queries past the queue are told to come back, and the rest are answered', 
 });
 
 test('rejects are grouped by reason, and a format can be tried on them', async (t) => {
-  const rig = await Searchable.open(t);
+  const rig = await QueryRig.open(t);
   const raws = ['10.0.0.1|404', '10.0.0.2|200', `${'a'.repeat(200)}!`];
   await rig.add(
     raws.map((raw, at) => stored({ reason: at < 2 ? `stopped matching at column ${at}: pipes` : 'letters', raw })),
@@ -101,7 +97,7 @@ test('rejects are grouped by reason, and a format can be tried on them', async (
 
   assert.equal((await rig.all({ rejects: 1, where: 'cause=pipes' })).length, 2);
 
-  const attempt = (body: unknown): Promise<Trial> => rig.ask('/api/rejects/try', { site: 'main' }, { body });
+  const attempt = (body: unknown): Promise<FormatResults> => rig.ask('/api/rejects/try', { site: 'main' }, { body });
   const statuses = async (): Promise<unknown[]> =>
     (await attempt({ logFormat: '$remote_addr|$status' })).results.map(({ records }) => records[0]?.status);
   assert.deepEqual(await statuses(), [undefined, 200, 404]);
@@ -115,15 +111,4 @@ test('rejects are grouped by reason, and a format can be tried on them', async (
   );
   assert.ok(outcome);
   assert.deepEqual(await statuses(), [undefined, 200, 404]);
-});
-
-test('summaries are made while it runs', async (t) => {
-  const rig = await Searchable.open(t);
-  const stop = new AbortController();
-  const running = rig.queries.run(stop.signal);
-  await rig.add([stored({})]);
-  await rig.seal();
-  await waitFor('the summary', () => existsSync(join(summaryFolder(rig.store), '1.0')));
-  stop.abort();
-  await running;
 });

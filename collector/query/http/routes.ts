@@ -1,130 +1,94 @@
-// The routes that search the store, and the upkeep of the summaries that make them quick.
-import { setTimeout as sleep } from 'node:timers/promises';
-import { ConfigError, messageOf } from '../../../shared/errors.ts';
+// The HTTP routes that search the store.
+import { ConfigError } from '../../../shared/errors.ts';
 import type { Core } from '../../core/core.ts';
 import { HttpError, type Reply, type Request, type Route } from '../../http/route.ts';
 import type { StoredReject } from '../../ingest/portion.ts';
-import { totals } from '../aggregate/count.ts';
+import { countRecords } from '../aggregate/count.ts';
 import { overview } from '../aggregate/overview.ts';
-import { arrivals, endOf, formatPosition, parsePosition } from '../scan/follow.ts';
-import { newest, parseRank } from '../scan/newest.ts';
-import { Reading } from '../scan/snapshot.ts';
-import { Archive } from '../scan/store-reader.ts';
+import { endPosition, formatPosition, parsePosition, recordsAfter } from '../scan/follow.ts';
+import { newest, parseSortKey } from '../scan/newest.ts';
+import { Snapshot } from '../scan/snapshot.ts';
+import { StoreReader } from '../scan/store-reader.ts';
 import { checkField } from '../select/fields.ts';
 import type { Selection } from '../select/selection.ts';
-import { Summariser } from '../summary/summariser.ts';
 import { Parameters } from './parameters.ts';
-import { Turns } from './query-queue.ts';
-import { settingsOver, trial } from './try-format.ts';
+import { QueryQueue } from './query-queue.ts';
+import { overrideSettings, tryFormat } from './try-format.ts';
 
 const RANGE = ['site', 'since', 'until'];
 const FILTER = [...RANGE, 'where', 'grep', 'limit'];
 const MAX_LIMIT = 1000;
-/** About 100,000 values. */
+/** The memory for counting `top` values. It holds about 100,000. */
 const TOP_CAPACITY = 8 * 1024 * 1024;
-const ROUND_MS = 2000;
 
-/** Stored lines are JSON already. */
+/** Stored records are JSON already, so they go into the reply without being parsed. */
 function recordsReply(records: string[], rest: object): Reply {
   return { type: 'application/json', body: `{"records":[${records.join(',')}],${JSON.stringify(rest).slice(1)}` };
 }
 
-export class Queries {
-  readonly routes: Route[] = [
-    this.route('GET', '/api/records', [...FILTER, 'rejects', 'count', 'top', 'before', 'after'], this.records),
-    this.route('GET', '/api/overview', [...RANGE, 'rejects'], this.overview),
-    this.route('POST', '/api/rejects/try', FILTER, this.tryFormat),
-  ];
-  private readonly archive: Archive;
-  private readonly turns: Turns;
+/** Runs `work` on a snapshot of the selection, when the queue lets it. */
+type RunQuery = <T>(selection: Selection, work: (snapshot: Snapshot) => Promise<T>) => Promise<T>;
+type Handler = (parameters: Parameters, runQuery: RunQuery, request: Request) => Promise<Reply>;
 
-  constructor(private readonly core: Pick<Core, 'sites' | 'store' | 'log'>) {
-    this.archive = new Archive(core.store, () => core.store.segments.values());
-    this.turns = new Turns(core.store);
-  }
-
-  /** Keeps the summaries current until the signal aborts. */
-  async run(signal: AbortSignal): Promise<void> {
-    const summariser = new Summariser(this.core.store);
-    let lastFailure: string | undefined;
-    while (await sleep(ROUND_MS, true, { signal }).catch(() => false)) {
-      const failure = await summariser.catchUp(this.turns.pacer(signal)).then(() => undefined, messageOf);
-      if (failure && failure !== lastFailure && !signal.aborted) {
-        this.core.log.warn(
-          { cause: failure },
-          "a summary can't be made, so queries are slower: check the disk and system.dataDir",
-        );
-      }
-      lastFailure = failure;
-    }
-  }
-
-  private route(
-    method: Route['method'],
-    path: string,
-    names: string[],
-    answer: (parameters: Parameters, request: Request) => Promise<Reply>,
-  ): Route {
+export function queryRoutes(core: Pick<Core, 'sites' | 'store'>): Route[] {
+  const storeReader = new StoreReader(core.store, () => core.store.segments.values());
+  const queue = new QueryQueue(core.store);
+  const route = (method: Route['method'], path: string, names: string[], handler: Handler): Route => {
     const handle = async (request: Request): Promise<Reply> => {
+      const runQuery: RunQuery = (selection, work) =>
+        queue.run(selection, request.signal, (budget) => Snapshot.run(storeReader, selection, budget, work));
       try {
-        return await answer.call(this, new Parameters(request, this.core.sites, names), request);
+        return await handler(new Parameters(request, core.sites, names), runQuery, request);
       } catch (error) {
         throw error instanceof ConfigError ? new HttpError(400, error.message) : error;
       }
     };
     return { method, path, access: 'read', handle };
-  }
+  };
+  return [
+    route('GET', '/api/records', [...FILTER, 'rejects', 'count', 'top', 'before', 'after'], getRecords),
+    route('GET', '/api/overview', [...RANGE, 'rejects'], getOverview),
+    route('POST', '/api/rejects/try', FILTER, tryRejects),
+  ];
+}
 
-  private read<T>(selection: Selection, { signal }: Request, work: (reading: Reading) => Promise<T>): Promise<T> {
-    return this.turns.take(selection, signal, (allowance) => Reading.run(this.archive, selection, allowance, work));
+async function getRecords(parameters: Parameters, runQuery: RunQuery): Promise<Reply> {
+  const selection = parameters.selection();
+  const [top, before, after] = ['top', 'before', 'after'].map((name) => parameters.text(name));
+  const counting = top !== undefined || parameters.isOn('count');
+  if ([counting, before, after].filter(Boolean).length > 1) {
+    throw new ConfigError('count and top, before, and after are three kinds of query: give one kind');
   }
-
-  private async records(parameters: Parameters, request: Request): Promise<Reply> {
-    const selection = parameters.selection();
-    const [top, before, after] = ['top', 'before', 'after'].map((name) => parameters.text(name));
-    const counting = top !== undefined || parameters.isOn('count');
-    if ([counting, before, after].filter(Boolean).length > 1) {
-      throw new ConfigError('count and top, before, and after are three kinds of query: give one kind');
+  const limit = parameters.limit(top ? 10 : 100, MAX_LIMIT);
+  return runQuery(selection, async (snapshot) => {
+    if (counting) {
+      const topOptions = top ? { field: checkField(top, selection.area), limit, capacity: TOP_CAPACITY } : undefined;
+      return { json: await countRecords(snapshot, topOptions) };
     }
-    const limit = parameters.limit(top ? 10 : 100, MAX_LIMIT);
-    return this.read(selection, request, async (reading) => {
-      if (counting) {
-        const ranking = top ? { field: checkField(top, selection.area), limit, capacity: TOP_CAPACITY } : undefined;
-        return { json: await totals(reading, ranking) };
-      }
-      if (after) {
-        const { records, position, behind } = await arrivals(reading, parsePosition(after), limit);
-        return recordsReply(records, { position: formatPosition(position), behind });
-      }
-      const { records, next } = await newest(reading, limit, before ? parseRank(before) : undefined);
-      return recordsReply(records, {
-        next: next?.join('_') ?? null,
-        position: formatPosition(endOf(reading.segments)),
-      });
+    if (after) {
+      const { records, position, behind } = await recordsAfter(snapshot, parsePosition(after), limit);
+      return recordsReply(records, { position: formatPosition(position), behind });
+    }
+    const { records, next } = await newest(snapshot, limit, before ? parseSortKey(before) : undefined);
+    return recordsReply(records, {
+      next: next?.join('_') ?? null,
+      position: formatPosition(endPosition(snapshot.segments)),
     });
-  }
+  });
+}
 
-  private async overview(parameters: Parameters, request: Request): Promise<Reply> {
-    return { json: await this.read(parameters.selection(), request, (reading) => overview(reading, Date.now())) };
-  }
+async function getOverview(parameters: Parameters, runQuery: RunQuery): Promise<Reply> {
+  return { json: await runQuery(parameters.selection(), (snapshot) => overview(snapshot, Date.now())) };
+}
 
-  private async tryFormat(parameters: Parameters, request: Request): Promise<Reply> {
-    const site = parameters.site();
-    if (!site) throw new ConfigError('say whose rejects to try, with the parameter site');
-    const [limit, body] = [parameters.limit(10, 100), await request.json()];
-    return this.read(parameters.selection(true), request, async (reading) => {
-      const rejects: StoredReject[] = (await newest(reading, limit)).records.map((line) => JSON.parse(line));
-      const source = rejects[0]?.source;
-      const settings = settingsOver(site.settingsOf(source), body);
-      return {
-        json: {
-          source,
-          ...trial(
-            settings,
-            rejects.filter((reject) => reject.source === source),
-          ),
-        },
-      };
-    });
-  }
+async function tryRejects(parameters: Parameters, runQuery: RunQuery, request: Request): Promise<Reply> {
+  const site = parameters.site();
+  if (!site) throw new ConfigError('say whose rejects to try, with the parameter site');
+  const [limit, body] = [parameters.limit(10, 100), await request.json()];
+  return runQuery(parameters.selection(true), async (snapshot) => {
+    const rejects: StoredReject[] = (await newest(snapshot, limit)).records.map((line) => JSON.parse(line));
+    const source = rejects[0]?.source;
+    const ofSource = rejects.filter((reject) => reject.source === source);
+    return { json: { source, ...tryFormat(overrideSettings(site.settingsOf(source), body), ofSource) } };
+  });
 }

@@ -1,4 +1,4 @@
-// Tries parse settings on rejects. Nothing is stored.
+// `/api/rejects/try`: parses stored rejects again with other settings, and stores nothing.
 import * as z from 'zod/mini';
 import { ConfigError } from '../../../shared/errors.ts';
 import type { StoredReject } from '../../ingest/portion.ts';
@@ -6,9 +6,9 @@ import { createParser, stateOfReject } from '../../parse/parser.ts';
 import type { ParseContext, Parsed, Parser, ParseSettings } from '../../parse/types.ts';
 import { withinTimeLimit } from './time-limit.ts';
 
-/** Several times the longest formats in use. */
+/** This is several times the length of the longest formats in use. */
 const MAX_SETTING_LENGTH = 8192;
-/** The lines of one trial. A longer reject is tried alone. */
+/** The most text that one request parses. The first reject is always tried, even if it is longer. */
 const MAX_CHARACTERS = 256 * 1024;
 
 const text = z.optional(z.string().check(z.maxLength(MAX_SETTING_LENGTH)));
@@ -20,10 +20,10 @@ const settingsSchema = z.strictObject({
   timeZone: text,
 });
 
-export interface Trial {
-  /** What was tried: the request's settings over those of the source. */
+export interface FormatResults {
+  /** The settings that were tried: the source's, overridden by the request's. */
   settings: ParseSettings;
-  /** One for each reject. Without a reason, all of it parsed. */
+  /** There is one result for each reject. It has no `reason` if the whole reject parsed. */
   results: (Pick<StoredReject, 'time' | 'agent' | 'file' | 'raw'> & {
     records: Record<string, unknown>[];
     reason?: string;
@@ -31,7 +31,7 @@ export interface Trial {
 }
 
 /** As in the config: naming a type, format or regex replaces all three. An empty text stands for the default. */
-export function settingsOver(configured: ParseSettings, body: unknown): ParseSettings {
+export function overrideSettings(configured: ParseSettings, body: unknown): ParseSettings {
   const { data } = settingsSchema.safeParse(body);
   if (!data) {
     const keys = Object.keys(settingsSchema.shape).join(', ');
@@ -47,7 +47,7 @@ export function settingsOver(configured: ParseSettings, body: unknown): ParseSet
   );
 }
 
-function tryOn(parser: Parser, reject: StoredReject): Trial['results'][number] {
+function tryOn(parser: Parser, reject: StoredReject): FormatResults['results'][number] {
   const { time, site, source, agent, file, raw, zone } = reject;
   const context: ParseContext = {
     origin: { site, source, agent, file },
@@ -55,7 +55,7 @@ function tryOn(parser: Parser, reject: StoredReject): Trial['results'][number] {
     zone,
     encoding: 'utf-8',
   };
-  const result: Trial['results'][number] = { time, agent, file, raw, records: [] };
+  const result: FormatResults['results'][number] = { time, agent, file, raw, records: [] };
   const take = (parsed: Parsed): Parsed => {
     const lines = parsed.records.flatMap(({ bytes }) => bytes.toString().split('\n').slice(0, -1));
     result.records.push(...lines.map((line) => JSON.parse(line)));
@@ -72,7 +72,7 @@ function tryOn(parser: Parser, reject: StoredReject): Trial['results'][number] {
   return result;
 }
 
-export function trial(settings: ParseSettings, rejects: StoredReject[]): Trial {
+export function tryFormat(settings: ParseSettings, rejects: StoredReject[]): FormatResults {
   let characters = 0;
   const tried = rejects.filter(({ raw }, at) => {
     characters += raw.length;

@@ -1,18 +1,18 @@
-// Follows the store: the selected records that were committed after a position, in the order of their segments.
+// `--follow` and `after`: reads the selected records that were committed after a position, segment by segment.
 import { ConfigError } from '../../../shared/errors.ts';
 import type { Segment } from '../../store/segment.ts';
-import type { Reading } from './snapshot.ts';
+import type { Snapshot } from './snapshot.ts';
 
-/** Segments up to `lastId` are read to their ends, except those in `lines`, which may still have more. */
+/** Segments up to `lastId` are fully read, except those in `lines`, which maps an id to its next unread line. */
 export interface Position {
   lastId: number;
   lines: Map<number, number>;
 }
 
-export interface Arrivals {
+export interface NewRecords {
   records: string[];
   position: Position;
-  /** Whether more is waiting already. */
+  /** Whether more records are waiting already. */
   behind: boolean;
 }
 
@@ -32,26 +32,26 @@ export function parsePosition(text: string): Position {
   };
 }
 
-/** The position after all that the segments hold. */
-export function endOf(segments: Segment[], lastId = 0): Position {
+/** Returns the position after the last record of these segments. */
+export function endPosition(segments: Segment[], lastId = 0): Position {
   return {
     lastId: segments.reduce((most, { id }) => Math.max(most, id), lastId),
     lines: new Map(segments.filter(({ state }) => state === 'open').map(({ id, lines }) => [id, lines])),
   };
 }
 
-export async function arrivals(reading: Reading, after: Position, limit: number): Promise<Arrivals> {
-  const result: Arrivals = { records: [], position: endOf(reading.segments, after.lastId), behind: false };
+export async function recordsAfter(snapshot: Snapshot, after: Position, limit: number): Promise<NewRecords> {
+  const result: NewRecords = { records: [], position: endPosition(snapshot.segments, after.lastId), behind: false };
   let [characters, searched] = [0, 0];
   const isFull = (): boolean => result.records.length >= limit || characters >= MAX_CHARACTERS;
 
-  for (const segment of reading.segments.toSorted((a, b) => a.id - b.id)) {
+  for (const segment of snapshot.segments.toSorted((a, b) => a.id - b.id)) {
     const first = after.lines.get(segment.id) ?? (segment.id > after.lastId ? 0 : segment.lines);
     if (first >= segment.lines) continue;
     let unreadLine = result.behind ? first : undefined;
     if (unreadLine === undefined) {
-      const unread = await reading.search(
-        (await reading.pieces(segment)).filter(({ span }) => span.line + span.lines > first),
+      const unread = await snapshot.scan(
+        (await snapshot.chunksInRange(segment)).filter(({ chunk }) => chunk.line + chunk.lines > first),
         (lines) => (_time, line) => {
           if (line < first) return;
           if (isFull()) {
@@ -62,9 +62,9 @@ export async function arrivals(reading: Reading, after: Position, limit: number)
           result.records.push(json);
           characters += json.length;
         },
-        () => isFull() || (searched++ > 0 && reading.allowance.isSpent()),
+        () => isFull() || (searched++ > 0 && snapshot.budget.isSpent()),
       );
-      if (unread) unreadLine ??= Math.max(first, unread.span.line);
+      if (unread) unreadLine ??= Math.max(first, unread.chunk.line);
     }
     if (unreadLine === undefined) continue;
     result.position.lines.set(segment.id, unreadLine);

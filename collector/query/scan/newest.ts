@@ -1,45 +1,45 @@
-// A page of records, the newest first. Pieces are searched in the order of their latest times, so the search ends as
-// soon as the page is full of records that are newer than anything in the next piece.
+// Reads a page of records, the newest first. Chunks are scanned in the order of their latest times, so the scan ends
+// as soon as the page is full of records that are newer than anything in the next chunk.
 import { ConfigError } from '../../../shared/errors.ts';
 import type { Segment } from '../../store/segment.ts';
 import { DAY_MS } from '../select/time.ts';
-import type { Piece, Reading } from './snapshot.ts';
+import type { SegmentChunk, Snapshot } from './snapshot.ts';
 
-/** Orders all records. It stays true when segments grow, or are sealed or rewritten. */
-export type Rank = [time: number, segment: number, line: number];
+/** A record's place in the order of all records. It does not change when a segment grows, or is sealed or rewritten. */
+export type SortKey = [time: number, segment: number, line: number];
 
 export interface Page {
-  /** As they are stored. */
+  /** Each record is its stored JSON. */
   records: string[];
-  /** There may be more below this rank. */
-  next?: Rank;
+  /** If this is set, there may be more records with lower keys. */
+  next?: SortKey;
 }
 
-/** Bounds memory where records are large: the page is then shorter than its limit. */
+/** This bounds memory when records are large. The page then has fewer records than its limit. */
 const MAX_PAGE_CHARACTERS = 8 * 1024 * 1024;
-const ABOVE_ALL: Rank = [Number.MAX_SAFE_INTEGER, 0, 0];
+const ABOVE_ALL: SortKey = [Number.MAX_SAFE_INTEGER, 0, 0];
 
-const compare = (a: Rank, b: Rank): number => a[0] - b[0] || a[1] - b[1] || a[2] - b[2];
-/** Above each record of the piece. */
-const ceilingOf = ({ segment, span }: Piece): Rank => [span.latest, segment.id, span.line + span.lines];
-const floorOf = ({ segment, span }: Piece): Rank => [span.earliest, segment.id, span.line];
+const compare = (a: SortKey, b: SortKey): number => a[0] - b[0] || a[1] - b[1] || a[2] - b[2];
+/** The keys of a chunk's records are below its ceiling, and not below its floor. */
+const ceilingOf = ({ segment, chunk }: SegmentChunk): SortKey => [chunk.latest, segment.id, chunk.line + chunk.lines];
+const floorOf = ({ segment, chunk }: SegmentChunk): SortKey => [chunk.earliest, segment.id, chunk.line];
 
-export function parseRank(text: string): Rank {
-  if (/^-?\d{1,16}_\d{1,15}_\d{1,15}$/.test(text)) return text.split('_').map(Number) as Rank;
+export function parseSortKey(text: string): SortKey {
+  if (/^-?\d{1,16}_\d{1,15}_\d{1,15}$/.test(text)) return text.split('_').map(Number) as SortKey;
   throw new ConfigError('before must be the "next" of an earlier reply');
 }
 
-/** Keeps the highest ranks that it is offered. */
-class Shortlist {
-  entries: { rank: Rank; json: string }[] = [];
-  /** Once the list is full, its lowest rank. */
-  bar?: Rank;
+/** Collects records, and keeps those with the highest keys when it is trimmed. */
+class PageBuffer {
+  entries: { key: SortKey; json: string }[] = [];
+  /** Once the page is full, this is its lowest key. A record with a lower key is not needed. */
+  cutoff?: SortKey;
   private characters = 0;
 
   constructor(private readonly limit: number) {}
 
-  add(rank: Rank, json: string): void {
-    this.entries.push({ rank, json });
+  add(key: SortKey, json: string): void {
+    this.entries.push({ key, json });
     this.characters += json.length;
   }
 
@@ -49,11 +49,11 @@ class Shortlist {
 
   trim(): void {
     const full = this.isFull();
-    this.entries.sort((a, b) => compare(b.rank, a.rank));
+    this.entries.sort((a, b) => compare(b.key, a.key));
     while (this.entries.length > this.limit || (this.characters > MAX_PAGE_CHARACTERS && this.entries.length > 1)) {
       this.characters -= this.entries.pop()?.json.length ?? 0;
     }
-    if (full) this.bar = this.entries.at(-1)?.rank;
+    if (full) this.cutoff = this.entries.at(-1)?.key;
   }
 }
 
@@ -65,38 +65,39 @@ function byDay(segments: Segment[]): Map<string, Segment[]> {
   return days;
 }
 
-/** When the allowance is spent the page may be short, or empty, and still have a `next`. */
-export async function newest(reading: Reading, limit: number, before: Rank = ABOVE_ALL): Promise<Page> {
-  const list = new Shortlist(limit);
-  const isFullAbove = (rank: Rank): boolean => list.bar !== undefined && compare(list.bar, rank) >= 0;
-  // Each page must get further than the last, however short its allowance.
-  const endsAt = (rank: Rank): boolean =>
-    isFullAbove(rank) || (compare(rank, before) < 0 && reading.allowance.isSpent());
-  const pageAbove = (rank?: Rank): Page => {
-    list.trim();
-    const next = list.bar && (!rank || isFullAbove(rank)) ? list.bar : rank;
+/** If the time budget runs out, the page may be short, or empty, and still have a `next`. */
+export async function newest(snapshot: Snapshot, limit: number, before: SortKey = ABOVE_ALL): Promise<Page> {
+  const buffer = new PageBuffer(limit);
+  const isFullAbove = (key: SortKey): boolean => buffer.cutoff !== undefined && compare(buffer.cutoff, key) >= 0;
+  // A page never ends before it has got past `before`, however small its time budget is.
+  const endsAt = (key: SortKey): boolean => isFullAbove(key) || (compare(key, before) < 0 && snapshot.budget.isSpent());
+  const pageAbove = (key?: SortKey): Page => {
+    buffer.trim();
+    const next = buffer.cutoff && (!key || isFullAbove(key)) ? buffer.cutoff : key;
     return {
-      records: list.entries.filter((entry) => !next || compare(entry.rank, next) >= 0).map(({ json }) => json),
+      records: buffer.entries.filter((entry) => !next || compare(entry.key, next) >= 0).map(({ json }) => json),
       next,
     };
   };
 
-  for (const [day, segments] of byDay(reading.segments)) {
-    const nextMidnight: Rank = [Date.parse(day) + DAY_MS, 0, 0];
+  for (const [day, segments] of byDay(snapshot.segments)) {
+    const nextMidnight: SortKey = [Date.parse(day) + DAY_MS, 0, 0];
     if (compare([Date.parse(day), 0, 0], before) >= 0) continue;
-    if (list.isFull()) list.trim();
+    if (buffer.isFull()) buffer.trim();
     if (endsAt(nextMidnight)) return pageAbove(nextMidnight);
-    const pieces: Piece[] = [];
-    for (const segment of segments) pieces.push(...(await reading.pieces(segment)));
-    const unread = await reading.search(
-      pieces.filter((piece) => compare(floorOf(piece), before) < 0).sort((a, b) => compare(ceilingOf(b), ceilingOf(a))),
+    const candidates: SegmentChunk[] = [];
+    for (const segment of segments) candidates.push(...(await snapshot.chunksInRange(segment)));
+    const unread = await snapshot.scan(
+      candidates
+        .filter((candidate) => compare(floorOf(candidate), before) < 0)
+        .sort((a, b) => compare(ceilingOf(b), ceilingOf(a))),
       (lines, segment) => (time, line) => {
-        const rank: Rank = [time, segment.id, line];
-        if (compare(rank, before) < 0 && !isFullAbove(rank)) list.add(rank, lines.json());
+        const key: SortKey = [time, segment.id, line];
+        if (compare(key, before) < 0 && !isFullAbove(key)) buffer.add(key, lines.json());
       },
-      (piece) => {
-        if (list.isFull()) list.trim();
-        return endsAt(ceilingOf(piece));
+      (candidate) => {
+        if (buffer.isFull()) buffer.trim();
+        return endsAt(ceilingOf(candidate));
       },
     );
     if (unread) return pageAbove(ceilingOf(unread));

@@ -1,50 +1,50 @@
-// What all queries of a process share: where the store is, and the spans that are known so far.
+// The queries' access to the store. All queries of a process share one, with its cache of each segment's chunk list.
 import type { Segment } from '../../store/segment.ts';
 import type { SegmentFile } from '../../store/segment-file.ts';
-import { type Span, spanOf } from '../summary/chunk-info.ts';
-import { type Home, readFewestParts, summaryName } from '../summary/summary-file.ts';
+import { type ChunkInfo, describeChunk } from '../summary/chunk-info.ts';
+import { readFewestParts, type StoreIdentity, summaryName } from '../summary/summary-file.ts';
 
-/** A full segment has a few hundred spans, so this is some megabytes at most. */
-const MAX_REMEMBERED = 512;
+/** A full segment has a few hundred chunks, so the cache takes a few megabytes at most. */
+const MAX_CACHED_SEGMENTS = 512;
 
-export class Archive {
-  /** In the order of their last use. */
-  private readonly known = new Map<string, Span[]>();
+export class StoreReader {
+  /** The least recently used entry comes first. */
+  private readonly cache = new Map<string, ChunkInfo[]>();
 
   constructor(
-    readonly home: Home,
-    /** What is committed now. */
+    readonly store: StoreIdentity,
+    /** Lists the segments that are committed now. */
     readonly segments: () => Iterable<Segment>,
   ) {}
 
   /**
-   * Spans from the segment's start to at least its end. Those that no summary has are found by reading the file, and
-   * are remembered even when `afterChunk` throws.
+   * Lists the segment's chunks, up to at least its committed end. Chunks that no summary covers are found by reading
+   * the file, and stay in the cache even if `afterChunk` throws.
    */
-  async spans(
+  async chunks(
     segment: Segment,
     open: () => Promise<SegmentFile | undefined>,
     afterChunk: () => Promise<void>,
-  ): Promise<Span[]> {
+  ): Promise<ChunkInfo[]> {
     const name = summaryName(segment);
-    let spans = this.known.get(name) ?? [];
-    if (endOf(spans) < segment.bytes) {
-      const summarised = (await readFewestParts(this.home, segment)).flatMap((part) => part.spans);
-      // The last one that was found by reading may be short, and is found again with what has come since.
-      spans = endOf(summarised) >= endOf(spans) ? summarised : spans.slice(0, -1);
+    let chunks = this.cache.get(name) ?? [];
+    if (endOf(chunks) < segment.bytes) {
+      const summarised = (await readFewestParts(this.store, segment)).flatMap((part) => part.chunks);
+      // The last cached chunk may be short, so it is read again together with the records that were added since.
+      chunks = endOf(summarised) >= endOf(chunks) ? summarised : chunks.slice(0, -1);
     }
-    this.known.delete(name);
-    this.known.set(name, spans);
-    if (this.known.size > MAX_REMEMBERED) this.known.delete(this.known.keys().next().value ?? '');
-    const file = endOf(spans) < segment.bytes ? await open() : undefined;
-    for await (const chunk of file?.chunks(endOf(spans)) ?? []) {
-      spans.push(spanOf(chunk, segment.day, spans.at(-1)));
+    this.cache.delete(name);
+    this.cache.set(name, chunks);
+    if (this.cache.size > MAX_CACHED_SEGMENTS) this.cache.delete(this.cache.keys().next().value ?? '');
+    const file = endOf(chunks) < segment.bytes ? await open() : undefined;
+    for await (const chunk of file?.chunks(endOf(chunks)) ?? []) {
+      chunks.push(describeChunk(chunk, segment.day, chunks.at(-1)));
       await afterChunk();
     }
-    return spans;
+    return chunks;
   }
 }
 
-function endOf(spans: Span[]): number {
-  return spans.at(-1)?.to ?? 0;
+function endOf(chunks: ChunkInfo[]): number {
+  return chunks.at(-1)?.to ?? 0;
 }

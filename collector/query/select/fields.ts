@@ -1,21 +1,21 @@
-// The names that a query may use.
+// The fields that a query may name, and how each is read from a record.
 import { suggest } from '../../../shared/config/nearest.ts';
 import { ConfigError } from '../../../shared/errors.ts';
 import { isRecordKey, KEY_ORDER, RECORD_KEYS } from '../../parse/record/keys.ts';
 import type { Area } from '../../store/segment.ts';
-import type { Lines, Value } from './record-reader.ts';
+import type { RecordReader, Value } from './record-reader.ts';
 import { causeOf } from './reject-cause.ts';
 
 export const CAUSE = 'cause';
 const ORIGIN = ['time', 'site', 'source', 'agent', 'file'];
 
-/** Records have `fields.NAME` too, and rejects a `cause`, which is not stored. */
+/** The stored fields. A query may also name `fields.NAME` of a record, and `cause` of a reject, which is derived. */
 export const FIELDS: Record<Area, string[]> = {
   sites: [...ORIGIN, ...KEY_ORDER, 'geo.country', 'geo.region', 'geo.city'],
   rejects: [...ORIGIN, 'reason', 'raw'],
 };
 
-/** The field's full name: `country` stands for `geo.country`. */
+/** Returns the field's full name, such as `geo.country` for `country`. Throws a ConfigError for an unknown name. */
 export function checkField(name: string, area: Area): string {
   const known = area === 'rejects' ? [...FIELDS.rejects, CAUSE] : FIELDS.sites;
   if (known.includes(name) || (area === 'sites' && /^fields\../s.test(name))) return name;
@@ -26,10 +26,10 @@ export function checkField(name: string, area: Area): string {
   );
 }
 
-/** Gives a function that reads the field of the chunk's current line. */
-export function readerOf(lines: Lines, field: string): () => Value {
-  const cell = lines.cell(field === CAUSE ? 'reason' : field);
-  return field === CAUSE ? () => causeOf(lines.value(cell)) : () => lines.value(cell);
+/** Returns a function that reads the field from the reader's current line. */
+export function fieldReader(lines: RecordReader, field: string): () => Value {
+  const slot = lines.slot(field === CAUSE ? 'reason' : field);
+  return field === CAUSE ? () => causeOf(lines.value(slot)) : () => lines.value(slot);
 }
 
 export function holdsNumbers(field: string): boolean {

@@ -1,35 +1,36 @@
-// `--grep`: some value of the record holds the text, in any letter case.
-import type { Lines } from './record-reader.ts';
+// `--grep`: selects records in which some value contains a text, in any letter case.
+// A quick search of the line's bytes for a part of the text, the needle, rules out most lines before they are parsed.
+import type { RecordReader } from './record-reader.ts';
 
-/** Bounds the work for each byte, whatever the text. */
-const MAX_CLUE_LENGTH = 16;
+/** This bounds the comparisons for each byte of a line, however long the text is. */
+const MAX_NEEDLE_LENGTH = 16;
 
-/** Whether JSON writes the character as it is, and a search of bytes finds it in either case. */
-function standsAsItIs(character: string): boolean {
+/** Whether JSON writes the character without an escape, and the byte search finds it in either letter case. */
+function isSearchable(character: string): boolean {
   if (character < '\x80') return /[ !#-[\]-~]/.test(character);
   return /\p{Lo}/u.test(character);
 }
 
-/** Makes the two cases of a letter one. It does so for some other pairs too, which only costs a closer look. */
+/** This bit makes an ASCII letter lower case. It merges some other bytes too, which only costs a needless parse. */
 const CASE_BIT = 0x20;
 
-/** Bytes that every matching line contains, but for their case. There may be none. */
-function clueOf(text: string): Uint8Array {
-  const runs = [...text].map((character) => (standsAsItIs(character) ? character : '\n')).join('');
+/** Returns bytes that every matching line contains, in some letter case. The needle may be empty. */
+function needleOf(text: string): Uint8Array {
+  const runs = [...text].map((character) => (isSearchable(character) ? character : '\n')).join('');
   const longest = runs.split('\n').reduce((a, b) => (b.length > a.length ? b : a));
-  return Uint8Array.from(Buffer.from(longest).subarray(0, MAX_CLUE_LENGTH), (byte) => byte | CASE_BIT);
+  return Uint8Array.from(Buffer.from(longest).subarray(0, MAX_NEEDLE_LENGTH), (byte) => byte | CASE_BIT);
 }
 
-/** Whether the current line has the clue, by Horspool's method. */
-function clueTest(clue: Uint8Array): (lines: Lines) => boolean {
-  const last = clue.length - 1;
+/** Returns a test of whether the current line contains the needle, by Horspool's algorithm. */
+function needleTest(needle: Uint8Array): (lines: RecordReader) => boolean {
+  const last = needle.length - 1;
   if (last < 0) return () => true;
-  const shifts = new Uint8Array(256).fill(clue.length);
-  for (const [at, byte] of clue.subarray(0, last).entries()) shifts[byte] = shifts[byte ^ CASE_BIT] = last - at;
+  const shifts = new Uint8Array(256).fill(needle.length);
+  for (const [at, byte] of needle.subarray(0, last).entries()) shifts[byte] = shifts[byte ^ CASE_BIT] = last - at;
   return ({ bytes, start, end }) => {
     for (let at = start + last; at < end; at += shifts[bytes[at] ?? 0] ?? 1) {
       let matched = 0;
-      while (matched <= last && ((bytes[at - matched] ?? 0) | CASE_BIT) === clue[last - matched]) matched++;
+      while (matched <= last && ((bytes[at - matched] ?? 0) | CASE_BIT) === needle[last - matched]) matched++;
       if (matched > last) return true;
     }
     return false;
@@ -41,9 +42,9 @@ function contains(value: unknown, text: string): boolean {
   return value !== null && Object.values(value).some((item) => contains(item, text));
 }
 
-/** Gives the test of a chunk's current line. */
-export function grepTest(text: string): (lines: Lines) => boolean {
+/** Returns a test of the reader's current line. */
+export function grepTest(text: string): (lines: RecordReader) => boolean {
   const lower = text.toLowerCase();
-  const hasClue = clueTest(clueOf(lower));
-  return (lines) => hasClue(lines) && contains(JSON.parse(lines.json()), lower);
+  const hasNeedle = needleTest(needleOf(lower));
+  return (lines) => hasNeedle(lines) && contains(JSON.parse(lines.json()), lower);
 }

@@ -1,4 +1,4 @@
-// Whether an address lies in a network such as 10.0.0.0/8 or 2001:db8::/32.
+// Tests whether an address lies in a network such as 10.0.0.0/8 or 2001:db8::/32.
 import { BlockList, isIP } from 'node:net';
 import { ConfigError } from '../../../shared/errors.ts';
 
@@ -11,7 +11,7 @@ function ipv4Number(text: string): number | undefined {
     : undefined;
 }
 
-/** Undefined if the text is no network. The test takes addresses with a port too, as `upstream_addr` has them. */
+/** Returns undefined if the text is not a network. The test accepts an address with a port, as in `upstream_addr`. */
 export function networkTest(text: string): ((address: string) => boolean) | undefined {
   const [, base = '', digits] = /^(.+)\/(\d+)$/.exec(text) ?? [];
   const family = isIP(base);
@@ -20,7 +20,7 @@ export function networkTest(text: string): ((address: string) => boolean) | unde
   if (bits > most) throw new ConfigError(`${text} is no network: the number after the slash is at most ${most}`);
   const network = new BlockList();
   network.addSubnet(base, bits, family === 4 ? 'ipv4' : 'ipv6');
-  // BlockList takes a microsecond or two for an address, so the usual kind is done here.
+  // BlockList takes a microsecond or two for an address, so IPv4 addresses are compared as numbers instead.
   const size = 2 ** (32 - bits);
   const prefix = Math.floor((ipv4Number(base) ?? Number.NaN) / size);
   return (address) => {

@@ -1,8 +1,7 @@
-// Reads single values out of a chunk of records without parsing them, which is several times faster than JSON.parse.
-// It rests on how records are written: `time` comes first, no white space stands between values, and the only objects
-// in a record are `geo` and `fields`, which are flat. plain-scan.test.ts holds it to JSON.parse.
+// Reads single values out of a chunk of JSONL without parsing whole records: several times faster than JSON.parse.
+// It relies on how records are written: `time` comes first, there is no white space between values, and the only
+// nested objects are `geo` and `fields`, which are flat. plain-scan.test.ts checks it against JSON.parse.
 import { NEWLINE } from '../../store/segment.ts';
-import { viewOf } from '../stats/byte-set.ts';
 
 export type Scalar = string | number;
 export type Value = Scalar | (Scalar | null)[] | undefined;
@@ -16,14 +15,16 @@ const BACKSLASH = 0x5c;
 const CLOSE_LIST = 0x5d;
 const OPEN = 0x7b;
 const CLOSE = 0x7d;
-/** Where the clock stands in `{"time":"2026-03-04T05:06:07.089Z"`. */
-const CLOCK_AT = 20;
+/** The offset of the hour in `{"time":"2026-03-04T05:06:07.089Z"`. */
+const HOUR_OFFSET = 20;
 
-/** A field that is wanted, and where its value's JSON was last seen. */
-export interface Cell {
-  /** The first letter of the object that it is in, or 0. */
+export const viewOf = (bytes: Buffer): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
+/** A field that a query reads, and the offsets of its value in the last line that had it. */
+export interface FieldSlot {
+  /** The first letter of the enclosing object (`geo` or `fields`), or 0 for a key at the top level. */
   readonly object: number;
-  /** With its quotes. */
+  /** The key as JSON, with its quotes. */
   readonly key: Buffer;
   start: number;
   end: number;
@@ -31,24 +32,24 @@ export interface Cell {
   plain: boolean;
 }
 
-/** Walks forward through whole lines. Ask for every cell, then call `next` before the first line. */
-export class Lines {
+/** Call `slot` for every field that will be read, and then `next` to move to each line, including the first. */
+export class RecordReader {
   start = 0;
-  /** At the newline. */
+  /** The offset of the current line's newline. */
   end = -1;
-  /** Counted from 0. */
+  /** The current line's number in the chunk, from 0. */
   index = -1;
   readonly view: DataView;
-  /** By the length of their keys. */
-  private readonly cells: Cell[][] = [];
-  /** A line is read only as far as it is asked for: this is its next key, and the object which that is in. */
+  /** The slots, grouped by the length of their keys. */
+  private readonly slots: FieldSlot[][] = [];
+  /** A line is parsed only as far as needed. `nextKey` is where parsing goes on, and `object` encloses that key. */
   private nextKey = 0;
   private object = 0;
   private lastEscape = -1;
 
   constructor(
     readonly bytes: Buffer,
-    /** The start of the UTC day that all its records fall on. */
+    /** The start of the UTC day that all the chunk's records fall on. */
     private readonly midnight: number,
   ) {
     this.view = viewOf(bytes);
@@ -68,44 +69,44 @@ export class Lines {
   }
 
   time(): number {
-    const at = this.start + CLOCK_AT;
+    const at = this.start + HOUR_OFFSET;
     const seconds = (this.twoDigits(at) * 60 + this.twoDigits(at + 3)) * 60 + this.twoDigits(at + 6);
     return this.midnight + seconds * 1000 + this.twoDigits(at + 9) * 10 + (this.bytes[at + 11] ?? 0) - ZERO;
   }
 
-  /** For a field such as `status` or `geo.country`. */
-  cell(field: string): Cell {
+  /** Registers a field such as `status` or `geo.country`. */
+  slot(field: string): FieldSlot {
     const object = field.includes('.') ? field.charCodeAt(0) : 0;
     const key = Buffer.from(JSON.stringify(field.slice(field.indexOf('.') + 1)));
-    while (this.cells.length <= key.length) this.cells.push([]);
-    const known = this.cellOf(object, key, 0, key.length);
+    while (this.slots.length <= key.length) this.slots.push([]);
+    const known = this.slotOf(object, key, 0, key.length);
     if (known) return known;
-    const cell = { object, key, start: -1, end: -1, plain: false };
-    this.cells[key.length]?.push(cell);
-    return cell;
+    const slot = { object, key, start: -1, end: -1, plain: false };
+    this.slots[key.length]?.push(slot);
+    return slot;
   }
 
-  /** Whether the current line has the field. If so, the cell now says where. */
-  has(cell: Cell): boolean {
-    while (cell.start < this.start && this.nextKey < this.end) this.passKey();
-    return cell.start >= this.start;
+  /** Whether the current line has the field. If so, the slot now holds the value's offsets. */
+  has(slot: FieldSlot): boolean {
+    while (slot.start < this.start && this.nextKey < this.end) this.readNextKey();
+    return slot.start >= this.start;
   }
 
-  value(cell: Cell): Value {
-    if (!this.has(cell)) return undefined;
+  value(slot: FieldSlot): Value {
+    if (!this.has(slot)) return undefined;
     const { bytes } = this;
-    const { start, end } = cell;
-    if (cell.plain) return bytes.toString('utf8', start + 1, end - 1);
+    const { start, end } = slot;
+    if (slot.plain) return bytes.toString('utf8', start + 1, end - 1);
     let at = start;
     let number = 0;
     for (let byte = bytes[at] ?? 0; byte >= ZERO && byte <= NINE; byte = bytes[++at] ?? 0)
       number = number * 10 + byte - ZERO;
-    // Longer numbers are not exact when they are added up this way.
+    // A number of 16 digits or more would lose precision in this loop.
     if (at === end && end - start < 16) return number;
     return JSON.parse(bytes.toString('utf8', start, end)) ?? undefined;
   }
 
-  private passKey(): void {
+  private readNextKey(): void {
     const { bytes, nextKey } = this;
     const start = this.endOfText(nextKey) + 1;
     const first = bytes[start];
@@ -115,33 +116,33 @@ export class Lines {
       this.nextKey = end;
       if (bytes[end] !== CLOSE) return;
     } else {
-      end = first === QUOTE ? this.endOfText(start) : this.endOfOther(start);
-      const cell = this.cellOf(this.object, bytes, nextKey, start - 1);
-      if (cell) {
-        cell.start = start;
-        cell.end = end;
-        cell.plain = first === QUOTE && this.lastEscape < start;
+      end = first === QUOTE ? this.endOfText(start) : this.endOfNumberOrList(start);
+      const slot = this.slotOf(this.object, bytes, nextKey, start - 1);
+      if (slot) {
+        slot.start = start;
+        slot.end = end;
+        slot.plain = first === QUOTE && this.lastEscape < start;
       }
     }
     if (bytes[end] === CLOSE) this.object = 0;
     this.nextKey = end + (bytes[end] === CLOSE ? 2 : 1);
   }
 
-  private cellOf(object: number, bytes: Buffer, start: number, end: number): Cell | undefined {
-    if (end - start >= this.cells.length) return undefined;
-    for (const cell of this.cells[end - start] ?? []) {
+  private slotOf(object: number, bytes: Buffer, start: number, end: number): FieldSlot | undefined {
+    if (end - start >= this.slots.length) return undefined;
+    for (const slot of this.slots[end - start] ?? []) {
       let at = start + 1;
-      while (at < end && bytes[at] === cell.key[at - start]) at++;
-      if (at === end && cell.object === object) return cell;
+      while (at < end && bytes[at] === slot.key[at - start]) at++;
+      if (at === end && slot.object === object) return slot;
     }
     return undefined;
   }
 
-  /** Just past the closing quote. */
+  /** Returns the offset just past the closing quote. */
   private endOfText(start: number): number {
     const { bytes, view, end } = this;
     for (let at = start + 1; at < end; ) {
-      // Four bytes at a time: the lowest bit of `found` is in the first that is a quote or a backslash.
+      // This tests four bytes at once. The lowest set bit of `found` marks the first quote or backslash among them.
       if (at + 4 <= end) {
         const word = view.getInt32(at, true);
         const found = (((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101)) & ~word & 0x80808080;
@@ -155,8 +156,8 @@ export class Lines {
     return end;
   }
 
-  /** Just past a number or a list. */
-  private endOfOther(start: number): number {
+  /** Returns the offset just past a number or a list. */
+  private endOfNumberOrList(start: number): number {
     const { bytes, end } = this;
     let at = start;
     if (bytes[start] === OPEN_LIST) {

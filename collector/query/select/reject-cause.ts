@@ -1,9 +1,9 @@
-// What rejects are grouped by. A reason names a column and quotes its line, so few lines share one.
+// Derives the `cause` that groups rejects. A `reason` names a column and quotes its line, so few rejects share one.
 import type { Value } from './record-reader.ts';
 
 const QUOTED = String.raw`"(?:[^"\\]|\\.)*"`;
-const PARTICULARS: [RegExp, string][] = [
-  // Not every line gets this hint.
+const LINE_DETAILS: [RegExp, string][] = [
+  // The parser adds this hint to some rejects only.
   [/; logType "[^"]*" would match it.*$/, ''],
   [new RegExp(`, found (?:${QUOTED}|the end of the line)$`), ''],
   [/stopped matching at column \d+: /, ''],
@@ -13,8 +13,8 @@ const PARTICULARS: [RegExp, string][] = [
   [/^it has \d+ columns/, 'it has the wrong number of columns'],
 ];
 
-/** The reason without what is particular to its line. */
+/** The cause is the reason without the details of its line. */
 export function causeOf(reason: Value): Value {
   if (typeof reason !== 'string') return reason;
-  return PARTICULARS.reduce((text, [pattern, replacement]) => text.replace(pattern, replacement), reason);
+  return LINE_DETAILS.reduce((text, [pattern, replacement]) => text.replace(pattern, replacement), reason);
 }

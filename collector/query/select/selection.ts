@@ -1,14 +1,14 @@
-// Which records a query is about.
+// The records that a query selects, by site, time range, conditions and grep text.
 import { ConfigError } from '../../../shared/errors.ts';
 import type { Area, Segment } from '../../store/segment.ts';
 import { type Condition, parseCondition } from './condition.ts';
-import { readerOf } from './fields.ts';
+import { fieldReader } from './fields.ts';
 import { grepTest } from './grep.ts';
-import type { Lines } from './record-reader.ts';
-import { DAY_MS, parseMoment } from './time.ts';
+import type { RecordReader } from './record-reader.ts';
+import { DAY_MS, parseTime } from './time.ts';
 
-/** As the user wrote it. */
-export interface Question {
+/** The flags or parameters, as the user wrote them. */
+export interface SelectionOptions {
   rejects?: boolean;
   since?: string;
   until?: string;
@@ -18,22 +18,21 @@ export interface Question {
 
 export class Selection {
   readonly area: Area;
-  /** Included. */
+  /** The time range includes `since` and excludes `until`. */
   readonly since: number;
-  /** Left out. */
   readonly until: number;
   readonly conditions: Condition[];
-  private readonly grep?: (lines: Lines) => boolean;
+  private readonly grep?: (lines: RecordReader) => boolean;
 
-  /** Throws a ConfigError for a question that can't be answered. */
+  /** Throws a ConfigError if an option is not valid. */
   constructor(
-    { rejects, since, until, where = [], grep }: Question,
+    { rejects, since, until, where = [], grep }: SelectionOptions,
     private readonly hasSite: (id: string) => boolean,
     now: number = Date.now(),
   ) {
     this.area = rejects ? 'rejects' : 'sites';
-    this.since = since ? parseMoment('since', since, now) : Number.NEGATIVE_INFINITY;
-    this.until = until ? parseMoment('until', until, now) : Number.POSITIVE_INFINITY;
+    this.since = since ? parseTime('since', since, now) : Number.NEGATIVE_INFINITY;
+    this.until = until ? parseTime('until', until, now) : Number.POSITIVE_INFINITY;
     if (this.since >= this.until) {
       throw new ConfigError(`since (${since}) must be before until (${until}), which is the first moment left out`);
     }
@@ -41,8 +40,8 @@ export class Selection {
     this.grep = grep ? grepTest(grep) : undefined;
   }
 
-  /** The segments that may hold some, the newest day first. */
-  among(segments: Iterable<Segment>): Segment[] {
+  /** Returns the segments that may hold selected records, the newest day first. */
+  filterSegments(segments: Iterable<Segment>): Segment[] {
     return [...segments]
       .filter(({ area, site, lines }) => area === this.area && lines > 0 && this.hasSite(site))
       .filter(({ day }) => this.overlaps(Date.parse(day), Date.parse(day) + DAY_MS - 1))
@@ -58,10 +57,10 @@ export class Selection {
     return earliest >= this.since && latest < this.until && this.conditions.length === 0 && !this.grep;
   }
 
-  /** Stops at each selected line, and calls `visit` with its time. */
-  each(lines: Lines, visit: (time: number) => void): void {
+  /** Moves the reader through its chunk, and calls `visit` with the time of each selected line. */
+  forEachMatch(lines: RecordReader, visit: (time: number) => void): void {
     const tests = this.conditions.map(({ field, holds }) => {
-      const read = readerOf(lines, field);
+      const read = fieldReader(lines, field);
       return () => holds(read());
     });
     const { since, until, grep } = this;

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { parseMoment } from './time.ts';
+import { parseTime } from './time.ts';
 
 process.env.TZ = 'Asia/Shanghai';
 const NOW = Date.parse('2026-03-04T20:00:00Z');
@@ -18,11 +18,11 @@ test('ages, dates and times', () => {
     '2026-03-01T14:05:06.789-0230': '2026-03-01T16:35:06.789Z',
   };
   for (const [text, time] of Object.entries(cases))
-    assert.equal(new Date(parseMoment('since', text, NOW)).toISOString(), time, text);
+    assert.equal(new Date(parseTime('since', text, NOW)).toISOString(), time, text);
 });
 
-test('what is no moment is refused', () => {
+test('a text that is not a time is refused', () => {
   for (const text of ['15', 'yesterday', '2026-02-30', '2026-13-01', '25:00', 'T', `${'9'.repeat(30)}h`]) {
-    assert.throws(() => parseMoment('since', text, NOW), /since can't be .*give an age/, text);
+    assert.throws(() => parseTime('since', text, NOW), /since can't be .*give an age/, text);
   }
 });

@@ -1,12 +1,12 @@
-// The values of `since` and `until`.
+// Parses the times in a query: `since`, `until`, and conditions on `time`.
 import { parseDuration } from '../../../shared/config/duration.ts';
 import { ConfigError } from '../../../shared/errors.ts';
 
 export const DAY_MS = 86_400_000;
 
-const MOMENT = /^(\d{4}-\d\d-\d\d)?[T ]?(?:(\d\d?)(:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/;
+const DATE_AND_TIME = /^(\d{4}-\d\d-\d\d)?[T ]?(?:(\d\d?)(:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/;
 
-function agoOf(text: string): number | undefined {
+function parseAge(text: string): number | undefined {
   const [, amount, unit, rest = ''] = /^-?(?:(\d{1,5}(?:\.\d+)?)([dw]))?(.*)$/s.exec(text) ?? [];
   const short = amount && rest === '' ? 0 : parseDuration(rest);
   return short === undefined ? undefined : short + Number(amount ?? 0) * (unit === 'w' ? 7 : 1) * DAY_MS;
@@ -16,8 +16,8 @@ function localDate(time: number): string {
   return new Date(time - new Date(time).getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
 }
 
-function absolute(text: string, now: number): number {
-  const parts = MOMENT.exec(text.toUpperCase());
+function parseAbsolute(text: string, now: number): number {
+  const parts = DATE_AND_TIME.exec(text.toUpperCase());
   if (!parts?.[1] && !parts?.[2]) return Number.NaN;
   const [, date = localDate(now), hour = '0', rest = ':00', zone = ''] = parts;
   // Date.parse takes 30 February for a day in March.
@@ -25,10 +25,10 @@ function absolute(text: string, now: number): number {
   return Date.parse(`${date}T${hour.padStart(2, '0')}${rest}${zone}`);
 }
 
-/** Milliseconds since 1970. A time with no zone is local, and one with no date is today's. */
-export function parseMoment(name: string, text: string, now: number): number {
-  const ago = text === 'now' ? 0 : agoOf(text);
-  const time = new Date(ago === undefined ? absolute(text.trim(), now) : now - ago).getTime();
+/** Returns milliseconds since 1970. A time with no zone is local, and a time with no date is today's. */
+export function parseTime(name: string, text: string, now: number): number {
+  const ago = text === 'now' ? 0 : parseAge(text);
+  const time = new Date(ago === undefined ? parseAbsolute(text.trim(), now) : now - ago).getTime();
   if (!Number.isNaN(time)) return time;
   throw new ConfigError(
     `${name} can't be ${JSON.stringify(text)}: give an age (15m, 2h, 7d), a date (2026-03-04), a time of today (14:05) or both (2026-03-04T14:05Z)`,

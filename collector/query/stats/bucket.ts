@@ -1,7 +1,7 @@
-// What the records of one stretch of time add up to.
+// The totals of one time step: records by status class or level, bytes, and a histogram of latencies.
 import type { Value } from '../select/record-reader.ts';
 
-/** A record with a status has one of the first five kinds, and one with only a level one of the next four. */
+/** A record's kind is its status class. If it has no status, the kind is its level, or else `other`. */
 export const KINDS = ['1xx', '2xx', '3xx', '4xx', '5xx', 'debug', 'info', 'warn', 'error', 'other'] as const;
 export type Kind = (typeof KINDS)[number];
 
@@ -14,12 +14,12 @@ const LEVELS = new Map<Value, number>(
   }).flatMap(([kind, levels]) => levels.split(' ').map((level) => [level, KINDS.indexOf(kind as Kind)] as const)),
 );
 
-/** Each bin of latencies is this much wider than the last, so its middle is within 4% of all that is in it. */
+/** Each latency bin is this much wider than the one before, so its middle is within 4% of every value in it. */
 const GROWTH = 1.08;
-/** Bin 0 holds what is shorter, and stands for 0. */
+/** Shorter latencies go into bin 0, and are reported as 0. */
 const SHORTEST_MS = 0.001;
 
-/** As a summary stores it. `latency` is a bin, its count, the next bin, and so on. */
+/** A bucket as a summary stores it. `latency` alternates a bin's number and its count. */
 export type PackedBucket = [bytes: number, kinds: number[], latency: number[]];
 
 export class Bucket {
@@ -50,7 +50,7 @@ export class Bucket {
     for (let at = 0; at < latency.length; at += 2) this.addBin(latency[at] ?? 0, latency[at + 1] ?? 0);
   }
 
-  /** The latency that this share of the records stays within, or null if none has one. */
+  /** Returns the latency that this share of the records stays within, or null if no record has a latency. */
   percentile(share: number): number | null {
     const bins = new Int32Array(this.latency.keys()).sort();
     let left = Math.ceil(share * bins.reduce((sum, bin) => sum + (this.latency.get(bin) ?? 0), 0));

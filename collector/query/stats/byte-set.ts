@@ -1,8 +1,9 @@
-// Numbers byte strings in the order in which they first come. It makes no object for any, which is why counting with it
-// takes a tenth of the time of a Map of strings.
+// A hash set of byte strings that numbers its members in the order of their insertion. It allocates no object for a
+// member, so counting with it takes a tenth of the time of a Map of strings.
 import { randomInt } from 'node:crypto';
+import { viewOf } from '../select/record-reader.ts';
 
-/** Odd, and unknown outside, so that nobody can write log lines whose values all collide. */
+/** The multiplier is odd and random, so that nobody can write log lines whose values all collide. */
 const MULTIPLIER = randomInt(2 ** 31) | 0x40000001;
 
 function hashOf(view: DataView, start: number, end: number): number {
@@ -14,8 +15,6 @@ function hashOf(view: DataView, start: number, end: number): number {
   return hash ^ (hash >>> 16);
 }
 
-export const viewOf = (bytes: Buffer): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-
 export class ByteSet {
   size = 0;
   /** The members, one after the other. Member n lies between `bounds[n]` and `bounds[n + 1]`. */
@@ -23,14 +22,14 @@ export class ByteSet {
   private view = viewOf(this.bytes);
   private bounds = new Int32Array(129);
   private hashes = new Int32Array(128);
-  /** Open addressing, at most half full. A slot holds a member's number plus one, or 0. */
+  /** The table uses open addressing, and is at most half full. A slot holds a member's number plus one, or 0. */
   private slots = new Int32Array(256);
 
   get byteLength(): number {
     return this.bounds[this.size] ?? 0;
   }
 
-  /** The number of these bytes, which are added if they are new. */
+  /** Adds the bytes if they are new, and returns their member's number. */
   add(view: DataView, start: number, end: number): number {
     if (this.size === this.hashes.length) this.grow();
     const hash = hashOf(view, start, end);
@@ -48,7 +47,7 @@ export class ByteSet {
     return this.bytes.toString('utf8', this.bounds[member], this.bounds[member + 1]);
   }
 
-  /** Those that stay keep their order, and are numbered anew. */
+  /** Removes the members that fail the test. The others keep their order, and are numbered again from 0. */
   retain(stays: (member: number) => boolean): void {
     const { size, bounds, hashes, view } = this;
     this.size = 0;

@@ -1,8 +1,8 @@
-// Adds up records for the overview. A summary is a tally by the minute, packed.
+// Adds up what the overview shows: a bucket for each time step, and the top values. A summary's step is a minute.
 import type { Area } from '../../store/segment.ts';
-import type { Lines } from '../select/record-reader.ts';
+import type { RecordReader } from '../select/record-reader.ts';
 import { Bucket, type PackedBucket } from './bucket.ts';
-import { Counter, type Top } from './top-counter.ts';
+import { type Top, TopCounter } from './top-counter.ts';
 
 export const MINUTE_MS = 60_000;
 
@@ -10,36 +10,36 @@ const TOP_FIELDS: Record<Area, string[]> = {
   sites: ['url', 'ip', 'referer', 'ua', 'geo.country', 'logger'],
   rejects: ['cause'],
 };
-/** Ten times what the page lists, so that a value which is common overall is seldom missing from a part. */
+/** A summary keeps ten times as many values as the page lists, so a value that is common overall is seldom missing. */
 const KEPT_VALUES = 100;
 /** Longer values are counted by their beginning, which bounds a summary's size. */
 export const MAX_VALUE_LENGTH = 500;
-/** Holds all values of a part of usual records. */
+/** Each counter's memory, in bytes. With ordinary records it holds all values of one summary part. */
 const CAPACITY = 4 * 1024 * 1024;
 
-export interface PackedTally {
+export interface PackedStats {
   buckets: [start: number, bucket: PackedBucket][];
   tops: Record<string, Top>;
 }
 
-export class Tally {
-  /** By their start, a multiple of the step. */
+export class OverviewStats {
+  /** The key is a bucket's start time, which is a multiple of the step. */
   readonly buckets = new Map<number, Bucket>();
-  readonly counters: Map<string, Counter>;
+  readonly counters: Map<string, TopCounter>;
 
   constructor(
     area: Area,
     private readonly stepMs: number,
   ) {
-    this.counters = new Map(TOP_FIELDS[area].map((field) => [field, new Counter(CAPACITY, MAX_VALUE_LENGTH)]));
+    this.counters = new Map(TOP_FIELDS[area].map((field) => [field, new TopCounter(CAPACITY, MAX_VALUE_LENGTH)]));
   }
 
-  /** Gives a function that adds the chunk's current line. */
-  adder(lines: Lines): (time: number) => void {
-    const status = lines.cell('status');
-    const level = lines.cell('level');
-    const bytes = lines.cell('bytes');
-    const duration = lines.cell('duration_ms');
+  /** Returns a function that adds the reader's current line. */
+  adder(lines: RecordReader): (time: number) => void {
+    const status = lines.slot('status');
+    const level = lines.slot('level');
+    const bytes = lines.slot('bytes');
+    const duration = lines.slot('duration_ms');
     const tops = [...this.counters].map(([field, counter]) => counter.adder(lines, field));
     return (time) => {
       this.bucketAt(time).add(lines.value(status), lines.value(level), lines.value(bytes), lines.value(duration));
@@ -47,14 +47,14 @@ export class Tally {
     };
   }
 
-  pack(): PackedTally {
+  pack(): PackedStats {
     return {
       buckets: [...this.buckets].map(([start, bucket]) => [start, bucket.pack()]),
-      tops: Object.fromEntries([...this.counters].map(([field, counter]) => [field, counter.abridged(KEPT_VALUES)])),
+      tops: Object.fromEntries([...this.counters].map(([field, counter]) => [field, counter.truncated(KEPT_VALUES)])),
     };
   }
 
-  merge({ buckets, tops }: PackedTally): void {
+  merge({ buckets, tops }: PackedStats): void {
     for (const [start, bucket] of buckets) this.bucketAt(start).merge(bucket);
     for (const [field, top] of Object.entries(tops)) this.counters.get(field)?.merge(top);
   }

@@ -1,20 +1,20 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { seededRandom } from '../../../shared/testing/traffic.ts';
-import { Counter } from './top-counter.ts';
+import { TopCounter } from './top-counter.ts';
 
 test('counts stay within the stated error when values are dropped and parts are merged', () => {
   const below = seededRandom(3);
   const truth = new Map<unknown, number>();
-  const whole = new Counter(40_000);
+  const whole = new TopCounter(40_000);
   for (let part = 0; part < 20; part++) {
-    const counter = new Counter(20_000);
+    const counter = new TopCounter(20_000);
     for (let n = 0; n < 5000; n++) {
       const value = `/${below(1 + below(1 + below(3000)))}`;
       truth.set(value, (truth.get(value) ?? 0) + 1);
       counter.add(value);
     }
-    whole.merge(counter.abridged(100));
+    whole.merge(counter.truncated(100));
   }
   const { values, error } = whole.top(1000);
   const counted = new Map<unknown, number>(values);

@@ -1,26 +1,26 @@
-// Counts values in bounded memory. Each is known by its JSON, so most are counted straight from a record's bytes.
+// Finds a field's commonest values in bounded memory. The key is a value's JSON, so most values need no decoding.
 
-import { CAUSE, readerOf } from '../select/fields.ts';
-import type { Lines, Scalar, Value } from '../select/record-reader.ts';
-import { ByteSet, viewOf } from './byte-set.ts';
+import { CAUSE, fieldReader } from '../select/fields.ts';
+import { type RecordReader, type Scalar, type Value, viewOf } from '../select/record-reader.ts';
+import { ByteSet } from './byte-set.ts';
 
 export interface Top {
-  /** The commonest first. */
+  /** The commonest value comes first. */
   values: [value: Scalar, count: number][];
-  /** The most by which a count may be too low, because rare values were dropped on the way. 0 means exact. */
+  /** The most by which a count may be too low, because rare values were dropped to save memory. 0 means exact. */
   error: number;
 }
 
-/** What a value takes beside its own bytes. */
+/** The memory that a value takes in addition to its own bytes. */
 const OVERHEAD_BYTES = 32;
 
 /** Holds the JSON of the value that is being added, unless that is very long. */
 const scratch = Buffer.alloc(4096);
 const scratchView = viewOf(scratch);
 
-export class Counter {
+export class TopCounter {
   private readonly values = new ByteSet();
-  /** By the values' numbers. */
+  /** Each value's count, at the value's number in `values`. */
   private counts: number[] = [];
   private error = 0;
 
@@ -30,7 +30,7 @@ export class Counter {
     private readonly maxLength: number = Number.POSITIVE_INFINITY,
   ) {}
 
-  /** Each value of a list counts. */
+  /** For a list, each item is counted. */
   add(value: Value, count = 1): void {
     if (typeof value === 'object') for (const item of value) this.add(item ?? undefined, count);
     if (typeof value === 'object' || value === undefined) return;
@@ -39,14 +39,14 @@ export class Counter {
     this.addJson(view, 0, view === scratchView ? scratch.write(json) : view.byteLength, count);
   }
 
-  /** Gives a function that adds a field of the chunk's current line. */
-  adder(lines: Lines, field: string): () => void {
-    const read = readerOf(lines, field);
+  /** Returns a function that counts the field of the reader's current line. */
+  adder(lines: RecordReader, field: string): () => void {
+    const read = fieldReader(lines, field);
     if (field === CAUSE) return () => this.add(read());
-    const cell = lines.cell(field);
+    const slot = lines.slot(field);
     return () => {
-      if (!lines.has(cell)) return;
-      if (cell.plain && cell.end - cell.start <= this.maxLength) this.addJson(lines.view, cell.start, cell.end, 1);
+      if (!lines.has(slot)) return;
+      if (slot.plain && slot.end - slot.start <= this.maxLength) this.addJson(lines.view, slot.start, slot.end, 1);
       else this.add(read());
     };
   }
@@ -68,8 +68,8 @@ export class Counter {
     return { values: values.slice(0, limit), error: this.error };
   }
 
-  /** For a later `merge`: its error includes what it leaves out. */
-  abridged(limit: number): Top {
+  /** Like `top`, but for a later `merge`: the error also covers the values that are cut off. */
+  truncated(limit: number): Top {
     return { values: this.top(limit).values, error: this.error + this.countAt(limit) };
   }
 
@@ -82,7 +82,7 @@ export class Counter {
 
   private countAt(rank: number): number {
     if (rank >= this.counts.length) return 0;
-    // Where there are many values most come once, and those need no sorting.
+    // Among many different values most occur only once, and those need no sorting.
     return new Float64Array(this.counts.filter((count) => count > 1)).sort().at(-1 - rank) ?? 1;
   }
 

@@ -1,8 +1,10 @@
-// Records lie in order of arrival. Spans say which times each chunk of a segment holds, so that a query reads few.
+// Where a chunk lies in its segment, and which times it holds. Records are stored in order of arrival, not of time,
+// so a query needs this to skip the chunks outside its range.
 import type { Chunk } from '../../store/segment-file.ts';
-import { Lines } from '../select/record-reader.ts';
+import { RecordReader } from '../select/record-reader.ts';
 
-export interface Span {
+/** Summaries store this as JSON, so the names of its keys must stay. */
+export interface ChunkInfo {
   from: number;
   to: number;
   /** The number of its first line in the segment, from 0. */
@@ -12,14 +14,14 @@ export interface Span {
   latest: number;
 }
 
-/** The span of the chunk that follows `before`. `visitor` may look at each line on the way. */
-export function spanOf(
+/** Describes the chunk that follows `before`. A `visitor` sees each line in the same pass. */
+export function describeChunk(
   { offset, bytes }: Chunk,
   day: string,
-  before: Span | undefined,
-  visitor?: (lines: Lines) => (time: number) => void,
-): Span {
-  const lines = new Lines(bytes, Date.parse(day));
+  before: ChunkInfo | undefined,
+  visitor?: (lines: RecordReader) => (time: number) => void,
+): ChunkInfo {
+  const lines = new RecordReader(bytes, Date.parse(day));
   const visit = visitor?.(lines);
   let [earliest, latest] = [Number.MAX_SAFE_INTEGER, Number.MIN_SAFE_INTEGER];
   while (lines.next()) {

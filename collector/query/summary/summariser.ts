@@ -1,12 +1,16 @@
-// Keeps the summaries in step with the segments, away from the path of ingest.
+// Writes summaries in the background as segments grow, and removes those that are out of date.
 import { appendFile, mkdir, readdir, rm, truncate, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../../../shared/errors.ts';
+import type { Log } from '../../../shared/log.ts';
 import { BLOCK_BYTES } from '../../store/blocks.ts';
+import { readPacer } from '../../store/read-pacer.ts';
 import type { Segment } from '../../store/segment.ts';
 import { SegmentFile } from '../../store/segment-file.ts';
 import type { Store } from '../../store/store.ts';
-import { MINUTE_MS, Tally } from '../stats/overview-stats.ts';
-import { type Span, spanOf } from './chunk-info.ts';
+import { MINUTE_MS, OverviewStats } from '../stats/overview-stats.ts';
+import { type ChunkInfo, describeChunk } from './chunk-info.ts';
 import {
   coveredBy,
   encodePart,
@@ -17,9 +21,10 @@ import {
   summaryPath,
 } from './summary-file.ts';
 
-/** An overview reads the parts at its two ends, and what no part covers yet, record by record: so parts stay small. */
+/** Parts are small, because an overview must scan the records of a part that is only partly in its time range. */
 const CHUNKS_IN_PART = 8;
 const PART_BYTES = CHUNKS_IN_PART * BLOCK_BYTES;
+const ROUND_MS = 2000;
 
 export class Summariser {
   /** How many of its segment's bytes each summary covers, by name. */
@@ -27,7 +32,22 @@ export class Summariser {
 
   constructor(private readonly store: Store) {}
 
-  /** Calls `giveWay` after each chunk. One segment that fails holds up no other: the first failure is thrown at the end. */
+  /** Keeps the summaries current until the signal aborts. */
+  async run(signal: AbortSignal, log: Log): Promise<void> {
+    let lastFailure: string | undefined;
+    while (await sleep(ROUND_MS, true, { signal }).catch(() => false)) {
+      const failure = await this.catchUp(readPacer(this.store, signal)).then(() => undefined, messageOf);
+      if (failure && failure !== lastFailure && !signal.aborted) {
+        log.warn(
+          { cause: failure },
+          "a summary can't be made, so queries are slower: check the disk and system.dataDir",
+        );
+      }
+      lastFailure = failure;
+    }
+  }
+
+  /** Calls `giveWay` after each chunk. If a segment fails, it does the others and then throws the first failure. */
   async catchUp(giveWay: () => Promise<void>): Promise<void> {
     await this.sweep();
     const failures: unknown[] = [];
@@ -46,7 +66,7 @@ export class Summariser {
     if (failures.length > 0) throw failures[0];
   }
 
-  /** Removes the summaries of segments that are gone or rewritten, and notices those that somebody removed. */
+  /** Removes the summaries of segments that are gone or rewritten, and forgets summaries whose files are missing. */
   private async sweep(): Promise<void> {
     const folder = summaryFolder(this.store);
     await mkdir(folder, { recursive: true, mode: 0o700 });
@@ -70,16 +90,16 @@ export class Summariser {
       if (file?.size !== segment.bytes) return;
       await appendFile(path, '', { mode: 0o600 });
       await truncate(path, parts.at(-1)?.end ?? 0);
-      let last = parts.at(-1)?.spans.at(-1);
+      let last = parts.at(-1)?.chunks.at(-1);
       while (isDue(segment, last?.to ?? 0)) {
-        const tally = new Tally(segment.area, MINUTE_MS);
-        const spans: Span[] = [];
+        const stats = new OverviewStats(segment.area, MINUTE_MS);
+        const chunks: ChunkInfo[] = [];
         for await (const chunk of file.chunks(last?.to)) {
-          last = spanOf(chunk, segment.day, last, (lines) => tally.adder(lines));
+          last = describeChunk(chunk, segment.day, last, (lines) => stats.adder(lines));
           await giveWay();
-          if (spans.push(last) === CHUNKS_IN_PART) break;
+          if (chunks.push(last) === CHUNKS_IN_PART) break;
         }
-        await appendFile(path, encodePart(store, segment, spans, tally.pack()));
+        await appendFile(path, encodePart(store, segment, chunks, stats.pack()));
         this.covered.set(name, last?.to ?? 0);
       }
     } finally {
@@ -93,16 +113,16 @@ export class Summariser {
     if (coveredBy(await readSummary(store, segment, ROLL_UP)) < segment.bytes) {
       const parts = await readSummary(store, segment);
       if (coveredBy(parts) < segment.bytes) return;
-      const tally = new Tally(segment.area, MINUTE_MS);
+      const stats = new OverviewStats(segment.area, MINUTE_MS);
       for (const part of parts) {
-        tally.merge(part.tally());
+        stats.merge(part.stats());
         await giveWay();
       }
       const line = encodePart(
         store,
         segment,
-        parts.flatMap(({ spans }) => spans),
-        tally.pack(),
+        parts.flatMap(({ chunks }) => chunks),
+        stats.pack(),
       );
       await writeFile(summaryPath(store, segment) + ROLL_UP, line, { mode: 0o600 });
     }
@@ -110,7 +130,7 @@ export class Summariser {
   }
 }
 
-/** An open segment waits until a whole part has come. */
+/** An open segment is summarised only once it has a whole part of new bytes. */
 function isDue({ state, bytes }: Segment, covered: number): boolean {
   return bytes - covered > (state === 'open' ? PART_BYTES : 0);
 }

@@ -5,7 +5,7 @@ import { useAnswer } from './api.ts';
 import { number, sentence, visible } from './format.ts';
 import { Incomplete, Problem, Waiting } from './notice.tsx';
 import { conditionFor, TopList } from './top-list.tsx';
-import { TrialBox } from './trial-box.tsx';
+import { TryFormat } from './try-format.tsx';
 import type { ViewProps } from './view-props.ts';
 
 export function Rejects({ address }: ViewProps): VNode {
@@ -32,7 +32,7 @@ export function Rejects({ address }: ViewProps): VNode {
           linkOf={(value) => linkTo({ reason: value })}
         />
       </div>
-      <TrialBox key={query} query={query} />
+      <TryFormat key={query} query={query} />
     </>
   );
 }

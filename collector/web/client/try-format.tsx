@@ -1,7 +1,7 @@
 // Tries a format on the newest rejects of one reason. It starts with the settings that their source has now.
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { Trial } from '../../query/http/try-format.ts';
+import type { FormatResults } from '../../query/http/try-format.ts';
 import { ask } from './api.ts';
 import { day, second, visible } from './format.ts';
 import { Problem, Waiting } from './notice.tsx';
@@ -13,12 +13,12 @@ function Result({
   result: { time, agent, file, raw, records, reason },
   open,
 }: {
-  result: Trial['results'][number];
+  result: FormatResults['results'][number];
   open: boolean;
 }): VNode {
   const values = Object.entries(records[0] ?? {}).filter(([name]) => !ORIGIN.includes(name));
   return (
-    <details class="record trial" open={open}>
+    <details class="record tried" open={open}>
       <summary>
         <span class={`tag ${reason ? 'bad' : 'good'}`}>{reason ? 'rejected' : 'fits'}</span>
         <code>{visible(raw.slice(0, 2000))}</code>
@@ -30,11 +30,15 @@ function Result({
   );
 }
 
-export function TrialBox({ query }: { query: string }): VNode {
-  const [{ trial, first, error }, setState] = useState<{ trial?: Trial; first?: Trial['settings']; error?: Error }>({});
+export function TryFormat({ query }: { query: string }): VNode {
+  const [{ tried, first, error }, setState] = useState<{
+    tried?: FormatResults;
+    first?: FormatResults['settings'];
+    error?: Error;
+  }>({});
   const attempt = (settings: object): Promise<void> =>
-    ask<Trial>(`api/rejects/try${query}`, undefined, settings).then(
-      (trial) => setState((old) => ({ trial, first: old.first ?? trial.settings })),
+    ask<FormatResults>(`api/rejects/try${query}`, undefined, settings).then(
+      (tried) => setState((old) => ({ tried, first: old.first ?? tried.settings })),
       (error: Error) => setState((old) => ({ ...old, first: old.first ?? {}, error })),
     );
   useEffect(() => void attempt({}), []);
@@ -50,7 +54,7 @@ export function TrialBox({ query }: { query: string }): VNode {
       <input name={name} defaultValue={first[name]} placeholder={placeholder} spellcheck={false} autocapitalize="off" />
     </label>
   );
-  const results = trial?.results ?? [];
+  const results = tried?.results ?? [];
   const fitting = results.filter(({ reason }) => !reason).length;
   return (
     <section class="card">
@@ -78,7 +82,7 @@ export function TrialBox({ query }: { query: string }): VNode {
             Try
           </button>
           <span role="status">
-            {!error && trial && `${fitting} of the newest ${results.length} fit.`}
+            {!error && tried && `${fitting} of the newest ${results.length} fit.`}
             {!error && fitting > 0 && (
               <>
                 {' '}

@@ -1,0 +1,83 @@
+// The operators of a condition. To add one, write its function, and list it in OPERATORS and in docs/query.md.
+// If its symbol does not start with one of = ~ < > !, teach it to the search box too, in web/client/filters.ts.
+import { RE2JS } from 're2js';
+import { ConfigError, messageOf } from '../../../shared/errors.ts';
+import { holdsNumbers, mayHoldAddresses } from './fields.ts';
+import { networkTest } from './network.ts';
+import type { Scalar } from './record-reader.ts';
+import { parseTime } from './time.ts';
+
+export type Test = (value: Scalar) => boolean;
+
+interface Operator {
+  /** Runs once for each query, and returns the test of one value. It throws a ConfigError for a bad operand. */
+  compile(field: string, operand: string): Test;
+  /** The condition holds when no value passes the test, and so also when the record lacks the field. */
+  negated?: boolean;
+  /** The user's operand can make the test slow, so the routes run it under a time limit. */
+  mayBeSlow?: boolean;
+}
+
+export const OPERATORS: Record<string, Operator> = {
+  '=': { compile: equalTo },
+  '!=': { compile: equalTo, negated: true },
+  '>': { compile: comparison((a, b) => a > b) },
+  '>=': { compile: comparison((a, b) => a >= b) },
+  '<': { compile: comparison((a, b) => a < b) },
+  '<=': { compile: comparison((a, b) => a <= b) },
+  '~': { compile: matching, mayBeSlow: true },
+  '!~': { compile: matching, mayBeSlow: true, negated: true },
+};
+
+/** These spellings are accepted too, but error messages do not list them. */
+export const ALIASES: Record<string, string> = { '==': '=', '=~': '~' };
+
+const NUMBER = /^-?(\d+(\.\d*)?|\.\d+)$/;
+/** The time of a match is proportional to the length of the text times the size of the compiled pattern. */
+const MAX_PROGRAM_SIZE = 2000;
+
+function numberFor(field: string, operand: string): number {
+  if (NUMBER.test(operand)) return Number(operand);
+  throw new ConfigError(`${field} holds numbers, and ${JSON.stringify(operand)} is not one`);
+}
+
+/** Besides exact values, this matches a status class such as `5xx` and a network such as `10.0.0.0/8`. */
+function equalTo(field: string, operand: string): Test {
+  if (field.endsWith('status') && holdsNumbers(field) && /^\dxx$/i.test(operand)) {
+    const hundreds = Number(operand[0]);
+    return (value) => Math.floor(Number(value) / 100) === hundreds;
+  }
+  const inNetwork = mayHoldAddresses(field) ? networkTest(operand) : undefined;
+  if (inNetwork) return (value) => value === operand || inNetwork(String(value));
+  const text = field === 'level' ? operand.toLowerCase() : operand;
+  const wanted = holdsNumbers(field) ? numberFor(field, operand) : text;
+  return (value) => value === wanted;
+}
+
+/** Compares `time` as a time, numbers as numbers, and everything else as text. */
+function comparison(inOrder: (a: Scalar, b: Scalar) => boolean): Operator['compile'] {
+  return (field, operand) => {
+    if (field === 'time') {
+      const limit = new Date(parseTime(field, operand, Date.now())).toISOString();
+      return (value) => inOrder(value, limit);
+    }
+    if (!holdsNumbers(field) && !NUMBER.test(operand)) return (value) => inOrder(value, operand);
+    const limit = numberFor(field, operand);
+    return (value) => (typeof value === 'number' || NUMBER.test(value)) && inOrder(Number(value), limit);
+  };
+}
+
+function matching(_field: string, pattern: string): Test {
+  // A plain prefix such as ^/api is the commonest pattern, and RE2JS is slow at it.
+  const prefix = /^\^([\w/-]+)$/.exec(pattern)?.[1];
+  if (prefix) return (value) => String(value).startsWith(prefix);
+  try {
+    const regex = RE2JS.compile(pattern);
+    if (regex.programSize() > MAX_PROGRAM_SIZE) throw new Error('it is too large: repeat less');
+    return (value) => regex.test(String(value));
+  } catch (error) {
+    throw new ConfigError(
+      `${JSON.stringify(pattern)} can't be used (${messageOf(error)}). Patterns are RE2's, with no lookaround or backreference`,
+    );
+  }
+}
