@@ -53,20 +53,6 @@ export class SegmentFile {
     }
   }
 
-  /** The last chunk first. Within a chunk the lines are in their stored order. */
-  async *chunksBackward(from = 0, to: number = this.size): AsyncGenerator<Chunk> {
-    if (this.blocks) return yield* this.unpack(this.blocks.toReversed(), from, to);
-    for (let end = to, length = BLOCK_BYTES; end > from; ) {
-      const start = Math.max(from, end - length);
-      const bytes = await this.readPlain(start, end);
-      const first = start === from ? 0 : bytes.indexOf(NEWLINE) + 1;
-      const found = first < bytes.length;
-      if (found) yield { offset: start + first, bytes: bytes.subarray(first) };
-      end = start + first;
-      length = found ? BLOCK_BYTES : length * 2;
-    }
-  }
-
   close(): Promise<void> {
     return this.file.close();
   }

@@ -89,14 +89,12 @@ test('a segment reads the same forwards and backwards, plain and sealed, from an
   for (const seal of [false, true]) {
     if (seal) assert.equal(await store.seal(before, async (lines) => lines), true);
     const file = await SegmentFile.open(dataDir, before);
-    for (const direction of ['chunks', 'chunksBackward']) {
-      const chunks = [];
-      for await (const { offset, bytes } of file[direction](from, to)) {
-        assert.deepEqual([run.bytes[offset - 1], bytes.at(-1)], [10, 10]);
-        chunks[direction === 'chunks' ? 'push' : 'unshift'](bytes);
-      }
-      assert.ok(Buffer.concat(chunks).equals(run.bytes.subarray(from, to)));
+    const chunks = [];
+    for await (const { offset, bytes } of file.chunks(from, to)) {
+      assert.deepEqual([run.bytes[offset - 1], bytes.at(-1)], [10, 10]);
+      chunks.push(bytes);
     }
+    assert.ok(Buffer.concat(chunks).equals(run.bytes.subarray(from, to)));
     await file.close();
   }
   await store.close();
