@@ -12,29 +12,7 @@ import { combinedLine, seededRandom, visit } from '../shared/testing/traffic.ts'
 const WIDTH = 1240;
 const FORMAT =
   '$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent "$http_referer" "$http_user_agent" $request_time';
-const URLS = [
-  '/',
-  '/api/v1/basket',
-  '/shop/lamps',
-  '/static/app.js',
-  '/api/v1/search?q=desk',
-  '/shop/chairs',
-  '/account',
-  '/checkout',
-  '/help/returns',
-  '/feed.xml',
-  '/about',
-];
-const REFERERS = [
-  'https://www.example.org/',
-  'https://search.example/',
-  'https://news.example/best-desks',
-  'https://www.example.org/shop/lamps',
-  'https://www.example.org/shop/chairs',
-  'https://forum.example/t/home-office',
-  'https://mail.example/',
-  'https://www.example.org/account',
-];
+const URLS = '/ /api/basket /shop/lamps /app.js /api/search /shop /account /checkout /help /about'.split(' ');
 const MINUTES = 24 * 60;
 
 /** A day of made-up requests that is busiest in its middle, with an outage of half an hour. */
@@ -50,7 +28,7 @@ function shopLog(): string[] {
       if (below(request.status > 500 ? 20 : 2) > 0) request.status = 200;
       if (outage && below(3) === 0) request.status = 502;
       request.url = URLS[skewed(URLS.length)] ?? '';
-      request.referer = REFERERS[skewed(REFERERS.length)] ?? '';
+      request.referer = `https://shop.example.org${URLS[skewed(URLS.length)]}`;
       // These addresses are reserved for documentation.
       request.ip = `203.0.113.${(skewed(60) * 37 + 8) % 255}`;
       const milliseconds = (8 + 2 * skewed(200)) * (outage ? 3 : 1);
