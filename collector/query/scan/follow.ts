@@ -48,6 +48,7 @@ export async function recordsAfter(snapshot: Snapshot, after: Position, limit: n
   for (const segment of snapshot.segments.toSorted((a, b) => a.id - b.id)) {
     const first = after.lines.get(segment.id) ?? (segment.id > after.lastId ? 0 : segment.lines);
     if (first >= segment.lines) continue;
+    // Once the reply is cut short, the remaining segments are only noted in the position.
     let unreadLine = result.behind ? first : undefined;
     if (unreadLine === undefined) {
       const unread = await snapshot.scan(

@@ -71,6 +71,7 @@ export async function newest(snapshot: Snapshot, limit: number, before: SortKey 
   const isFullAbove = (key: SortKey): boolean => buffer.cutoff !== undefined && compare(buffer.cutoff, key) >= 0;
   // A page never ends before it has got past `before`, however small its time budget is.
   const endsAt = (key: SortKey): boolean => isFullAbove(key) || (compare(key, before) < 0 && snapshot.budget.isSpent());
+  // Every record above `key` has been seen, so the page can hold those. With no `key`, the scan reached the end.
   const pageAbove = (key?: SortKey): Page => {
     buffer.trim();
     const next = buffer.cutoff && (!key || isFullAbove(key)) ? buffer.cutoff : key;
