@@ -1,5 +1,5 @@
 // A sealed segment is a series of gzip members, each of whole lines. Any gzip reader sees one file, while ours finds
-// each block's sizes in its header's extra field and so can start anywhere, or read backwards.
+// each block's sizes in its header's extra field and so can start anywhere.
 import type { FileHandle } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';

@@ -74,7 +74,7 @@ test('a past day is sealed once it is quiet, and a late record starts a new segm
   await store.close();
 });
 
-test('a segment reads the same forwards and backwards, plain and sealed, from any line', async () => {
+test('a segment reads the same plain and sealed, from any line', async () => {
   const dataDir = temporaryFolder();
   const store = await openStore(dataDir);
   const run = runOf([
