@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
-import type { Overview } from '../../query/overview.ts';
+import type { Overview } from '../../query/aggregate/overview.ts';
 import { linkTo, queryString, rangeOf } from './address.ts';
 import { useAnswer } from './api.ts';
-import type { ViewProps } from './app.tsx';
 import { number, sentence, visible } from './format.ts';
 import { Incomplete, Problem, Waiting } from './notice.tsx';
 import { conditionFor, TopList } from './top-list.tsx';
-import { TrialBox } from './trial-box.tsx';
+import { TryFormat } from './try-format.tsx';
+import type { ViewProps } from './view-props.ts';
 
 export function Rejects({ address }: ViewProps): VNode {
   const { data, error } = useAnswer<Overview>(
@@ -32,7 +32,7 @@ export function Rejects({ address }: ViewProps): VNode {
           linkOf={(value) => linkTo({ reason: value })}
         />
       </div>
-      <TrialBox key={query} query={query} />
+      <TryFormat key={query} query={query} />
     </>
   );
 }

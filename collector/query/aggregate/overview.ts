@@ -1,0 +1,112 @@
+// Computes the overview from the summary parts that lie wholly within the time range, and scans the other records.
+import type { Segment } from '../../store/segment.ts';
+import type { SegmentChunk, Snapshot, Visitor } from '../scan/snapshot.ts';
+import { DAY_MS } from '../select/time.ts';
+import { Bucket, KINDS, type Kind } from '../stats/bucket.ts';
+import { MAX_VALUE_LENGTH, MINUTE_MS, OverviewStats } from '../stats/overview-stats.ts';
+import type { Top } from '../stats/top-counter.ts';
+import type { ChunkInfo } from '../summary/chunk-info.ts';
+import { readFewestParts, type SummaryPart } from '../summary/summary-file.ts';
+
+export interface Figures {
+  count: number;
+  /** A kind with no records has no key. */
+  kinds: Partial<Record<Kind, number>>;
+  bytes: number;
+  /** The percentiles are in milliseconds, and accurate to 4%. */
+  p50: number | null;
+  p95: number | null;
+  p99: number | null;
+}
+
+export interface Overview {
+  /** Times are in milliseconds since 1970. */
+  since: number;
+  until: number;
+  stepMs: number;
+  total: Figures;
+  /** Only steps that have records are listed, the oldest first. */
+  steps: (Figures & { start: number })[];
+  tops: Record<string, Top>;
+  /** A value of this length in `tops` may be the beginning of longer ones. */
+  maxValueLength: number;
+  /** This is false if the time budget ran out before all records were read. */
+  complete: boolean;
+}
+
+const STEP_MINUTES = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720];
+const MAX_STEPS = 100;
+const TOP_VALUES = 10;
+
+function stepFor(rangeMs: number): number {
+  const least = rangeMs / MAX_STEPS;
+  return (
+    STEP_MINUTES.map((minutes) => minutes * MINUTE_MS).find((step) => step >= least) ??
+    Math.ceil(least / DAY_MS) * DAY_MS
+  );
+}
+
+function figuresOf(bucket: Bucket): Figures {
+  return {
+    count: bucket.kinds.reduce((sum, count) => sum + count),
+    kinds: Object.fromEntries(KINDS.map((kind, at) => [kind, bucket.kinds[at]]).filter(([, count]) => count)),
+    bytes: bucket.bytes,
+    p50: bucket.percentile(0.5),
+    p95: bucket.percentile(0.95),
+    p99: bucket.percentile(0.99),
+  };
+}
+
+/** Resolves to false if the time budget ran out. Summaries are added first, as they are far quicker than a scan. */
+async function addUp(snapshot: Snapshot, stats: OverviewStats): Promise<boolean> {
+  const { selection, budget } = snapshot;
+  const visitor: Visitor = (lines) => stats.adder(lines);
+  const isWithin = ({ chunks }: SummaryPart): boolean =>
+    chunks.every(({ earliest, latest }) => selection.covers(earliest, latest));
+  const candidates: SegmentChunk[] = [];
+  const lastChunks = new Map<Segment, ChunkInfo | undefined>();
+  for (const segment of snapshot.segments) {
+    if (budget.isSpent()) return false;
+    const parts = await readFewestParts(
+      snapshot.storeReader.store,
+      segment,
+      (part) => isWithin(part) || snapshot.inRange(segment, part.chunks).length === 0,
+    );
+    for (const part of parts) {
+      if (isWithin(part)) stats.merge(part.stats());
+      else candidates.push(...snapshot.inRange(segment, part.chunks));
+    }
+    await budget.giveWay();
+    lastChunks.set(segment, parts.at(-1)?.chunks.at(-1));
+  }
+  if (await snapshot.scan(candidates, visitor, budget.isSpent)) return false;
+  for (const [segment, last] of lastChunks) if (!(await snapshot.scanRest(segment, last, visitor))) return false;
+  return true;
+}
+
+export async function overview(snapshot: Snapshot, now: number): Promise<Overview> {
+  const { selection, segments } = snapshot;
+  const oldest = segments.at(-1);
+  const since = Number.isFinite(selection.since)
+    ? selection.since
+    : oldest
+      ? Date.parse(oldest.day)
+      : Math.min(now, selection.until) - DAY_MS;
+  const end = Number.isFinite(selection.until) ? selection.until : Math.max(now, since + MINUTE_MS);
+  const stepMs = stepFor(end - since);
+  const stats = new OverviewStats(selection.area, stepMs);
+  const complete = await addUp(snapshot, stats);
+  const buckets = [...stats.buckets].sort(([a], [b]) => a - b);
+  const total = new Bucket();
+  for (const [, bucket] of buckets) total.merge(bucket.pack());
+  return {
+    since,
+    until: end,
+    stepMs,
+    total: figuresOf(total),
+    steps: buckets.map(([start, bucket]) => ({ start, ...figuresOf(bucket) })),
+    tops: Object.fromEntries([...stats.counters].map(([field, counter]) => [field, counter.top(TOP_VALUES)])),
+    maxValueLength: MAX_VALUE_LENGTH,
+    complete,
+  };
+}

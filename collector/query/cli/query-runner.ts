@@ -1,0 +1,94 @@
+// Runs a query for commands/query.ts and prints the result. Another process may be writing to the store meanwhile.
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { log } from '../../../shared/log.ts';
+import { checkFormat } from '../../store/format.ts';
+import type { Segment } from '../../store/segment.ts';
+import { readCatalog } from '../../store/snapshot.ts';
+import { countRecords } from '../aggregate/count.ts';
+import { endPosition, recordsAfter } from '../scan/follow.ts';
+import { newest, type Page } from '../scan/newest.ts';
+import { Snapshot } from '../scan/snapshot.ts';
+import { StoreReader } from '../scan/store-reader.ts';
+import { type TimeBudget, UNLIMITED } from '../scan/time-budget.ts';
+import { checkField } from '../select/fields.ts';
+import type { Selection } from '../select/selection.ts';
+import type { Printer } from './printers.ts';
+
+const PAGE_RECORDS = 20_000;
+/** A search for rare records prints what it has found after this time, even if the page is not full. */
+const PAGE_MS = 1000;
+const POLL_MS = 250;
+/** The memory for counting `--top` values. It holds about two million. */
+const TOP_CAPACITY = 128 * 1024 * 1024;
+
+async function print(text: string): Promise<void> {
+  if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+}
+
+export class QueryRunner {
+  private readonly storeReader: StoreReader;
+
+  constructor(
+    private readonly dataDir: string,
+    private segments: Segment[],
+    private readonly selection: Selection,
+    private readonly printer: Printer,
+  ) {
+    this.storeReader = new StoreReader({ dataDir, id: checkFormat(dataDir) ?? '' }, () => this.segments);
+  }
+
+  async printCount(name: string | undefined, limit: number): Promise<void> {
+    const topOptions =
+      name === undefined ? undefined : { field: checkField(name, this.selection.area), limit, capacity: TOP_CAPACITY };
+    const { count, top } = await this.read(UNLIMITED, (snapshot) => countRecords(snapshot, topOptions));
+    await print(topOptions && top ? this.printer.top(topOptions.field, top, count) : `${count}\n`);
+    if (top?.error)
+      log.warn(`there are too many different values to count them all: each count may be up to ${top.error} too low`);
+  }
+
+  /** Resolves to the number of records printed. */
+  async printNewest(limit: number): Promise<number> {
+    let printed = 0;
+    await print(this.printer.heading(this.selection.area));
+    for await (const records of this.pages(limit)) {
+      await this.printRecords(records);
+      printed += records.length;
+    }
+    return printed;
+  }
+
+  async follow(limit: number): Promise<never> {
+    const last: string[][] = [];
+    for await (const records of this.pages(Math.min(limit, PAGE_RECORDS))) last.push(records);
+    await print(this.printer.heading(this.selection.area));
+    await this.printRecords(last.flat().reverse());
+    for (let after = endPosition(this.segments); ; ) {
+      this.segments = [...readCatalog(this.dataDir).segments.values()];
+      const { records, position, behind } = await this.read(UNLIMITED, (snapshot) =>
+        recordsAfter(snapshot, after, PAGE_RECORDS),
+      );
+      await this.printRecords(records);
+      after = position;
+      if (!behind) await sleep(POLL_MS);
+    }
+  }
+
+  private async *pages(limit: number): AsyncGenerator<string[]> {
+    let page: Page | undefined;
+    for (let left = limit; left > 0 && (!page || page.next); left -= page.records.length) {
+      const end = performance.now() + PAGE_MS;
+      const budget = { ...UNLIMITED, isSpent: () => performance.now() > end };
+      page = await this.read(budget, (snapshot) => newest(snapshot, Math.min(left, PAGE_RECORDS), page?.next));
+      yield page.records;
+    }
+  }
+
+  private printRecords(records: string[]): Promise<void> {
+    return print(records.map((json) => this.printer.record(json, this.selection.area)).join(''));
+  }
+
+  private read<T>(budget: TimeBudget, work: (snapshot: Snapshot) => Promise<T>): Promise<T> {
+    return Snapshot.run(this.storeReader, this.selection, budget, work);
+  }
+}

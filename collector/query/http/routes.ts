@@ -1,0 +1,94 @@
+// The HTTP routes that search the store.
+import { ConfigError } from '../../../shared/errors.ts';
+import type { Core } from '../../core/core.ts';
+import { HttpError, type Reply, type Request, type Route } from '../../http/route.ts';
+import type { StoredReject } from '../../ingest/portion.ts';
+import { countRecords } from '../aggregate/count.ts';
+import { overview } from '../aggregate/overview.ts';
+import { endPosition, formatPosition, parsePosition, recordsAfter } from '../scan/follow.ts';
+import { newest, parseSortKey } from '../scan/newest.ts';
+import { Snapshot } from '../scan/snapshot.ts';
+import { StoreReader } from '../scan/store-reader.ts';
+import { checkField } from '../select/fields.ts';
+import type { Selection } from '../select/selection.ts';
+import { Parameters } from './parameters.ts';
+import { QueryQueue } from './query-queue.ts';
+import { overrideSettings, tryFormat } from './try-format.ts';
+
+const RANGE = ['site', 'since', 'until'];
+const FILTER = [...RANGE, 'where', 'grep', 'limit'];
+const MAX_LIMIT = 1000;
+/** The memory for counting `top` values. It holds about 100,000. */
+const TOP_CAPACITY = 8 * 1024 * 1024;
+
+/** Stored records are JSON already, so they go into the reply without being parsed. */
+function recordsReply(records: string[], rest: object): Reply {
+  return { type: 'application/json', body: `{"records":[${records.join(',')}],${JSON.stringify(rest).slice(1)}` };
+}
+
+/** Runs `work` on a snapshot of the selection, when the queue lets it. */
+type RunQuery = <T>(selection: Selection, work: (snapshot: Snapshot) => Promise<T>) => Promise<T>;
+type Handler = (parameters: Parameters, runQuery: RunQuery, request: Request) => Promise<Reply>;
+
+export function queryRoutes(core: Pick<Core, 'sites' | 'store'>): Route[] {
+  const storeReader = new StoreReader(core.store, () => core.store.segments.values());
+  const queue = new QueryQueue(core.store);
+  const route = (method: Route['method'], path: string, names: string[], handler: Handler): Route => {
+    const handle = async (request: Request): Promise<Reply> => {
+      const runQuery: RunQuery = (selection, work) =>
+        queue.run(selection, request.signal, (budget) => Snapshot.run(storeReader, selection, budget, work));
+      try {
+        return await handler(new Parameters(request, core.sites, names), runQuery, request);
+      } catch (error) {
+        throw error instanceof ConfigError ? new HttpError(400, error.message) : error;
+      }
+    };
+    return { method, path, access: 'read', handle };
+  };
+  return [
+    route('GET', '/api/records', [...FILTER, 'rejects', 'count', 'top', 'before', 'after'], getRecords),
+    route('GET', '/api/overview', [...RANGE, 'rejects'], getOverview),
+    route('POST', '/api/rejects/try', FILTER, tryRejects),
+  ];
+}
+
+async function getRecords(parameters: Parameters, runQuery: RunQuery): Promise<Reply> {
+  const selection = parameters.selection();
+  const [top, before, after] = ['top', 'before', 'after'].map((name) => parameters.text(name));
+  const counting = top !== undefined || parameters.isOn('count');
+  if ([counting, before, after].filter(Boolean).length > 1) {
+    throw new ConfigError('count and top, before, and after are three kinds of query: give one kind');
+  }
+  const limit = parameters.limit(top ? 10 : 100, MAX_LIMIT);
+  return runQuery(selection, async (snapshot) => {
+    if (counting) {
+      const topOptions = top ? { field: checkField(top, selection.area), limit, capacity: TOP_CAPACITY } : undefined;
+      return { json: await countRecords(snapshot, topOptions) };
+    }
+    if (after) {
+      const { records, position, behind } = await recordsAfter(snapshot, parsePosition(after), limit);
+      return recordsReply(records, { position: formatPosition(position), behind });
+    }
+    const { records, next } = await newest(snapshot, limit, before ? parseSortKey(before) : undefined);
+    return recordsReply(records, {
+      next: next?.join('_') ?? null,
+      position: formatPosition(endPosition(snapshot.segments)),
+    });
+  });
+}
+
+async function getOverview(parameters: Parameters, runQuery: RunQuery): Promise<Reply> {
+  return { json: await runQuery(parameters.selection(), (snapshot) => overview(snapshot, Date.now())) };
+}
+
+async function tryRejects(parameters: Parameters, runQuery: RunQuery, request: Request): Promise<Reply> {
+  const site = parameters.site();
+  if (!site) throw new ConfigError('say whose rejects to try, with the parameter site');
+  const [limit, body] = [parameters.limit(10, 100), await request.json()];
+  return runQuery(parameters.selection(true), async (snapshot) => {
+    const rejects: StoredReject[] = (await newest(snapshot, limit)).records.map((line) => JSON.parse(line));
+    const source = rejects[0]?.source;
+    const ofSource = rejects.filter((reject) => reject.source === source);
+    return { json: { source, ...tryFormat(overrideSettings(site.settingsOf(source), body), ofSource) } };
+  });
+}

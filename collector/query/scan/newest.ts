@@ -1,0 +1,107 @@
+// Reads a page of records, the newest first. Chunks are scanned in the order of their latest times, so the scan ends
+// as soon as the page is full of records that are newer than anything in the next chunk.
+import { ConfigError } from '../../../shared/errors.ts';
+import type { Segment } from '../../store/segment.ts';
+import { DAY_MS } from '../select/time.ts';
+import type { SegmentChunk, Snapshot } from './snapshot.ts';
+
+/** A record's place in the order of all records. It does not change when a segment grows, or is sealed or rewritten. */
+export type SortKey = [time: number, segment: number, line: number];
+
+export interface Page {
+  /** Each record is its stored JSON. */
+  records: string[];
+  /** If this is set, there may be more records with lower keys. */
+  next?: SortKey;
+}
+
+/** This bounds memory when records are large. The page then has fewer records than its limit. */
+const MAX_PAGE_CHARACTERS = 8 * 1024 * 1024;
+const ABOVE_ALL: SortKey = [Number.MAX_SAFE_INTEGER, 0, 0];
+
+const compare = (a: SortKey, b: SortKey): number => a[0] - b[0] || a[1] - b[1] || a[2] - b[2];
+/** The keys of a chunk's records are below its ceiling, and not below its floor. */
+const ceilingOf = ({ segment, chunk }: SegmentChunk): SortKey => [chunk.latest, segment.id, chunk.line + chunk.lines];
+const floorOf = ({ segment, chunk }: SegmentChunk): SortKey => [chunk.earliest, segment.id, chunk.line];
+
+export function parseSortKey(text: string): SortKey {
+  if (/^-?\d{1,16}_\d{1,15}_\d{1,15}$/.test(text)) return text.split('_').map(Number) as SortKey;
+  throw new ConfigError('before must be the "next" of an earlier reply');
+}
+
+/** Collects records, and keeps those with the highest keys when it is trimmed. */
+class PageBuffer {
+  entries: { key: SortKey; json: string }[] = [];
+  /** Once the page is full, this is its lowest key. A record with a lower key is not needed. */
+  cutoff?: SortKey;
+  private characters = 0;
+
+  constructor(private readonly limit: number) {}
+
+  add(key: SortKey, json: string): void {
+    this.entries.push({ key, json });
+    this.characters += json.length;
+  }
+
+  isFull(): boolean {
+    return this.entries.length >= this.limit || this.characters >= MAX_PAGE_CHARACTERS;
+  }
+
+  trim(): void {
+    const full = this.isFull();
+    this.entries.sort((a, b) => compare(b.key, a.key));
+    while (this.entries.length > this.limit || (this.characters > MAX_PAGE_CHARACTERS && this.entries.length > 1)) {
+      this.characters -= this.entries.pop()?.json.length ?? 0;
+    }
+    if (full) this.cutoff = this.entries.at(-1)?.key;
+  }
+}
+
+function byDay(segments: Segment[]): Map<string, Segment[]> {
+  const days = new Map<string, Segment[]>();
+  for (const segment of segments) {
+    if (!days.get(segment.day)?.push(segment)) days.set(segment.day, [segment]);
+  }
+  return days;
+}
+
+/** If the time budget runs out, the page may be short, or empty, and still have a `next`. */
+export async function newest(snapshot: Snapshot, limit: number, before: SortKey = ABOVE_ALL): Promise<Page> {
+  const buffer = new PageBuffer(limit);
+  const isFullAbove = (key: SortKey): boolean => buffer.cutoff !== undefined && compare(buffer.cutoff, key) >= 0;
+  // A page never ends before it has got past `before`, however small its time budget is.
+  const endsAt = (key: SortKey): boolean => isFullAbove(key) || (compare(key, before) < 0 && snapshot.budget.isSpent());
+  // Every record above `key` has been seen, so the page can hold those. With no `key`, the scan reached the end.
+  const pageAbove = (key?: SortKey): Page => {
+    buffer.trim();
+    const next = buffer.cutoff && (!key || isFullAbove(key)) ? buffer.cutoff : key;
+    return {
+      records: buffer.entries.filter((entry) => !next || compare(entry.key, next) >= 0).map(({ json }) => json),
+      next,
+    };
+  };
+
+  for (const [day, segments] of byDay(snapshot.segments)) {
+    const nextMidnight: SortKey = [Date.parse(day) + DAY_MS, 0, 0];
+    if (compare([Date.parse(day), 0, 0], before) >= 0) continue;
+    if (buffer.isFull()) buffer.trim();
+    if (endsAt(nextMidnight)) return pageAbove(nextMidnight);
+    const candidates: SegmentChunk[] = [];
+    for (const segment of segments) candidates.push(...(await snapshot.chunksInRange(segment)));
+    const unread = await snapshot.scan(
+      candidates
+        .filter((candidate) => compare(floorOf(candidate), before) < 0)
+        .sort((a, b) => compare(ceilingOf(b), ceilingOf(a))),
+      (lines, segment) => (time, line) => {
+        const key: SortKey = [time, segment.id, line];
+        if (compare(key, before) < 0 && !isFullAbove(key)) buffer.add(key, lines.json());
+      },
+      (candidate) => {
+        if (buffer.isFull()) buffer.trim();
+        return endsAt(ceilingOf(candidate));
+      },
+    );
+    if (unread) return pageAbove(ceilingOf(unread));
+  }
+  return pageAbove();
+}

@@ -1,0 +1,43 @@
+// Parses one `--where` condition, such as `status>=500`, into a field and a test of its value.
+import { ConfigError } from '../../../shared/errors.ts';
+import type { Area } from '../../store/segment.ts';
+import { checkField } from './fields.ts';
+import { ALIASES, OPERATORS, type Test } from './operators.ts';
+import type { Value } from './record-reader.ts';
+
+export interface Condition {
+  field: string;
+  holds(value: Value): boolean;
+  mayBeSlow: boolean;
+}
+
+/** The longest come first, so that `>=` is not read as `>`. */
+const SYMBOLS = Object.keys({ ...OPERATORS, ...ALIASES })
+  .sort((a, b) => b.length - a.length)
+  .map((symbol) => symbol.replace(/\W/g, '\\$&'));
+const SYNTAX = new RegExp(String.raw`^\s*([^=!<>~]+?)\s*(${SYMBOLS.join('|')})\s*(.*)$`, 's');
+
+/** A list passes if any of its values does. An absent value never passes. */
+function passes(value: Value, test: Test): boolean {
+  if (typeof value === 'object') return value.some((item) => item !== null && test(item));
+  return value !== undefined && test(value);
+}
+
+export function parseCondition(text: string, area: Area): Condition {
+  const [, name = '', written = '', operand = ''] = SYNTAX.exec(text) ?? [];
+  const symbol = ALIASES[written] ?? written;
+  const operator = OPERATORS[symbol];
+  if (!operator) {
+    throw new ConfigError(
+      `${JSON.stringify(text)} is no condition: write a field, one of ${Object.keys(OPERATORS).join(' ')}, and a value. In a shell, quote it: 'status>=500'`,
+    );
+  }
+  const field = checkField(name, area);
+  const { compile, negated = false, mayBeSlow = false } = operator;
+  // With no operand, `referer=` asks for records that lack the field, and `referer!=` for records that have it.
+  if (operand === '' && (symbol === '=' || symbol === '!=')) {
+    return { field, mayBeSlow, holds: (value) => passes(value, () => true) === negated };
+  }
+  const test = compile(field, operand);
+  return { field, mayBeSlow, holds: (value) => passes(value, test) !== negated };
+}

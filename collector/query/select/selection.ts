@@ -1,0 +1,73 @@
+// The records that a query selects, by site, time range, conditions and grep text.
+import { ConfigError } from '../../../shared/errors.ts';
+import type { Area, Segment } from '../../store/segment.ts';
+import { type Condition, parseCondition } from './condition.ts';
+import { fieldReader } from './fields.ts';
+import { grepTest } from './grep.ts';
+import type { RecordReader } from './record-reader.ts';
+import { DAY_MS, parseTime } from './time.ts';
+
+/** The flags or parameters, as the user wrote them. */
+export interface SelectionOptions {
+  rejects?: boolean;
+  since?: string;
+  until?: string;
+  where?: string[];
+  grep?: string;
+}
+
+export class Selection {
+  readonly area: Area;
+  /** The time range includes `since` and excludes `until`. */
+  readonly since: number;
+  readonly until: number;
+  readonly conditions: Condition[];
+  private readonly grep?: (lines: RecordReader) => boolean;
+
+  /** Throws a ConfigError if an option is not valid. */
+  constructor(
+    { rejects, since, until, where = [], grep }: SelectionOptions,
+    private readonly hasSite: (id: string) => boolean,
+    now: number = Date.now(),
+  ) {
+    this.area = rejects ? 'rejects' : 'sites';
+    this.since = since ? parseTime('since', since, now) : Number.NEGATIVE_INFINITY;
+    this.until = until ? parseTime('until', until, now) : Number.POSITIVE_INFINITY;
+    if (this.since >= this.until) {
+      throw new ConfigError(`since (${since}) must be before until (${until}), which is the first moment left out`);
+    }
+    this.conditions = where.map((text) => parseCondition(text, this.area));
+    this.grep = grep ? grepTest(grep) : undefined;
+  }
+
+  /** Returns the segments that may hold selected records, the newest day first. */
+  filterSegments(segments: Iterable<Segment>): Segment[] {
+    return [...segments]
+      .filter(({ area, site, lines }) => area === this.area && lines > 0 && this.hasSite(site))
+      .filter(({ day }) => this.overlaps(Date.parse(day), Date.parse(day) + DAY_MS - 1))
+      .sort((a, b) => Date.parse(b.day) - Date.parse(a.day) || b.id - a.id);
+  }
+
+  overlaps(earliest: number, latest: number): boolean {
+    return latest >= this.since && earliest < this.until;
+  }
+
+  /** Whether every record between the two times is selected. */
+  covers(earliest: number, latest: number): boolean {
+    return earliest >= this.since && latest < this.until && this.conditions.length === 0 && !this.grep;
+  }
+
+  /** Moves the reader through its chunk, and calls `visit` with the time of each selected line. */
+  forEachMatch(lines: RecordReader, visit: (time: number) => void): void {
+    const tests = this.conditions.map(({ field, holds }) => {
+      const read = fieldReader(lines, field);
+      return () => holds(read());
+    });
+    const { since, until, grep } = this;
+    if (grep) tests.push(() => grep(lines));
+    while (lines.next()) {
+      const time = lines.time();
+      if (time >= since && time < until && tests.every((passes) => passes())) visit(time);
+    }
+  }
+}
