@@ -1,7 +1,7 @@
 // What the agent must know of a NginxPulse server, which takes lines as JSON and keeps no cursors.
 import * as z from 'zod/mini';
 import { type Batch, PROTOCOL_HEADER, type Receipt } from '../shared/protocol.ts';
-import type { Reply } from './http/connections.ts';
+import type { Reply } from './http/reply.ts';
 
 export const acceptedSchema = z.object({ success: z.literal(true), accepted: z.int(), deduped: z.optional(z.int()) });
 export const websitesSchema = z.object({ websites: z.array(z.object({ id: z.string(), name: z.string() })) });

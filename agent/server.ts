@@ -5,9 +5,10 @@ import * as z from 'zod/mini';
 import { log } from '../shared/log.ts';
 import * as wire from '../shared/protocol.ts';
 import { TooLarge } from '../shared/tail/destination.ts';
-import { Connections, type Reply } from './http/connections.ts';
+import { Connections } from './http/connections.ts';
 import type { Endpoint } from './http/endpoint.ts';
 import { unexpected } from './http/failure.ts';
+import type { Reply } from './http/reply.ts';
 import { acceptedSchema, isFromNginxPulse, linesOf, receiptFor, websitesSchema } from './nginxpulse.ts';
 import { localZone } from './zone.ts';
 

@@ -5,8 +5,6 @@ import type { Endpoint } from './endpoint.ts';
 import { unreachable } from './failure.ts';
 import { objectIn, type Reply } from './reply.ts';
 
-export type { Reply };
-
 /** A full window, and room for other files. More would only queue at the collector. */
 const MAX_CONNECTIONS = 12;
 /** Far above a page of cursors, which is the largest reply. */

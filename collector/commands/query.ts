@@ -9,8 +9,8 @@ import { PRINTERS } from '../query/cli/printers.ts';
 import { QueryRunner } from '../query/cli/query-runner.ts';
 import { Selection } from '../query/select/selection.ts';
 import { journalPath } from '../store/journal.ts';
+import { readCatalog } from '../store/read-catalog.ts';
 import type { Segment } from '../store/segment.ts';
-import { readCatalog } from '../store/snapshot.ts';
 
 const COMMAND = {
   usage: 'Usage: nginxpulse-collector query [flags]\n\nPrints stored records, the newest first.',

@@ -6,13 +6,13 @@ import type { Site, Sites } from '../config/sites.ts';
 import type { Locator, ParseContext, ParserState } from '../parse/types.ts';
 import type { Note } from '../store/catalog.ts';
 import type { Store } from '../store/store.ts';
+import { BatchOrder } from './batch-order.ts';
 import { type Cursor, Cursors, cursorKey, type Sender, senderOf } from './cursors.ts';
 import { OpenEvents } from './open-events.ts';
 import { addCounts, type Counts, Portion } from './portion.ts';
 import { historyNameOf } from './resends/history.ts';
 import type { Lines } from './resends/lines.ts';
 import { Resends } from './resends/resends.ts';
-import { Turns } from './turns.ts';
 
 /** Where lines come from and go to. A pull source has no agent. */
 export interface Route {
@@ -45,7 +45,7 @@ export class Ingest {
   private readonly known: Cursors;
   private readonly openEvents = new OpenEvents();
   private readonly resends: Resends;
-  private readonly turns = new Turns();
+  private readonly batchOrder = new BatchOrder();
   private pushes = 0;
   private trimmed = 0;
   private lastTurn: Promise<unknown> = Promise.resolve();
@@ -76,7 +76,7 @@ export class Ingest {
   async turn(route: Route, { stream, start, follows }: Range): Promise<void> {
     const key = cursorKey(sender(route), stream);
     const isDue = (): boolean => (this.known.latest(key)?.offset ?? 0) >= start;
-    if (follows && !isDue()) await this.turns.wait(key, isDue);
+    if (follows && !isDue()) await this.batchOrder.wait(key, isDue);
   }
 
   /** Stores the batch if it starts at the cursor. Either way the receipt gives the cursor, and only what is on disk. */
@@ -237,7 +237,7 @@ export class Ingest {
       if (moves.some(({ key, from }) => this.known.latest(key) !== from)) return false;
       const notes = [...moves.map(({ key, to }) => this.known.note(key, to)), ...moreNotes()];
       const written = this.store.commit({ runs: portion.runs, notes });
-      for (const { key } of moves) this.turns.moved(key);
+      for (const { key } of moves) this.batchOrder.moved(key);
       await written;
     } finally {
       portion.release();

@@ -3,7 +3,7 @@
 import type { Site, Sites } from '../config/sites.ts';
 import { pullsOf } from '../config/sources.ts';
 import { savedSenders } from '../status/fleet.ts';
-import { readCatalog } from '../store/snapshot.ts';
+import { readCatalog } from '../store/read-catalog.ts';
 
 /** An agent that has been silent for longer has probably been removed. */
 const RECENT_MS = 86_400_000;

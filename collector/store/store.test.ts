@@ -6,10 +6,10 @@ import { temporaryFolder } from '../../shared/testing/folder.ts';
 import { readStored } from '../../shared/testing/rig.ts';
 import { FragileDisk } from '../testing/fragile-disk.ts';
 import { loggerInto, openStore, runOf } from '../testing/store.ts';
+import { readCatalog } from './read-catalog.ts';
 import { Sealer } from './sealer.ts';
 import { dayOf, plainPath } from './segment.ts';
 import { SegmentFile } from './segment-file.ts';
-import { readCatalog } from './snapshot.ts';
 
 const numbered = (from, count, padding = '') => Array.from({ length: count }, (_, n) => ({ n: from + n, padding }));
 const stored = (dataDir) => readStored(join(dataDir, 'sites'));
