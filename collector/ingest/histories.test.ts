@@ -10,10 +10,10 @@ import fc from 'fast-check';
 import { Budget } from '../../shared/tail/send/budget.ts';
 import { Tailer } from '../../shared/tail/tailer.ts';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
+import { loggerInto } from '../../shared/testing/logger.ts';
 import { readStored } from '../../shared/testing/rig.ts';
 import { RotatingLog } from '../../shared/testing/rotating-log.ts';
 import { openCore } from '../testing/ingest.ts';
-import { loggerInto } from '../testing/store.ts';
 
 const HEADER = '# every file of this log begins with this line, which is longer than a digest needs to tell';
 const config = { websites: [{ id: 'main', name: 'Main', logRegex: '^(?P<message>.+)$' }] };

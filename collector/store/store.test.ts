@@ -3,9 +3,10 @@ import { cpSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } fr
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
+import { loggerInto } from '../../shared/testing/logger.ts';
 import { readStored } from '../../shared/testing/rig.ts';
 import { FragileDisk } from '../testing/fragile-disk.ts';
-import { loggerInto, openStore, runOf } from '../testing/store.ts';
+import { openStore, runOf } from '../testing/store.ts';
 import { readCatalog } from './read-catalog.ts';
 import { Sealer } from './sealer.ts';
 import { dayOf, plainPath } from './segment.ts';

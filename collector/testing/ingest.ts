@@ -2,12 +2,13 @@
 import type { TestContext } from 'node:test';
 import { checkConfig } from '../../shared/config/check.ts';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
+import { loggerInto } from '../../shared/testing/logger.ts';
 import { collectorConfigSchema } from '../config/schema.ts';
 import { Sites } from '../config/sites.ts';
 import type { Core } from '../core/core.ts';
 import { Ingest } from '../ingest/ingest.ts';
 import type { StoreOptions } from '../store/store.ts';
-import { loggerInto, openStore } from './store.ts';
+import { openStore } from './store.ts';
 
 export interface CoreOptions {
   /** As in a config file. Default: one nginx site with the id `main`. */

@@ -1,11 +1,6 @@
-import { type Logger, pino } from 'pino';
+import { loggerInto } from '../../shared/testing/logger.ts';
 import type { Run } from '../store/plan.ts';
 import { Store, type StoreOptions } from '../store/store.ts';
-
-/** A logger that keeps its messages in the array. */
-export function loggerInto(messages: string[] = []): Logger {
-  return pino({}, { write: (line) => messages.push(JSON.parse(line).msg) });
-}
 
 export function openStore(dataDir: string, options: Partial<StoreOptions> = {}): Promise<Store> {
   return Store.open({ dataDir, segmentMaxBytes: 1 << 28, log: loggerInto(), ...options });

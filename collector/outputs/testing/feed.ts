@@ -2,12 +2,13 @@
 import { join } from 'node:path';
 import type { TestContext } from 'node:test';
 import { temporaryFolder } from '../../../shared/testing/folder.ts';
+import { loggerInto } from '../../../shared/testing/logger.ts';
 import { readStored } from '../../../shared/testing/rig.ts';
 import { visit } from '../../../shared/testing/traffic.ts';
 import { outputSchema } from '../../config/outputs.ts';
 import { KEY_ORDER } from '../../parse/record/keys.ts';
 import type { Store, StoreOptions } from '../../store/store.ts';
-import { loggerInto, openStore, runOf } from '../../testing/store.ts';
+import { openStore, runOf } from '../../testing/store.ts';
 import { Outputs, type OutputsCore } from '../outputs.ts';
 
 export const TIME = '2026-03-04T05:06:07.000Z';

@@ -1,0 +1,229 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { RULES } from './rules.ts';
+import { decide } from './verdict.ts';
+
+const FIRST_START = 1_000_000;
+/** The time of the file, and of the stream's last write, unless a row says otherwise. */
+const T = 2_000_000;
+
+const live = {
+  role: 'matched',
+  liveName: 'a.log',
+  matchedAs: 'a.log',
+  isGzip: false,
+  isSmall: false,
+  isFresh: false,
+  mtime: T,
+};
+const rotated = { ...live, role: 'rotated', matchedAs: undefined };
+const gzip = { ...rotated, isGzip: true };
+const globbed = { ...live, matchedAs: 'a.log.1' };
+const other = { ...rotated, role: 'other', liveName: 'a-3.log' };
+
+const stream = {
+  streamId: 'long',
+  streamName: 'a.log',
+  likeness: 'same',
+  location: 'unsearched',
+  missingMs: Infinity,
+  foundAt: T + 1,
+  lastMtime: T,
+  isTooShortToIdentify: false,
+  awaitsReceipt: false,
+  isSameFile: false,
+  isTruncated: false,
+  hasRotatedName: true,
+  sharedHead: 'several lines',
+  wasSeenAsCopy: false,
+};
+const veryShort = {
+  ...stream,
+  streamId: 'short',
+  isTooShortToIdentify: true,
+  sharedHead: 'one line',
+  lastMtime: T - 9,
+};
+const shorter = { ...stream, likeness: 'shorter' };
+/** Only its first line says that the file is a copy of it. */
+const barelyShorter = { ...shorter, sharedHead: 'part' };
+const original = { streamId: 'long', isGzip: false, relation: 'rotated', comparison: 'copied' };
+const siblings = { isKnownLog: true, hasOlderFollowed: false, isLiveFileUnrotated: false };
+
+const continues = (streamId) => ({ is: 'continues', streamId });
+const [wait, ignore, archive] = ['wait', 'ignore', 'archive'].map((is) => ({ is }));
+const newLog = { is: 'new', name: 'a.log' };
+
+/** Under each rule: what happened, the evidence, and the verdict. */
+const TABLE = {
+  'same file': [
+    ['a restart', { matches: [{ ...stream, isSameFile: true }] }, continues('long')],
+    ['a restart after only a header was read', { matches: [{ ...veryShort, isSameFile: true }] }, continues('short')],
+  ],
+  'same content': [
+    ['a copy after its original was truncated', { file: rotated, matches: [stream] }, continues('long')],
+    [
+      'the gzip of a header, which has its time',
+      { file: gzip, matches: [{ ...veryShort, lastMtime: T + 0.2 }] },
+      continues('short'),
+    ],
+  ],
+  'known archive': [['an old file that was gzipped today', { file: gzip, isKnownArchive: true }, archive]],
+  'truncated during the poll': [
+    [
+      'a copy whose original is empty by now',
+      { file: globbed, originals: [{ ...original, comparison: 'truncated' }] },
+      wait,
+    ],
+  ],
+  copy: [
+    ['a copy before the truncation', { file: globbed, originals: [original] }, { ...wait, copyOf: 'long' }],
+    ['a gzip beside its plain file', { file: gzip, originals: [original] }, { ...ignore, copyOf: 'long' }],
+    ['a gzip of a file with no verdict yet', { file: gzip, originals: [{ ...original, streamId: undefined }] }, wait],
+    [
+      'a small plain file whose gzip is followed',
+      { file: { ...globbed, isSmall: true }, originals: [{ ...original, isGzip: true, relation: 'gzipped' }] },
+      { ...ignore, copyOf: 'long' },
+    ],
+  ],
+  'copy or new log': [
+    [
+      'a new log with the header of another',
+      { file: { ...live, isFresh: true }, originals: [{ ...original, relation: 'none' }] },
+      wait,
+    ],
+    [
+      'a small copy under a glob',
+      { file: { ...globbed, isSmall: true, isFresh: true }, originals: [original] },
+      { ...wait, copyOf: 'long' },
+    ],
+  ],
+  'very short stream': [
+    ['a rotation after only a header was read', { file: rotated, matches: [veryShort] }, continues('short')],
+    [
+      'the same, though a later stream begins alike',
+      { file: rotated, matches: [barelyShorter, veryShort] },
+      continues('short'),
+    ],
+  ],
+  'unfinished gzip': [['gzip at work', { file: gzip, matches: [{ ...stream, likeness: 'unfinished' }] }, wait]],
+  'short copy': [
+    ['lines came between copy and truncation', { file: { ...rotated, mtime: T + 9000 }, matches: [shorter] }, archive],
+    ['those lines have no receipt yet', { file: rotated, matches: [{ ...shorter, awaitsReceipt: true }] }, wait],
+    ['it shares more than a header with the longer stream', { file: rotated, matches: [shorter, veryShort] }, archive],
+    [
+      'it was seen to be a copy',
+      { file: rotated, matches: [{ ...barelyShorter, wasSeenAsCopy: true }, veryShort] },
+      archive,
+    ],
+    [
+      'it was made while the longer stream was followed',
+      { file: rotated, matches: [{ ...barelyShorter, foundAt: T }, veryShort] },
+      archive,
+    ],
+    [
+      'it is older than the very short stream',
+      { file: rotated, matches: [barelyShorter, { ...veryShort, lastMtime: T + 1 }] },
+      archive,
+    ],
+  ],
+  'written again': [['scp has begun to replace the log', { matches: [{ ...shorter, missingMs: 1000 }] }, wait]],
+  'new log': [
+    ['the first sight of a log', {}, newLog],
+    ['a log that stayed shorter than before', { matches: [{ ...shorter, missingMs: 5000 }] }, newLog],
+    ['a shorter log under -once', { mayWait: false, matches: [{ ...shorter, missingMs: 0 }] }, newLog],
+    [
+      'a log with the header of another, under -once',
+      { mayWait: false, file: { ...live, isFresh: true }, originals: [{ ...original, relation: 'none' }] },
+      newLog,
+    ],
+    [
+      'a small matched file that stayed like another',
+      { file: { ...live, isSmall: true }, originals: [original] },
+      newLog,
+    ],
+  ],
+  'next in a series': [
+    ['a-3.log after a-2.log', { file: other, siblings: { ...siblings, seriesStreamName: 'a.log' } }, newLog],
+  ],
+  'another log': [
+    ['a neighbour in the folder', { file: other }, ignore],
+    [
+      'an old file of the series',
+      { file: { ...other, mtime: FIRST_START - 1 }, siblings: { ...siblings, seriesStreamName: 'a.log' } },
+      ignore,
+    ],
+  ],
+  'before the first start': [
+    ['the first start itself', { phase: 'first start', file: rotated }, archive],
+    ['an old file that turns up later', { file: { ...rotated, mtime: FIRST_START - 1 } }, archive],
+    [
+      'an old file after a lost checkpoint',
+      {
+        phase: 'checkpoint lost',
+        file: { ...rotated, mtime: FIRST_START - 1 },
+        siblings: { ...siblings, hasOlderFollowed: true },
+      },
+      archive,
+    ],
+  ],
+  'gzip with no rotation': [
+    ['a restored archive', { file: gzip, siblings: { ...siblings, isLiveFileUnrotated: true } }, archive],
+  ],
+  'gzip with no log': [
+    ['an archive of a log that is not there', { file: gzip, siblings: { ...siblings, isKnownLog: false } }, ignore],
+  ],
+  'rotated unseen': [
+    ['two rotations during a stop', { phase: 'restart', file: rotated }, newLog],
+    ['the same with gzip', { phase: 'restart', file: gzip }, newLog],
+    [
+      'a file with an old time after a followed file',
+      { file: { ...rotated, mtime: 1 }, siblings: { ...siblings, hasOlderFollowed: true } },
+      newLog,
+    ],
+    [
+      'a later file with only the header of a stream',
+      { file: { ...rotated, mtime: T + 1 }, matches: [barelyShorter] },
+      newLog,
+    ],
+    [
+      'a file from long after the last write of a longer stream',
+      { file: { ...rotated, mtime: T + 11_000 }, matches: [shorter] },
+      newLog,
+    ],
+  ],
+};
+
+const usual = { phase: 'running', mayWait: true, firstStartAt: FIRST_START, file: live, matches: [], siblings };
+
+for (const [rule, rows] of Object.entries(TABLE)) {
+  for (const [situation, evidence, verdict] of rows) {
+    test(`${rule}: ${situation}`, () => {
+      // JSON leaves out the keys that are undefined.
+      assert.deepEqual(JSON.parse(JSON.stringify(decide(RULES, { ...usual, ...evidence }))), { rule, verdict });
+    });
+  }
+}
+
+test('every rule has a row, and the rules are in the order of their passes', () => {
+  assert.deepEqual(
+    Object.keys(TABLE),
+    RULES.map(({ name }) => name),
+  );
+  assert.deepEqual(
+    RULES,
+    RULES.toSorted((a, b) => a.pass - b.pass),
+  );
+});
+
+test('its inode does not prove that a file still holds a very short stream', () => {
+  const sameInode = { ...veryShort, isSameFile: true };
+  const firstPass = RULES.filter(({ pass }) => pass === 1);
+  for (const change of [
+    { isTruncated: true },
+    { location: 'missing' },
+    { location: 'gone' },
+    { likeness: 'different' },
+  ])
+    assert.equal(decide(firstPass, { ...usual, matches: [{ ...sameInode, ...change }] }), undefined);
+});
