@@ -1,4 +1,4 @@
-// A tailer's settings.
+// A tailer's settings, and what it gives to the parts that talk to the destination.
 import type { Logger } from 'pino';
 import type { ByteOrderMark } from '../protocol.ts';
 import type { Destination } from './destination.ts';
@@ -40,4 +40,15 @@ export interface TailerOptions {
   recentFirst?: { beginsEvent(line: Buffer, encoding: ByteOrderMark | undefined): boolean };
   /** The clock, for tests. */
   now?: () => number;
+}
+
+export interface RequestContext {
+  readonly options: TailerOptions;
+  /** Ends the requests. */
+  readonly signal: AbortSignal;
+  now(): number;
+  /** Has the next poll come early. */
+  wake(): void;
+  /** The destination has given up. */
+  failed(error: unknown): void;
 }

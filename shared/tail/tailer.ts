@@ -14,7 +14,7 @@ import { CheckpointSaver } from './state/checkpoint-saver.ts';
 import { CursorSync } from './state/cursor-sync.ts';
 import { FileTable } from './state/file-table.ts';
 import { writeHint } from './state/hint.ts';
-import { countLoss } from './state/losses.ts';
+import { settleLoss } from './state/losses.ts';
 import type { Phase, PollContext } from './state/poll-context.ts';
 import { findFiles, releaseFiles } from './state/track-files.ts';
 
@@ -49,12 +49,17 @@ export class Tailer {
     this.phase = this.checkpoint.isNew ? 'first start' : 'restart';
     this.files = new FileTable(options.budget.descriptors, this.checkpoint);
     this.saver = new CheckpointSaver(this.checkpoint, () => (this.reliesOnCheckpoint ? 0 : SAVE_GAP_MS));
-    this.report = new Report(this.context(false));
-    const hooks = { signal, now: this.now, wake: this.timer.wake, failed: (error: unknown) => this.fail(error) };
-    this.cursors = new CursorSync(options, this.checkpoint, hooks);
-    this.scheduler = new Scheduler({
-      ...hooks,
+    this.report = new Report({ options, finder: this.finder, files: this.files, checkpoint: this.checkpoint });
+    const route = {
       options,
+      signal,
+      now: this.now,
+      wake: this.timer.wake,
+      failed: (error: unknown) => this.fail(error),
+    };
+    this.cursors = new CursorSync(route, this.checkpoint);
+    this.scheduler = new Scheduler({
+      ...route,
       isDraining: () => this.isDraining,
       hintOf: (stream) => writeHint(stream, this.checkpoint.firstStartAt, this.now()),
       received: (batch, receipt) => this.report.addReceipt(batch, receipt, this.now()),
@@ -62,7 +67,6 @@ export class Tailer {
         this.checkpoint.isDirty = true;
         this.saver.soon();
       },
-      fileReplaced: this.timer.wake,
       cursorDiffers: (stream, cursor) => {
         this.cursors.cursorDiffers(stream, cursor);
         if (!this.cursors.agree) this.scheduler.pause();
@@ -72,11 +76,11 @@ export class Tailer {
   }
 
   /** Looks at the files once, and starts the batches that are ready. With `due`, no line waits for a full batch. */
-  async poll({ due = false, mayWait = true }): Promise<void> {
+  async poll({ due }: { due: boolean }): Promise<void> {
     this.ending.signal.throwIfAborted();
     const wasCheckpointLost = this.cursors.update();
     if (wasCheckpointLost) this.phase = 'checkpoint lost';
-    const context = this.context(mayWait);
+    const context = this.context();
 
     findFiles(context);
     await checkStreams(context);
@@ -88,7 +92,7 @@ export class Tailer {
     this.scheduler.offer(this.checkpoint.parts(), due);
 
     this.report.logProblems();
-    if (this.cursors.agree) this.countLosses(context);
+    if (this.cursors.agree) this.settleLosses(false);
     this.saver.soon();
   }
 
@@ -124,7 +128,7 @@ export class Tailer {
       this.scheduler.closeEvents(this.checkpoint.parts());
       await this.scheduler.idle();
       this.ending.signal.throwIfAborted();
-      this.countLosses(this.context(false));
+      this.settleLosses(true);
       return this.report.summary();
     } finally {
       signal.removeEventListener('abort', stop);
@@ -136,7 +140,7 @@ export class Tailer {
   async catchUp(): Promise<void> {
     do {
       this.timer.isWoken = false;
-      await this.poll({ due: true, mayWait: !this.isDraining });
+      await this.poll({ due: true });
       if (this.cursors.request.is === 'out') await this.cursors.request.done;
       await this.scheduler.idle();
       this.ending.signal.throwIfAborted();
@@ -180,13 +184,16 @@ export class Tailer {
     return !this.cursors.destinationKeepsCursors || this.options.destination.id !== undefined;
   }
 
-  private context(mayWait: boolean): PollContext {
+  private context(): PollContext {
     const { options, finder, files, checkpoint, phase } = this;
-    return { options, finder, files, checkpoint, phase, mayWait, now: this.now() };
+    const [isReconciled, mayWait] = [this.cursors.agree, !this.isDraining];
+    return { options, finder, files, checkpoint, phase, isReconciled, mayWait, now: this.now() };
   }
 
-  private countLosses(context: PollContext): void {
-    for (const stream of this.checkpoint.streams.values()) this.report.addLoss(stream.name, countLoss(stream, context));
+  private settleLosses(isLast: boolean): void {
+    const context = this.context();
+    for (const stream of this.checkpoint.streams.values())
+      this.report.addLoss(stream.name, settleLoss(stream, context, isLast));
   }
 
   private fail(error: unknown): void {

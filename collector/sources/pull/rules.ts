@@ -1,7 +1,7 @@
 // What a remote file is. Remote files have no inodes and no reliable times, so they need fewer rules than local ones.
 import type { Match } from '../../../shared/tail/identify/evidence.ts';
 import { WRITTEN_AGAIN } from '../../../shared/tail/identify/rules.ts';
-import { continues, type Rule, when } from '../../../shared/tail/identify/verdict.ts';
+import { ARCHIVE, continues, newStream, type Rule } from '../../../shared/tail/identify/verdict.ts';
 
 export interface RemoteEvidence {
   /** False if there will be no later look, or if the server shows a file only once it is whole. */
@@ -33,11 +33,11 @@ export const REMOTE_RULES: Rule<RemoteEvidence>[] = [
   {
     name: 'before the first start',
     situation: 'The file was rotated before its log was first looked at.',
-    verdict: ({ file }) => when(file.isOldRotation, { is: 'archive' }),
+    verdict: ({ file }) => file.isOldRotation && ARCHIVE,
   },
   {
     name: 'new log',
     situation: 'The file is none of the above.',
-    verdict: ({ file }) => ({ is: 'new', name: file.matchedAs }),
+    verdict: ({ file }) => newStream(file.matchedAs),
   },
 ];

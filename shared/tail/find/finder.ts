@@ -114,7 +114,7 @@ export class Finder {
     return found;
   }
 
-  /** The places to look for a stream that was under these paths: every file beside them, or beside a link's target. */
+  /** Where to look for a stream that was under these paths: the newest files beside them or a link's target. */
   searchNear(paths: string[]): FoundFile[] {
     const folders = new Set(paths.flatMap((path) => [dirname(path), dirname(realPath(path))]));
     return [...folders].flatMap((folder) => {

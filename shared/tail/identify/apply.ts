@@ -1,4 +1,4 @@
-// Carries out a verdict. This is the only place where identifying a file changes a stream or the checkpoint.
+// Carries out a verdict.
 import { encoded, encodingOf } from '../read/lines.ts';
 import { positionAt, startAt } from '../read/position.ts';
 import { lineStart } from '../read/scan.ts';

@@ -49,7 +49,10 @@ export class Candidate {
     const { isGzip, size, mtime } = this.file;
     if (!isGzip || state.committed.offset < next.offset) return false;
     if (state.unpacked && size === state.trace.size && mtime === state.trace.mtime) return true;
-    return size > BIG_GZIP_BYTES && (await this.contentSize32()) === next.offset % 2 ** 32;
+    // The stream's plain file was sent to its end, and the gzip's trailer has that file's size. This does not work from
+    // one gzip to another, since a trailer covers only the last of the members that may have been appended.
+    const wasSentWhole = state.trace.size === next.offset;
+    return wasSentWhole && size > BIG_GZIP_BYTES && (await this.contentSize32()) === next.offset % 2 ** 32;
   }
 
   /** The content's size modulo 2³², which is all that a gzip tells without being unpacked. */

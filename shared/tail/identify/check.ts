@@ -13,13 +13,11 @@ export async function checkStreams(context: PollContext): Promise<void> {
 
 async function check(stream: Stream, file: TrackedFile, { options, checkpoint, now }: PollContext): Promise<void> {
   const { head } = await file.readHead(options.compression);
-  const candidate = new Candidate(file, head, now);
-  const likeness = await candidate.likenessTo(stream);
+  const likeness = await new Candidate(file, head, now).likenessTo(stream);
   checkpoint.isDirty = true;
   if (likeness === 'unfinished') return;
   if (stream.isTooShortToIdentify) stream.changedWhileShortAt = now;
-  if (likeness === 'same' && !stream.isTruncatedIn(file))
-    return stream.attach(file, head, await candidate.isFinishedGzipOf(stream));
+  if (likeness === 'same' && !stream.isTruncatedIn(file)) return stream.attach(file, head);
   // The file was truncated or overwritten, so it is a new file that only has the inode of the old one.
   stream.detach(now);
   file.matchedAs = file.role === 'matched' ? file.path : undefined;

@@ -18,7 +18,7 @@ export interface Pair {
   likeness: Likeness;
 }
 
-export const isDetached = (stream: Stream): boolean => !stream.file?.isListed;
+export const hasNoListedFile = (stream: Stream): boolean => !stream.file?.isListed;
 
 export class DetachedStreams {
   private readonly byInode = new ListMap<string, Stream>();
@@ -28,7 +28,7 @@ export class DetachedStreams {
 
   constructor(streams: Iterable<Stream>) {
     for (const stream of streams) {
-      if (!isDetached(stream)) continue;
+      if (!hasNoListedFile(stream)) continue;
       this.byInode.add(stream.state.trace.inode, stream);
       this.byHead.add(stream.next.mark.head, stream);
       this.byFirstLine.add(stream.state.lead.sum, stream);
@@ -38,7 +38,9 @@ export class DetachedStreams {
   /** Compares the file with the streams that it held before, the latest first. */
   async pairByInode(candidate: Candidate): Promise<Pair[]> {
     const { file } = candidate;
-    const streams = this.byInode.get(file.inode).filter((stream) => isDetached(stream) && isSameFile(file, stream));
+    const streams = this.byInode
+      .get(file.inode)
+      .filter((stream) => hasNoListedFile(stream) && isSameFile(file, stream));
     const pairs: Pair[] = [];
     for (const stream of streams.sort(latestFirst).slice(0, MAX_TRIES))
       pairs.push({ candidate, stream, likeness: await candidate.likenessTo(stream) });
@@ -54,7 +56,7 @@ export class DetachedStreams {
       (hasRotatedName(file, stream) && file.mtime >= stream.state.trace.mtime - COPY_LAG_MS);
     const isUnsearched = ({ location }: Stream): number => Number(location.is === 'unsearched');
     const streams = [...new Set([...this.byFirstLine.get(firstLine.sum), ...this.byHead.find(head)])]
-      .filter((stream) => isDetached(stream) && mayContinue(stream))
+      .filter((stream) => hasNoListedFile(stream) && mayContinue(stream))
       .sort((a, b) => isUnsearched(b) - isUnsearched(a) || latestFirst(a, b));
     const pairs: Pair[] = [];
     for (const stream of streams.slice(0, MAX_TRIES)) {

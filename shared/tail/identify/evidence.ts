@@ -1,8 +1,8 @@
 // All that the rules know of a file with no stream. It is plain data, so a test can write it down.
 // `matches` come from detached-streams.ts, and `originals` and `siblings` from followed-files.ts.
-import type { Role } from '../find/finder.ts';
 import type { Phase } from '../state/poll-context.ts';
 import type { Location } from '../state/stream.ts';
+import type { TrackedFile } from '../state/tracked-file.ts';
 
 /**
  * How a file compares with a stream's mark.
@@ -12,27 +12,20 @@ import type { Location } from '../state/stream.ts';
  */
 export type Likeness = 'same' | 'shorter' | 'unfinished' | 'different';
 
-export interface FileFacts {
-  role: Role;
-  /** The name that the server writes to, which this file has or came from. */
-  liveName: string;
-  /** The name under which `paths` matched it. Absent if it was first seen under a rotated name. */
-  matchedAs?: string;
-  isGzip: boolean;
+export interface FileFacts extends Pick<TrackedFile, 'role' | 'liveName' | 'matchedAs' | 'isGzip' | 'mtime'> {
   /** It has fewer bytes than a digest takes, so many logs may begin with all of it. */
   isSmall: boolean;
   /** It changed within the last seconds, so it may be a copy that is still being made. */
   isFresh: boolean;
-  mtime: number;
 }
 
-/** A stream that has lost its file, and that begins as this file does. */
+/** A stream that has lost its file, and that had this file's inode or begins as this file does. */
 export interface Match {
   streamId: string;
   streamName: string;
   likeness: Likeness;
   location: Location['is'];
-  /** How long it has been in no file. Infinity if it has been in none since this start, or is gone. */
+  /** The time since it lost its file, or since a start first missed it. Otherwise, and once it is gone, Infinity. */
   missingMs: number;
   foundAt: number;
   /** The time of its file when that was last checked. */
@@ -61,7 +54,7 @@ export interface Original {
   streamId?: string;
   isGzip: boolean;
   relation: Relation;
-  /** `copied`: this file's bytes are its first bytes. `truncated`: it has changed since this poll checked it. */
+  /** `copied`: the original begins with all of this file. `truncated`: the original no longer holds its stream. */
   comparison: 'copied' | 'truncated' | 'different';
 }
 

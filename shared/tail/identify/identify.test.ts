@@ -10,6 +10,13 @@ import { linesOf, TestRoute } from '../testing/test-route.ts';
 
 const [a, b, c] = ['a', 'b', 'c'].map((name) => linesOf(name, 20));
 const textOf = (lines) => `${lines.join('\n')}\n`;
+/** Hashes pack badly, so the gzip of 25 such lines is too large to be unpacked for a comparison. */
+const bulkyLines = (name, count) =>
+  Array.from({ length: count }, (_, n) =>
+    createHash('shake256', { outputLength: 60_000 })
+      .update(name + n)
+      .digest('base64'),
+  );
 const streamsOf = ({ destination }) => new Set(destination.batches.map(({ stream }) => stream)).size;
 
 async function following(t, options) {
@@ -90,10 +97,7 @@ test('two logs with one header line are two streams', async () => {
 
 test('a large gzip does not count as finished while its last lines have no receipt', async () => {
   const route = new TestRoute();
-  // Hashes pack badly, so that the gzip is too large to be unpacked for a comparison.
-  const lines = Array.from({ length: 30 }, (_, index) =>
-    createHash('shake256', { outputLength: 60_000 }).update(`${index}`).digest('base64'),
-  );
+  const lines = bulkyLines('a', 30);
   route.write(lines.slice(0, 20));
   await route.runOnce();
 
@@ -126,4 +130,44 @@ test('a large gzip does not count as finished while its last lines have no recei
   route.destination.before = undefined;
   await route.runOnce();
   assert.equal(route.destination.lines.length, lines.length);
+});
+
+test('members that are appended to a large gzip are sent, also when their sizes are equal', async (t) => {
+  const route = new TestRoute();
+  const options = { paths: [route.path('*.gz')], compression: 'auto' };
+  const members = ['a', 'b', 'c'].map((name) => bulkyLines(name, 25));
+  const append = (lines) => route.write(gzipSync(textOf(lines)), 'a.log.gz');
+  append(members[0]);
+  await route.runOnce(options);
+  append(members[1]);
+  const tailer = route.start(options);
+  t.after(() => tailer.close());
+  await tailer.catchUp();
+  assert.equal(route.destination.lines.length, 50);
+  append(members[2]);
+  await tailer.catchUp();
+  assert.equal(route.destination.lines.length, 75);
+});
+
+test('a large gzip that ends with an empty member, as bgzip writes, is sent after a restart', async () => {
+  const route = new TestRoute();
+  const options = { paths: [route.path('*.gz')], compression: 'auto' };
+  route.write(Buffer.concat([gzipSync(textOf(bulkyLines('a', 25))), gzipSync('')]), 'a.log.gz');
+  const stopped = route.start(options);
+  await stopped.poll({ due: true });
+  await stopped.close();
+  await route.runOnce(options);
+  assert.equal(route.destination.lines.length, 25);
+});
+
+test('the large gzip of a log that was sent to its end is not unpacked', async () => {
+  const route = new TestRoute();
+  const lines = bulkyLines('a', 25);
+  route.write(lines);
+  await route.runOnce();
+  // Unpacking would meet this damage, and report it.
+  route.write(gzipSync(textOf(lines)).fill(0xff, 500_000, 600_000), 'access.log.1.gz');
+  rmSync(route.path());
+  const { unreadable } = await route.start().drain(new AbortController().signal);
+  assert.deepEqual([unreadable, route.messages, route.destination.lines.length], [[], [], 25]);
 });

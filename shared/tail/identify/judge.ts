@@ -3,7 +3,7 @@ import { byAge } from '../find/names.ts';
 import type { PollContext } from '../state/poll-context.ts';
 import { applyVerdict } from './apply.ts';
 import type { Candidate } from './candidate.ts';
-import { DetachedStreams, isDetached, matchOf, type Pair } from './detached-streams.ts';
+import { DetachedStreams, hasNoListedFile, matchOf, type Pair } from './detached-streams.ts';
 import type { Evidence } from './evidence.ts';
 import { FollowedFiles } from './followed-files.ts';
 import { ListMap } from './list-map.ts';
@@ -39,7 +39,7 @@ export async function judge(candidates: Candidate[], context: PollContext): Prom
   const pairsOf = new ListMap<Candidate, Pair>();
   for (const pair of rank(pairs)) {
     pairsOf.add(pair.candidate, pair);
-    if (isDetached(pair.stream)) await attempt(pair.candidate, (candidate) => ask(2, candidate, [pair]));
+    if (hasNoListedFile(pair.stream)) await attempt(pair.candidate, (candidate) => ask(2, candidate, [pair]));
   }
 
   const followed = new FollowedFiles(context);

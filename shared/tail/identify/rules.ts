@@ -1,9 +1,9 @@
 // What a file with no stream is. The first rule that applies decides, and each rule has a row in rules.test.ts.
 //
-// A poll judges its files in four passes, since a verdict on one file is evidence for the others. A pass tries the rules
-// of that pass and of the passes before it, on each file that has no verdict yet.
+// judge.ts takes the files through four passes, since a verdict on one file is evidence for the others. A pass tries the
+// rules of that pass and of the passes before it, on each file that has no verdict yet.
 import type { Evidence, FileFacts, Match, Original } from './evidence.ts';
-import { continues, type Rule, type Verdict, when } from './verdict.ts';
+import { ARCHIVE, continues, IGNORE, newStream, type Rule, WAIT } from './verdict.ts';
 
 /** A copy or an upload that is under way shows a change within this time. */
 export const COPY_WAIT_MS = 5000;
@@ -25,7 +25,7 @@ export const WRITTEN_AGAIN: Rule<{
   situation: 'The log is being written again from its beginning, as cp and scp do, and may reach the offset soon.',
   verdict: ({ mayWait, file, matches }) => {
     const isCatchingUp = matches.some((match) => match.likeness === 'shorter' && match.missingMs < COPY_WAIT_MS);
-    return when(mayWait && file.matchedAs !== undefined && isCatchingUp, { is: 'wait' });
+    return mayWait && file.matchedAs !== undefined && isCatchingUp && WAIT;
   },
 };
 
@@ -52,17 +52,13 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
     pass: 3,
     name: 'known archive',
     situation: 'A rotated file with nothing to send was renamed or gzipped.',
-    verdict: ({ isKnownArchive = false }) => when(isKnownArchive, { is: 'archive' }),
+    verdict: ({ isKnownArchive }) => isKnownArchive && ARCHIVE,
   },
   {
     pass: 3,
     name: 'truncated during the poll',
     situation: 'copytruncate emptied the log while this poll ran, and the next poll looks for its stream.',
-    verdict: ({ originals = [] }) =>
-      when(
-        originals.some(({ comparison }) => comparison === 'truncated'),
-        { is: 'wait' },
-      ),
+    verdict: ({ originals = [] }) => originals.some(({ comparison }) => comparison === 'truncated') && WAIT,
   },
   {
     pass: 3,
@@ -72,7 +68,7 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
       const copied = originals.filter((original) => isCopy(file, original));
       // Between two plain files a truncation may come next, and then the stream goes on in the copy.
       const isFinal = copied.every(({ streamId, isGzip }) => streamId !== undefined && (file.isGzip || isGzip));
-      return when(copied.length > 0, { is: isFinal ? 'ignore' : 'wait', copyOf: copiedStream(copied) });
+      return copied.length > 0 && { is: isFinal ? 'ignore' : 'wait', copyOf: copiedStream(copied) };
     },
   },
   {
@@ -82,7 +78,7 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
     verdict: ({ mayWait, file, originals = [] }) => {
       const copied = originals.filter(({ comparison }) => comparison === 'copied');
       const waits = mayWait && file.isFresh && file.matchedAs !== undefined && copied.length > 0;
-      return when(waits, { is: 'wait', copyOf: copiedStream(copied) });
+      return waits && { is: 'wait', copyOf: copiedStream(copied) };
     },
   },
   {
@@ -96,18 +92,14 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
       const isShortCopy = (match: Match): boolean =>
         mayBeShortCopy(file, match, 0) &&
         (isOlderThanAll || match.wasSeenAsCopy || match.sharedHead === 'several lines' || match.foundAt <= file.mtime);
-      return matches.some(isShortCopy) ? undefined : continues(holding[0]);
+      return !matches.some(isShortCopy) && continues(holding[0]);
     },
   },
   {
     pass: 3,
     name: 'unfinished gzip',
     situation: 'gzip is still writing the rotated file, and has not reached the offset.',
-    verdict: ({ matches }) =>
-      when(
-        matches.some(({ likeness }) => likeness === 'unfinished'),
-        { is: 'wait' },
-      ),
+    verdict: ({ matches }) => matches.some(({ likeness }) => likeness === 'unfinished') && WAIT,
   },
   {
     pass: 3,
@@ -117,7 +109,7 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
       // A file that is smaller than a head is copied in no time.
       const copied = matches.filter((m) => mayBeShortCopy(file, m, m.sharedHead === 'part' ? 0 : COPY_LAG_MS));
       // A batch with no receipt may have to be read again, and then from this copy.
-      return when(copied.length > 0, { is: copied.some(({ awaitsReceipt }) => awaitsReceipt) ? 'wait' : 'archive' });
+      return copied.length > 0 && (copied.some(({ awaitsReceipt }) => awaitsReceipt) ? WAIT : ARCHIVE);
     },
   },
   { pass: 3, ...WRITTEN_AGAIN },
@@ -134,13 +126,13 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
     name: 'next in a series',
     situation: 'The log is rotated to names such as app-3.log, and this is a later one than a file that is followed.',
     verdict: ({ phase, firstStartAt, file, siblings }) =>
-      phase !== 'first start' && file.mtime >= firstStartAt ? newStream(siblings?.seriesStreamName) : undefined,
+      phase !== 'first start' && file.mtime >= firstStartAt && newStream(siblings?.seriesStreamName),
   },
   {
     pass: 4,
     name: 'another log',
     situation: 'The file only lies in the same folder.',
-    verdict: ({ file }) => when(file.role === 'other', { is: 'ignore' }),
+    verdict: ({ file }) => file.role === 'other' && IGNORE,
   },
   {
     pass: 4,
@@ -149,20 +141,20 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
     verdict: ({ phase, firstStartAt, file, siblings }) => {
       // A file that comes after a followed file was rotated later, whatever its time says.
       const cameLater = phase !== 'checkpoint lost' && siblings?.hasOlderFollowed;
-      return when(phase === 'first start' || (file.mtime < firstStartAt && !cameLater), { is: 'archive' });
+      return (phase === 'first start' || (file.mtime < firstStartAt && !cameLater)) && ARCHIVE;
     },
   },
   {
     pass: 4,
     name: 'gzip with no rotation',
     situation: 'A gzip was put beside a log that was not rotated, as in a restore of old archives.',
-    verdict: ({ file, siblings }) => when(file.isGzip && siblings?.isLiveFileUnrotated === true, { is: 'archive' }),
+    verdict: ({ file, siblings }) => file.isGzip && siblings?.isLiveFileUnrotated && ARCHIVE,
   },
   {
     pass: 4,
     name: 'gzip with no log',
     situation: 'A gzip lies where its log has never been seen, and is judged again when that log appears.',
-    verdict: ({ file, siblings }) => when(file.isGzip && !siblings?.isKnownLog, { is: 'ignore' }),
+    verdict: ({ file, siblings }) => file.isGzip && !siblings?.isKnownLog && IGNORE,
   },
   {
     pass: 4,
@@ -182,7 +174,7 @@ function mayHaveBeenTruncated(file: FileFacts, match: Match): boolean {
   return match.isTruncated || (match.isTooShortToIdentify && wasAbsent && file.mtime !== match.lastMtime);
 }
 
-/** The digests of a very short stream fit many files. Its own gzip still shows by the time. */
+/** The digests of a very short stream fit many files. But a gzip with the time of the stream's last file is its own. */
 function isCertain(file: FileFacts, match: Match): boolean {
   return !match.isTooShortToIdentify || (file.isGzip && isSameTime(file.mtime, match.lastMtime));
 }
@@ -201,8 +193,4 @@ function copiedStream(copied: Original[]): string | undefined {
 function mayBeShortCopy(file: FileFacts, match: Match, lagMs: number): boolean {
   const isNamedAsCopy = match.hasRotatedName && file.matchedAs !== match.streamName;
   return match.likeness === 'shorter' && isNamedAsCopy && file.mtime <= match.lastMtime + lagMs;
-}
-
-function newStream(name: string | undefined): Verdict | undefined {
-  return name === undefined ? undefined : { is: 'new', name };
 }

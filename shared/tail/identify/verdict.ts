@@ -5,19 +5,23 @@ export type Verdict =
   | { is: 'continues'; streamId: string }
   /** The file holds lines of the log with this name that were never sent. */
   | { is: 'new'; name: string }
-  /** It is too early to tell, so the next poll judges the file again. */
+  /** It is too early to tell, so the next poll judges the file again. `copyOf` is the id of a stream that it copies. */
   | { is: 'wait'; copyOf?: string }
   /** The file has nothing to send, as long as neither it nor its log changes. */
   | { is: 'ignore'; copyOf?: string }
   /** The file's content has nothing to send, also if it is renamed or gzipped later. */
   | { is: 'archive' };
 
+export const WAIT: Verdict = { is: 'wait' };
+export const IGNORE: Verdict = { is: 'ignore' };
+export const ARCHIVE: Verdict = { is: 'archive' };
+
 export interface Rule<Facts> {
   name: string;
   /** One sentence on what the operator's system did. */
   situation: string;
-  /** Gives undefined if the rule does not apply. It reads nothing and changes nothing. */
-  verdict(facts: Facts): Verdict | undefined;
+  /** Gives no verdict if the rule does not apply. It reads nothing and changes nothing. */
+  verdict(facts: Facts): Verdict | false | undefined;
 }
 
 /** The first rule that applies decides. */
@@ -33,6 +37,6 @@ export function continues(match: { streamId: string } | undefined): Verdict | un
   return match && { is: 'continues', streamId: match.streamId };
 }
 
-export function when(condition: boolean, verdict: Verdict): Verdict | undefined {
-  return condition ? verdict : undefined;
+export function newStream(name: string | undefined): Verdict | undefined {
+  return name === undefined ? undefined : { is: 'new', name };
 }

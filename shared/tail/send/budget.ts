@@ -3,7 +3,6 @@ import { Descriptors } from '../read/descriptors.ts';
 
 export interface BudgetOptions {
   maxOpenFiles?: number;
-  maxBytesInFlight?: number;
   /** Absent or 0: no limit. */
   maxBytesPerSecond?: number;
 }
@@ -27,7 +26,7 @@ export class Budget {
   }
 
   get hasRoom(): boolean {
-    return this.bytesInFlight < (this.options.maxBytesInFlight ?? MAX_BYTES_IN_FLIGHT);
+    return this.bytesInFlight < MAX_BYTES_IN_FLIGHT;
   }
 
   /** A buffer of at least this size. The caller gives it back. */

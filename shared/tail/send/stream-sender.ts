@@ -105,7 +105,7 @@ export class StreamSender {
 
   private readonly readFailed = (error: unknown): undefined => {
     this.waitsForPoll = true;
-    if (isAbsence(error)) this.context.fileReplaced();
+    if (isAbsence(error)) this.context.wake();
     else this.stream.error = explain(error);
   };
 
@@ -174,7 +174,7 @@ export class StreamSender {
     if (result.kind === 'replaced') {
       stream.reachEnd({ version, size: stream.state.seen, partialBytes: 0 });
       stream.whole.checkedVersion = undefined;
-      context.fileReplaced();
+      context.wake();
     } else if (result.kind === 'end') {
       const { size, partialBytes } = result;
       stream.reachEnd({ version, size, partialBytes });

@@ -21,7 +21,7 @@ export class Checkpoint {
   readonly archives: Set<string>;
   /** Files that were rotated before this time are archives. */
   firstStartAt: number;
-  /** Until a collector has answered, a missing file may mean a first start or a lost checkpoint. */
+  /** Until a collector has answered, a missing checkpoint may mean a first start, or that it was lost. */
   isConfirmed: boolean;
   /** Whether there was no file to begin from. */
   readonly isNew: boolean;

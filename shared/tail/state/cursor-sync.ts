@@ -1,7 +1,7 @@
 // Asks for the collector's cursors when they may differ from the checkpoint. Polls go on while the request is out.
 import { messageOf } from '../../errors.ts';
 import type { Receipt } from '../../protocol.ts';
-import type { TailerOptions } from '../options.ts';
+import type { RequestContext } from '../options.ts';
 import type { Checkpoint } from './checkpoint.ts';
 import { forgetGone } from './losses.ts';
 import { type CursorReply, moveToCursor, reconcile } from './reconcile.ts';
@@ -19,13 +19,6 @@ type Agreement =
 
 type Request = { is: 'none' } | { is: 'out'; done: Promise<void> } | { is: 'answered'; reply: CursorReply };
 
-interface Hooks {
-  signal: AbortSignal;
-  now(): number;
-  wake(): void;
-  failed(error: unknown): void;
-}
-
 export class CursorSync {
   agreement: Agreement = { is: 'not yet compared' };
   request: Request = { is: 'none' };
@@ -34,9 +27,8 @@ export class CursorSync {
   private lastReply?: { at: number; connection: string };
 
   constructor(
-    private readonly options: Pick<TailerOptions, 'destination' | 'log'>,
+    private readonly context: RequestContext,
     private readonly checkpoint: Checkpoint,
-    private readonly hooks: Hooks,
   ) {}
 
   get agree(): boolean {
@@ -47,14 +39,14 @@ export class CursorSync {
   update(): boolean {
     const wasLost = this.request.is === 'answered' && this.apply(this.request.reply);
     const { lastReply } = this;
-    const isRecent = lastReply?.connection === this.connection && this.hooks.now() - lastReply.at < COMPARE_MS;
+    const isRecent = lastReply?.connection === this.connection && this.context.now() - lastReply.at < COMPARE_MS;
     if (this.request.is === 'none' && !(isRecent && this.agree)) this.ask();
     return wasLost;
   }
 
   /** A receipt named another cursor than the end of its batch. */
   cursorDiffers(stream: Stream, cursor: Receipt['cursor']): void {
-    const { destination, log } = this.options;
+    const { destination, log } = this.context.options;
     if (cursor && cursor.offset > stream.next.offset) moveToCursor(stream, cursor, destination.id, log);
     // A collector that is behind with one stream may be behind with all, and only all of its cursors show why.
     else this.agreement = { is: 'in doubt', since: performance.now() };
@@ -62,25 +54,25 @@ export class CursorSync {
 
   /** Changes when another collector is used, or the same one comes back after a failure. */
   private get connection(): string {
-    const { id, comebacks } = this.options.destination;
+    const { id, comebacks } = this.context.options.destination;
     return `${id} ${comebacks}`;
   }
 
   private ask(): void {
-    const { destination } = this.options;
+    const { destination } = this.context.options;
     const askedAt = performance.now();
-    const done = destination.cursors(this.hooks.signal).then((cursors) => {
+    const done = destination.cursors(this.context.signal).then((cursors) => {
       this.destinationKeepsCursors = cursors !== undefined;
-      this.lastReply = { at: this.hooks.now(), connection: this.connection };
+      this.lastReply = { at: this.context.now(), connection: this.connection };
       this.request = { is: 'answered', reply: { cursors: cursors ?? [], collector: destination.id, askedAt } };
-      this.hooks.wake();
-    }, this.hooks.failed);
+      this.context.wake();
+    }, this.context.failed);
     this.request = { is: 'out', done };
   }
 
   private apply(reply: CursorReply): boolean {
-    const { destination, log } = this.options;
-    const now = this.hooks.now();
+    const { destination, log } = this.context.options;
+    const now = this.context.now();
     this.request = { is: 'none' };
     const wasLost = reconcile(this.checkpoint, reply, now, log);
     if (this.agreement.is !== 'in doubt' || this.agreement.since <= reply.askedAt) this.agreement = { is: 'agreed' };

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
-import { rmSync, truncateSync } from 'node:fs';
+import { copyFileSync, readFileSync, rmSync, truncateSync } from 'node:fs';
 import { test } from 'node:test';
+import { gzipSync } from 'node:zlib';
 import { linesOf, TestRoute } from '../testing/test-route.ts';
 
 const [a, b] = ['a', 'b'].map((name) => linesOf(name, 20));
@@ -59,4 +60,31 @@ test('the cursor of a stream that has been gone for 60 days is dropped', async (
   assert.deepEqual(forgotten, []);
   await pollAfter(2 * 86_400_000);
   assert.deepEqual(forgotten, [route.destination.batches[0].stream]);
+});
+
+test('a drain searches for a stream until its last poll', async () => {
+  const route = new TestRoute();
+  const options = { paths: [route.path('*.log')], batchSize: 10 };
+  const lines = linesOf('a', 400);
+  route.write(lines.slice(0, 300), 'a.log');
+  await route.runOnce(options);
+  // This run sees the last lines, and stops before it has sent them.
+  route.write(lines.slice(300), 'a.log');
+  const stopped = route.start(options);
+  await stopped.poll({ due: false });
+  await stopped.close();
+
+  const packed = gzipSync(readFileSync(route.path('a.log')));
+  rmSync(route.path('a.log'));
+  route.write(packed.subarray(0, packed.length >> 1), 'a.log.1.gz');
+  route.write(b, 'b.log');
+  // gzip finishes during the drain, and the rotation of another log causes one more poll.
+  route.destination.before = () => {
+    route.destination.before = undefined;
+    route.write(packed.subarray(packed.length >> 1), 'a.log.1.gz');
+    copyFileSync(route.path('b.log'), route.path('b.log.1'));
+    truncateSync(route.path('b.log'));
+  };
+  const { lostBytes } = await route.start(options).drain(new AbortController().signal);
+  assert.deepEqual([lostBytes, route.destination.lines.length], [0, 420]);
 });

@@ -10,13 +10,14 @@ const KEEP_GONE_MS = 60 * 86_400_000;
 const MAX_GONE = 20_000;
 
 /**
- * Logs and gives the bytes that the stream once had and that can't be read any more: it has been missing for too long,
- * or it went on in a copy that ends early.
+ * Ends the search for a stream that has been missing for too long, or that is missing at the end of a drain (`isLast`).
+ * Logs and gives the bytes that are lost with it, or that the copy in which a stream went on does not have.
  */
-export function countLoss(stream: Stream, { options: { log }, finder, checkpoint, now, mayWait }: PollContext): number {
+export function settleLoss(stream: Stream, context: PollContext, isLast: boolean): number {
+  const { options, finder, checkpoint, now } = context;
   const { state, file, location, name } = stream;
   if (stream.batchesInFlight > 0) return 0;
-  const isGivenUp = location.is === 'missing' && (!mayWait || now - location.since >= SEARCH_MS);
+  const isGivenUp = location.is === 'missing' && (isLast || now - location.since >= SEARCH_MS);
   const readable = Math.max(stream.next.offset, file?.isGzip ? (stream.endOfFile?.size ?? 0) : (file?.size ?? 0));
   const endsEarly = file !== undefined && stream.isReadToEnd && !stream.error && readable < state.seen;
   if (!isGivenUp && !endsEarly) return 0;
@@ -28,10 +29,10 @@ export function countLoss(stream: Stream, { options: { log }, finder, checkpoint
     const cause = 'the file was truncated, deleted or moved away before they were read, and no rotated copy has them';
     const remedy =
       'rotate by renaming (logrotate: create and delaycompress), and keep rotated files beside the log for longer than an outage';
-    log.error({ file: name, lostBytes: lost }, `lost at least ${lost} bytes of ${name}: ${cause}; ${remedy}`);
+    options.log.error({ file: name, lostBytes: lost }, `lost at least ${lost} bytes of ${name}: ${cause}; ${remedy}`);
     checkpoint.isDirty = true;
   } else if (isGivenUp && isWanted && stream.checkedVersion === undefined && state.path === name) {
-    log.warn(
+    options.log.warn(
       { file: name },
       `what ${name} held before this start is in no file beside it: any lines written to it since the last run are lost; keep rotated files in its folder, plain or gzipped`,
     );

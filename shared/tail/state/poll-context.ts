@@ -19,6 +19,8 @@ export interface PollContext {
   readonly checkpoint: Checkpoint;
   readonly now: number;
   readonly phase: Phase;
+  /** Whether the checkpoint agrees with the collector's cursors. Until it does, any stream may have to be sent again. */
+  readonly isReconciled: boolean;
   /** False under `-once`, where no later poll can decide what this one leaves open. */
   readonly mayWait: boolean;
 }

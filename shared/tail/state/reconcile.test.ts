@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { linesOf, MemoryDestination, TestRoute } from '../testing/test-route.ts';
 
@@ -81,4 +81,25 @@ test('of several collectors, none gets the lines that another took', async () =>
     await route.runOnce({ destination });
   }
   assert.deepEqual([one.lines, two.lines], [[...a, ...c], b]);
+});
+
+test('a file that has long been quiet is not let go before the cursors have come', async () => {
+  const route = new TestRoute();
+  const { destination } = route;
+  const pointAt = (folder, lines) => {
+    mkdirSync(route.path(folder));
+    route.write(lines, `${folder}/app.log`);
+    rmSync(route.path(), { force: true });
+    symlinkSync(route.path(`${folder}/app.log`), route.path());
+  };
+  pointAt('monday', a);
+  await route.runOnce();
+  const backup = { known: new Map(destination.known), batches: [...destination.batches] };
+  route.write(b, 'monday/app.log');
+  pointAt('tuesday', c);
+  await route.runOnce();
+  Object.assign(destination, backup);
+  route.now += 2 * 86_400_000;
+  await route.runOnce();
+  assert.deepEqual(destination.lines.toSorted(), [...a, ...b, ...c].toSorted());
 });

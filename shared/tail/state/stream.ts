@@ -13,7 +13,7 @@ export type Location =
   | { is: 'in file'; file: TrackedFile }
   /** The next poll searches for it. `since` is absent if it has been in no file since this start. */
   | { is: 'unsearched'; since?: number }
-  /** A search did not find it. Each poll searches again, until `countLoss` gives it up. */
+  /** A search did not find it. Each poll searches again, until `settleLoss` gives it up. */
   | { is: 'missing'; since: number }
   /** No poll searches for it, but a file that turns up with its content still continues it. */
   | { is: 'gone' };

@@ -32,7 +32,7 @@ function startOf({ size }: TrackedFile, { initialTailBytes = size, recentFirst }
 }
 
 /** Closes or drops the rotated and deleted files that are sent to their end and have gone quiet. */
-export function releaseFiles({ finder, files, checkpoint, now }: PollContext): void {
+export function releaseFiles({ finder, files, checkpoint, now, isReconciled }: PollContext): void {
   for (const file of files.all) {
     const stream = checkpoint.streamOf(file);
     if (!file.isListed) file.presence = finder.matches(stream?.name ?? file.matchedAs ?? '') ? 'unlisted' : 'unwanted';
@@ -40,7 +40,7 @@ export function releaseFiles({ finder, files, checkpoint, now }: PollContext): v
     if (file.isLive || (stream ? !stream.isDone : file.isPending)) continue;
 
     const quietMs = now - file.changedAt;
-    const isOver = file.isListed ? file.role === 'other' && quietMs > FOLLOW_MS : quietMs > HOLD_MS;
+    const isOver = file.isListed ? isReconciled && file.role === 'other' && quietMs > FOLLOW_MS : quietMs > HOLD_MS;
     if (isOver || file.presence === 'unwanted') {
       files.drop(file, now);
       // Whatever the file has past the last line is zeros, which are no loss.

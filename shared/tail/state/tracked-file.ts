@@ -12,14 +12,14 @@ export type Identity =
   | { is: 'unknown' }
   /** A copy, an archive or another log. It is judged again when it changes, or when its log is rotated. */
   | { is: 'ignored' }
-  /** `Checkpoint.streamOf` gives the whole stream. */
+  /** `Checkpoint.streamOf` gives the `Stream`. This file does not import that class, which imports this one. */
   | { is: 'followed'; stream: { readonly id: string; readonly name: string; readonly unreadBytes: number } };
 
 /**
  * - `listed`: this poll found it under some name.
  * - `just unlisted`: the last poll did, and this one does not. Only its descriptor reaches it.
  * - `unlisted`: the same, since an earlier poll.
- * - `unwanted`: unlisted since `paths` changed. What it had then is still sent, and what is added later is not.
+ * - `unwanted`: unlisted because `paths` changed. What it had then is still sent, and what is added later is not.
  */
 export type Presence = 'listed' | 'just unlisted' | 'unlisted' | 'unwanted';
 
@@ -37,7 +37,7 @@ export class TrackedFile extends LogFile implements Holdable {
   changedAt: number;
   presence: Presence = 'unlisted';
   identity: Identity = { is: 'unknown' };
-  /** The name under which `paths` first matched it. Its lines must be sent, wherever it is moved afterwards. */
+  /** The name under which `paths` first matched it. If it has one, its lines are sent wherever it is moved. */
   matchedAs?: string;
   /** Where its stream is to begin, if not at 0. Only a file that was there at the very first start has this. */
   start?: { offset: number; sendsEarlier?: boolean };
