@@ -12,10 +12,10 @@ function folderWith(...names) {
     writeFileSync(join(root, name), '');
   };
   for (const name of names) add(name);
-  const finder = (paths, takesGzip = false) =>
+  const finder = (paths, takesPacked = false) =>
     new Finder(
       paths.map((path) => join(root, path)),
-      takesGzip,
+      takesPacked,
     );
   const shown = (found) =>
     found.map(({ path, role, liveName }) => `${relative(root, path)} ${role} ${relative(root, liveName)}`).sort();

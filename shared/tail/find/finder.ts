@@ -2,7 +2,7 @@
 import { type Dirent, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { explain, isAbsence } from '../problems.ts';
-import { isGzipName, isOtherArchiveName, liveNamesOf } from './names.ts';
+import { isOtherArchiveName, isPackedName, liveNamesOf } from './names.ts';
 import { Pattern } from './pattern.ts';
 
 /**
@@ -56,7 +56,7 @@ export class Finder {
 
   constructor(
     paths: string[],
-    private readonly takesGzip: boolean,
+    private readonly takesPacked: boolean,
   ) {
     this.setPaths(paths);
   }
@@ -103,7 +103,7 @@ export class Finder {
           break;
         }
         found.push(file);
-        if (isGzipName(entry.path) && file.stats.mtimeMs < Date.now() - LISTING_MS) entry.cachedStats = file.stats;
+        if (isPackedName(entry.path) && file.stats.mtimeMs < Date.now() - LISTING_MS) entry.cachedStats = file.stats;
         if (!entry.isLink || entry.role !== 'matched') continue;
         file.target = realPath(entry.path);
         linked.set(file.target, entry.liveName);
@@ -134,7 +134,7 @@ export class Finder {
       const path = join(folder, entry.name);
       if (isOtherArchiveName(path)) return [];
       const liveName = this.liveNameOf(path);
-      const matched = this.matches(path) && (this.takesGzip || !isGzipName(path));
+      const matched = this.matches(path) && (this.takesPacked || !isPackedName(path));
       if (!matched && liveName === path) return [];
       return { path, liveName, role: matched ? 'matched' : 'rotated', isLink: entry.isSymbolicLink() };
     });

@@ -6,12 +6,12 @@ const NUMBER = /\.(\d{1,3})$/;
 const DATE = /[._-](?:(?:19|20)\d\d[._-]?\d\d|\d{6}|\d\d[._-]\d\d[._-](?:19|20)\d\d)[\dTZ._:-]*$/;
 /** Any numbers, `old` or `bak`, each after a separator. */
 const ANY_STAMP = /^(?:[._-](?:\d[\dTZ:]*|old|bak))*$/;
+const PACKED = /\.gz$/i;
 
-export const isGzipName = (path: string): boolean => /\.gz$/i.test(path);
+export const isPackedName = (path: string): boolean => PACKED.test(path);
+export const unpackedName = (path: string): string => path.replace(PACKED, '');
 /** Archives that can't be read here, and whose bytes are no lines. */
 export const isOtherArchiveName = (path: string): boolean => /\.(?:xz|zst|bz2|lz4|zip|7z)$/i.test(path);
-
-const unpackedName = (path: string): string => (isGzipName(path) ? path.slice(0, -3) : path);
 
 /** The names that a rotation turns into this name, the shortest first: `a.log.2.gz` gives `a.log` and `a.log.2`. */
 export function liveNamesOf(path: string): string[] {

@@ -51,7 +51,7 @@ async function beginStream(name: string, candidate: Candidate, context: PollCont
 
 /** Where sending begins: at 0, or at the first line or event after the offset that the first start has set. */
 async function originOf({ file, head }: Candidate, { options: { recentFirst } }: PollContext): Promise<number> {
-  if (!file.start || file.start.offset > file.size || file.isGzip) return 0;
+  if (!file.start || file.start.offset > file.size || file.isPacked) return 0;
   const encoding = encodingOf(head);
   const beginsEvent = recentFirst && ((line: Buffer): boolean => recentFirst.beginsEvent(line, encoding));
   return lineStart(file, file.start.offset, encoded('\n', encoding), beginsEvent);

@@ -22,9 +22,9 @@ export class Candidate {
     readonly head: Buffer,
     now: number,
   ) {
-    const { role, liveName, matchedAs, isGzip, mtime, changedAt } = file;
+    const { role, liveName, matchedAs, isPacked, mtime, changedAt } = file;
     const isFresh = now - Math.min(changedAt, mtime) < COPY_WAIT_MS;
-    this.facts = { role, liveName, matchedAs, isGzip, mtime, isFresh, isSmall: head.length < DIGEST_BYTES };
+    this.facts = { role, liveName, matchedAs, isPacked, mtime, isFresh, isSmall: head.length < DIGEST_BYTES };
     this.firstLine = firstLineOf(head);
   }
 
@@ -46,8 +46,8 @@ export class Candidate {
 
   /** For a file with the stream's head: whether it is a gzip that shows without unpacking that it has nothing new. */
   async isFinishedGzipOf({ state, next }: Stream): Promise<boolean> {
-    const { isGzip, size, mtime } = this.file;
-    if (!isGzip || state.committed.offset < next.offset) return false;
+    const { isPacked, size, mtime } = this.file;
+    if (!isPacked || state.committed.offset < next.offset) return false;
     if (state.unpacked && size === state.trace.size && mtime === state.trace.mtime) return true;
     // The stream's plain file was sent to its end, and the gzip's trailer has that file's size. This does not work from
     // one gzip to another, since a trailer covers only the last of the members that may have been appended.
@@ -58,7 +58,7 @@ export class Candidate {
   /** The content's size modulo 2³², which is all that a gzip tells without being unpacked. */
   private async contentSize32(): Promise<number> {
     const { file } = this;
-    if (!file.isGzip) return file.size % 2 ** 32;
+    if (!file.isPacked) return file.size % 2 ** 32;
     const trailer = await bytesAt(file, Math.max(0, file.size - 4), 4);
     return trailer.length === 4 ? trailer.readUInt32LE() : 0;
   }
@@ -66,9 +66,9 @@ export class Candidate {
 
 /** Whether `whole` begins with the content of `part`. Of a large file, only the beginning and the end are compared. */
 export async function isBeginningOf(part: TrackedFile, whole: TrackedFile): Promise<boolean> {
-  const start = await bytesAt(part.content(), 0, part.isGzip ? COMPARED_BYTES : Math.min(part.size, COMPARED_BYTES));
+  const start = await bytesAt(part.content(), 0, part.isPacked ? COMPARED_BYTES : Math.min(part.size, COMPARED_BYTES));
   if (!start.equals(await bytesAt(whole.content(), 0, start.length))) return false;
-  if (part.isGzip || whole.isGzip || part.size <= COMPARED_BYTES) return true;
+  if (part.isPacked || whole.isPacked || part.size <= COMPARED_BYTES) return true;
   const endIn = (file: TrackedFile): Promise<Buffer> => bytesAt(file, part.size - DIGEST_BYTES, DIGEST_BYTES);
   return (await endIn(part)).equals(await endIn(whole));
 }

@@ -61,7 +61,7 @@ export class DetachedStreams {
     const pairs: Pair[] = [];
     for (const stream of streams.slice(0, MAX_TRIES)) {
       // A stream leaves its held file only for a plain file that has all of the held file's bytes.
-      if (stream.file && (file.isGzip || !(await isBeginningOf(stream.file, file)))) continue;
+      if (stream.file && (file.isPacked || !(await isBeginningOf(stream.file, file)))) continue;
       const likeness = await candidate.likenessTo(stream);
       if (likeness !== 'different') pairs.push({ candidate, stream, likeness });
     }

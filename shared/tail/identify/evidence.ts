@@ -12,7 +12,7 @@ import type { TrackedFile } from '../state/tracked-file.ts';
  */
 export type Likeness = 'same' | 'shorter' | 'unfinished' | 'different';
 
-export interface FileFacts extends Pick<TrackedFile, 'role' | 'liveName' | 'matchedAs' | 'isGzip' | 'mtime'> {
+export interface FileFacts extends Pick<TrackedFile, 'role' | 'liveName' | 'matchedAs' | 'isPacked' | 'mtime'> {
   /** It has fewer bytes than a digest takes, so many logs may begin with all of it. */
   isSmall: boolean;
   /** It changed within the last seconds, so it may be a copy that is still being made. */
@@ -52,7 +52,7 @@ export type Relation = 'gzipped' | 'rotated' | 'none';
 export interface Original {
   /** Absent while it has no verdict itself. */
   streamId?: string;
-  isGzip: boolean;
+  isPacked: boolean;
   relation: Relation;
   /** `copied`: the original begins with all of this file. `truncated`: the original no longer holds its stream. */
   comparison: 'copied' | 'truncated' | 'different';

@@ -39,9 +39,9 @@ export class FollowedFiles {
       const relation = relationOf(candidate, other, stream?.name);
       if (!isWorthComparing(candidate, other, relation)) continue;
       const isCopied = await isBeginningOf(file, other);
-      const isTruncated = !isCopied && stream && !other.isGzip && !(await holds(other, stream.next));
+      const isTruncated = !isCopied && stream && !other.isPacked && !(await holds(other, stream.next));
       const comparison = isCopied ? 'copied' : isTruncated ? 'truncated' : 'different';
-      originals.push({ streamId: stream?.id, isGzip: other.isGzip, relation, comparison });
+      originals.push({ streamId: stream?.id, isPacked: other.isPacked, relation, comparison });
     }
     return originals;
   }
@@ -82,14 +82,14 @@ function isOlderRotated(other: TrackedFile, file: TrackedFile): boolean {
 /** What the names and the times suggest. `streamName` is that of the stream in the other file. */
 function relationOf({ file, facts }: Candidate, other: TrackedFile, streamName: string | undefined): Relation {
   const isSameLog = file.liveName === other.liveName;
-  if (other.isGzip && isSameLog && isSameTime(file.mtime, other.mtime)) return 'gzipped';
+  if (other.isPacked && isSameLog && isSameTime(file.mtime, other.mtime)) return 'gzipped';
   if (mayBeRotatedFrom(file.path, other.path)) return 'rotated';
   // Such as `a.log.backup.gz`. A plain file of such a name may be a live log that only has the same lines so far.
-  if (file.isGzip && !facts.isSmall && file.path.startsWith(other.path)) return 'rotated';
+  if (file.isPacked && !facts.isSmall && file.path.startsWith(other.path)) return 'rotated';
   if (file.role !== 'other' && file.path === file.liveName) return 'none';
   if (other.isLive && isSameLog) return 'rotated';
   // Both are rotated files of one log. A small plain file may have only the header that all of them have.
-  if (streamName === undefined || (facts.isSmall && !file.isGzip)) return 'none';
+  if (streamName === undefined || (facts.isSmall && !file.isPacked)) return 'none';
   return file.liveName === streamName || mayBeRotatedFrom(file.path, streamName) ? 'rotated' : 'none';
 }
 
@@ -98,5 +98,5 @@ function isWorthComparing({ file, facts, firstLine }: Candidate, other: TrackedF
   // A copy is not born before its original, unless that original is the gzip that was made of it.
   if (facts.isSmall && relation !== 'gzipped' && file.birth < other.birth) return false;
   // Of a gzip that begins with a hole, only zeros would be compared, and the live file may begin with a hole too.
-  return !(file.isGzip && firstLine.length === 0 && other.isCurrent);
+  return !(file.isPacked && firstLine.length === 0 && other.isCurrent);
 }

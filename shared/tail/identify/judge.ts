@@ -57,7 +57,7 @@ export async function judge(candidates: Candidate[], context: PollContext): Prom
 
 /** The files that servers write to, then plain files, then gzips, and each kind from its oldest file on. */
 function originalsFirst({ file: a }: Candidate, { file: b }: Candidate): number {
-  return Number(b.isCurrent) - Number(a.isCurrent) || Number(a.isGzip) - Number(b.isGzip) || byAge(a, b);
+  return Number(b.isCurrent) - Number(a.isCurrent) || Number(a.isPacked) - Number(b.isPacked) || byAge(a, b);
 }
 
 async function isArchive(candidate: Candidate, { checkpoint }: PollContext): Promise<boolean> {

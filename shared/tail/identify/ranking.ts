@@ -1,4 +1,5 @@
 // Where several files fit one stream, or several streams fit one file, the rules see the best pair first.
+import { unpackedName } from '../find/names.ts';
 import type { Stream } from '../state/stream.ts';
 import type { TrackedFile } from '../state/tracked-file.ts';
 import type { Pair } from './detached-streams.ts';
@@ -24,7 +25,7 @@ export function rank(pairs: Pair[]): Pair[] {
 /** Such a pair is left out, since the rules may come to this file before they come to the better one. */
 function hasBetterHolder(stream: Stream, file: TrackedFile, holders: TrackedFile[]): boolean {
   // The gzip is being made from a plain file that holds the stream.
-  if (file.isGzip) return holders.some(({ path }) => file.path === `${path}.gz`);
+  if (file.isPacked) return holders.some(({ path }) => path !== file.path && path === unpackedName(file.path));
   // The file is smaller than the stream once was, and an older file is not.
   const fitsEarlier = (other: TrackedFile): boolean =>
     !stream.isTruncatedIn(other) && stream.state.trace.mtime <= other.mtime && other.mtime < file.mtime;

@@ -11,13 +11,13 @@ const live = {
   role: 'matched',
   liveName: 'a.log',
   matchedAs: 'a.log',
-  isGzip: false,
+  isPacked: false,
   isSmall: false,
   isFresh: false,
   mtime: T,
 };
 const rotated = { ...live, role: 'rotated', matchedAs: undefined };
-const gzip = { ...rotated, isGzip: true };
+const gzip = { ...rotated, isPacked: true };
 const globbed = { ...live, matchedAs: 'a.log.1' };
 const other = { ...rotated, role: 'other', liveName: 'a-3.log' };
 
@@ -47,7 +47,7 @@ const veryShort = {
 const shorter = { ...stream, likeness: 'shorter' };
 /** Only its first line says that the file is a copy of it. */
 const barelyShorter = { ...shorter, sharedHead: 'part' };
-const original = { streamId: 'long', isGzip: false, relation: 'rotated', comparison: 'copied' };
+const original = { streamId: 'long', isPacked: false, relation: 'rotated', comparison: 'copied' };
 const siblings = { isKnownLog: true, hasOlderFollowed: false, isLiveFileUnrotated: false };
 
 const continues = (streamId) => ({ is: 'continues', streamId });
@@ -82,7 +82,7 @@ const TABLE = {
     ['a gzip of a file with no verdict yet', { file: gzip, originals: [{ ...original, streamId: undefined }] }, wait],
     [
       'a small plain file whose gzip is followed',
-      { file: { ...globbed, isSmall: true }, originals: [{ ...original, isGzip: true, relation: 'gzipped' }] },
+      { file: { ...globbed, isSmall: true }, originals: [{ ...original, isPacked: true, relation: 'gzipped' }] },
       { ...ignore, copyOf: 'long' },
     ],
   ],

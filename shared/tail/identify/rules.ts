@@ -67,7 +67,7 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
     verdict: ({ file, originals = [] }) => {
       const copied = originals.filter((original) => isCopy(file, original));
       // Between two plain files a truncation may come next, and then the stream goes on in the copy.
-      const isFinal = copied.every(({ streamId, isGzip }) => streamId !== undefined && (file.isGzip || isGzip));
+      const isFinal = copied.every(({ streamId, isPacked }) => streamId !== undefined && (file.isPacked || isPacked));
       return copied.length > 0 && { is: isFinal ? 'ignore' : 'wait', copyOf: copiedStream(copied) };
     },
   },
@@ -148,13 +148,13 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
     pass: 4,
     name: 'gzip with no rotation',
     situation: 'A gzip was put beside a log that was not rotated, as in a restore of old archives.',
-    verdict: ({ file, siblings }) => file.isGzip && siblings?.isLiveFileUnrotated && ARCHIVE,
+    verdict: ({ file, siblings }) => file.isPacked && siblings?.isLiveFileUnrotated && ARCHIVE,
   },
   {
     pass: 4,
     name: 'gzip with no log',
     situation: 'A gzip lies where its log has never been seen, and is judged again when that log appears.',
-    verdict: ({ file, siblings }) => file.isGzip && !siblings?.isKnownLog && IGNORE,
+    verdict: ({ file, siblings }) => file.isPacked && !siblings?.isKnownLog && IGNORE,
   },
   {
     pass: 4,
@@ -176,12 +176,12 @@ function mayHaveBeenTruncated(file: FileFacts, match: Match): boolean {
 
 /** The digests of a very short stream fit many files. But a gzip with the time of the stream's last file is its own. */
 function isCertain(file: FileFacts, match: Match): boolean {
-  return !match.isTooShortToIdentify || (file.isGzip && isSameTime(file.mtime, match.lastMtime));
+  return !match.isTooShortToIdentify || (file.isPacked && isSameTime(file.mtime, match.lastMtime));
 }
 
 /** A small plain file that `paths` matched may be a log of its own that has only the same header so far. */
 function isCopy(file: FileFacts, { comparison, relation }: Original): boolean {
-  const mayBeOwnLog = file.isSmall && !file.isGzip && file.matchedAs !== undefined;
+  const mayBeOwnLog = file.isSmall && !file.isPacked && file.matchedAs !== undefined;
   return comparison === 'copied' && (relation === 'gzipped' || (relation === 'rotated' && !mayBeOwnLog));
 }
 

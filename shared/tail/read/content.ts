@@ -5,6 +5,8 @@ export interface Content {
   read(position: number, into: Buffer): Promise<Buffer>;
   /** Why the content ended before its true end, as a gzip file does that is still being written. */
   readonly damage?: string;
+  /** How much of a packed file has been read. */
+  readonly packedBytes?: number;
 }
 
 export function bytesAt(content: Content, position: number, length: number): Promise<Buffer> {

@@ -9,7 +9,6 @@ const STEP_BYTES = 16 * 1024;
 
 export class GzipContent implements Content {
   damage?: string;
-  /** How much of the packed file has been read. */
   packedBytes = 0;
   private gunzip?: Gunzip;
   private ended = false;

@@ -12,8 +12,8 @@ export class LogFile implements Content {
   readonly inode: string;
   /** When the file was created, or 0 where the system does not keep that. */
   readonly birth: number;
-  /** Known once `readHead` has run. */
-  isGzip = false;
+  /** Whether it is compressed, as gzip. Known once `readHead` has run. */
+  isPacked = false;
   private fd?: number;
 
   constructor(
@@ -55,17 +55,17 @@ export class LogFile implements Content {
 
   /** The unpacked bytes. Each caller needs a `Content` of its own, since unpacking keeps a position. */
   content(): Content {
-    return this.isGzip ? new GzipContent(this) : this;
+    return this.isPacked ? new GzipContent(this) : this;
   }
 
   /** Finds out whether the file is gzip, and gives the first bytes of its content. */
   async readHead(compression: Compression = 'auto'): Promise<{ head: Buffer; damage?: string }> {
     const raw = await bytesAt(this, 0, DIGEST_BYTES);
-    this.isGzip = compression !== 'none' && raw[0] === 0x1f && (raw[1] ?? 0x8b) === 0x8b;
+    this.isPacked = compression !== 'none' && raw[0] === 0x1f && (raw[1] ?? 0x8b) === 0x8b;
     const unreadable = compression !== 'none' && otherPacking(raw.toString('hex', 0, MAGIC_BYTES));
     if (unreadable) throw new Error(unreadable);
-    if (compression === 'gz' && !this.isGzip && raw.length > 0) throw new Error(NOT_GZIP);
-    if (!this.isGzip) return { head: raw };
+    if (compression === 'gz' && !this.isPacked && raw.length > 0) throw new Error(NOT_GZIP);
+    if (!this.isPacked) return { head: raw };
     const content = this.content();
     const head = await bytesAt(content, 0, DIGEST_BYTES);
     return { head, damage: head.length < DIGEST_BYTES ? content.damage : undefined };

@@ -17,7 +17,7 @@ async function read(data, { offset = 0, replacement, ...limits } = {}) {
   const { head } = await file.readHead();
   const from = await positionAt(file.content(), offset);
   if (replacement) writeFileSync(path, replacement);
-  const end = file.isGzip ? Infinity : statSync(path).size;
+  const end = file.isPacked ? Infinity : statSync(path).size;
   const request = {
     content: file.content(),
     from,

@@ -34,7 +34,7 @@ export class Scheduler {
     for (const stream of streams) {
       const { file } = stream;
       if (!file) continue;
-      if (file.isGzip && stream.isDone && !stream.error) stream.state.unpacked = true;
+      if (file.isPacked && stream.isDone && !stream.error) stream.state.unpacked = true;
       // A last line has waited long enough for its newline, so the file is read again.
       if (stream.endOfFile?.partialBytes && !stream.error && takesPartialLine(file, this.context))
         stream.endOfFile = undefined;
@@ -42,7 +42,7 @@ export class Scheduler {
       const sender = this.senders.get(stream) ?? new StreamSender(stream, this.context, this.limit, this.startBatches);
       this.senders.set(stream, sender);
       sender.waitsForPoll = false;
-      sender.isDue ||= due || !file.isLive || file.isGzip;
+      sender.isDue ||= due || !file.isLive || file.isPacked;
       // A line has at least one byte, so with fewer bytes than this there is no full batch.
       if (sender.isDue || stream.unreadBytes >= Math.min(batchSize, this.limit.bytes)) ready.push(sender);
     }
@@ -92,7 +92,7 @@ export class Scheduler {
     const { unreadBytes, file, state } = sender.stream;
     // Where the newest go first, a small file that was never sent is ordered by its age, as the large files are.
     const isUnsent = this.context.options.recentFirst && state.firstSentAt === undefined;
-    const isBacklog = unreadBytes > this.limit.bytes || file?.isGzip || isUnsent;
+    const isBacklog = unreadBytes > this.limit.bytes || file?.isPacked || isUnsent;
     this.queues[isBacklog ? 'live' : 'backlog'].delete(sender);
     this.queues[isBacklog ? 'backlog' : 'live'].add(sender);
   }

@@ -34,7 +34,7 @@ interface Outgoing {
 /** Whether the file's last line is sent although it has no newline. */
 export function takesPartialLine(file: TrackedFile, { options, now, isDraining }: SendContext): boolean {
   const { partialLineTimeoutMs } = options;
-  if (file.isGzip || (isDraining() && !file.isLive)) return true;
+  if (file.isPacked || (isDraining() && !file.isLive)) return true;
   return now() - file.changedAt >= Math.min(partialLineTimeoutMs, file.isLive ? Infinity : ROTATED_LINE_MS);
 }
 
@@ -179,7 +179,7 @@ export class StreamSender {
       const { size, partialBytes } = result;
       stream.reachEnd({ version, size, partialBytes });
       stream.error = content.damage;
-      this.partialLine = file.isGzip ? undefined : { offset: from.offset, end: from.offset + partialBytes };
+      this.partialLine = file.isPacked ? undefined : { offset: from.offset, end: from.offset + partialBytes };
     } else if (this.isDue || result.more || result.lines === maxLines) {
       if (result.lines > 1) this.bytesPerLine = result.body.length / result.lines;
       return result;

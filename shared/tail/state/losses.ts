@@ -18,7 +18,7 @@ export function settleLoss(stream: Stream, context: PollContext, isLast: boolean
   const { state, file, location, name } = stream;
   if (stream.batchesInFlight > 0) return 0;
   const isGivenUp = location.is === 'missing' && (isLast || now - location.since >= SEARCH_MS);
-  const readable = Math.max(stream.next.offset, file?.isGzip ? (stream.endOfFile?.size ?? 0) : (file?.size ?? 0));
+  const readable = Math.max(stream.next.offset, file?.isPacked ? (stream.endOfFile?.size ?? 0) : (file?.size ?? 0));
   const endsEarly = file !== undefined && stream.isReadToEnd && !stream.error && readable < state.seen;
   if (!isGivenUp && !endsEarly) return 0;
 

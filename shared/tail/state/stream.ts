@@ -3,7 +3,6 @@
 import { randomBytes } from 'node:crypto';
 import type { ByteOrderMark } from '../../protocol.ts';
 import type { Content } from '../read/content.ts';
-import { GzipContent } from '../read/gzip-content.ts';
 import { encodingOf } from '../read/lines.ts';
 import { firstLineOf, type Position, startAt } from '../read/position.ts';
 import type { StreamState } from './checkpoint-format.ts';
@@ -97,12 +96,12 @@ export class Stream {
 
   /** For a stream that is too short to identify, only the size shows a file that was truncated and begins alike. */
   isTruncatedIn(file: TrackedFile): boolean {
-    return this.isTooShortToIdentify && !file.isGzip && file.size < this.state.seen;
+    return this.isTooShortToIdentify && !file.isPacked && file.size < this.state.seen;
   }
 
   /** How far it may be read now. The end of a gzip's content shows only in reading. */
   get end(): number {
-    const size = this.file?.isGzip ? Number.POSITIVE_INFINITY : (this.file?.size ?? 0);
+    const size = this.file?.isPacked ? Number.POSITIVE_INFINITY : (this.file?.size ?? 0);
     return Math.min(size, this.parent?.state.origin ?? size);
   }
 
@@ -120,9 +119,9 @@ export class Stream {
   /** The bytes with no receipt. For a gzip, the packed bytes that are not read yet. */
   get unreadBytes(): number {
     const { file, reader } = this;
-    if (!file?.isGzip || this.parent) return Math.max(0, this.end - this.state.committed.offset);
+    if (!file?.isPacked || this.parent) return Math.max(0, this.end - this.state.committed.offset);
     if (this.isReadToEnd && this.batchesInFlight === 0) return 0;
-    return Math.max(1, file.size - (reader?.content instanceof GzipContent ? reader.content.packedBytes : 0));
+    return Math.max(1, file.size - (reader?.content.packedBytes ?? 0));
   }
 
   addEarlierPart(saved?: StreamState): void {
@@ -151,7 +150,7 @@ export class Stream {
     state.path = file.target ?? file.path;
     state.unpacked = isFinished;
     state.goneAt = undefined;
-    if (!file.isGzip) state.seen = Math.max(state.seen, file.size);
+    if (!file.isPacked) state.seen = Math.max(state.seen, file.size);
   }
 
   /** Its file no longer holds it, or is out of reach. */
