@@ -122,8 +122,8 @@ test('ClickHouse', async (t) => {
     assert.match(String(early?.reason), /outside ClickHouse's years/);
     assert.match(String(refused?.reason), /Cannot parse/);
     assert.deepEqual([refused?.id, refused?.record, others], [`${feed.store.id}-1-41`, JSON.stringify(bad), []]);
-    const { sent, setAside, lagRecords, error } = feed.outputs.status()[0] ?? {};
-    assert.deepEqual([sent, setAside, lagRecords], [80, 2, 0]);
+    const { sent, set_aside, lag_records, error } = feed.outputs.status()[0] ?? {};
+    assert.deepEqual([sent, set_aside, lag_records], [80, 2, 0]);
     assert.match(error ?? '', /set aside/);
   });
 
@@ -135,7 +135,7 @@ test('ClickHouse', async (t) => {
     await feed.add([...records(0, 60_000, TIME), ...records(0, 1, TIME)]);
     await second.kill();
     assert.equal(await feed.drain(), false);
-    assert.equal(feed.outputs.status()[0]?.lagRecords, 60_001);
+    assert.equal(feed.outputs.status()[0]?.lag_records, 60_001);
     await second.start();
     assert.equal(await feed.drain(), true);
     await feed.seal();

@@ -12,15 +12,16 @@ import { Positions } from './positions.ts';
 import { readBatches } from './reader.ts';
 import { setAside } from './set-aside.ts';
 
+/** One of the `outputs` of GET /api/status. */
 export interface OutputStatus {
   name: string;
   type: string;
-  lagRecords: number;
+  lag_records: number;
   /** How long the oldest of those has waited, counted from the collector's start at most. */
-  lagSeconds: number;
+  lag_seconds: number;
   /** Both count from the collector's start. */
   sent: number;
-  setAside: number;
+  set_aside: number;
   /** What went wrong with the last batch, if anything did. */
   error?: string;
 }
@@ -34,7 +35,7 @@ export class Follower {
   readonly positions: Positions;
   private readonly database: Database;
   private readonly log: Log;
-  private readonly counts = { sent: 0, setAside: 0 };
+  private readonly counts = { sent: 0, set_aside: 0 };
   private error?: string;
   /** All that was stored before this time has been taken. */
   private takenUpTo = Date.now();
@@ -51,11 +52,11 @@ export class Follower {
   }
 
   status(): OutputStatus {
-    let lagRecords = 0;
-    for (const segment of this.store.segments.values()) lagRecords += this.positions.untaken(segment);
-    const lagSeconds = lagRecords > 0 ? Math.max(0, Date.now() - this.takenUpTo) / 1000 : 0;
+    let untaken = 0;
+    for (const segment of this.store.segments.values()) untaken += this.positions.untaken(segment);
+    const waited = untaken > 0 ? Math.max(0, Date.now() - this.takenUpTo) / 1000 : 0;
     const { name, config, counts, error } = this;
-    return { name, type: config.type, lagRecords, lagSeconds, ...counts, ...(error && { error }) };
+    return { name, type: config.type, lag_records: untaken, lag_seconds: waited, ...counts, ...(error && { error }) };
   }
 
   /** Ends at the signal, and never throws. */
@@ -113,7 +114,7 @@ export class Follower {
     }
     await this.positions.save(batch.positions);
     this.counts.sent += batch.rows - refused.length;
-    this.counts.setAside += refused.length;
+    this.counts.set_aside += refused.length;
     if (this.error && !reason) this.log.info('the output works again');
     this.error = reason && `a record was set aside: ${reason}`;
   }

@@ -169,7 +169,7 @@ test('InfluxDB', async (t) => {
     const [missing, refused] = feed.outputs.status();
     assert.match(missing?.error ?? '', /database not found/);
     assert.match(refused?.error ?? '', /credentials/);
-    assert.deepEqual([missing?.lagRecords, refused?.lagRecords], [5, 5]);
+    assert.deepEqual([missing?.lag_records, refused?.lag_records], [5, 5]);
     const { lines } = await checkOutputs([...feed.core.config.outputs, output]);
     assert.match(lines.join('\n'), /create the database\n.*credentials\n.*takes writes$/);
     assert.equal(await server.count('guarded'), 0);

@@ -45,7 +45,7 @@ test('each record is sent once through any history of late records, sealing, geo
         db.answer = below(4) ? undefined : () => [503, 'busy'];
         await feed.drain();
       }
-      assert.equal(feed.outputs.status()[0]?.lagRecords, written - db.rows.length, `seed ${seed}, step ${step}`);
+      assert.equal(feed.outputs.status()[0]?.lag_records, written - db.rows.length, `seed ${seed}, step ${step}`);
     }
     db.answer = undefined;
     assert.equal(await feed.drain(), true);
@@ -76,8 +76,8 @@ test('a database that hangs delays no commit, no other output and no stop', asyn
   await feed.add(records(10, 10, TIME));
   await waitFor('the quick one to have all', () => feed.outputs.status()[1]?.sent === 20);
   const [behind, level] = feed.outputs.status();
-  assert.deepEqual([behind?.lagRecords, level?.lagRecords, level?.lagSeconds], [20, 0, 0]);
-  assert.ok(Number(behind?.lagSeconds) > 0);
+  assert.deepEqual([behind?.lag_records, level?.lag_records, level?.lag_seconds], [20, 0, 0]);
+  assert.ok(Number(behind?.lag_seconds) > 0);
   assert.deepEqual(feed.outputs.untaken([...feed.store.segments.values()]), [{ output: behind?.name, records: 20 }]);
   await stop();
 });
@@ -97,7 +97,7 @@ test('only a real success moves the position, and an error shows no secret', asy
     db.answer = () => [status, text];
     assert.equal(await feed.drain(), false);
     assert.match(feed.outputs.status()[0]?.error ?? '', shown);
-    assert.equal(feed.outputs.status()[0]?.lagRecords, 3);
+    assert.equal(feed.outputs.status()[0]?.lag_records, 3);
   }
   db.answer = undefined;
   assert.equal(await feed.drain(), true);
@@ -125,7 +125,7 @@ test('a reload starts a new output at the oldest record, and a named one keeps i
   );
   feed.outputs.reload();
   await feed.add(records(5, 2, TIME));
-  await waitFor('both to be level', () => feed.outputs.status().every(({ lagRecords }) => lagRecords === 0));
+  await waitFor('both to be level', () => feed.outputs.status().every(({ lag_records }) => lag_records === 0));
   assert.deepEqual([first, moved, added].map(numbers), [upTo(5), [5, 6], upTo(7)]);
 });
 

@@ -10,8 +10,6 @@ import { Follower, type OutputStatus } from './follower.ts';
 import { forgetRemovedDays } from './positions.ts';
 import { expireSetAside } from './set-aside.ts';
 
-export type { OutputStatus };
-
 /** The part of the collector's core that outputs use. */
 export interface OutputsCore {
   config: { outputs: OutputConfig[]; system: { logRetentionDays: number } };
@@ -19,7 +17,7 @@ export interface OutputsCore {
   log: Log;
 }
 
-/** What it tidies ages by the day. */
+/** Positions and set-aside files expire by whole days, so removing them once an hour is enough. */
 const TIDY_MS = 3_600_000;
 
 export class Outputs {

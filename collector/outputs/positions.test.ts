@@ -95,7 +95,7 @@ test('retention warns of just the records that an output has not taken, and the 
   const warnings = (): string[] => core.messages.filter((message) => message.includes('has not taken'));
   assert.equal(warnings().length, 1);
   assert.match(warnings()[0] ?? '', /the output db has not taken 7 records/);
-  assert.equal(outputs.status()[0]?.lagRecords, 0);
+  assert.equal(outputs.status()[0]?.lag_records, 0);
 
   // The position of the removed day is still there, and must not hide what comes to that day now.
   await send(3, 40);

@@ -3,6 +3,7 @@ import { VERSION } from '../../shared/version.ts';
 import type { Core } from '../core/core.ts';
 import type { Geo } from '../geo/geo.ts';
 import type { Grant } from '../http/route.ts';
+import type { OutputStatus } from '../outputs/follower.ts';
 import type { Outputs } from '../outputs/outputs.ts';
 import type { SourceStatus, Sources } from '../sources/sources.ts';
 import { type Fleet, isSilent, type Member } from './fleet.ts';
@@ -48,15 +49,7 @@ export interface Status {
   agents: AgentStatus[];
   /** An agent source sums up its agents. */
   sources: (Flow & { type: string })[];
-  outputs: {
-    name: string;
-    type: string;
-    lag_records: number;
-    lag_seconds: number;
-    sent: number;
-    set_aside: number;
-    error?: string;
-  }[];
+  outputs: OutputStatus[];
 }
 
 export interface Watched {
@@ -159,8 +152,6 @@ export function statusOf(watched: Watched, grant: Grant, now: number): Status {
       .map((member) => agentOf(member, now))
       .sort((a, b) => (a.name < b.name ? -1 : Number(a.name > b.name))),
     sources: sourcesOf(watched, members, grant, now),
-    outputs: outputs.status().map(({ name, type, lagRecords, lagSeconds, sent, setAside, error }) => {
-      return { name, type, lag_records: lagRecords, lag_seconds: lagSeconds, sent, set_aside: setAside, error };
-    }),
+    outputs: outputs.status(),
   };
 }
