@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../shared/errors.ts';
+import type { Log } from '../shared/log.ts';
 import { VERSION } from '../shared/version.ts';
 import type { Core } from './core/core.ts';
 import type { Settings } from './core/settings.ts';
@@ -19,6 +20,7 @@ import { Sources } from './sources/sources.ts';
 import { Fleet } from './status/fleet.ts';
 import { Metrics } from './status/metrics.ts';
 import { statusRoutes } from './status/routes.ts';
+import type { Watched } from './status/status.ts';
 import { Retention } from './store/retention.ts';
 import { Sealer } from './store/sealer.ts';
 import { StoreFailure } from './store/store.ts';
@@ -42,15 +44,30 @@ function fixedOf({ config: { system }, http }: Settings): Record<string, unknown
   };
 }
 
+type Repeat = (what: string, pauseMs: number, work: () => Promise<unknown>) => Promise<void>;
+
+/** Repeats work until the signal. A failure is logged once, and the work is tried again. The store logs its own. */
+function repeater(log: Log, signal: AbortSignal): Repeat {
+  return async (what, pauseMs, work) => {
+    let logged: string | undefined;
+    while (!signal.aborted) {
+      const failure = await work().then(
+        () => undefined,
+        (error: unknown) => (error instanceof StoreFailure || signal.aborted ? logged : messageOf(error)),
+      );
+      if (failure && failure !== logged) log.error(`${what} failed, and is tried again: ${failure}`);
+      logged = failure;
+      await sleep(failure ? FINISH_MS : pauseMs, undefined, { signal }).catch(() => {});
+    }
+  };
+}
+
 export class Daemon {
-  private readonly fleet: Fleet;
-  private readonly geo: Geo;
-  private readonly sources: Sources;
-  private readonly outputs: Outputs;
+  private readonly parts: Watched;
   private readonly server: Server;
 
   constructor(
-    private readonly core: Core,
+    core: Core,
     private readonly started: Settings,
   ) {
     const fleet = new Fleet(core.store);
@@ -59,33 +76,24 @@ export class Daemon {
       fleet.counted(sender, counts);
       metrics.counted(sender, counts);
     };
-    this.fleet = fleet;
-    this.geo = new Geo(core);
-    this.sources = new Sources(core);
-    this.outputs = new Outputs(core);
+    const parts = { core, fleet, geo: new Geo(core), sources: new Sources(core), outputs: new Outputs(core) };
     const gate = new Gate();
-    const watched = { core, fleet, geo: this.geo, sources: this.sources, outputs: this.outputs };
-    const routes = [
-      pushRoute(core, fleet, gate),
-      ...statusRoutes(watched, metrics),
-      ...queryRoutes(core),
-      ...pageRoutes,
-    ];
+    const routes = [pushRoute(core, fleet, gate), ...statusRoutes(parts, metrics), ...queryRoutes(core), ...pageRoutes];
+    this.parts = parts;
     this.server = new Server(started.http, routes, gate, core.log);
   }
 
   async run(signal: AbortSignal): Promise<void> {
-    const { core, fleet, outputs } = this;
+    const { core, fleet, geo, sources, outputs } = this.parts;
     for (const site of core.sites.all.slice(0, WARM_SITES)) site.parserOf(site.sources[0]?.id ?? '').warmUp();
     const url = await this.server.listen();
     core.log.info({ version: VERSION, dataDir: core.store.dataDir }, `listening on ${url}`);
 
     const sealer = new Sealer(core.store);
     const retention = new Retention(core, (segments) => outputs.untaken(segments));
-    const repeat = (what: string, pauseMs: number, work: () => Promise<unknown>): Promise<void> =>
-      this.repeat(what, pauseMs, work, signal);
+    const repeat = repeater(core.log, signal);
     await Promise.all([
-      ...[this.sources, this.geo, outputs, retention].map((part) => part.run(signal)),
+      ...[sources, geo, outputs, retention].map((part) => part.run(signal)),
       new Summariser(core.store).run(signal, core.log),
       repeat('closing quiet events', TEND_MS, () => core.ingest.tend(core.sites, Date.now())),
       repeat('saving the fleet', TEND_MS, () => fleet.tend()),
@@ -99,7 +107,7 @@ export class Daemon {
 
   /** Requests that are on their way finish with the settings that they began with. */
   reload(load: () => Settings): void {
-    const { core } = this;
+    const { core, geo, sources, outputs } = this.parts;
     const before = { config: core.config, sites: core.sites };
     try {
       const next = load();
@@ -108,34 +116,15 @@ export class Daemon {
       // Keys that were checked for another address must not be applied to this one.
       if (stuck.length > 0) throw new Error(`${stuck.join(' and ')} changed, which needs a restart`);
       Object.assign(core, { config: next.config, sites: next.sites });
-      this.geo.reload();
+      geo.reload();
       this.server.reconfigure(next.http);
     } catch (error) {
       Object.assign(core, before);
       core.log.error(`the new config is not used, and the old one stays: ${messageOf(error)}`);
       return;
     }
-    this.sources.reload();
-    this.outputs.reload();
+    sources.reload();
+    outputs.reload();
     core.log.info('the config was reloaded');
-  }
-
-  /** A failure is said once, and the work is tried again. The store says its own. */
-  private async repeat(
-    what: string,
-    pauseMs: number,
-    work: () => Promise<unknown>,
-    signal: AbortSignal,
-  ): Promise<void> {
-    let said: string | undefined;
-    while (!signal.aborted) {
-      const failure = await work().then(
-        () => undefined,
-        (error: unknown) => (error instanceof StoreFailure || signal.aborted ? said : messageOf(error)),
-      );
-      if (failure && failure !== said) this.core.log.error(`${what} failed, and is tried again: ${failure}`);
-      said = failure;
-      await sleep(failure ? FINISH_MS : pauseMs, undefined, { signal }).catch(() => {});
-    }
   }
 }
