@@ -3,18 +3,10 @@ import { statSync } from 'node:fs';
 import { rmdir } from 'node:fs/promises';
 import { Appender } from './appender.ts';
 import type { Catalog, Update } from './catalog.ts';
-import type { Disk } from './disk.ts';
 import { Journal } from './journal.ts';
+import type { StoreSettings } from './options.ts';
 import { type Changes, type Plan, planCommit } from './plan.ts';
 import { folderOf, plainPath, type Segment, sealedPath } from './segment.ts';
-
-export interface LedgerOptions {
-  disk: Disk;
-  dataDir: string;
-  segmentMaxBytes: number;
-  /** How far the journal may grow past twice its compacted size. */
-  journalSlackBytes: number;
-}
 
 export class Ledger {
   private readonly appender: Appender;
@@ -24,7 +16,7 @@ export class Ledger {
   private chore?: () => Promise<void>;
 
   constructor(
-    private readonly options: LedgerOptions,
+    private readonly options: StoreSettings,
     private readonly catalog: Catalog,
   ) {
     this.appender = new Appender(options.disk, options.dataDir);

@@ -1,21 +1,15 @@
 // Brings the journal and the files into agreement after any stop. The only lines that it ever cuts are those of the one
 // commit that the journal announced and that is provably incomplete, so was never acknowledged.
 import { crc32 } from 'node:zlib';
-import type { Logger } from 'pino';
 import { messageOf } from '../../shared/errors.ts';
 import { Appender } from './appender.ts';
 import type { Catalog } from './catalog.ts';
-import { cutFile, type Disk } from './disk.ts';
+import { cutFile } from './disk.ts';
 import { type Append, type Entry, journalPath, readJournal } from './journal.ts';
+import type { StoreSettings } from './options.ts';
 import { countLines, folderOf, NEWLINE, plainPath, type Segment, sealedPath } from './segment.ts';
 import { readSegment } from './segment-file.ts';
 import { type Found, surveyStore } from './survey.ts';
-
-export interface RecoveryOptions {
-  disk: Disk;
-  dataDir: string;
-  log: Logger;
-}
 
 async function isWritten(dataDir: string, segment: Segment, append: Append, found?: Found): Promise<boolean> {
   if ((found?.plainBytes ?? 0) < segment.bytes) return false;
@@ -25,7 +19,7 @@ async function isWritten(dataDir: string, segment: Segment, append: Append, foun
 }
 
 /** Finishes the commit that was under way if all of it reached the disk, and undoes it if not. */
-async function settle({ disk, dataDir }: RecoveryOptions, catalog: Catalog, entry: Entry): Promise<void> {
+async function settle({ disk, dataDir }: StoreSettings, catalog: Catalog, entry: Entry): Promise<void> {
   const announced = new Map([...catalog.segments, ...(entry.segments ?? []).map((s) => [s.id, s] as const)]);
   const { found } = surveyStore(dataDir, announced);
   const writes = (entry.appends ?? []).flatMap((append) => {
@@ -51,7 +45,7 @@ async function settle({ disk, dataDir }: RecoveryOptions, catalog: Catalog, entr
 }
 
 /** The segment as its file really is, less a torn last line. It is closed, so that line numbers are never given twice. */
-async function measure({ disk, dataDir }: RecoveryOptions, found: Found, known?: Segment): Promise<Segment> {
+async function measure({ disk, dataDir }: StoreSettings, found: Found, known?: Segment): Promise<Segment> {
   const { area, site, day, id, plainBytes, sealedBytes = 0 } = found;
   const state = plainBytes === undefined ? 'sealed' : 'closed';
   const segment: Segment = { id, area, site, day, state, bytes: 0, lines: 0, diskBytes: sealedBytes, revision: 0 };
@@ -68,7 +62,7 @@ async function measure({ disk, dataDir }: RecoveryOptions, found: Found, known?:
 }
 
 /** A crash in the middle of sealing leaves both files. The one that the journal knows is the one to keep. */
-async function dropTwin({ disk, dataDir }: RecoveryOptions, found: Found, known?: Segment): Promise<void> {
+async function dropTwin({ disk, dataDir }: StoreSettings, found: Found, known?: Segment): Promise<void> {
   if (found.plainBytes === undefined || found.sealedBytes === undefined) return;
   const sealed = known?.state === 'sealed';
   await disk.remove((sealed ? plainPath : sealedPath)(dataDir, found));
@@ -76,7 +70,7 @@ async function dropTwin({ disk, dataDir }: RecoveryOptions, found: Found, known?
   found[sealed ? 'plainBytes' : 'sealedBytes'] = undefined;
 }
 
-export async function recover(options: RecoveryOptions): Promise<Catalog> {
+export async function recover(options: StoreSettings): Promise<Catalog> {
   const { disk, dataDir, log } = options;
   const { catalog, unfinished, damaged } = readJournal(dataDir);
   if (unfinished) await settle(options, catalog, unfinished);

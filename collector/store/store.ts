@@ -2,25 +2,17 @@
 import { randomUUID } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import { dirname, join } from 'node:path';
-import type { Logger } from 'pino';
 import { codeOf, messageOf } from '../../shared/errors.ts';
 import { packBlock } from './blocks.ts';
 import type { Catalog, Note } from './catalog.ts';
-import { type Disk, realDisk, UNFINISHED, writeFile } from './disk.ts';
+import { realDisk, UNFINISHED, writeFile } from './disk.ts';
 import { checkFormat, createFormat } from './format.ts';
 import { Ledger } from './ledger.ts';
+import type { StoreOptions, StoreSettings } from './options.ts';
 import { type Change, Changes } from './plan.ts';
 import { recover } from './recovery.ts';
 import { AREAS, folderOf, type Segment } from './segment.ts';
 import { readSegment } from './segment-file.ts';
-
-export interface StoreOptions {
-  dataDir: string;
-  segmentMaxBytes: number;
-  log: Logger;
-  disk?: Disk;
-  journalSlackBytes?: number;
-}
 
 /** A commit failed, and nothing of it was stored. Trying again is safe. */
 export class StoreFailure extends Error {
@@ -43,15 +35,16 @@ interface Group {
 /** Emits `commit` with the seconds that it took, and `change` whenever the list of segments differs. */
 export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] }> {
   /** The caller holds the folder's lock. */
-  static async open(options: StoreOptions): Promise<Store> {
-    const { dataDir, segmentMaxBytes, log, disk = realDisk, journalSlackBytes = 1024 * 1024 } = options;
+  static async open(given: StoreOptions): Promise<Store> {
+    const { dataDir, segmentMaxBytes, log, disk = realDisk, journalSlackBytes = 1024 * 1024 } = given;
+    const options = { dataDir, segmentMaxBytes, log, disk, journalSlackBytes };
     const knownId = checkFormat(dataDir);
     for (const area of AREAS) await disk.makeFolder(join(dataDir, area));
     const id = knownId ?? (await createFormat(disk, dataDir));
     if (!knownId) await disk.syncFolder(dirname(dataDir)).catch(() => {});
-    const catalog = await recover({ disk, dataDir, log });
-    const ledger = new Ledger({ disk, dataDir, segmentMaxBytes, journalSlackBytes }, catalog);
-    const store = new Store(id, dataDir, { ...options, disk }, catalog, ledger);
+    const catalog = await recover(options);
+    const ledger = new Ledger(options, catalog);
+    const store = new Store(id, dataDir, options, catalog, ledger);
     // A full disk must not stop the start, since retention may be what frees it.
     await ledger.ready().catch((error: unknown) => store.failed(error));
     return store;
@@ -68,7 +61,7 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
     /** Random, and fixed for the life of the data folder. */
     readonly id: string,
     readonly dataDir: string,
-    private readonly options: StoreOptions & { disk: Disk },
+    private readonly options: StoreSettings,
     private readonly catalog: Catalog,
     private readonly ledger: Ledger,
   ) {

@@ -7,7 +7,7 @@ import { collectorConfigSchema } from '../config/schema.ts';
 import { Sites } from '../config/sites.ts';
 import type { Core } from '../core/core.ts';
 import { Ingest } from '../ingest/ingest.ts';
-import type { StoreOptions } from '../store/store.ts';
+import type { StoreOptions } from '../store/options.ts';
 import { openStore } from './store.ts';
 
 export interface CoreOptions {

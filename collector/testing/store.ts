@@ -1,6 +1,7 @@
 import { loggerInto } from '../../shared/testing/logger.ts';
+import type { StoreOptions } from '../store/options.ts';
 import type { Run } from '../store/plan.ts';
-import { Store, type StoreOptions } from '../store/store.ts';
+import { Store } from '../store/store.ts';
 
 export function openStore(dataDir: string, options: Partial<StoreOptions> = {}): Promise<Store> {
   return Store.open({ dataDir, segmentMaxBytes: 1 << 28, log: loggerInto(), ...options });

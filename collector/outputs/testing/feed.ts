@@ -7,7 +7,8 @@ import { readStored } from '../../../shared/testing/rig.ts';
 import { visit } from '../../../shared/testing/traffic.ts';
 import { outputSchema } from '../../config/outputs.ts';
 import { KEY_ORDER } from '../../parse/record/keys.ts';
-import type { Store, StoreOptions } from '../../store/store.ts';
+import type { StoreOptions } from '../../store/options.ts';
+import type { Store } from '../../store/store.ts';
 import { openStore, runOf } from '../../testing/store.ts';
 import { Outputs, type OutputsCore } from '../outputs.ts';
 
