@@ -19,8 +19,6 @@ export interface Request {
   readonly signal: AbortSignal;
   /** The body, unpacked; `expected` is its size if that is known. Its memory is reused once the handler has settled. */
   body(expected?: number): Promise<Buffer>;
-  /** The body as JSON, not yet validated. */
-  json(): Promise<unknown>;
 }
 
 export type Reply = ({ json: unknown } | { body: string | Uint8Array; type: string }) & {

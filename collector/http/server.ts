@@ -9,9 +9,8 @@ import { urlOf } from '../config/listen-address.ts';
 import { Body } from './body.ts';
 import { Connections } from './connections.ts';
 import type { Gate } from './gate.ts';
-import { readJson } from './json.ts';
 import { replyOf, send } from './reply.ts';
-import { type Grant, HttpError, type Reply, type Request, type Route } from './route.ts';
+import { type Grant, HttpError, type Reply, type Route } from './route.ts';
 import type { HttpSettings } from './settings.ts';
 import { certificateFault } from './tls.ts';
 
@@ -126,8 +125,7 @@ export class Server {
         return gone.signal;
       },
       body: (expected) => body.read(expected),
-      json: async () => readJson(await body.read()).value,
-    } satisfies Request);
+    });
   }
 
   private find(method: string | undefined, ...paths: (string | false)[]): Route {

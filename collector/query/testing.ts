@@ -62,7 +62,6 @@ export class QueryRig {
       address: '127.0.0.1',
       signal: new AbortController().signal,
       body: async () => Buffer.from(JSON.stringify(body)),
-      json: async () => body,
     };
     const reply = await this.routes.find((route) => route.path === path)?.handle(request);
     if (!reply) throw new Error(`there is no route ${path}`);

@@ -1,6 +1,7 @@
 // The HTTP routes that search the store.
 import { ConfigError } from '../../../shared/errors.ts';
 import type { Core } from '../../core/core.ts';
+import { readJson } from '../../http/json.ts';
 import { HttpError, type Reply, type Request, type Route } from '../../http/route.ts';
 import type { StoredReject } from '../../ingest/portion.ts';
 import { countRecords } from '../aggregate/count.ts';
@@ -84,7 +85,7 @@ async function getOverview(parameters: Parameters, runQuery: RunQuery): Promise<
 async function tryRejects(parameters: Parameters, runQuery: RunQuery, request: Request): Promise<Reply> {
   const site = parameters.site();
   if (!site) throw new ConfigError('say whose rejects to try, with the parameter site');
-  const [limit, body] = [parameters.limit(10, 100), await request.json()];
+  const [limit, body] = [parameters.limit(10, 100), readJson(await request.body()).value];
   return runQuery(parameters.selection(true), async (snapshot) => {
     const rejects: StoredReject[] = (await newest(snapshot, limit)).records.map((line) => JSON.parse(line));
     const source = rejects[0]?.source;
