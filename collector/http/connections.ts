@@ -4,9 +4,6 @@ import { openFileLimit } from '../../shared/open-files.ts';
 
 const MOST = 10_000;
 
-/** The other half of the handles is for the store and the pull sources. */
-const connectionLimit = (): number => Math.min(MOST, (openFileLimit() ?? 2 * MOST) >> 1);
-
 /** The same for a TLS socket and the plain one below it. */
 const nameOf = (socket: Socket): string => `${socket.remoteAddress} ${socket.remotePort} ${socket.localAddress}`;
 
@@ -14,10 +11,10 @@ export class Connections {
   /** Those that never showed a key, and those that did: in each, the longest unused comes first. */
   private readonly strangers = new Map<string, Socket>();
   private readonly known = new Map<string, Socket>();
+  /** The other half of the file handles is for the store and the pull sources. */
+  private readonly limit = Math.min(MOST, (openFileLimit() ?? 2 * MOST) >> 1);
 
-  constructor(private readonly limit: number = connectionLimit()) {}
-
-  /** At the limit, a new connection takes the place of an old one, so that a flood can't shut the door. */
+  /** At the limit, a new connection takes the place of an old one, so that a flood can't keep senders out. */
   add(socket: Socket): void {
     if (this.strangers.size + this.known.size >= this.limit) {
       // A few strangers stay, since every sender is one until its first request.
