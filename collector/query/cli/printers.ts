@@ -2,6 +2,7 @@
 import { printable } from '../../../shared/log.ts';
 import type { Area } from '../../store/segment.ts';
 import { FIELDS } from '../select/fields.ts';
+import { localTime } from '../select/time.ts';
 import type { Top } from '../stats/top-counter.ts';
 
 export interface Printer {
@@ -56,11 +57,6 @@ function tableRow(cells: unknown[], more: string[] = []): string {
     .join('');
 }
 
-function localTime(time: string): string {
-  const date = new Date(time);
-  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, -1).replace('T', ' ');
-}
-
 function describe(record: Stored): string[] {
   const { method, url, request, bytes, duration_ms: duration, message, fields } = record;
   const size = bytes === undefined ? undefined : `${bytes} B`;
@@ -79,9 +75,10 @@ const table: Printer = {
   record(json, area) {
     const record = JSON.parse(json);
     const { time, site, source, agent, status, level, ip, logger, reason, raw = '' } = record;
-    if (area === 'rejects') return tableRow([localTime(time), site, source, agent, reason], raw.split('\n'));
+    if (area === 'rejects')
+      return tableRow([localTime(Date.parse(time)), site, source, agent, reason], raw.split('\n'));
     const [first, ...more] = describe(record);
-    return tableRow([localTime(time), site, status ?? level, ip ?? logger, first], more);
+    return tableRow([localTime(Date.parse(time)), site, status ?? level, ip ?? logger, first], more);
   },
   top(field, { values }, total) {
     const rows = values.map(([value, count]) => [count, `${((100 * count) / total).toFixed(1)}%`, value]);

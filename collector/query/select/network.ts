@@ -6,9 +6,8 @@ const IPV4 = /^(\d{1,3})\.(\d{1,3})\.(\d{1,3})\.(\d{1,3})(?::\d+)?$/;
 
 function ipv4Number(text: string): number | undefined {
   const parts = IPV4.exec(text);
-  return parts
-    ? ((Number(parts[1]) * 256 + Number(parts[2])) * 256 + Number(parts[3])) * 256 + Number(parts[4])
-    : undefined;
+  if (!parts) return undefined;
+  return ((Number(parts[1]) * 256 + Number(parts[2])) * 256 + Number(parts[3])) * 256 + Number(parts[4]);
 }
 
 /** Returns undefined if the text is not a network. The test accepts an address with a port, as in `upstream_addr`. */

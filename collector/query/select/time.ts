@@ -12,14 +12,15 @@ function parseAge(text: string): number | undefined {
   return short === undefined ? undefined : short + Number(amount ?? 0) * (unit === 'w' ? 7 : 1) * DAY_MS;
 }
 
-function localDate(time: number): string {
-  return new Date(time - new Date(time).getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
+/** The time on this machine's clock, such as `2026-03-04 14:05:06.789`. */
+export function localTime(time: number): string {
+  return new Date(time - new Date(time).getTimezoneOffset() * 60_000).toISOString().slice(0, -1).replace('T', ' ');
 }
 
 function parseAbsolute(text: string, now: number): number {
   const parts = DATE_AND_TIME.exec(text.toUpperCase());
   if (!parts?.[1] && !parts?.[2]) return Number.NaN;
-  const [, date = localDate(now), hour = '0', rest = ':00', zone = ''] = parts;
+  const [, date = localTime(now).slice(0, 10), hour = '0', rest = ':00', zone = ''] = parts;
   // Date.parse takes 30 February for a day in March.
   if (new Date(date).getUTCDate() !== Number(date.slice(8))) return Number.NaN;
   return Date.parse(`${date}T${hour.padStart(2, '0')}${rest}${zone}`);
