@@ -135,15 +135,8 @@ export class Ingest {
   contextOf(route: Route, { file, encoding }: Pick<Cursor, 'file' | 'encoding'>, arrival: number): ParseContext {
     const { site, zone, maxLineBytes } = route;
     const domains = site.domains.length > 0 ? site.domains : undefined;
-    return {
-      origin: { ...sender(route), file },
-      arrival,
-      zone,
-      encoding,
-      domains,
-      maxLineBytes,
-      locator: this.locator,
-    };
+    const origin = { ...sender(route), file };
+    return { origin, arrival, zone, encoding, domains, maxLineBytes, locator: this.locator };
   }
 
   /** One large batch in each round of the event loop, so that a commit's next step does not wait behind all of them. */

@@ -90,13 +90,8 @@ export class Portion {
     for (const { reason, raw, size, context } of rejects) {
       text += `${JSON.stringify({ ...head, reason, raw, size, context, zone } satisfies StoredReject)}\n`;
     }
-    this.keep({
-      area: 'rejects',
-      site: origin.site,
-      day: dayOf(arrival),
-      bytes: Buffer.from(text),
-      lines: rejects.length,
-    });
+    const bytes = Buffer.from(text);
+    this.keep({ area: 'rejects', site: origin.site, day: dayOf(arrival), bytes, lines: rejects.length });
     addCounts(this.counts, { stored: 0, rejected: rejects.length, filtered: 0, reason: rejects[0]?.reason });
   }
 

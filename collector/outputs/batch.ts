@@ -67,12 +67,8 @@ export class Batch {
     this.parts.push({ firstRow: this.rows, firstLine: from.lines, segment, lines });
     for (let start = 0, end = lines.indexOf(NEWLINE); end >= 0; start = end + 1, end = lines.indexOf(NEWLINE, start)) {
       try {
-        this.database.encode(
-          this.body,
-          lines.subarray(start, end),
-          this.idOf(segment, position.lines),
-          position.counters,
-        );
+        const id = this.idOf(segment, position.lines);
+        this.database.encode(this.body, lines.subarray(start, end), id, position.counters);
       } catch (error) {
         this.reasons.set(this.rows, messageOf(error));
       }

@@ -84,11 +84,8 @@ export class QueryRig {
 export async function filledRig(t: TestContext, segmentMaxBytes?: number): Promise<QueryRig> {
   const rig = await QueryRig.open(t, segmentMaxBytes);
   const timeOf = (n: number): string => new Date(Date.parse('2026-03-04T10:00Z') + (n ^ 85) * 3600).toISOString();
-  await rig.add(
-    Array.from(
-      { length: COUNT },
-      (_, n): Stored => ({ time: timeOf(n), site: 'main', status: 200, pid: n, message: 'x'.repeat(10_000) }),
-    ),
-  );
+  const message = 'x'.repeat(10_000);
+  const recordOf = (n: number): Stored => ({ time: timeOf(n), site: 'main', status: 200, pid: n, message });
+  await rig.add(Array.from({ length: COUNT }, (_, n) => recordOf(n)));
   return rig;
 }

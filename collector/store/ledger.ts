@@ -57,10 +57,8 @@ export class Ledger {
   }
 
   async finish(segments: Segment[]): Promise<void> {
-    await this.commit({
-      entry: { segments: segments.map((segment) => ({ ...segment, state: 'closed' })) },
-      writes: [],
-    });
+    const closed = segments.map((segment): Segment => ({ ...segment, state: 'closed' }));
+    await this.commit({ entry: { segments: closed }, writes: [] });
     for (const { id } of segments) await this.appender.release(id);
   }
 

@@ -31,12 +31,6 @@ export async function openCore(
   const store = await openStore(dataDir, { log, segmentMaxBytes: config.system.segmentMaxBytes, ...options.store });
   t?.after(() => store.close());
   const sites = new Sites(config.websites);
-  return {
-    config: { ...config, system: { ...config.system, dataDir } },
-    sites,
-    store,
-    ingest: new Ingest(store),
-    log,
-    messages,
-  };
+  const system = { ...config.system, dataDir };
+  return { config: { ...config, system }, sites, store, ingest: new Ingest(store), log, messages };
 }

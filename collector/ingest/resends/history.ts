@@ -203,13 +203,8 @@ export class History {
       let bytes = 0;
       try {
         fd = openSync(this.pathOf(sender, Math.floor(first / linesPerFile)), 'r');
-        bytes = readSync(
-          fd,
-          this.scratch,
-          0,
-          Math.min(linesPerFile - offset, to - first) * HASH_BYTES,
-          offset * HASH_BYTES,
-        );
+        const count = Math.min(linesPerFile - offset, to - first);
+        bytes = readSync(fd, this.scratch, 0, count * HASH_BYTES, offset * HASH_BYTES);
       } catch (error) {
         this.complain(error);
       } finally {

@@ -56,11 +56,8 @@ export class Lines {
     const parts = indexes.map((index) => this.bytes.subarray(this.ends[index - 1], this.ends[index]));
     const ends: number[] = [];
     for (const { length } of parts) ends.push((ends.at(-1) ?? 0) + length);
-    return new Lines(
-      Buffer.concat(parts),
-      ends,
-      indexes.map((index) => this.hashes[index] as number),
-    );
+    const hashes = indexes.map((index) => this.hashes[index] as number);
+    return new Lines(Buffer.concat(parts), ends, hashes);
   }
 
   /** The second of the day in the first time that the line holds, if it holds one. */

@@ -34,16 +34,13 @@ export interface Overview {
   complete: boolean;
 }
 
-const STEP_MINUTES = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720];
+const STEPS_MS = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720].map((minutes) => minutes * MINUTE_MS);
 const MAX_STEPS = 100;
 const TOP_VALUES = 10;
 
 function stepFor(rangeMs: number): number {
   const least = rangeMs / MAX_STEPS;
-  return (
-    STEP_MINUTES.map((minutes) => minutes * MINUTE_MS).find((step) => step >= least) ??
-    Math.ceil(least / DAY_MS) * DAY_MS
-  );
+  return STEPS_MS.find((step) => step >= least) ?? Math.ceil(least / DAY_MS) * DAY_MS;
 }
 
 function figuresOf(bucket: Bucket): Figures {
@@ -67,11 +64,9 @@ async function addUp(snapshot: Snapshot, stats: OverviewStats): Promise<boolean>
   const lastChunks = new Map<Segment, ChunkInfo | undefined>();
   for (const segment of snapshot.segments) {
     if (budget.isSpent()) return false;
-    const parts = await readFewestParts(
-      snapshot.storeReader.store,
-      segment,
-      (part) => isWithin(part) || snapshot.inRange(segment, part.chunks).length === 0,
-    );
+    const needsNoScan = (part: SummaryPart): boolean =>
+      isWithin(part) || snapshot.inRange(segment, part.chunks).length === 0;
+    const parts = await readFewestParts(snapshot.storeReader.store, segment, needsNoScan);
     for (const part of parts) {
       if (isWithin(part)) stats.merge(part.stats());
       else candidates.push(...snapshot.inRange(segment, part.chunks));
@@ -87,11 +82,8 @@ async function addUp(snapshot: Snapshot, stats: OverviewStats): Promise<boolean>
 export async function overview(snapshot: Snapshot, now: number): Promise<Overview> {
   const { selection, segments } = snapshot;
   const oldest = segments.at(-1);
-  const since = Number.isFinite(selection.since)
-    ? selection.since
-    : oldest
-      ? Date.parse(oldest.day)
-      : Math.min(now, selection.until) - DAY_MS;
+  const defaultSince = oldest ? Date.parse(oldest.day) : Math.min(now, selection.until) - DAY_MS;
+  const since = Number.isFinite(selection.since) ? selection.since : defaultSince;
   const end = Number.isFinite(selection.until) ? selection.until : Math.max(now, since + MINUTE_MS);
   const stepMs = stepFor(end - since);
   const stats = new OverviewStats(selection.area, stepMs);

@@ -30,9 +30,8 @@ const csv: Printer = {
   heading: (area) => csvRow(csvColumns(area)),
   record(json, area) {
     const record = JSON.parse(json);
-    return csvRow(
-      csvColumns(area).map((name) => (name.startsWith('geo.') ? record.geo?.[name.slice(4)] : record[name])),
-    );
+    const cellOf = (name: string): unknown => (name.startsWith('geo.') ? record.geo?.[name.slice(4)] : record[name]);
+    return csvRow(csvColumns(area).map(cellOf));
   },
   top: (field, { values }) => [[field, 'count'], ...values].map(csvRow).join(''),
 };
@@ -52,9 +51,12 @@ const WIDTHS = [23, 8, 6, 15];
 
 function tableRow(cells: unknown[], more: string[] = []): string {
   const row = cells.map((cell, at) => printable(String(cell ?? '-')).padEnd(WIDTHS[at] ?? 0)).join('  ');
-  return [row, ...more.map((line) => `    ${printable(line.replaceAll('\t', '    '))}`)]
-    .map((line) => `${line}\n`)
-    .join('');
+  const indented = more.map((line) => `    ${printable(line.replaceAll('\t', '    '))}`);
+  return `${[row, ...indented].join('\n')}\n`;
+}
+
+function topRow([count, share, value]: unknown[]): string {
+  return `${String(count).padStart(10)}  ${String(share).padStart(6)}  ${printable(String(value))}\n`;
 }
 
 function describe(record: Stored): string[] {
@@ -82,12 +84,7 @@ const table: Printer = {
   },
   top(field, { values }, total) {
     const rows = values.map(([value, count]) => [count, `${((100 * count) / total).toFixed(1)}%`, value]);
-    return [['COUNT', 'SHARE', field.toUpperCase()], ...rows]
-      .map(
-        ([count, share, value]) =>
-          `${String(count).padStart(10)}  ${String(share).padStart(6)}  ${printable(String(value))}\n`,
-      )
-      .join('');
+    return [['COUNT', 'SHARE', field.toUpperCase()], ...rows].map(topRow).join('');
   },
 };
 

@@ -71,10 +71,8 @@ async function getRecords(parameters: Parameters, runQuery: RunQuery): Promise<R
       return recordsReply(records, { position: formatPosition(position), behind });
     }
     const { records, next } = await newest(snapshot, limit, before ? parseSortKey(before) : undefined);
-    return recordsReply(records, {
-      next: next?.join('_') ?? null,
-      position: formatPosition(endPosition(snapshot.segments)),
-    });
+    const position = formatPosition(endPosition(snapshot.segments));
+    return recordsReply(records, { next: next?.join('_') ?? null, position });
   });
 }
 

@@ -20,14 +20,16 @@ const settingsSchema = z.strictObject({
   timeZone: text,
 });
 
+/** What came of one reject. It has no `reason` if the whole reject parsed. */
+interface Result extends Pick<StoredReject, 'time' | 'agent' | 'file' | 'raw'> {
+  records: Record<string, unknown>[];
+  reason?: string;
+}
+
 export interface FormatResults {
   /** The settings that were tried: the source's, overridden by the request's. */
   settings: ParseSettings;
-  /** There is one result for each reject. It has no `reason` if the whole reject parsed. */
-  results: (Pick<StoredReject, 'time' | 'agent' | 'file' | 'raw'> & {
-    records: Record<string, unknown>[];
-    reason?: string;
-  })[];
+  results: Result[];
 }
 
 /** As in the config: naming a type, format or regex replaces all three. An empty text stands for the default. */
@@ -47,15 +49,11 @@ export function overrideSettings(configured: ParseSettings, body: unknown): Pars
   );
 }
 
-function tryOn(parser: Parser, reject: StoredReject): FormatResults['results'][number] {
+function tryOn(parser: Parser, reject: StoredReject): Result {
   const { time, site, source, agent, file, raw, zone } = reject;
-  const context: ParseContext = {
-    origin: { site, source, agent, file },
-    arrival: Date.parse(time),
-    zone,
-    encoding: 'utf-8',
-  };
-  const result: FormatResults['results'][number] = { time, agent, file, raw, records: [] };
+  const origin = { site, source, agent, file };
+  const context: ParseContext = { origin, arrival: Date.parse(time), zone, encoding: 'utf-8' };
+  const result: Result = { time, agent, file, raw, records: [] };
   const take = (parsed: Parsed): Parsed => {
     const lines = parsed.records.flatMap(({ bytes }) => bytes.toString().split('\n').slice(0, -1));
     result.records.push(...lines.map((line) => JSON.parse(line)));

@@ -75,10 +75,8 @@ export async function newest(snapshot: Snapshot, limit: number, before: SortKey 
   const pageAbove = (key?: SortKey): Page => {
     buffer.trim();
     const next = buffer.cutoff && (!key || isFullAbove(key)) ? buffer.cutoff : key;
-    return {
-      records: buffer.entries.filter((entry) => !next || compare(entry.key, next) >= 0).map(({ json }) => json),
-      next,
-    };
+    const entries = buffer.entries.filter((entry) => !next || compare(entry.key, next) >= 0);
+    return { records: entries.map(({ json }) => json), next };
   };
 
   for (const [day, segments] of byDay(snapshot.segments)) {

@@ -32,10 +32,9 @@ export class Bucket {
     this.addKind(hasStatus ? Math.floor(status / 100) - 1 : (LEVELS.get(level) ?? KINDS.length - 1), 1);
     if (typeof bytes === 'number') this.bytes += bytes;
     if (typeof milliseconds !== 'number' || milliseconds < 0) return;
-    this.addBin(
-      milliseconds < SHORTEST_MS ? 0 : 1 + Math.round(Math.log(milliseconds / SHORTEST_MS) / Math.log(GROWTH)),
-      1,
-    );
+    const bin =
+      milliseconds < SHORTEST_MS ? 0 : 1 + Math.round(Math.log(milliseconds / SHORTEST_MS) / Math.log(GROWTH));
+    this.addBin(bin, 1);
   }
 
   pack(): PackedBucket {

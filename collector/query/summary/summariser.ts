@@ -71,9 +71,8 @@ export class Summariser {
     const folder = summaryFolder(this.store);
     await mkdir(folder, { recursive: true, mode: 0o700 });
     const present = new Set(await readdir(folder));
-    const wanted = new Set(
-      [...this.store.segments.values()].map(summaryName).flatMap((name) => [name, name + ROLL_UP]),
-    );
+    const names = [...this.store.segments.values()].map(summaryName);
+    const wanted = new Set(names.flatMap((name) => [name, name + ROLL_UP]));
     for (const name of present) if (!wanted.has(name)) await rm(join(folder, name), { force: true });
     for (const name of this.covered.keys()) if (!present.has(name) || !wanted.has(name)) this.covered.delete(name);
   }
@@ -118,12 +117,8 @@ export class Summariser {
         stats.merge(part.stats());
         await giveWay();
       }
-      const line = encodePart(
-        store,
-        segment,
-        parts.flatMap(({ chunks }) => chunks),
-        stats.pack(),
-      );
+      const chunks = parts.flatMap((part) => part.chunks);
+      const line = encodePart(store, segment, chunks, stats.pack());
       await writeFile(summaryPath(store, segment) + ROLL_UP, line, { mode: 0o600 });
     }
     this.covered.set(summaryName(segment) + ROLL_UP, segment.bytes);
