@@ -19,20 +19,12 @@ export function statusRoutes(watched: Watched, metrics: Metrics): Route[] {
         return { json: { websites } };
       },
     },
-    {
-      method: 'GET',
-      path: '/api/status',
-      access: 'read',
-      handle: ({ grant }) => ({ json: statusOf(watched, grant, Date.now()) }),
-    },
+    { method: 'GET', path: '/api/status', access: 'read', handle: ({ grant }) => ({ json: statusOf(watched, grant) }) },
     {
       method: 'GET',
       path: '/metrics',
       access: 'read',
-      handle: ({ grant }) => ({
-        body: metrics.render(statusOf(watched, grant, Date.now()), grant),
-        type: METRICS_TYPE,
-      }),
+      handle: ({ grant }) => ({ body: metrics.render(statusOf(watched, grant), grant), type: METRICS_TYPE }),
     },
     {
       method: 'DELETE',

@@ -129,7 +129,8 @@ function sourcesOf({ core, sources }: Watched, members: Member[], grant: Grant, 
   });
 }
 
-export function statusOf(watched: Watched, grant: Grant, now: number): Status {
+export function statusOf(watched: Watched, grant: Grant): Status {
+  const now = Date.now();
   const { core, fleet, sources, geo, outputs } = watched;
   const members = fleet.members.filter(({ site }) => grant.allows(site));
   const segments = [...core.store.segments.values()].filter(({ site }) => grant.allows(site));
