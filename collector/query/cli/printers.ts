@@ -77,10 +77,10 @@ const table: Printer = {
   record(json, area) {
     const record = JSON.parse(json);
     const { time, site, source, agent, status, level, ip, logger, reason, raw = '' } = record;
-    if (area === 'rejects')
-      return tableRow([localTime(Date.parse(time)), site, source, agent, reason], raw.split('\n'));
+    const shownTime = localTime(Date.parse(time));
+    if (area === 'rejects') return tableRow([shownTime, site, source, agent, reason], raw.split('\n'));
     const [first, ...more] = describe(record);
-    return tableRow([localTime(Date.parse(time)), site, status ?? level, ip ?? logger, first], more);
+    return tableRow([shownTime, site, status ?? level, ip ?? logger, first], more);
   },
   top(field, { values }, total) {
     const rows = values.map(([value, count]) => [count, `${((100 * count) / total).toFixed(1)}%`, value]);
