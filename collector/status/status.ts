@@ -3,6 +3,7 @@ import { VERSION } from '../../shared/version.ts';
 import type { Core } from '../core/core.ts';
 import type { Geo } from '../geo/geo.ts';
 import type { Grant } from '../http/route.ts';
+import type { OutputStatus } from '../outputs/follower.ts';
 import type { Outputs } from '../outputs/outputs.ts';
 import type { SourceStatus, Sources } from '../sources/sources.ts';
 import { type Fleet, isSilent, type Member } from './fleet.ts';
@@ -48,15 +49,7 @@ export interface Status {
   agents: AgentStatus[];
   /** An agent source sums up its agents. */
   sources: (Flow & { type: string })[];
-  outputs: {
-    name: string;
-    type: string;
-    lag_records: number;
-    lag_seconds: number;
-    sent: number;
-    set_aside: number;
-    error?: string;
-  }[];
+  outputs: OutputStatus[];
 }
 
 export interface Watched {
@@ -136,7 +129,8 @@ function sourcesOf({ core, sources }: Watched, members: Member[], grant: Grant, 
   });
 }
 
-export function statusOf(watched: Watched, grant: Grant, now: number): Status {
+export function statusOf(watched: Watched, grant: Grant): Status {
+  const now = Date.now();
   const { core, fleet, sources, geo, outputs } = watched;
   const members = fleet.members.filter(({ site }) => grant.allows(site));
   const segments = [...core.store.segments.values()].filter(({ site }) => grant.allows(site));
@@ -159,8 +153,6 @@ export function statusOf(watched: Watched, grant: Grant, now: number): Status {
       .map((member) => agentOf(member, now))
       .sort((a, b) => (a.name < b.name ? -1 : Number(a.name > b.name))),
     sources: sourcesOf(watched, members, grant, now),
-    outputs: outputs.status().map(({ name, type, lagRecords, lagSeconds, sent, setAside, error }) => {
-      return { name, type, lag_records: lagRecords, lag_seconds: lagSeconds, sent, set_aside: setAside, error };
-    }),
+    outputs: outputs.status(),
   };
 }

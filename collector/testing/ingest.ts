@@ -7,7 +7,7 @@ import { collectorConfigSchema } from '../config/schema.ts';
 import { Sites } from '../config/sites.ts';
 import type { Core } from '../core/core.ts';
 import { Ingest } from '../ingest/ingest.ts';
-import type { StoreOptions } from '../store/store.ts';
+import type { StoreOptions } from '../store/options.ts';
 import { openStore } from './store.ts';
 
 export interface CoreOptions {
@@ -31,12 +31,6 @@ export async function openCore(
   const store = await openStore(dataDir, { log, segmentMaxBytes: config.system.segmentMaxBytes, ...options.store });
   t?.after(() => store.close());
   const sites = new Sites(config.websites);
-  return {
-    config: { ...config, system: { ...config.system, dataDir } },
-    sites,
-    store,
-    ingest: new Ingest(store),
-    log,
-    messages,
-  };
+  const system = { ...config.system, dataDir };
+  return { config: { ...config, system }, sites, store, ingest: new Ingest(store), log, messages };
 }

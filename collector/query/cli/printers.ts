@@ -2,6 +2,7 @@
 import { printable } from '../../../shared/log.ts';
 import type { Area } from '../../store/segment.ts';
 import { FIELDS } from '../select/fields.ts';
+import { localTime } from '../select/time.ts';
 import type { Top } from '../stats/top-counter.ts';
 
 export interface Printer {
@@ -29,9 +30,8 @@ const csv: Printer = {
   heading: (area) => csvRow(csvColumns(area)),
   record(json, area) {
     const record = JSON.parse(json);
-    return csvRow(
-      csvColumns(area).map((name) => (name.startsWith('geo.') ? record.geo?.[name.slice(4)] : record[name])),
-    );
+    const cellOf = (name: string): unknown => (name.startsWith('geo.') ? record.geo?.[name.slice(4)] : record[name]);
+    return csvRow(csvColumns(area).map(cellOf));
   },
   top: (field, { values }) => [[field, 'count'], ...values].map(csvRow).join(''),
 };
@@ -51,14 +51,12 @@ const WIDTHS = [23, 8, 6, 15];
 
 function tableRow(cells: unknown[], more: string[] = []): string {
   const row = cells.map((cell, at) => printable(String(cell ?? '-')).padEnd(WIDTHS[at] ?? 0)).join('  ');
-  return [row, ...more.map((line) => `    ${printable(line.replaceAll('\t', '    '))}`)]
-    .map((line) => `${line}\n`)
-    .join('');
+  const indented = more.map((line) => `    ${printable(line.replaceAll('\t', '    '))}`);
+  return `${[row, ...indented].join('\n')}\n`;
 }
 
-function localTime(time: string): string {
-  const date = new Date(time);
-  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, -1).replace('T', ' ');
+function topRow([count, share, value]: unknown[]): string {
+  return `${String(count).padStart(10)}  ${String(share).padStart(6)}  ${printable(String(value))}\n`;
 }
 
 function describe(record: Stored): string[] {
@@ -79,18 +77,14 @@ const table: Printer = {
   record(json, area) {
     const record = JSON.parse(json);
     const { time, site, source, agent, status, level, ip, logger, reason, raw = '' } = record;
-    if (area === 'rejects') return tableRow([localTime(time), site, source, agent, reason], raw.split('\n'));
+    const shownTime = localTime(Date.parse(time));
+    if (area === 'rejects') return tableRow([shownTime, site, source, agent, reason], raw.split('\n'));
     const [first, ...more] = describe(record);
-    return tableRow([localTime(time), site, status ?? level, ip ?? logger, first], more);
+    return tableRow([shownTime, site, status ?? level, ip ?? logger, first], more);
   },
   top(field, { values }, total) {
     const rows = values.map(([value, count]) => [count, `${((100 * count) / total).toFixed(1)}%`, value]);
-    return [['COUNT', 'SHARE', field.toUpperCase()], ...rows]
-      .map(
-        ([count, share, value]) =>
-          `${String(count).padStart(10)}  ${String(share).padStart(6)}  ${printable(String(value))}\n`,
-      )
-      .join('');
+    return [['COUNT', 'SHARE', field.toUpperCase()], ...rows].map(topRow).join('');
   },
 };
 
