@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import * as z from 'zod/mini';
 import { messageOf } from '../shared/errors.ts';
 import { log } from '../shared/log.ts';
+import { orUndefined } from '../shared/or-undefined.ts';
 
 const FORMAT_VERSION = 1;
 /** `failingSince` is saved too, so that an agent which keeps exiting, or runs with -once, still moves in the end. */
@@ -86,10 +87,6 @@ export class Choice {
   }
 
   private read(): z.infer<typeof savedSchema> | undefined {
-    try {
-      return savedSchema.parse(JSON.parse(readFileSync(this.file, 'utf8')));
-    } catch {
-      return undefined;
-    }
+    return orUndefined(() => savedSchema.parse(JSON.parse(readFileSync(this.file, 'utf8'))));
   }
 }

@@ -1,5 +1,6 @@
 // This machine's IANA time zone, in which the collector reads a time that names none.
 import { existsSync, readlinkSync } from 'node:fs';
+import { orUndefined } from '../shared/or-undefined.ts';
 
 const ZONES = '/usr/share/zoneinfo/';
 
@@ -12,14 +13,7 @@ export function localZone(): string | undefined {
 }
 
 function namedBySystem(): string | undefined {
-  const name = (process.env.TZ ?? linkedZone()).replace(/^:|^.*\/zoneinfo\//, '');
+  const setting = process.env.TZ ?? orUndefined(() => readlinkSync('/etc/localtime')) ?? '';
+  const name = setting.replace(/^:|^.*\/zoneinfo\//, '');
   return /^(UTC|[A-Z][a-z]+\/[\w/+-]+)$/.test(name) && (name === 'UTC' || existsSync(ZONES + name)) ? name : undefined;
-}
-
-function linkedZone(): string {
-  try {
-    return readlinkSync('/etc/localtime');
-  } catch {
-    return '';
-  }
 }

@@ -5,9 +5,10 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf } from './errors.ts';
+import { orUndefined } from './or-undefined.ts';
 
 export class FolderInUse extends Error {
-  constructor(readonly folder: string) {
+  constructor(folder: string) {
     super(`${folder} is in use by another running process: stop that one, or give this one a folder of its own`);
   }
 }
@@ -74,12 +75,13 @@ async function holdSocket(name: string): Promise<() => void> {
  */
 async function holdHeartbeat(folder: string): Promise<() => void> {
   const path = join(folder, LOCK_FILE);
-  const boot = attempt(() => fs.readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim());
-  const here = `${JSON.stringify({ version: 1, boot, network: attempt(() => fs.readlinkSync('/proc/self/ns/net')) })}\n`;
-  const holder = attempt(() => fs.readFileSync(path, 'utf8'));
+  const boot = orUndefined(() => fs.readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim());
+  const network = orUndefined(() => fs.readlinkSync('/proc/self/ns/net'));
+  const here = `${JSON.stringify({ version: 1, boot, network })}\n`;
+  const holder = orUndefined(() => fs.readFileSync(path, 'utf8'));
   if (holder && holder !== here && (await isBeating(path))) throw new FolderInUse(folder);
 
-  const remove = (): void => attempt(() => fs.unlinkSync(path));
+  const remove = (): void => orUndefined(() => fs.unlinkSync(path));
   if (holder !== undefined) remove();
   try {
     fs.writeFileSync(path, here, { flag: 'wx', mode: 0o600 });
@@ -95,7 +97,7 @@ async function holdHeartbeat(folder: string): Promise<() => void> {
 }
 
 async function isBeating(path: string): Promise<boolean> {
-  const lastBeat = (): number | undefined => attempt(() => fs.statSync(path).mtimeMs);
+  const lastBeat = (): number | undefined => orUndefined(() => fs.statSync(path).mtimeMs);
   const first = lastBeat();
   if (first === undefined || Date.now() - first > STALE_MS) return false;
   for (const end = performance.now() + WATCH_MS; performance.now() < end; ) {
@@ -104,12 +106,4 @@ async function isBeating(path: string): Promise<boolean> {
     if (beat !== first) return beat !== undefined;
   }
   return false;
-}
-
-function attempt<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
-  }
 }

@@ -1,10 +1,8 @@
 import { readFileSync } from 'node:fs';
+import { orUndefined } from './or-undefined.ts';
 
 /** How many files this process may have open, where the system says. */
 export function openFileLimit(): number | undefined {
-  try {
-    return Number(/^Max open files +(\d+)/m.exec(readFileSync('/proc/self/limits', 'latin1'))?.[1]) || undefined;
-  } catch {
-    return undefined;
-  }
+  const limits = orUndefined(() => readFileSync('/proc/self/limits', 'latin1')) ?? '';
+  return Number(/^Max open files +(\d+)/m.exec(limits)?.[1]) || undefined;
 }

@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { ConfigError, codeOf, messageOf } from './errors.ts';
 import { log } from './log.ts';
+import { orUndefined } from './or-undefined.ts';
 
 /** Leaves room under the promised 5 s. Cutting work short is safe, since both programs survive `kill -9`. */
 const STOP_LIMIT_MS = 4500;
@@ -19,11 +20,8 @@ export function runProgram(main: (args: string[]) => Promise<number>): void {
 
 /** For top and pgrep, where Node 24 is called MainThread. `process.title` would wipe the arguments. */
 export function nameProcess(name: string): void {
-  try {
-    if (process.platform === 'linux') writeFileSync('/proc/self/comm', name);
-  } catch {
-    // A sandbox may have no /proc, or a read-only one.
-  }
+  // A sandbox may have no /proc, or a read-only one.
+  if (process.platform === 'linux') orUndefined(() => writeFileSync('/proc/self/comm', name));
 }
 
 /**

@@ -1,5 +1,6 @@
 // A server's reply to one request.
 import { isObject } from '../../shared/config/spelling.ts';
+import { orUndefined } from '../../shared/or-undefined.ts';
 
 export interface Reply {
   status: number;
@@ -10,10 +11,6 @@ export interface Reply {
 }
 
 export function objectIn(text: string): Record<string, unknown> | undefined {
-  try {
-    const value: unknown = JSON.parse(text);
-    return isObject(value) ? value : undefined;
-  } catch {
-    return undefined;
-  }
+  const value: unknown = orUndefined(() => JSON.parse(text));
+  return isObject(value) ? value : undefined;
 }

@@ -1,6 +1,7 @@
 // Reads the JSON document that lists the files of an `http` source.
 import { isObject } from '../../../shared/config/spelling.ts';
 import { digestOf } from '../../../shared/mark.ts';
+import { orUndefined } from '../../../shared/or-undefined.ts';
 import type { IndexConfig } from '../../config/sources.ts';
 import { checkCount, type Listing, type RemoteFile } from '../remote.ts';
 
@@ -14,7 +15,8 @@ export function fileAt(url: URL): RemoteFile {
 
 /** Relative paths start at `base`. */
 export function readIndex(text: string, keys: IndexConfig['jsonMap'], base: URL): Listing {
-  const document = parseIndex(text);
+  const document: unknown = orUndefined(() => JSON.parse(text));
+  if (document === undefined) throw new Error('the index is not JSON: check index.url');
   const items = Array.isArray(document) ? document : valueAt(document, keys.items);
   // Go writes an empty list as null.
   if (items === null) return { files: [], problems: [] };
@@ -70,14 +72,6 @@ function factsOf(item: unknown, keys: IndexConfig['jsonMap']): Partial<RemoteFil
     version: size || mtime || etag ? JSON.stringify([size, mtime, etag]) : undefined,
     gzip: valueAt(item, keys.compressed) === true,
   };
-}
-
-function parseIndex(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    throw new Error('the index is not JSON: check index.url');
-  }
 }
 
 function valueAt(value: unknown, key: string): unknown {
