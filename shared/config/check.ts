@@ -1,7 +1,7 @@
 // Checks a config against its zod schema, and words what is wrong for the person who wrote it.
 import type { core, ZodMiniType } from 'zod/mini';
 import { ConfigError } from '../errors.ts';
-import { keyOf, remarksOn } from './findings.ts';
+import { fault, keyOf, type Remark, remarksOn } from './findings.ts';
 import { type Guard, plainPath } from './guards.ts';
 import { isSecretPlace, withoutSecrets, withoutSecretsOf } from './secrets.ts';
 import { Findings, isObject, type KeyPath, respell } from './spelling.ts';
@@ -62,15 +62,11 @@ export function checkConfig<T>(schema: ZodMiniType<T>, value: unknown, options: 
   const result = schema.safeParse(spelled, { error: wordRule });
   for (const { path, message } of result.error?.issues.flatMap(narrow) ?? []) {
     const key = keyOf(path);
-    if (faults.some((fault) => keyOf(fault.path) === key)) continue;
-    faults.push({
-      kind: 'fault',
-      path,
-      text: `${key || 'the config'} is ${show(spelled, path, findings)}: ${message}`,
-    });
+    if (faults.some((known) => keyOf(known.path) === key)) continue;
+    faults.push(fault(path, `${key || 'the config'} is ${show(spelled, path, findings)}: ${message}`));
   }
 
-  const line = ({ path, text }: { path: KeyPath; text: string }): string => `${originOf(path, options)}: ${text}`;
+  const line = ({ path, text }: Remark): string => `${originOf(path, options)}: ${text}`;
   const warnings = remarks.filter(({ kind }) => kind !== 'fault').map(line);
   if (unsupported.length > 0) {
     warnings.push(`${options.origin}: these NginxPulse keys have no effect here: ${unsupported.join(', ')}`);
@@ -126,7 +122,7 @@ function narrow(issue: core.$ZodIssue): core.$ZodIssue[] {
   const fitting = issue.errors.find((faults) =>
     faults.every(({ code, path }) => path.length > 0 || (code !== 'invalid_type' && code !== 'invalid_value')),
   );
-  return fitting?.flatMap((fault) => narrow({ ...fault, path: [...issue.path, ...fault.path] })) ?? [issue];
+  return fitting?.flatMap((inner) => narrow({ ...inner, path: [...issue.path, ...inner.path] })) ?? [issue];
 }
 
 /** Lists, objects and environment variables may hold secrets. So may any key beside a secret, if the two were swapped. */

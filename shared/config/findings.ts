@@ -13,6 +13,9 @@ export interface Remark {
   text: string;
 }
 
+export const fault = (path: KeyPath, text: string): Remark => ({ kind: 'fault', path, text });
+const warning = (path: KeyPath, text: string): Remark => ({ kind: 'warning', path, text });
+
 export function keyOf(path: KeyPath): string {
   const written = (step: PropertyKey, i: number): string => {
     if (typeof step === 'number') return `[${step}]`;
@@ -46,7 +49,7 @@ function onUnknown(unknown: UnknownKey, guards: readonly Guard[]): Remark {
     : `${nameOf(guard)}, which belongs in ${parentOf(guard) || 'the config itself'}`;
   const cause = by === 'content' ? `holds what looks like ${meant}` : `looks like ${meant}`;
   const text = `unknown key ${key} ${cause}. A slip there could open access or delete data, so correct the key or remove it`;
-  return { kind: 'fault', path, text };
+  return fault(path, text);
 }
 
 function onExpansion(expansion: Findings['expansions'][number], guards: readonly Guard[]): Remark | [] {
@@ -55,45 +58,29 @@ function onExpansion(expansion: Findings['expansions'][number], guards: readonly
   if (unset.length > 0 && isWhole) {
     const name = withoutSecrets(unset[0] ?? '');
     const remedy = `set it (${HOW_TO_SET}), or give a fallback, as in \${${name}:-value}`;
-    return {
-      kind: 'fault',
-      path,
-      text: `${key} needs the environment variable ${name}, which is not set: ${remedy}`,
-    };
+    return fault(path, `${key} needs the environment variable ${name}, which is not set: ${remedy}`);
   }
   if (unset.length > 0) {
     // Within a password, what looks like a variable's name may be a part of the secret.
     const variable = isSecretPlace(path) ? 'a variable that' : `the variable ${unset[0]}, which`;
-    return {
-      kind: 'warning',
-      path,
-      text: `${key} names ${variable} is not set, so its \${...} stays as it is written`,
-    };
+    return warning(path, `${key} names ${variable} is not set, so its \${...} stays as it is written`);
   }
   const guard = guardAt(path, guards);
   if (!guard || text.trim() !== '' || (hasFallback && !guard.mustNotBeEmpty)) return [];
-  return {
-    kind: 'fault',
-    path,
-    text: `${key} is empty, since the environment variable ${variables[0]} has no value: set it`,
-  };
+  return fault(path, `${key} is empty, since the environment variable ${variables[0]} has no value: set it`);
 }
 
 function onRepeated(path: KeyPath, guards: readonly Guard[]): Remark {
   // The names among secrets may be secrets too.
   const key =
     isSecretPlace(path.slice(0, -1)) && !guardAt(path, guards) ? `a key of ${keyOf(path.slice(0, -1))}` : keyOf(path);
-  if (!leadsToGuard(path, guards)) return { kind: 'warning', path, text: `${key} is set twice; the last value counts` };
-  return { kind: 'fault', path, text: `${key} is set twice, and all that the first says would be lost: join the two` };
+  if (!leadsToGuard(path, guards)) return warning(path, `${key} is set twice; the last value counts`);
+  return fault(path, `${key} is set twice, and all that the first says would be lost: join the two`);
 }
 
 function onEmpty(path: KeyPath, guards: readonly Guard[]): Remark | [] {
   if (!guardAt(path, guards)?.mustNotBeEmpty) return [];
-  return {
-    kind: 'fault',
-    path,
-    text: `${keyOf(path)} is empty, which would allow everything: fill it in, or remove it`,
-  };
+  return fault(path, `${keyOf(path)} is empty, which would allow everything: fill it in, or remove it`);
 }
 
 export function remarksOn(findings: Findings, guards: readonly Guard[]): Remark[] {

@@ -1,17 +1,17 @@
 const plain = (text: string): string => text.toLowerCase().replace(/[-_\s]/g, '');
 
-/** The candidate that `word` is most likely a slip for, if any is close. */
-export function nearest(word: string, candidates: readonly string[]): string | undefined {
+/** A clause for the end of a message, with the candidate that `word` is most likely a slip for. Empty if none is close. */
+export function suggest(word: string, candidates: readonly string[], prefix = ''): string {
   let best: string | undefined;
   let least = Math.max(2, word.length / 3) + 0.5;
   for (const candidate of candidates) {
     const distance = editDistance(plain(word), plain(candidate));
     if (distance < least) [best, least] = [candidate, distance];
   }
-  return best;
+  return best ? `; did you mean ${prefix}${best}?` : '';
 }
 
-/** Stricter than `nearest`, which takes "code" for "role": one slip in a short name, and up to three in a long one. */
+/** Stricter than `suggest`, which takes "code" for "role": one slip in a short name, and up to three in a long one. */
 export function isTypoOf(word: string, name: string): boolean {
   return editDistance(plain(word), plain(name)) <= Math.min(3, Math.ceil(name.length / 5));
 }
@@ -28,10 +28,4 @@ function editDistance(a: string, b: string): number {
     [earlier, above] = [above, row];
   }
   return above[b.length] ?? 0;
-}
-
-/** A clause to end a message with, or nothing. */
-export function suggest(word: string, candidates: readonly string[], prefix = ''): string {
-  const candidate = nearest(word, candidates);
-  return candidate ? `; did you mean ${prefix}${candidate}?` : '';
 }
