@@ -106,10 +106,7 @@ export const GUARDS: Guard[] = [
   },
 ];
 
-export interface RouteConfig {
-  websiteID: string;
-  sourceID: string;
-  paths: string[];
+export interface RouteConfig extends Required<z.infer<typeof routeSchema>> {
   /** Older agents sent a route with no `sourceID` to this source, so its checkpoint and cursors may be under that. */
   formerSourceID?: string;
 }

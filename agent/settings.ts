@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
-import { checkConfig } from '../shared/config/check.ts';
+import { type Checked, checkConfig } from '../shared/config/check.ts';
 import { readJsonFile, readTextFile } from '../shared/config/json.ts';
 import type { KeyPath } from '../shared/config/spelling.ts';
 import { ConfigError } from '../shared/errors.ts';
@@ -11,15 +11,11 @@ import { type AgentConfig, agentConfigSchema, GUARDS, type RouteConfig } from '.
 import { applyEnvironment } from './environment.ts';
 import { type Endpoint, endpointOf } from './http/endpoint.ts';
 
-export interface Settings extends AgentConfig {
+export interface Settings extends AgentConfig, Pick<Checked<AgentConfig>, 'warnings' | 'unknownKeys'> {
   name: string;
   stateDir: string;
   routes: RouteConfig[];
   endpoints: Endpoint[];
-  /** For the caller to show. */
-  warnings: string[];
-  /** How many of the warnings are about a key that is ignored as unknown. */
-  unknownKeys: number;
 }
 
 export function loadSettings(file: string, env: NodeJS.ProcessEnv = process.env): Settings {
