@@ -1,7 +1,6 @@
 // The `local` kind and `logPath`: the agent's tailer, with `ingest` as its destination.
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Logger } from 'pino';
 import { messageOf } from '../../shared/errors.ts';
 import { digestOf } from '../../shared/mark.ts';
 import type { Batch, Receipt } from '../../shared/protocol.ts';
@@ -54,7 +53,7 @@ export class LocalSource implements Source {
     while (!signal.aborted) {
       const before = this.failure;
       await this.attempt((tailer) => tailer.run(signal));
-      if (this.failure && this.failure !== before) this.log.warn(`the source is tried again: ${this.failure}`);
+      if (this.failure && this.failure !== before) this.around.log.warn(`the source is tried again: ${this.failure}`);
       await sleep(RESTART_MS, undefined, { signal }).catch(() => {});
     }
   }
@@ -63,7 +62,7 @@ export class LocalSource implements Source {
     this.draining = true;
     return this.attempt(async (tailer) => {
       const { partialLines } = await tailer.drain(signal);
-      for (const { file, bytes } of partialLines) this.log.warn({ file }, unfinishedLine(file, bytes));
+      for (const { file, bytes } of partialLines) this.around.log.warn({ file }, unfinishedLine(file, bytes));
     });
   }
 
@@ -79,11 +78,6 @@ export class LocalSource implements Source {
     return { lastContact: Date.now(), starting, totalBytes, unreadBytes, lostBytes, error };
   }
 
-  private get log(): Logger {
-    const { core, route } = this.around;
-    return core.log.child({ site: route().site.id, source: this.config.id });
-  }
-
   /** The tailer is made only now, since a source that this one replaces has saved the checkpoint by now. */
   private async attempt(work: (tailer: Tailer) => Promise<void>): Promise<void> {
     try {
@@ -97,7 +91,7 @@ export class LocalSource implements Source {
 
   private createTailer(): Tailer {
     const { config, budget } = this;
-    const { core, route, limits } = this.around;
+    const { core, route, limits, log } = this.around;
     const name = `${route().site.id}-${digestOf(Buffer.from(config.id)).sum}.json`;
     return new Tailer({
       paths: pathsOf(config),
@@ -108,7 +102,7 @@ export class LocalSource implements Source {
         forget: (streams) => core.ingest.forget(route(), streams),
       },
       budget,
-      log: this.log,
+      log,
       checkpointFile: join(core.store.dataDir, 'sources', name),
       pollIntervalMs: limits.pollIntervalMs,
       flushIntervalMs: 0,

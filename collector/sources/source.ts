@@ -1,4 +1,5 @@
 // What the collector knows of one running pull source, whatever its kind.
+import type { Log } from '../../shared/log.ts';
 import type { Batch, ByteOrderMark, Receipt } from '../../shared/protocol.ts';
 import type { Config } from '../config/schema.ts';
 import type { PullConfig } from '../config/sources.ts';
@@ -42,6 +43,8 @@ export interface Surroundings {
   /** With the site as the config now has it. */
   route(): Route;
   limits: Limits;
+  /** Names the site and the source in each message. */
+  log: Log;
 }
 
 /** Enough to make a sync cheap, and little enough to parse without holding up a push. */

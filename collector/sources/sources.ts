@@ -11,19 +11,14 @@ import { Forecast, type Progress } from '../runtime/progress.ts';
 import { LocalSource } from './local.ts';
 import { showProgress } from './progress-bar.ts';
 import { Puller } from './pull/puller.ts';
-import { type Limits, limitsOf, type Source } from './source.ts';
+import { type Limits, limitsOf, type Source, type SourceState } from './source.ts';
 
-export interface SourceStatus {
+export interface SourceStatus extends Omit<SourceState, 'starting' | 'totalBytes'> {
   site: string;
   source: string;
   type: string;
-  /** Milliseconds since 1970. */
-  lastContact?: number;
   /** How long it has been since nothing was waiting. */
   lagSeconds: number;
-  unreadBytes: number;
-  lostBytes: number;
-  error?: string;
 }
 
 interface Entry {
@@ -106,11 +101,10 @@ export class Sources {
   }
 
   private create(site: Site, config: PullConfig, limits: Limits): Entry {
-    const route = (): Route => ({ site: entry?.site ?? site, source: config.id });
-    const around = { core: this.core, route, limits };
-    let entry: Entry | undefined;
+    const route = (): Route => ({ site: entry.site, source: config.id });
+    const around = { core: this.core, route, limits, log: this.core.log.child({ site: site.id, source: config.id }) };
     const source = config.type === 'local' ? new LocalSource(config, around, this.budget) : new Puller(config, around);
-    entry = { site, config, limits, source, caughtUp: Date.now() };
+    const entry: Entry = { site, config, limits, source, caughtUp: Date.now() };
     return entry;
   }
 

@@ -1,14 +1,16 @@
 // What a remote source has: its files, its streams, and what is unread or lost of them.
 import { messageOf } from '../../../shared/errors.ts';
-import { FileProblem, type RemoteFile } from '../remote.ts';
+import { FileProblem, MAX_LISTED_FILES, type RemoteFile } from '../remote.ts';
 import { PARTIAL_LINE_MS, type Surroundings } from '../source.ts';
 import { EndsEarly } from '../unpack.ts';
-import { forgetGone, type Memo, Table } from './memos.ts';
+import { type Memo, Table } from './memos.ts';
 import { isDoubtful, ROTATING_MS, type Watched } from './reader.ts';
 import { Streams } from './streams.ts';
 import { Changed } from './transfer.ts';
 
 const TIDY_MS = 3_600_000;
+/** A log that has left the listing may come back, as when only its `.gz` matches the pattern. */
+const KEEP_GONE_MS = 60 * 86_400_000;
 
 export class Inventory {
   readonly files = new Map<string, Watched>();
@@ -104,7 +106,6 @@ export class Inventory {
 
   /** Call it when every file has been looked at, so that a stream that no memo names is really gone. */
   async settle(now: number): Promise<void> {
-    const { core, route } = this.around;
     const held = new Set([...this.memos.entries.values()].map(({ stream }) => stream));
     const lost = new Map<string, number>();
     for (const id of this.streams.ids) {
@@ -114,8 +115,8 @@ export class Inventory {
       if (bytes === 0) continue;
       lost.set(id, bytes);
       if (this.lost.has(id)) continue;
-      core.log.warn(
-        { site: route().site.id, source: route().source, file: cursor.file },
+      this.around.log.warn(
+        { file: cursor.file },
         `the file went away with ${bytes} bytes unread, which are lost unless it turns up under another name: ` +
           'let "pattern" or the index cover the rotated files',
       );
@@ -123,7 +124,20 @@ export class Inventory {
     this.lost = lost;
     if (now - this.tidied < TIDY_MS) return;
     this.tidied = now;
-    await forgetGone(core, route(), this.streams, held, now);
+    await this.forgetGone(held, now);
     for (const id of this.lengths.keys()) if (!this.streams.get(id)) this.lengths.delete(id);
+  }
+
+  /** Drops the cursors of the streams that have long been in no file, and the oldest of too many. */
+  private async forgetGone(held: Set<unknown>, now: number): Promise<void> {
+    const { core, route } = this.around;
+    const gone = new Table<number>(core.store, 'gone', route());
+    for (const id of gone.entries.keys()) if (held.has(id) || !this.streams.get(id)) gone.set(id, null);
+    for (const id of this.streams.ids) if (!held.has(id) && !gone.entries.has(id)) gone.set(id, now);
+    const expired = [...gone.entries]
+      .sort(([, a], [, b]) => b - a)
+      .filter(([, since], index) => index >= MAX_LISTED_FILES || now - since > KEEP_GONE_MS);
+    const forgotten = expired.flatMap(([id]) => this.streams.forget(id));
+    await core.ingest.forget(route(), forgotten);
   }
 }

@@ -5,10 +5,11 @@ import type { RemoteConfig } from '../../config/sources.ts';
 import { StoreFailure } from '../../store/store.ts';
 import { hostKeysIn } from '../kinds/host-keys.ts';
 import { remoteOf } from '../kinds/kinds.ts';
-import { Archived, archivedNotice, FileProblem, problemsOfListing, type Remote } from '../remote.ts';
+import { Archived, archivedNotice, FileProblem, problemsOfListing } from '../remote.ts';
 import { firstOf, type Source, type SourceState, type Surroundings } from '../source.ts';
 import { Damaged } from '../unpack.ts';
 import { Agenda, type Job } from './agenda.ts';
+import type { Access } from './content.ts';
 import { Inventory } from './inventory.ts';
 import { Reader } from './reader.ts';
 
@@ -80,7 +81,7 @@ export class Puller implements Source {
     const agenda = new Agenda(inventory, reader, pollIntervalMs);
     while (!signal.aborted) {
       const pass: Pass = { due: Date.now() + pollIntervalMs, storedBytes: 0, storingMs: 0, failures: 0 };
-      await this.pass(pass, remote, inventory, agenda, signal).catch((error: unknown) => {
+      await this.pass(pass, access, inventory, agenda).catch((error: unknown) => {
         this.problems = [messageOf(error)];
       });
       this.starting = false;
@@ -92,13 +93,7 @@ export class Puller implements Source {
     remote.close();
   }
 
-  private async pass(
-    pass: Pass,
-    remote: Remote,
-    inventory: Inventory,
-    agenda: Agenda,
-    signal: AbortSignal,
-  ): Promise<void> {
+  private async pass(pass: Pass, { remote, signal }: Access, inventory: Inventory, agenda: Agenda): Promise<void> {
     const listing = await remote.list(signal);
     this.problems = problemsOfListing(listing);
     this.notice('listing', listing.notice);
@@ -146,8 +141,7 @@ export class Puller implements Source {
 
   /** Logs the text once, until a call without one says that it no longer holds. */
   private notice(topic: 'listing' | 'archived', text: string | undefined): void {
-    const { core, route } = this.around;
-    if (text && !this.noticed.has(topic)) core.log.warn({ site: route().site.id, source: this.config.id }, text);
+    if (text && !this.noticed.has(topic)) this.around.log.warn(text);
     if (text) this.noticed.add(topic);
     else this.noticed.delete(topic);
   }
@@ -155,10 +149,8 @@ export class Puller implements Source {
   private sayError(): void {
     const { error } = this.state();
     if (error === this.said) return;
-    const { core, route } = this.around;
-    const names = { site: route().site.id, source: this.config.id };
-    if (error) core.log.warn(names, `the source is tried again at every poll: ${error}`);
-    else core.log.info(names, 'the source works again');
+    if (error) this.around.log.warn(`the source is tried again at every poll: ${error}`);
+    else this.around.log.info('the source works again');
     this.said = error;
   }
 }

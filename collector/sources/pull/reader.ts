@@ -103,7 +103,7 @@ export class Reader {
     try {
       if (!cursor || !part || !(await content.open(DIGEST_BYTES))) return;
       if (startsWith(content.head, cursor.mark.head)) {
-        yield* new Transfer(this.parts, content, file.name, part).batches(() => false, false, access.signal);
+        yield* new Transfer(this.parts, content, file.name, part).batches(() => false, false);
       }
       this.checkSize(watched, content);
     } finally {
@@ -112,7 +112,7 @@ export class Reader {
   }
 
   private async *follow(watched: Watched, content: Content, memo: Memo): AsyncGenerator<number> {
-    const { core, access, memos, streams, lengths, draining } = this.parts;
+    const { core, memos, streams, lengths, draining } = this.parts;
     const { file } = watched;
     const { size = file.size, mtime, version } = content.facts;
     const since = memo.since ?? (file.rotated && mtime);
@@ -143,7 +143,7 @@ export class Reader {
         if (!content.packed && streams.get(part.stream)) lengths.set(part.stream, watched.size);
       };
       measure();
-      for await (const stored of transfer.batches(isEnded, draining && content.missingBytes === 0, access.signal)) {
+      for await (const stored of transfer.batches(isEnded, draining && content.missingBytes === 0)) {
         note({ size: memo.size });
         measure();
         yield stored;

@@ -5,7 +5,7 @@ import { RECENT_BYTES } from '../../../shared/tail/options.ts';
 import { encodingOf } from '../../../shared/tail/read/lines.ts';
 import { type Encoding, encodingNamed, lineEnd } from '../../parse/text/encoding.ts';
 import { beginsEvent, deliver, type Surroundings } from '../source.ts';
-import type { Content } from './content.ts';
+import type { Access, Content } from './content.ts';
 import { Cutter, type Piece } from './cutter.ts';
 import type { Part, Streams } from './streams.ts';
 
@@ -26,7 +26,7 @@ export class Transfer {
   private hint?: string;
 
   constructor(
-    private readonly around: Surroundings & { streams: Streams },
+    private readonly around: Surroundings & { streams: Streams; access: Access },
     private readonly content: Content,
     private readonly file: string,
     readonly part: Part,
@@ -59,7 +59,7 @@ export class Transfer {
   }
 
   /** Yields each batch's size once it is stored. `isEnded` is asked at the end: will nothing be added to the file? */
-  async *batches(isEnded: () => boolean, closeEvent: boolean, signal: AbortSignal): AsyncGenerator<number> {
+  async *batches(isEnded: () => boolean, closeEvent: boolean): AsyncGenerator<number> {
     const { content, part } = this;
     const cutter = new Cutter(this.encoding, this.around.limits, await this.position());
     const start = part.offset;
@@ -77,18 +77,18 @@ export class Transfer {
       const isFull = cutter.add(chunk.subarray(0, Math.min(room, chunk.length)));
       room -= chunk.length;
       if (room <= 0) break;
-      if (isFull) for (const piece of cutter.pieces(false)) yield await this.send(piece, { more: true }, signal);
+      if (isFull) for (const piece of cutter.pieces(false)) yield await this.send(piece, { more: true });
     }
 
     const ended = !failure && (part.until === undefined ? isEnded() : room <= 0);
     const flush = ended || (closeEvent && !failure);
     let last: Piece | undefined;
     for (const piece of cutter.pieces(ended)) {
-      if (last) yield await this.send(last, { more: true }, signal);
+      if (last) yield await this.send(last, { more: true });
       last = piece;
     }
     this.waiting = cutter.waiting;
-    if (last || part.offset > start) yield await this.send(last, { flush, more: Boolean(failure) }, signal);
+    if (last || part.offset > start) yield await this.send(last, { flush, more: Boolean(failure) });
     if (failure) throw failure;
   }
 
@@ -107,11 +107,7 @@ export class Transfer {
   }
 
   /** With no piece, it only tells that no more lines are waiting. */
-  private async send(
-    piece: Piece | undefined,
-    flags: Pick<Batch, 'more' | 'flush'>,
-    signal: AbortSignal,
-  ): Promise<number> {
+  private async send(piece: Piece | undefined, flags: Pick<Batch, 'more' | 'flush'>): Promise<number> {
     const { part, file, around } = this;
     const { stream, offset: start } = part;
     const { length = 0, body = Buffer.alloc(0), skip, overlong } = piece ?? {};
@@ -119,7 +115,7 @@ export class Transfer {
     const mark = piece ? this.markAt(end, piece.tail) : (part.mark as Mark);
     const encoding = encodingOf(this.content.head);
     const batch = { stream, file, start, end, mark, body, skip, overlong, encoding, context: 0, ...flags };
-    const { cursor } = await deliver(around, batch, signal);
+    const { cursor } = await deliver(around, batch, around.access.signal);
     if (cursor) around.streams.moved({ stream, file, ...cursor, updated: Date.now() });
     if (cursor?.offset !== end) throw new Changed();
     Object.assign(part, cursor);
