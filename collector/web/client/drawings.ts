@@ -19,13 +19,11 @@ const COLOURS: Record<Kind, string> = {
   error: 'red',
 };
 
-export function drawingsOf({
-  since,
-  until,
-  stepMs,
-  steps,
-  total,
-}: Overview): Record<'count' | 'bytes' | 'latency', Drawing> {
+export const PERCENTILES = ['p50', 'p95', 'p99'] as const;
+const PERCENTILE_COLOURS = { p50: 'teal', p95: 'blue', p99: 'violet' };
+
+export function drawingsOf(overview: Overview): Record<'count' | 'bytes' | 'latency', Drawing> {
+  const { since, until, stepMs, steps, total } = overview;
   const first = Math.floor(since / stepMs) * stepMs;
   const starts = Array.from({ length: Math.ceil((until - first) / stepMs) }, (_, at) => first + at * stepMs);
   const byStart = new Map(steps.map((step) => [step.start, step]));
@@ -35,11 +33,6 @@ export function drawingsOf({
     values: starts.map((start) => byStart.get(start)).map((step) => (step && read(step)) ?? null),
   });
   const kinds = (Object.keys(COLOURS) as Kind[]).filter((kind) => total.kinds[kind]);
-  const percentiles = [
-    ['p50', 'teal'],
-    ['p95', 'blue'],
-    ['p99', 'violet'],
-  ] as const;
   return {
     count: {
       starts,
@@ -54,7 +47,7 @@ export function drawingsOf({
       stepMs,
       shape: 'lines',
       format: latency,
-      series: percentiles.map(([name, colour]) => series(name, colour, (step) => step[name])),
+      series: PERCENTILES.map((name) => series(name, PERCENTILE_COLOURS[name], (step) => step[name])),
     },
   };
 }

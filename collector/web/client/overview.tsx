@@ -4,7 +4,7 @@ import type { Figures, Overview } from '../../query/aggregate/overview.ts';
 import { linkTo, queryString, rangeOf } from './address.ts';
 import { useAnswer } from './api.ts';
 import { Chart } from './chart.tsx';
-import { drawingsOf } from './drawings.ts';
+import { drawingsOf, PERCENTILES } from './drawings.ts';
 import { Figure } from './figure.tsx';
 import { latency, number, percent, size, visible } from './format.ts';
 import { NoRecords } from './no-records.tsx';
@@ -41,7 +41,7 @@ function Totals({ total, noun, rejected }: { total: Figures; noun: string; rejec
       {noun !== 'Events' && share('Server errors', kinds['5xx'] ?? 0, recordsLink('status=5xx'))}
       {noun !== 'Requests' && share('Errors', kinds.error ?? 0, recordsLink(ERROR_LEVELS))}
       {bytes > 0 && <Figure label="Sent" value={size(bytes)} />}
-      {(['p50', 'p95', 'p99'] as const).map(
+      {PERCENTILES.map(
         (name) =>
           total[name] !== null && (
             <Figure key={name} label={`Latency ${name}`} value={`≈ ${latency(Number(total[name].toPrecision(2)))}`} />

@@ -5,6 +5,8 @@ import { day, latency, second, size, visible } from './format.ts';
 import type { Stored } from './use-records.ts';
 
 type Values = Record<string, unknown>;
+/** The link that shows only the records with this value. */
+type LinkOf = (field: string, value: string) => string;
 
 /** `geo` and `fields` become `geo.city` and so on, as conditions name them. */
 function flatten(record: Values): [string, unknown][] {
@@ -22,13 +24,7 @@ function toneOf({ status, level }: Values): string {
   return Number(status) >= 400 || String(level).startsWith('warn') ? 'odd' : '';
 }
 
-export function ValueList({
-  record,
-  linkOf,
-}: {
-  record: Values;
-  linkOf?(field: string, value: string): string;
-}): VNode {
+export function ValueList({ record, linkOf }: { record: Values; linkOf?: LinkOf }): VNode {
   return (
     <dl class="values">
       {flatten(record).map(([field, value]) => {
@@ -56,22 +52,10 @@ export function ValueList({
   );
 }
 
-export function RecordRow({ record, linkOf }: { record: Stored; linkOf(field: string, value: string): string }): VNode {
+export function RecordRow({ record, linkOf }: { record: Stored; linkOf: LinkOf }): VNode {
   const [open, setOpen] = useState(false);
-  const {
-    time,
-    status,
-    level,
-    method,
-    url,
-    request,
-    message,
-    ip,
-    logger,
-    bytes,
-    duration_ms: duration,
-    fields,
-  } = record;
+  const { time, status, level, method, url, request, message, fields, bytes, duration_ms: duration } = record;
+  const from = visible(record.ip ?? record.logger ?? '');
   const said = [method, url ?? request, message].filter(Boolean).join(' ') || JSON.stringify(fields ?? {});
   const [first = '', ...rest] = said.split('\n');
   const measures = [typeof bytes === 'number' && size(bytes), typeof duration === 'number' && latency(duration)];
@@ -83,8 +67,8 @@ export function RecordRow({ record, linkOf }: { record: Stored; linkOf(field: st
         </time>
         <span class={`tag ${toneOf(record)}`}>{visible(status ?? level ?? '–')}</span>
         <span class="said">{visible(first.slice(0, 500))}</span>
-        <span class="from" title={visible(ip ?? logger ?? '')}>
-          {visible(ip ?? logger ?? '')}
+        <span class="from" title={from}>
+          {from}
         </span>
         <span class="measures">
           {rest.length > 0 ? `${rest.length + 1} lines` : measures.filter(Boolean).join(' · ')}

@@ -9,13 +9,8 @@ import { ValueList } from './record-row.tsx';
 
 const ORIGIN = ['site', 'source', 'agent', 'file'];
 
-function Result({
-  result: { time, agent, file, raw, records, reason },
-  open,
-}: {
-  result: FormatResults['results'][number];
-  open: boolean;
-}): VNode {
+function Result({ result, open }: { result: FormatResults['results'][number]; open: boolean }): VNode {
+  const { time, agent, file, raw, records, reason } = result;
   const values = Object.entries(records[0] ?? {}).filter(([name]) => !ORIGIN.includes(name));
   return (
     <details class="record tried" open={open}>
