@@ -1,10 +1,9 @@
 // What the agent costs the web server, and how soon a line is safe.
-import { once } from 'node:events';
 import { appendFileSync, statSync, writeFileSync } from 'node:fs';
 import { createServer, request } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { listen } from '../../shared/testing/ports.ts';
 import { trafficLines } from '../../shared/testing/traffic.ts';
 import { waitFor } from '../../shared/testing/wait.ts';
 import { COMBINED, logOf } from './logs.ts';
@@ -18,7 +17,7 @@ const WRITING_MS = 20_000;
 
 export async function benchAgent(): Promise<string[]> {
   const pair = await Pair.create();
-  const collector = await pair.readyCollector();
+  await pair.readyCollector();
   for (let n = 0; n < FILES; n++) writeFileSync(join(pair.folder, `logs/${n}.log`), trafficLines(n * 10, 10));
   const bare = new Meter([process.execPath, '-e', 'setInterval(() => {}, 1000)']);
   const agent = pair.agent({ paths: [join(pair.folder, 'logs/*.log')] });
@@ -33,7 +32,7 @@ export async function benchAgent(): Promise<string[]> {
     `in an outage with a backlog: peak ${stranded.peakMb.toFixed(0)} MB`,
     `bundle: ${(statSync('dist/nginxpulse-agent.cjs').size / 1000).toFixed(0)} KB`,
   ];
-  for (const meter of [bare, stranded, agent, collector]) await meter.stop();
+  for (const meter of [bare, stranded]) await meter.stop();
   await pair.finish(FILES * 10);
   return lines;
 }
@@ -41,7 +40,7 @@ export async function benchAgent(): Promise<string[]> {
 /** A relay between the two programs notes when each receipt passes. */
 export async function benchLatency(): Promise<string[]> {
   const pair = await Pair.create();
-  const collector = await pair.readyCollector();
+  await pair.readyCollector();
   const writes: { end: number; at: number }[] = [];
   const delays: number[] = [];
   const relay = createServer((incoming, outgoing) => {
@@ -54,11 +53,10 @@ export async function benchLatency(): Promise<string[]> {
     });
     incoming.pipe(forwarded);
   });
-  await once(relay.listen(0, '127.0.0.1'), 'listening');
 
   const log = join(pair.folder, 'logs/access.log');
   writeFileSync(log, '');
-  const agent = pair.agent({ paths: [log], server: `http://127.0.0.1:${(relay.address() as AddressInfo).port}` });
+  pair.agent({ paths: [log], server: `http://127.0.0.1:${await listen(relay)}` });
   await sleep(1500);
   for (let started = performance.now(), end = 0; writes.length < WRITING_MS; await sleep(1)) {
     while (writes.length < Math.min(WRITING_MS, performance.now() - started)) {
@@ -69,10 +67,8 @@ export async function benchLatency(): Promise<string[]> {
     }
   }
   await waitFor('the last receipt', () => delays.length === writes.length);
-  await agent.stop();
-  await collector.stop();
-  relay.close().closeAllConnections();
   await pair.finish(writes.length);
+  relay.close().closeAllConnections();
   const at = (share: number): string =>
     (delays.toSorted((a, b) => a - b)[Math.floor(share * (delays.length - 1))] ?? 0).toFixed(0);
   return [

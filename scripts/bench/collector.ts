@@ -43,7 +43,6 @@ async function runJson(bodies: Buffer[]): Promise<JsonRun> {
   const started = performance.now();
   for (const body of bodies) await post(pair, body);
   const rate = Math.round((1000 * LINES) / (performance.now() - started));
-  await collector.stop();
   await pair.finish(LINES);
   return { rate, peakMb: collector.peakMb };
 }
@@ -84,19 +83,13 @@ export async function benchCrowd(): Promise<string[]> {
   const pair = await Pair.create();
   const collector = await pair.readyCollector();
   async function send(name: string): Promise<void> {
+    const envelope = { protocol: 1, agent: name, site: SITE, source: 'agent' } as const;
     for (let offset = 0; offset < end; ) {
       const sending = batches
         .filter(({ range }) => range.start >= offset)
         .map(({ body, range }, index) => {
-          const header = {
-            protocol: 1,
-            agent: name,
-            site: SITE,
-            source: 'agent',
-            ...range,
-            follows: index > 0,
-          } as const;
-          return post(pair, body, { [BATCH_HEADER]: encodeBatchHeader(header) });
+          const header = encodeBatchHeader({ ...envelope, ...range, follows: index > 0 });
+          return post(pair, body, { [BATCH_HEADER]: header });
         });
       offset = Math.max(offset, ...(await Promise.all(sending)).map(({ cursor }) => cursor?.offset ?? 0));
     }
@@ -104,7 +97,6 @@ export async function benchCrowd(): Promise<string[]> {
   const started = performance.now();
   await Promise.all(Array.from({ length: AGENTS }, (_, n) => send(`sender-${n}`)));
   const seconds = (performance.now() - started) / 1000;
-  await collector.stop();
   await pair.finish(BATCHES_EACH * BATCH_LINES, AGENTS);
   const lines = AGENTS * BATCHES_EACH * BATCH_LINES;
   return [`${AGENTS} agents at once, ${lines} lines: ${seconds.toFixed(1)} s, peak ${collector.peakMb.toFixed(0)} MB`];
@@ -125,7 +117,6 @@ export async function benchSealing(): Promise<string[]> {
   await post(pair, Buffer.from(JSON.stringify({ website_id: SITE, lines: [trafficLines(LINES, 1)] })));
   await waitFor('the seal', () => segments('.jsonl.gz').length > 0 && bytesOf('.jsonl') < 1000);
   const [cpu, ratio] = [collector.cpu - cpuBefore, plain / bytesOf('.jsonl.gz')];
-  await collector.stop();
   await pair.finish(LINES + 1);
   return [
     `sealing and summarising ${LINES} records, ${(plain / 1e6).toFixed(0)} MB: ${cpu.toFixed(1)} s of CPU, ${ratio.toFixed(1)} to 1`,

@@ -1,11 +1,12 @@
 // What the steady trickle of many servers costs one collector, in CPU time and on the wire.
-import { once, setMaxListeners } from 'node:events';
-import { type AddressInfo, connect, createServer } from 'node:net';
+import { setMaxListeners } from 'node:events';
+import { connect, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { asFailure, Failure } from '../../agent/http/failure.ts';
 import { Server } from '../../agent/server.ts';
 import { digestOf } from '../../shared/mark.ts';
 import { KEY_HEADER } from '../../shared/protocol.ts';
+import { listen } from '../../shared/testing/ports.ts';
 import { trafficLines } from '../../shared/testing/traffic.ts';
 import { VERSION } from '../../shared/version.ts';
 import { KEY, Pair, SITE } from './pair.ts';
@@ -47,9 +48,8 @@ async function measure({ agents, flushSeconds }: (typeof FLEETS)[number]): Promi
         wire[way] += bytes.length;
       });
     }
-  }).listen(0, '127.0.0.1');
-  await once(relay, 'listening');
-  const url = `http://127.0.0.1:${(relay.address() as AddressInfo).port}`;
+  });
+  const url = `http://127.0.0.1:${await listen(relay)}`;
   const headers = { 'user-agent': `nginxpulse-agent/${VERSION}`, [KEY_HEADER]: KEY };
   const endpoint = { url, headers, gzip: true, inTheClear: false, timeoutMs: 90_000 };
   const { signal } = new AbortController();
@@ -82,7 +82,6 @@ async function measure({ agents, flushSeconds }: (typeof FLEETS)[number]): Promi
   await Promise.all(servers.map(follow));
   const cpu = collector.cpu - cpuBefore;
   relay.close();
-  await collector.stop();
   await pair.finish(SECONDS * LINES_A_SECOND, agents);
 
   const each = (bytes: number): string => (bytes / (agents * SECONDS * LINES_A_SECOND)).toFixed(0);

@@ -32,6 +32,7 @@ export class Pair {
   readonly folder = temporaryFolder();
   readonly sitesFolder = join(this.folder, 'data/sites');
   readonly url: string;
+  private readonly started: Meter[] = [];
 
   static async create(): Promise<Pair> {
     return new Pair(await freePort());
@@ -61,8 +62,9 @@ export class Pair {
     return this.start('agent', flags, { server: this.url, accessKey: KEY, websiteID: SITE, stateDir, ...config });
   }
 
-  /** Checks that every line is stored once, and frees the disk. */
+  /** Stops the programs, checks that every line is stored once, and frees the disk. */
   async finish(lines: number, senders?: number): Promise<void> {
+    for (const meter of this.started.toReversed()) await meter.stop();
     await verify(this.sitesFolder, lines, senders);
     rmSync(this.folder, { recursive: true });
   }
@@ -70,7 +72,9 @@ export class Pair {
   private start(program: Program, flags: string[], config: object): Meter {
     const file = join(this.folder, `${program}.json`);
     writeFileSync(file, JSON.stringify(config));
-    return new Meter([...commandOf(program), '-config', file, ...flags]);
+    const meter = new Meter([...commandOf(program), '-config', file, ...flags]);
+    this.started.push(meter);
+    return meter;
   }
 }
 
@@ -86,7 +90,6 @@ export async function runOurs(setup: Setup = {}): Promise<Run> {
   await agent.done();
   const wall = (performance.now() - started) / 1000;
   const cpu = collector.cpu + endedChildrenCpu() - cpuBefore;
-  await collector.stop();
   await pair.finish(lines);
   return { wall, cpu, senderMb: agent.peakMb, receiverMb: collector.peakMb };
 }

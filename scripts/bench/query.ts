@@ -24,10 +24,8 @@ const MIDNIGHT = Math.floor(Date.now() / DAY_MS) * DAY_MS - DAY_MS;
 const JQ_SEGMENTS = 2;
 
 function recordOf(n: number, count: number): object {
-  const { time, ip, method, url, status, bytes, durationMs, referer, ua } = visit(
-    n,
-    new Date(MIDNIGHT + (n / count) * DAY_MS),
-  );
+  const time = new Date(MIDNIGHT + (n / count) * DAY_MS);
+  const { ip, method, url, status, bytes, durationMs, referer, ua } = visit(n, time);
   return {
     time: time.toISOString(),
     site: SITE,
@@ -68,11 +66,9 @@ async function fill(dataDir: string, count: number): Promise<Store> {
   const sealing = new Map<number, Promise<boolean>>();
   const sealClosed = (): void => {
     for (const segment of store.segments.values()) {
-      if (segment.state === 'closed' && !sealing.has(segment.id))
-        sealing.set(
-          segment.id,
-          store.seal(segment, async (lines) => lines),
-        );
+      if (segment.state !== 'closed' || sealing.has(segment.id)) continue;
+      const sealed = store.seal(segment, async (lines) => lines);
+      sealing.set(segment.id, sealed);
     }
   };
   for (let from = 0; from < count; from += BATCH) {
@@ -137,25 +133,15 @@ async function timeScan(pair: Pair, store: Store, count: number): Promise<string
       () => execFileSync(file, args, { maxBuffer: 1 << 30, encoding: 'latin1' }).split('\n').length - 1,
     );
   const flags = '-where status>=500 -where method=POST -format jsonl'.split(' ');
-  const ours = await linesOf([
-    ...commandOf('collector'),
-    'query',
-    '-config',
-    join(pair.folder, 'collector.json'),
-    ...flags,
-  ]);
+  const config = join(pair.folder, 'collector.json');
+  const ours = await linesOf([...commandOf('collector'), 'query', '-config', config, ...flags]);
   const line = `a full scan for status>=500 and method=POST (${ours.result} found): ${said(ours)}`;
   if (!findProgram('jq')) return [line, 'install jq to compare'];
   const part = [...store.segments.values()].slice(0, JQ_SEGMENTS);
   const lines = part.reduce((sum, segment) => sum + segment.lines, 0);
   const pipeline = `zcat -f "$@" | jq -c 'select(.status >= 500 and .method == "POST")'`;
-  const theirs = await linesOf([
-    'sh',
-    '-c',
-    pipeline,
-    'sh',
-    ...part.map((segment) => sealedPath(store.dataDir, segment)),
-  ]);
+  const files = part.map((segment) => sealedPath(store.dataDir, segment));
+  const theirs = await linesOf(['sh', '-c', pipeline, 'sh', ...files]);
   if (lines === count && theirs.result !== ours.result)
     throw new Error(`jq found ${theirs.result} records, and the query ${ours.result}`);
   const ratio = (key: 'ms' | 'cpuMs'): string => ((theirs[key] * count) / lines / ours[key]).toFixed(1);

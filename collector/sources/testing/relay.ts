@@ -1,7 +1,7 @@
 // A TCP relay in front of a test's server, which cuts connections in the middle of an answer.
-import { once } from 'node:events';
-import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
+import { connect, createServer, type Socket } from 'node:net';
 import type { TestContext } from 'node:test';
+import { listen } from '../../../shared/testing/ports.ts';
 
 export interface Relay {
   port: number;
@@ -28,12 +28,11 @@ export async function startRelay(t: TestContext, target: number): Promise<Relay>
       if (left === 0) upstream.destroy();
       else if (left < Infinity) relay.cuts.unshift(left);
     });
-  }).listen(0, '127.0.0.1');
+  });
   t.after(() => {
     server.close();
     for (const socket of sockets) socket.destroy();
   });
-  await once(server, 'listening');
-  relay.port = (server.address() as AddressInfo).port;
+  relay.port = await listen(server);
   return relay;
 }
