@@ -111,6 +111,6 @@ console.log(`
 await showArrivals().catch((error: unknown) => stop.signal.aborted || console.error(messageOf(error)));
 
 const failed = children.some(({ exitCode }) => exitCode);
-const running = children.filter(({ exitCode, signalCode }) => exitCode === null && signalCode === null);
-for (const child of running.reverse()) if (child.exitCode === null && child.kill()) await once(child, 'exit');
+// The agent stops first. `kill` gives false for a program that has ended already.
+for (const child of children.toReversed()) if (child.kill()) await once(child, 'exit');
 process.exit(failed ? 1 : 0);
