@@ -29,6 +29,7 @@ import { pageRoutes } from './web/page.ts';
 /** Each delays the start by some tens of milliseconds. The others' first lines wait for that instead. */
 const WARM_SITES = 4;
 const TEND_MS = 250;
+const RETRY_MS = 30_000;
 const SEAL_MS = 1000;
 /** A past day's segment is finished once it has not grown for this long. */
 const FINISH_MS = 30_000;
@@ -57,7 +58,7 @@ function repeater(log: Log, signal: AbortSignal): Repeat {
       );
       if (failure && failure !== logged) log.error(`${what} failed, and is tried again: ${failure}`);
       logged = failure;
-      await sleep(failure ? FINISH_MS : pauseMs, undefined, { signal }).catch(() => {});
+      await sleep(failure ? RETRY_MS : pauseMs, undefined, { signal }).catch(() => {});
     }
   };
 }

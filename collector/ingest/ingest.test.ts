@@ -30,6 +30,8 @@ async function setUp(t, options) {
 const [first, both] = [trafficLines(0, 3), trafficLines(0, 5)];
 
 test('a batch that is sent again, or cut differently, adds nothing', async (t) => {
+  // On a busy machine the parser would cut the first batch in two, and a later batch could be committed first.
+  t.mock.method(performance, 'now', () => 0);
   const { send, records } = await setUp(t);
   const receipts = await Promise.all([send(first), send(first), send(both)]);
   assert.deepEqual(

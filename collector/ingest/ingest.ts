@@ -117,7 +117,7 @@ export class Ingest {
     });
   }
 
-  /** Call it about once a second. Closes the events that have gone quiet, and keeps what is remembered bounded. */
+  /** Call it at least once a second. Closes the events that have gone quiet, and keeps what is remembered bounded. */
   async tend(sites: Sites, now: number): Promise<void> {
     await Promise.all(
       this.openEvents.due(now).map((key) => {

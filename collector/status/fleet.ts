@@ -98,7 +98,7 @@ export class Fleet {
     return keys.length;
   }
 
-  /** Call it about once a second. */
+  /** Call it at least once a second. */
   async tend(): Promise<void> {
     if (this.now() < this.saveDue) return;
     this.forget(({ lastContact }) => this.now() - lastContact > KEEP_MS);
