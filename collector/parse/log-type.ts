@@ -1,6 +1,5 @@
 // What a value of `logType` stands for.
-import type { Draft } from './record/draft.ts';
-import type { Token } from './tokens.ts';
+import type { Draft, Token } from './tokens.ts';
 
 export interface LogType {
   /** In lower case: its name, then its aliases. */

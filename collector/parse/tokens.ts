@@ -1,5 +1,4 @@
 // The one list that every dialect's front end makes of a format string, and that both back ends match.
-import type { Draft } from './record/draft.ts';
 import type { RecordKey } from './record/keys.ts';
 
 export type Token = Literal | Spaces | Colour | Field | TimePiece | Choice | Padded;
@@ -152,6 +151,17 @@ export interface TimePiece {
   unit?: Unit;
   /** Lower-case names in place of the English ones: months from 1, weekdays with any number, meridiems 0 and 12. */
   names?: Readonly<Record<string, number>>;
+}
+
+/** A record in the making. The matcher fills it, and so do readers of structured logs. */
+export interface Draft {
+  /**
+   * Takes a value whose escapes are undone; a list is its items joined by `, `. It drops what is absent, converts
+   * numbers and units, splits request lines and lists, and moves to `fields` what does not fit its target.
+   */
+  put(meaning: Meaning, value: string): void;
+  /** Takes the text that a piece of time matched. */
+  putTime(piece: TimePiece, text: string): void;
 }
 
 export function literal(text: string): Literal {

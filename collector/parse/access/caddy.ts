@@ -4,9 +4,9 @@ import { flatten, parseObject, textOf } from '../application/json/object.ts';
 import { nginxField, nginxName } from '../dialects/nginx-variables.ts';
 import type { Layout } from '../log-type.ts';
 import { tokenReader } from '../match/reader.ts';
-import type { Draft } from '../record/draft.ts';
 import { ANY_FRACTION } from '../time/layouts.ts';
 import { strftimeTokens } from '../time/strftime.ts';
+import type { Draft } from '../tokens.ts';
 import { field, literal, type Meaning, type Token } from '../tokens.ts';
 
 const KEYS = new Map<string, Omit<Meaning, 'name'>>(

@@ -2,8 +2,8 @@
 import { ConfigError } from '../../../shared/errors.ts';
 import { nginxField } from '../dialects/nginx-variables.ts';
 import type { Format } from '../log-type.ts';
-import type { Draft } from '../record/draft.ts';
 import { strftimeTokens } from '../time/strftime.ts';
+import type { Draft } from '../tokens.ts';
 import { choice, type Field, field, literal, optional, type Token } from '../tokens.ts';
 
 function quoted(name: string, more: Partial<Field> = {}): Token {

@@ -1,8 +1,7 @@
 import type { Reader } from '../log-type.ts';
-import type { Draft } from '../record/draft.ts';
 import { unescaped } from '../record/escapes.ts';
 import { withoutBlankEnd } from '../record/values.ts';
-import type { Field, Token } from '../tokens.ts';
+import type { Draft, Field, Token } from '../tokens.ts';
 import { compile } from './compile.ts';
 import { type Match, Matcher } from './matcher.ts';
 import { reasonOf } from './reason.ts';

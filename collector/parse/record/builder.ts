@@ -1,8 +1,7 @@
 import { excerpt } from '../match/reason.ts';
 import { Moment } from '../time/moment.ts';
 import type { TimeReader } from '../time/notations.ts';
-import type { Meaning, Target, TimePiece } from '../tokens.ts';
-import type { Draft } from './draft.ts';
+import type { Draft, Meaning, Target, TimePiece } from '../tokens.ts';
 import { isRecordKey, RECORD_KEYS, type RecordKey } from './keys.ts';
 import { convert, isAbsent, splitRequest, type Value, withoutBlankEnd } from './values.ts';
 

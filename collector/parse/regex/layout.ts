@@ -2,8 +2,8 @@
 import { RE2JS } from 're2js';
 import { ConfigError, messageOf } from '../../../shared/errors.ts';
 import type { Reader } from '../log-type.ts';
-import type { Draft } from '../record/draft.ts';
 import { unescaped } from '../record/escapes.ts';
+import type { Draft } from '../tokens.ts';
 import { bounded, groupsOf, LINE_LIMIT_MS, sizeFault, TooSlow } from './bounded.ts';
 import { groupMeaning } from './groups.ts';
 import { readSource, type Source } from './source.ts';

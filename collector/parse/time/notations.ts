@@ -2,7 +2,7 @@
 import { compile } from '../match/compile.ts';
 import { Matcher } from '../match/matcher.ts';
 import { fill } from '../match/reader.ts';
-import type { Draft } from '../record/draft.ts';
+import type { Draft } from '../tokens.ts';
 import { choice, literal, type Meaning, optional, type TimePart, type Token, time, type Unit } from '../tokens.ts';
 import { ANY_FRACTION } from './layouts.ts';
 

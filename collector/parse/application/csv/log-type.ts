@@ -2,8 +2,7 @@
 import { ConfigError } from '../../../../shared/errors.ts';
 import { xmlAttribute } from '../../dialects/pasted.ts';
 import type { LogType, Reader } from '../../log-type.ts';
-import type { Draft } from '../../record/draft.ts';
-import type { Meaning } from '../../tokens.ts';
+import type { Draft, Meaning } from '../../tokens.ts';
 import { putUsual } from '../json/usual.ts';
 import { putEntries } from '../pattern/context.ts';
 import { type CsvStyle, splitRow } from './cells.ts';

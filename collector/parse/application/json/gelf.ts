@@ -1,6 +1,5 @@
 // Events in the Graylog Extended Log Format.
-import type { Draft } from '../../record/draft.ts';
-import type { Meaning } from '../../tokens.ts';
+import type { Draft, Meaning } from '../../tokens.ts';
 import { meaningOf } from './keys.ts';
 import type { Values } from './object.ts';
 

@@ -1,7 +1,7 @@
 // The types whose events are JSON objects. Each event is read by its own shape, so a file may mix them.
 import { ConfigError } from '../../../../shared/errors.ts';
 import type { LogType, Reader } from '../../log-type.ts';
-import type { Draft } from '../../record/draft.ts';
+import type { Draft } from '../../tokens.ts';
 import { bareEvent, isArrayPunctuation, JSON_FRAMING } from './framing.ts';
 import { putGelf } from './gelf.ts';
 import { putLog4j2 } from './log4j2.ts';

@@ -1,5 +1,5 @@
 // Events of Log4j 2's JsonLayout.
-import type { Draft } from '../../record/draft.ts';
+import type { Draft } from '../../tokens.ts';
 import { flatten, isObject, type JsonObject, textOf } from './object.ts';
 import { putUsual } from './usual.ts';
 

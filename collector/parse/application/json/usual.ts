@@ -1,6 +1,5 @@
 // The events of pino, bunyan, zap, slog, Logstash, ECS, Serilog, Python's loggers and the like.
-import type { Draft } from '../../record/draft.ts';
-import type { Meaning } from '../../tokens.ts';
+import type { Draft, Meaning } from '../../tokens.ts';
 import { isList, meaningOf } from './keys.ts';
 import type { Values } from './object.ts';
 

@@ -1,5 +1,5 @@
 // Diagnostic contexts: the MDC, the NDC, and other maps of the application's own values.
-import type { Draft } from '../../record/draft.ts';
+import type { Draft } from '../../tokens.ts';
 import { choice, type Field, field, literal, type Token } from '../../tokens.ts';
 import type { Converter } from './converter.ts';
 

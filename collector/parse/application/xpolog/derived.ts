@@ -2,9 +2,8 @@
 import { RE2JS } from 're2js';
 import { messageOf } from '../../../../shared/errors.ts';
 import { tokenReader } from '../../match/reader.ts';
-import type { Draft } from '../../record/draft.ts';
 import { groupsOf, sizeFault } from '../../regex/bounded.ts';
-import type { Meaning } from '../../tokens.ts';
+import type { Draft, Meaning } from '../../tokens.ts';
 import { javaDate } from '../date/java.ts';
 import { flatten, parseObject } from '../json/object.ts';
 import { columnMeaning } from './meanings.ts';
