@@ -1,6 +1,7 @@
 // Collects one call's records. Calls never overlap, so they all write to one buffer, and copy out of it when they end.
 import { discard } from '../runtime/discard.ts';
-import { FULL_BYTES, MEMORY, RECORDS } from './fast/memory.ts';
+import { FULL_BYTES, RECORDS, RECORDS_SIZE } from './fast/layout/addresses.ts';
+import { MEMORY } from './fast/memory.ts';
 import { DAY } from './time/zones.ts';
 import type { DayRun } from './types.ts';
 
@@ -9,7 +10,7 @@ const LEAST_POOLED_BYTES = 64 * 1024;
 /** About what the batches that wait for one sync need. */
 const POOLED_BUFFERS = 8;
 
-const OUTPUT = MEMORY.subarray(RECORDS.start, RECORDS.start + RECORDS.size);
+const OUTPUT = MEMORY.subarray(RECORDS, RECORDS + RECORDS_SIZE);
 const pool: Buffer[] = [];
 
 interface Day {

@@ -14,7 +14,7 @@ export function createParser(settings: ParseSettings, extras: Extras = { fastPat
         new Pass(dialect, extras, state, given).parse(lines);
       return extras.fastPath ? parseAsUtf8(bytes, dialect.encodingIn(context), context, parse) : parse(bytes, context);
     },
-    warmUp: () => WarmUp.of(dialect.grammar(undefined), dialect.type.remember !== undefined).hurry(),
+    warmUp: () => WarmUp.of(dialect.grammar(undefined)).finish(),
     flush: (state, context) => new Pass(dialect, extras, state, context).flush(),
     continues: (bytes, context) => continues(dialect, bytes, context),
     decode: (bytes, context) => dialect.encodingIn(context).decode(bytes),

@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks';
 import type { Dialect } from './dialect.ts';
 import { Events, type Open, type Sink } from './events.ts';
 import { type Call, FastPath } from './fast/fast-path.ts';
-import { MAX_INPUT_BYTES } from './fast/memory.ts';
+import { MAX_INPUT_BYTES } from './fast/layout/addresses.ts';
 import { WarmUp } from './fast/warm-up.ts';
 import type { Refusal } from './grammar.ts';
 import { Hints } from './hints.ts';
@@ -56,10 +56,17 @@ export class Pass implements Sink {
     const deadline = performance.now() + MAX_MILLISECONDS;
     const end = Math.min(bytes.length, MAX_INPUT_BYTES);
     const { context, encoding, clock, origin } = this;
-    const call: Call = { bytes, context, encoding, clock, origin };
+    const call: Call = {
+      bytes,
+      context,
+      encoding,
+      clock,
+      origin,
+      hasDirectives: this.dialect.type.remember !== undefined,
+    };
     const isFast = this.extras.fastPath && FastPath.serves(call);
     while (this.at < end) {
-      const warmUp = isFast ? WarmUp.of(this.events.grammar, this.dialect.type.remember !== undefined) : undefined;
+      const warmUp = isFast ? WarmUp.of(this.events.grammar) : undefined;
       if (!warmUp?.path || !this.takeUsualLines(warmUp.path, call, end)) {
         this.takeLine(bytes);
         warmUp?.countSlowLine();

@@ -80,7 +80,7 @@ export interface Parsed {
 export interface Parser {
   /** Parses whole lines; the last needs no newline. Keeps no reference to `bytes`, and never throws for their content. */
   parse(bytes: Buffer, state: ParserState, context: ParseContext): Parsed;
-  /** Generates the fast path now, so that the first batch does not wait for it. */
+  /** Prepares the fast path now, so that the first batch does not wait for it. */
   warmUp(): void;
   /** Closes the open multi-line event, if there is one. */
   flush(state: ParserState, context: ParseContext): Parsed;

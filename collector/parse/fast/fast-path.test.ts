@@ -11,7 +11,8 @@ import { madeUpFormat } from '../testing/formats.ts';
 import { FUZZ_SCALE, FUZZ_SEED, LogMaker } from '../testing/made-up.ts';
 import { EXAMPLES, SETTINGS } from '../testing/samples.ts';
 import type { Locator, ParseContext, Parsed, Parser, ParserState, ParseSettings } from '../types.ts';
-import { ALL_AFTER } from './warm-up.ts';
+
+const LINES = 1000;
 
 const geo = (city: string | number): Buffer => Buffer.from(`,"geo":${JSON.stringify({ city })}`);
 const locator: Locator = { ofIPv4: (address) => (address % 2 ? geo(address) : undefined), ofText: geo };
@@ -30,7 +31,7 @@ const contexts = fc.record(
 
 function parsersFor(settings: ParseSettings): { fast: Parser; general: Parser } {
   const fast = createParser(settings, { fastPath: true, hints: false });
-  outcomeOf(fast, [Buffer.from('\t\n'.repeat(ALL_AFTER))], {});
+  fast.warmUp();
   return { fast, general: createParser(settings, { fastPath: false, hints: false }) };
 }
 
@@ -122,9 +123,9 @@ test('usual lines never reach the general matcher', (t) => {
     const [, header, event] = /^(#.*\n|)(.*)$/s.exec(sample) ?? [];
     const parser = createParser(settings);
     const context = { ...TEST_CONTEXT, locator, domains: ['example.org'] };
-    const [before] = outcomeOf(parser, [Buffer.from(header + `${event}\n`.repeat(ALL_AFTER))], context);
+    const [before] = outcomeOf(parser, [Buffer.from(header + `${event}\n`.repeat(LINES))], context);
     read.mock.resetCalls();
-    const [days, rejects] = outcomeOf(parser, [Buffer.from(header + `${event}\n`.repeat(ALL_AFTER))], context);
+    const [days, rejects] = outcomeOf(parser, [Buffer.from(header + `${event}\n`.repeat(LINES))], context);
     assert.deepEqual([days, rejects], [before, []]);
     // The last event stays open, for the next batch.
     assert.ok(read.mock.callCount() <= 5, `${read.mock.callCount()} slow lines for ${sample}`);

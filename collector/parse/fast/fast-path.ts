@@ -1,5 +1,9 @@
-// The fast path: WebAssembly, generated for a grammar, that turns the bytes of lines into the bytes of records.
+// The fast path turns the bytes of lines into the bytes of records, with no string or object for a line.
 // It takes only lines for which it is sure of the general matcher's answer, and stops at any other.
+//
+// assembly/ is one WebAssembly module for all formats. tables/ describes a grammar to it, in the structures that
+// layout/ declares. This file is the module's host: it loads each call's data and answers the module's questions.
+import type { Grammar } from '../grammar.ts';
 import type { Output } from '../output.ts';
 import { recordStart } from '../record/json.ts';
 import type { Encoding } from '../text/encoding.ts';
@@ -7,11 +11,15 @@ import { type Clock, Moment } from '../time/moment.ts';
 import { pieceEnd, pieceValue } from '../time/pieces.ts';
 import { DAY, MINUTE } from '../time/zones.ts';
 import type { ParseContext } from '../types.ts';
-import { DOMAINS, IMAGE, INPUT, MAX_FAST_BYTES, MEMORY, ORIGIN, RECORDS, slotAddress } from './memory.ts';
-import type { Generated } from './program.ts';
-import { MISMATCH } from './runtime/lines.ts';
-import { MINUTE_MEMO } from './time.ts';
-import { compileToWasm } from './wasm/compiler.ts';
+import * as addresses from './layout/addresses.ts';
+import { INPUT, MAX_FAST_BYTES, RECORDS } from './layout/addresses.ts';
+import { MINUTE_TEXT_BYTES, NO_DAY } from './layout/records.ts';
+import { Settings } from './layout/settings.ts';
+import { Slot } from './layout/steps.ts';
+import { bytesOfStruct, MEMORY, readStruct, WASM_MEMORY } from './memory.ts';
+import { moduleBytes } from './module-bytes.ts';
+import { fixesMinute, type GrammarTables, grammarTables } from './tables/grammar-table.ts';
+import { UnsupportedGrammar } from './tables/table-writer.ts';
 
 /** One call of a parser. */
 export interface Call {
@@ -20,6 +28,7 @@ export interface Call {
   encoding: Encoding;
   clock: Clock;
   origin: string;
+  hasDirectives: boolean;
 }
 
 export interface Taken {
@@ -29,118 +38,137 @@ export interface Taken {
   filtered: number;
 }
 
-type Setting = 'isUtf8' | 'maxLineBytes' | 'hasLocator' | 'hasDomains' | 'originEnd' | 'arrivalInMinute';
-type Result = 'lines' | 'records' | 'filtered' | 'day' | 'written';
-type Exports = Record<Setting | Result, { value: number }> & {
-  run(at: number, end: number, out: number): number;
-  readLine(at: number, out: number): number;
+/** What assembly/main.ts exports. */
+type Exports = Record<'lines' | 'records' | 'filtered' | 'day' | 'written', { value: number }> & {
+  takeLines(at: number, end: number, out: number): number;
+  startsEvent(at: number, out: number): number;
 };
 
 const MAX_GEO_BYTES = 4096;
 
+/** Undefined until the module is first needed, and null where it can't run. */
+let instance: Exports | null | undefined;
 /** Whose data the memory holds. */
-let loaded: { call?: Call; path?: FastPath } = {};
+let loaded: { call: Call; tables: GrammarTables } | undefined;
+/** How many zones have been read. */
+let zoneCount = 0;
 
 export class FastPath {
-  private readonly exports: Exports;
-  /** Each answer about a zone gets a new value, so that its minute is worked out anew. */
-  private zones = 0;
+  /** Returns undefined if this machine or this grammar can have no fast path. */
+  static create(grammar: Grammar): FastPath | undefined {
+    try {
+      const tables = grammarTables(grammar);
+      if (instance === undefined) instance = instantiate();
+      return instance ? new FastPath(instance, tables) : undefined;
+    } catch (error) {
+      if (error instanceof UnsupportedGrammar) return undefined;
+      throw error;
+    }
+  }
 
   /** Whether the call's settings fit in the memory. */
   static serves({ encoding, origin, context: { domains = [] } }: Call): boolean {
-    const fit = domains.join().length < DOMAINS.size - 2;
     return (
       encoding.extendsAscii &&
-      origin.length * 3 < ORIGIN.size &&
-      fit &&
+      origin.length * 3 < addresses.ORIGIN_SIZE &&
+      domains.join().length < addresses.DOMAINS_SIZE - 2 &&
       domains.every((one) => /^[!-~]{1,255}$/.test(one))
     );
   }
 
-  constructor(
-    readonly generated: Generated,
-    memory: WebAssembly.Memory,
-  ) {
-    const host = {
-      memory,
-      readPiece: this.readPiece.bind(this),
-      readMinute: this.readMinute.bind(this),
-      locateIPv4: (out: number, address: number): number =>
-        put(loaded.call?.context.locator?.ofIPv4(address >>> 0), out),
-      locateText: (out: number, at: number, end: number): number =>
-        put(loaded.call?.context.locator?.ofText(MEMORY.toString('utf8', at, end)), out),
-    };
-    const module = new WebAssembly.Module(compileToWasm(generated.source));
-    this.exports = new WebAssembly.Instance(module, { host }).exports as Exports;
-  }
+  private constructor(
+    private readonly wasm: Exports,
+    private readonly tables: GrammarTables,
+  ) {}
 
   /** Whether the line surely starts an event. */
   starts(call: Call, at: number, output: Output): boolean {
-    this.load(call);
-    return this.exports.readLine(INPUT.start + at, RECORDS.start + output.at) > MISMATCH;
+    load(call, this.tables);
+    return this.wasm.startsEvent(INPUT + at, RECORDS + output.at) !== 0;
   }
 
   /** Takes lines that start from `at` and before `end`, perhaps none. No event may be open. */
   take(call: Call, at: number, end: number, output: Output): Taken {
-    const { exports } = this;
-    this.load(call);
-    const next = exports.run(INPUT.start + at, INPUT.start + end, RECORDS.start + output.at) - INPUT.start;
+    const { wasm } = this;
+    load(call, this.tables);
+    const next = wasm.takeLines(INPUT + at, INPUT + end, RECORDS + output.at) - INPUT;
     if (next === at) return { at, lines: 0, filtered: 0 };
-    const records = exports.records.value;
-    if (records > 0) output.commit(exports.day.value, exports.written.value - RECORDS.start, records);
-    return { at: Math.min(next, call.bytes.length), lines: exports.lines.value, filtered: exports.filtered.value };
-  }
-
-  private load(call: Call): void {
-    if (loaded.call === call && loaded.path === this) return;
-    const { exports } = this;
-    const { domains = [], locator, maxLineBytes = MAX_FAST_BYTES } = call.context;
-    // A line that this cuts short is too long to be taken.
-    if (loaded.call !== call) MEMORY[INPUT.start + call.bytes.copy(MEMORY, INPUT.start, 0, INPUT.size)] = 0x0a;
-    loaded = { call, path: this };
-    MEMORY.set(this.generated.image, IMAGE.start);
-    MEMORY.write(`${domains.map((one) => String.fromCharCode(one.length) + one).join('')}\0`, DOMAINS.start, 'latin1');
-    exports.originEnd.value = ORIGIN.start + MEMORY.write(call.origin, ORIGIN.start);
-    exports.isUtf8.value = Number(call.encoding.name === 'utf-8');
-    exports.maxLineBytes.value = Math.min(maxLineBytes, MAX_FAST_BYTES);
-    exports.hasLocator.value = Number(locator !== undefined);
-    exports.hasDomains.value = Number(domains.length > 0);
-    exports.arrivalInMinute.value = call.clock.arrival % MINUTE;
-  }
-
-  /** Gives the length of the name or zone that starts the text, or -1, and writes its value. */
-  private readPiece(index: number, at: number, end: number, value: number): number {
-    const piece = this.generated.pieces[index];
-    const [text = ''] = MEMORY.toString('utf8', at, end).split('\n', 1);
-    const length = piece ? pieceEnd(piece, text, 0) : -1;
-    if (!piece || length < 0) return -1;
-    const found = text.slice(0, length);
-    this.zones = (this.zones + 1) % 2 ** 30;
-    MEMORY.writeInt32LE(piece.part === 'zone' ? this.zones : pieceValue(piece, found) || 0, value);
-    return Buffer.byteLength(found);
-  }
-
-  /** Fills the memo from the slots, if their time is `within` milliseconds after a whole minute. */
-  private readMinute(index: number, within: number, memo: number): boolean {
-    const compiled = this.generated.formats[index];
-    if (!compiled || !loaded.call) return false;
-    const moment = new Moment();
-    compiled.program.slots.forEach((piece, slot) => {
-      const [start, end] = [
-        MEMORY.readInt32LE(slotAddress(slot, 'start')),
-        MEMORY.readInt32LE(slotAddress(slot, 'end')),
-      ];
-      if (piece.kind === 'time' && start) moment.put(piece, MEMORY.toString('utf8', start, end));
-    });
-    const time = moment.resolve(compiled.format, loaded.call.clock);
-    if (typeof time === 'string' || (time - within) % MINUTE !== 0) return false;
-    MEMORY.write(recordStart(time, ''), memo, MINUTE_MEMO.textLength);
-    MEMORY.writeInt32LE(Math.floor(time / DAY), memo + MINUTE_MEMO.day);
-    return true;
+    const records = wasm.records.value;
+    if (records > 0) output.commit(wasm.day.value, wasm.written.value - RECORDS, records);
+    return { at: Math.min(next, call.bytes.length), lines: wasm.lines.value, filtered: wasm.filtered.value };
   }
 }
 
-function put(geo: Uint8Array | undefined, out: number): number {
+function instantiate(): Exports | null {
+  // The module is not valid on a processor without vector instructions.
+  const bytes = moduleBytes();
+  if (!WASM_MEMORY || !WebAssembly.validate(bytes)) return null;
+  const imports = { env: { memory: WASM_MEMORY }, host: { readPiece, readMinute, locateIPv4, locateText } };
+  return new WebAssembly.Instance(new WebAssembly.Module(bytes), imports).exports as Exports;
+}
+
+function load(call: Call, tables: GrammarTables): void {
+  if (loaded?.call === call && loaded.tables === tables) return;
+  const { domains = [], locator, maxLineBytes = MAX_FAST_BYTES } = call.context;
+  // If the copy ends within a line, that line is too long for the fast path anyway.
+  if (loaded?.call !== call) MEMORY[INPUT + call.bytes.copy(MEMORY, INPUT, 0, addresses.INPUT_SIZE)] = 0x0a;
+  loaded = { call, tables };
+  MEMORY.set(tables.bytes, addresses.TABLES);
+  const domainList = `${domains.map((one) => String.fromCharCode(one.length) + one).join('')}\0`;
+  MEMORY.write(domainList, addresses.DOMAINS, 'latin1');
+  const settings = bytesOfStruct(Settings, {
+    ...tables.settings,
+    hasDirectives: Number(call.hasDirectives),
+    isUtf8: Number(call.encoding.name === 'utf-8'),
+    maxLineBytes: Math.min(maxLineBytes, MAX_FAST_BYTES),
+    hasLocator: Number(locator !== undefined),
+    originEnd: addresses.ORIGIN + MEMORY.write(call.origin, addresses.ORIGIN),
+    arrivalInMinute: call.clock.arrival % MINUTE,
+  });
+  MEMORY.set(settings, addresses.SETTINGS);
+}
+
+// assembly/host.ts declares and describes the four functions below.
+
+function readPiece(index: number, at: number, end: number, value: number): number {
+  const piece = loaded?.tables.pieces[index];
+  const [text = ''] = MEMORY.toString('utf8', at, end).split('\n', 1);
+  const length = piece ? pieceEnd(piece, text, 0) : -1;
+  if (!piece || length < 0) return -1;
+  const found = text.slice(0, length);
+  // A zone has no number of its own. A new one for each answer makes the module ask for the minute again.
+  MEMORY.writeInt32LE(piece.part === 'zone' ? ++zoneCount % 2 ** 30 : pieceValue(piece, found) || 0, value);
+  return Buffer.byteLength(found);
+}
+
+function readMinute(index: number, milliseconds: number, text: number): number {
+  const compiled = loaded?.tables.formats[index];
+  if (!compiled || !loaded) return NO_DAY;
+  const moment = new Moment();
+  let [hasTime, hasMinute] = [false, false];
+  for (const [slot, piece] of compiled.program.slots.entries()) {
+    if (piece.kind !== 'time') continue;
+    const { start, end } = readStruct(Slot, compiled.slots[slot] as number);
+    if (start) moment.put(piece, MEMORY.toString('utf8', start, end));
+    hasTime = true;
+    hasMinute ||= start !== 0 && fixesMinute(piece);
+  }
+  const time = moment.resolve(compiled.format, loaded.call.clock);
+  // The answer is reused for other lines, so it must be a whole minute plus this line's seconds.
+  if (hasTime !== hasMinute || typeof time === 'string' || (time - milliseconds) % MINUTE !== 0) return NO_DAY;
+  MEMORY.write(recordStart(time, ''), text, MINUTE_TEXT_BYTES);
+  return Math.floor(time / DAY);
+}
+
+function locateIPv4(out: number, address: number): number {
+  return writeGeo(out, loaded?.call.context.locator?.ofIPv4(address >>> 0));
+}
+
+function locateText(out: number, at: number, end: number): number {
+  return writeGeo(out, loaded?.call.context.locator?.ofText(MEMORY.toString('utf8', at, end)));
+}
+
+function writeGeo(out: number, geo: Uint8Array | undefined): number {
   if (!geo) return out;
   if (geo.length > MAX_GEO_BYTES) return 0;
   MEMORY.set(geo, out);

@@ -3,7 +3,7 @@ import { isAscii } from 'node:buffer';
 import { performance } from 'node:perf_hooks';
 import { type Encoding, lineEnd, UTF8 } from '../text/encoding.ts';
 import type { ParseContext, Parsed } from '../types.ts';
-import { MAX_INPUT_BYTES } from './memory.ts';
+import { MAX_INPUT_BYTES } from './layout/addresses.ts';
 
 /** A byte that is not valid slows the decoding of its whole group. */
 const GROUP_BYTES = 4096;
@@ -11,9 +11,9 @@ const MAX_MILLISECONDS = 20;
 
 type Parse = (bytes: Buffer, context: ParseContext) => Parsed;
 
-/** Gives what `parse` gives for some of the first lines. */
+/** Converts and parses some of the first lines. `consumed` counts the bytes as they were given. */
 export function parseAsUtf8(bytes: Buffer, encoding: Encoding, context: ParseContext, parse: Parse): Parsed {
-  // This one's bytes mean what the lines before them say.
+  // In ISO-2022-JP, the meaning of a byte depends on the lines before it.
   if (encoding === UTF8 || encoding.name === 'iso-2022-jp') return parse(bytes, context);
   if (encoding.extendsAscii && isAscii(bytes.subarray(0, MAX_INPUT_BYTES))) return parse(bytes, context);
   const after = (at: number): number => Math.min(lineEnd(bytes, at, encoding) + encoding.newline.length, bytes.length);

@@ -1,0 +1,111 @@
+// The entry point of the WebAssembly module: the loop over a batch's lines. The plain versions are pass.ts and events.ts.
+// This folder is AssemblyScript, which `npm run build` compiles. It allocates nothing, and works on addresses.
+import { FULL_BYTES, MAX_FAST_BYTES, RECORDS } from '../layout/addresses';
+import { Format } from '../layout/records';
+import { blanksEnd, byteAt, Char } from './bytes';
+import { settings } from './host';
+import { lineEnd, nextLine, scanLine } from './line';
+import { match, Outcome } from './match';
+import { joinLine, messageEnd, recordDay, writeRecord } from './record';
+import { emptySlots } from './slots';
+import { isSpace } from './text';
+
+/** What `readLine` returns in place of a record's end. An unusual line goes to the general matcher. */
+const UNUSUAL = 0;
+const MISMATCH = 1;
+
+/** The results of `takeLines`: its counts, the day of its records, and the end of those records. */
+export let lines: i32 = 0;
+export let records: i32 = 0;
+export let filtered: i32 = 0;
+export let day: i32 = 0;
+export let written: i32 = 0;
+
+/** Whether the line surely starts an event. The memory at `out` is overwritten. */
+export function startsEvent(at: i32, out: i32): bool {
+  return readLine(at, out) > MISMATCH;
+}
+
+/** Takes usual lines that start before `end`, for as long as their records are of one day. Returns where they end. */
+export function takeLines(at: i32, end: i32, out: i32): i32 {
+  lines = records = filtered = 0;
+  written = out;
+  return settings.multiline ? takeMultilineEvents(at, end) : takeSingleLines(at, end);
+}
+
+function takeSingleLines(at: i32, end: i32): i32 {
+  for (; at < end && written < RECORDS + FULL_BYTES; at = nextLine) {
+    const result = readLine(at, written);
+    if (result === UNUSUAL || (result === MISMATCH && at < lineEnd)) break;
+    if (result > written && records && recordDay !== day) break;
+    if (result !== MISMATCH) count(result, recordDay);
+    lines++;
+  }
+  return at;
+}
+
+/** An event is written at once, but it counts only when the next one has begun. The last is left to the caller. */
+function takeMultilineEvents(at: i32, end: i32): i32 {
+  let eventStart = at;
+  let eventLines = 0;
+  let eventDay = 0;
+  let newlines = 1;
+  for (let out = written; at < end && written < RECORDS + FULL_BYTES; at = nextLine) {
+    const result = readLine(at, out);
+    if (result === UNUSUAL) break;
+    if (result === MISMATCH) {
+      if (!eventLines || !messageEnd || nextLine - eventStart > MAX_FAST_BYTES) break;
+      if (at < lineEnd && out > written) out = joinLine(at, out, newlines);
+      if (!out) break;
+      newlines = at < lineEnd ? 1 : newlines + 1;
+      eventLines++;
+      continue;
+    }
+    if (eventLines) count(out, eventDay);
+    lines += eventLines;
+    eventStart = at;
+    if (records && recordDay !== day) break;
+    eventLines = newlines = 1;
+    eventDay = recordDay;
+    out = result;
+  }
+  return eventStart;
+}
+
+/** Counts the record that lies between `written` and `end`. An empty one was filtered out. */
+function count(end: i32, itsDay: i32): void {
+  if (end === written) filtered++;
+  else {
+    records++;
+    day = itsDay;
+    written = end;
+  }
+}
+
+/** Writes the line's record at `out` and returns its end, or UNUSUAL or MISMATCH. An empty line is a mismatch. */
+function readLine(at: i32, out: i32): i32 {
+  if (!scanLine(at) || (settings.hasDirectives && byteAt(at) === Char.Hash)) return UNUSUAL;
+  if (at === lineEnd) return MISMATCH;
+  // The line may be blank, or start with a byte order mark.
+  if (load<i8>(at) <= Char.Space) {
+    const first = blanksEnd(at);
+    if (first === lineEnd || (byteAt(first) >= 0x80 && isSpace(first))) return UNUSUAL;
+  }
+  if (byteAt(lineEnd) === Char.Newline) return tryFormats(at, out);
+  // The steps know only `\n` as a line's end.
+  store<u8>(lineEnd, Char.Newline);
+  const result = tryFormats(at, out);
+  store<u8>(lineEnd, Char.Return);
+  return result;
+}
+
+function tryFormats(at: i32, out: i32): i32 {
+  for (let entry = settings.formats; entry; entry = changetype<Format>(entry).next) {
+    const format = changetype<Format>(entry);
+    emptySlots(format.slots);
+    const outcome = match(format.firstStep, at);
+    if (outcome === Outcome.Mismatch) continue;
+    return outcome === Outcome.Match && format.makesRecord ? writeRecord(out, format) : UNUSUAL;
+  }
+  return settings.hasAllLayouts ? MISMATCH : UNUSUAL;
+}

@@ -1,0 +1,116 @@
+// Translates the general matcher's steps into the table that assembly/match.ts follows.
+import { type CellStep, MAX_DIGITS, type NumberStep, type Step, type TimeStep } from '../../match/steps.ts';
+import { spellingOf } from '../../time/pieces.ts';
+import type { TimePiece } from '../../tokens.ts';
+import * as layout from '../layout/steps.ts';
+import { StepKind } from '../layout/steps.ts';
+import { runEntry } from './run-table.ts';
+import { type TableWriter, utf8Of } from './table-writer.ts';
+
+/** The fields of an entry that say where its text goes and what comes after it. */
+type Links = Partial<layout.Step>;
+
+export class StepTable {
+  private readonly addresses = new Map<Step, number>();
+
+  constructor(
+    private readonly tables: TableWriter,
+    /** The address of each of the program's slots. */
+    private readonly slots: number[],
+    /** The names and zones that the host will be asked to read. This list grows. */
+    private readonly pieces: TimePiece[],
+    /** The entry for the step `end`. */
+    private readonly end: number = tables.struct(layout.Step, { kind: StepKind.LineEnd }),
+  ) {}
+
+  /** Writes the step and all that follow it, unless they are written already. */
+  addressOf(step: Step): number {
+    const address = this.addresses.get(step) ?? this.write(step);
+    this.addresses.set(step, address);
+    return address;
+  }
+
+  private write(step: Step): number {
+    const { tables } = this;
+    if (step.kind === 'end') return this.end;
+    if (step.kind === 'choice') {
+      return step.options.reduceRight(
+        (alternative, option) => this.text('', { ...this.links(option), alternative }),
+        0,
+      );
+    }
+    const links = this.links(step.next, 'slot' in step ? step.slot : undefined);
+    switch (step.kind) {
+      case 'literal':
+        return this.text(step.text, links);
+      case 'oneOf':
+        return step.texts.reduceRight((alternative, text) => this.text(text, { ...links, alternative }), 0);
+      case 'run': {
+        const alternative = step.order === 'list' && step.min === 0 ? this.text('', links) : 0;
+        return tables.struct(layout.RunStep, { ...links, ...runEntry(tables, step), alternative });
+      }
+      case 'number':
+        return this.number(step, links);
+      case 'time':
+        return this.time(step, links);
+      case 'colour':
+        return tables.struct(layout.Step, { ...links, kind: StepKind.Colours });
+      case 'cell':
+        return this.cell(step, links);
+    }
+  }
+
+  /** A short literal after a step becomes its suffix. A step that keeps no text gets a slot of its own to backtrack by. */
+  private links(next: Step, slotNumber?: number): Links {
+    const slot = this.slots[slotNumber ?? -1] ?? this.tables.struct(layout.Slot);
+    const bytes = next.kind === 'literal' && !next.text.includes('\n') ? utf8Of(next.text) : undefined;
+    if (next.kind !== 'literal' || !bytes || bytes.length > 4) return { slot, next: this.addressOf(next) };
+    const suffixLength = bytes.length;
+    const [suffix, suffixMask] = [bytes.readUIntLE(0, suffixLength), 256 ** suffixLength - 1];
+    return { slot, suffix, suffixMask, suffixLength, next: this.addressOf(next.next) };
+  }
+
+  private text(wanted: string, links: Links): number {
+    // The fast path matches one line at a time, so a line break must never match. No line that it takes has a NUL.
+    const [text, end] = this.tables.text(wanted.includes('\n') ? '\0' : wanted);
+    return this.tables.struct(layout.TextStep, { ...links, kind: StepKind.Text, text, length: end - text });
+  }
+
+  /** The alternatives are, in order: digits with decimals, digits alone, `-`, and nothing. */
+  private number({ digits, signed, fraction, empty }: NumberStep, links: Links): number {
+    const [minDigits, maxDigits] = [Math.max(1, digits[0]), digits[1]];
+    const entry = { ...links, kind: StepKind.Number, minDigits, maxDigits, signed: Number(signed) };
+    const nothing = empty ? this.text('', links) : 0;
+    const dash = signed ? this.text('-', { ...links, alternative: nothing }) : nothing;
+    const whole = this.tables.struct(layout.DigitsStep, { ...entry, alternative: dash });
+    if (!fraction) return whole;
+    return this.tables.struct(layout.DigitsStep, { ...entry, maxDecimals: MAX_DIGITS, alternative: whole });
+  }
+
+  private time({ piece }: TimeStep, links: Links): number {
+    const { tables } = this;
+    const spelling = spellingOf(piece);
+    if (spelling.kind === 'digits') {
+      const [minDigits, maxDigits] = spelling.digits;
+      const range = { least: spelling.least, most: Math.min(spelling.most, 1e9) };
+      return tables.struct(layout.DigitsStep, { ...links, kind: StepKind.TimeDigits, minDigits, maxDigits, ...range });
+    }
+    return tables.struct(layout.TimeNameStep, {
+      ...links,
+      kind: StepKind.TimeName,
+      piece: this.pieces.push(piece) - 1,
+      stops: spelling.kind === 'zone' ? tables.byteSet((byte) => /[^\w:/+-]/.test(String.fromCharCode(byte))) : 0,
+      longest: spelling.kind === 'names' ? (spelling.names[0]?.[0].length ?? 0) : 0,
+      asked: tables.buffer(layout.MAX_NAME_BYTES),
+    });
+  }
+
+  private cell({ side, width, inner }: CellStep, links: Links): number {
+    const { tables } = this;
+    const cell = tables.struct(layout.Slot);
+    const end = tables.struct(layout.CellStep, { ...links, kind: StepKind.CellEnd, width, cell });
+    const next = new StepTable(tables, this.slots, this.pieces, end).addressOf(inner.first);
+    const [padsLeft, copy] = [Number(side === 'left'), tables.buffer(width)];
+    return tables.struct(layout.CellStep, { kind: StepKind.CellStart, slot: cell, next, width, padsLeft, copy });
+  }
+}

@@ -1,0 +1,79 @@
+// Collects the bytes of a grammar's tables, and gives each entry the address that it will have in the memory.
+import { TABLES, TABLES_SIZE } from '../layout/addresses.ts';
+import { bytesOfStruct } from '../memory.ts';
+
+/** Says whether a byte is in the set. 128 stands for all bytes beyond ASCII. */
+export type ByteSet = (byte: number) => boolean;
+
+/** Thrown for a grammar that is left to the general matcher. */
+export class UnsupportedGrammar extends Error {}
+
+export function utf8Of(text: string): Buffer {
+  if (/\p{Surrogate}/u.test(text)) throw new UnsupportedGrammar();
+  return Buffer.from(text);
+}
+
+export class TableWriter {
+  private readonly entries: Uint8Array[] = [];
+  private readonly constants = new Map<string, number>();
+  /** The address of the next entry. */
+  private end = TABLES;
+
+  get bytes(): Buffer {
+    return Buffer.concat(this.entries);
+  }
+
+  struct<T extends Record<keyof T, i32>>(Struct: new () => T, values: Partial<T> = {}): number {
+    return this.append(bytesOfStruct(Struct, values));
+  }
+
+  /** Links the entries by `next`, and returns the address of the first. With no entries, that is `rest`. */
+  list<T extends Record<keyof T | 'next', i32>>(Struct: new () => T, entries: Partial<T>[], rest = 0): number {
+    return entries.reduceRight((next, entry) => this.struct(Struct, { ...entry, next }), rest);
+  }
+
+  slotList(slots: number[]): number {
+    return this.constant(Buffer.from(Int32Array.from([...slots, 0]).buffer));
+  }
+
+  /** Room for the module to copy a text into. Vector instructions write up to 16 bytes past the text. */
+  buffer(size: number): number {
+    return this.append(Buffer.alloc(size + 16));
+  }
+
+  /** Returns the addresses of the text's start and end. */
+  text(text: string): [start: number, end: number] {
+    const start = this.constant(utf8Of(text));
+    return [start, start + Buffer.byteLength(text)];
+  }
+
+  /**
+   * A set takes 18 bytes. In the first 16, an ASCII byte's low four bits pick a byte, and its high four pick a bit.
+   * The last two are all ones if the bytes beyond ASCII are in the set. In that case the first 16 are inverted.
+   */
+  byteSet(set: ByteSet): number {
+    const isInverted = set(128);
+    const bytes = Buffer.alloc(18).fill(isInverted ? 0xff : 0, 16);
+    for (let byte = 0; byte < 128; byte++) {
+      if (set(byte) !== isInverted) bytes[byte & 15] = (bytes[byte & 15] ?? 0) | (1 << (byte >> 4));
+    }
+    return this.constant(bytes);
+  }
+
+  /** Stores bytes that the module only reads. Equal ones are stored once. */
+  constant(bytes: Buffer): number {
+    const key = bytes.toString('latin1');
+    const address = this.constants.get(key) ?? this.append(bytes);
+    this.constants.set(key, address);
+    return address;
+  }
+
+  private append(bytes: Uint8Array): number {
+    const address = this.end;
+    const padding = new Uint8Array(-bytes.length & 3);
+    this.entries.push(bytes, padding);
+    this.end += bytes.length + padding.length;
+    if (this.end > TABLES + TABLES_SIZE) throw new UnsupportedGrammar();
+    return address;
+  }
+}
