@@ -1,6 +1,6 @@
 // Collects one call's records. Calls never overlap, so they all write to one buffer, and copy out of it when they end.
 import { discard } from '../runtime/discard.ts';
-import { FULL_BYTES, RECORDS, RECORDS_SIZE } from './fast/layout/addresses.ts';
+import { FULL_BYTES, RECORDS, RECORDS_SIZE } from './fast/assembly/layout/addresses.ts';
 import { MEMORY } from './fast/memory.ts';
 import { DAY } from './time/zones.ts';
 import type { DayRun } from './types.ts';

@@ -1,6 +1,6 @@
 import { Dialect } from './dialect.ts';
+import { FastPath } from './fast/fast-path.ts';
 import { parseAsUtf8 } from './fast/transcode.ts';
-import { WarmUp } from './fast/warm-up.ts';
 import { type Extras, Pass } from './pass.ts';
 import { isBlank, lineEnd, lineText } from './text/encoding.ts';
 import type { ParseContext, Parsed, Parser, ParserState, ParseSettings } from './types.ts';
@@ -14,7 +14,7 @@ export function createParser(settings: ParseSettings, extras: Extras = { fastPat
         new Pass(dialect, extras, state, given).parse(lines);
       return extras.fastPath ? parseAsUtf8(bytes, dialect.encodingIn(context), context, parse) : parse(bytes, context);
     },
-    warmUp: () => WarmUp.of(dialect.grammar(undefined)).finish(),
+    warmUp: () => FastPath.of(dialect.grammar(undefined)).warmUp(),
     flush: (state, context) => new Pass(dialect, extras, state, context).flush(),
     continues: (bytes, context) => continues(dialect, bytes, context),
     decode: (bytes, context) => dialect.encodingIn(context).decode(bytes),

@@ -1,9 +1,8 @@
 import { performance } from 'node:perf_hooks';
 import type { Dialect } from './dialect.ts';
 import { Events, type Open, type Sink } from './events.ts';
+import { MAX_INPUT_BYTES } from './fast/assembly/layout/addresses.ts';
 import { type Call, FastPath } from './fast/fast-path.ts';
-import { MAX_INPUT_BYTES } from './fast/layout/addresses.ts';
-import { WarmUp } from './fast/warm-up.ts';
 import type { Refusal } from './grammar.ts';
 import { Hints } from './hints.ts';
 import { Output } from './output.ts';
@@ -66,10 +65,10 @@ export class Pass implements Sink {
     };
     const isFast = this.extras.fastPath && FastPath.serves(call);
     while (this.at < end) {
-      const warmUp = isFast ? WarmUp.of(this.events.grammar) : undefined;
-      if (!warmUp?.path || !this.takeUsualLines(warmUp.path, call, end)) {
+      const path = isFast ? FastPath.of(this.events.grammar) : undefined;
+      if (!path || !this.takeUsualLines(path, call, end)) {
         this.takeLine(bytes);
-        warmUp?.countSlowLine();
+        path?.countSlowLine();
       }
       if (this.output.isFull || this.rejects.length >= MAX_REJECTS || performance.now() > deadline) break;
     }

@@ -2,7 +2,7 @@
 // It takes only lines for which it is sure of the general matcher's answer, and stops at any other.
 //
 // assembly/ is one WebAssembly module for all formats. tables/ describes a grammar to it, in the structures that
-// layout/ declares. This file is the module's host: it loads each call's data and answers the module's questions.
+// assembly/layout/ declares. This file is the module's host: it loads each call's data and answers the module's questions.
 import type { Grammar } from '../grammar.ts';
 import type { Output } from '../output.ts';
 import { recordStart } from '../record/json.ts';
@@ -11,14 +11,13 @@ import { type Clock, Moment } from '../time/moment.ts';
 import { pieceEnd, pieceValue } from '../time/pieces.ts';
 import { DAY, MINUTE } from '../time/zones.ts';
 import type { ParseContext } from '../types.ts';
-import * as addresses from './layout/addresses.ts';
-import { INPUT, MAX_FAST_BYTES, RECORDS } from './layout/addresses.ts';
-import { MINUTE_TEXT_BYTES, NO_DAY } from './layout/records.ts';
-import { Settings } from './layout/settings.ts';
-import { Slot } from './layout/steps.ts';
-import { bytesOfStruct, MEMORY, readStruct, WASM_MEMORY } from './memory.ts';
+import * as addresses from './assembly/layout/addresses.ts';
+import { INPUT, MAX_FAST_BYTES, RECORDS } from './assembly/layout/addresses.ts';
+import { MINUTE_TEXT_BYTES, NO_DAY, Settings } from './assembly/layout/formats.ts';
+import { bytesOfStruct, MEMORY, WASM_MEMORY } from './memory.ts';
 import { moduleBytes } from './module-bytes.ts';
-import { fixesMinute, type GrammarTables, grammarTables } from './tables/grammar-table.ts';
+import { type GrammarTables, grammarTables } from './tables/grammar-table.ts';
+import { fixesMinute } from './tables/step-table.ts';
 import { UnsupportedGrammar } from './tables/table-writer.ts';
 
 /** One call of a parser. */
@@ -44,26 +43,27 @@ type Exports = Record<'lines' | 'records' | 'filtered' | 'day' | 'written', { va
   startsEvent(at: number, out: number): number;
 };
 
+/** A grammar gets its tables after this many lines for the general matcher. They are not worth writing for fewer. */
+const WARM_UP_LINES = 20;
 const MAX_GEO_BYTES = 4096;
 
 /** Undefined until the module is first needed, and null where it can't run. */
-let instance: Exports | null | undefined;
+let wasm: Exports | null | undefined;
 /** Whose data the memory holds. */
 let loaded: { call: Call; tables: GrammarTables } | undefined;
 /** How many zones have been read. */
 let zoneCount = 0;
 
 export class FastPath {
-  /** Returns undefined if this machine or this grammar can have no fast path. */
-  static create(grammar: Grammar): FastPath | undefined {
-    try {
-      const tables = grammarTables(grammar);
-      if (instance === undefined) instance = instantiate();
-      return instance ? new FastPath(instance, tables) : undefined;
-    } catch (error) {
-      if (error instanceof UnsupportedGrammar) return undefined;
-      throw error;
-    }
+  private static readonly byGrammar = new WeakMap<Grammar, FastPath>();
+  private slowLines = 0;
+  /** Undefined at first, and for good if the grammar can have no fast path. */
+  private tables: GrammarTables | undefined;
+
+  static of(grammar: Grammar): FastPath {
+    const path = FastPath.byGrammar.get(grammar) ?? new FastPath(grammar);
+    FastPath.byGrammar.set(grammar, path);
+    return path;
   }
 
   /** Whether the call's settings fit in the memory. */
@@ -76,23 +76,34 @@ export class FastPath {
     );
   }
 
-  private constructor(
-    private readonly wasm: Exports,
-    private readonly tables: GrammarTables,
-  ) {}
+  private constructor(private readonly grammar: Grammar) {}
+
+  countSlowLine(): void {
+    if (++this.slowLines === WARM_UP_LINES) this.warmUp();
+  }
+
+  warmUp(): void {
+    try {
+      const tables = this.tables ?? grammarTables(this.grammar);
+      if (wasm === undefined) wasm = instantiate();
+      this.tables = tables;
+    } catch (error) {
+      if (!(error instanceof UnsupportedGrammar)) throw error;
+    }
+  }
 
   /** Whether the line surely starts an event. */
   starts(call: Call, at: number, output: Output): boolean {
+    if (!wasm || !this.tables) return false;
     load(call, this.tables);
-    return this.wasm.startsEvent(INPUT + at, RECORDS + output.at) !== 0;
+    return wasm.startsEvent(INPUT + at, RECORDS + output.at) !== 0;
   }
 
   /** Takes lines that start from `at` and before `end`, perhaps none. No event may be open. */
   take(call: Call, at: number, end: number, output: Output): Taken {
-    const { wasm } = this;
+    if (!wasm || !this.tables) return { at, lines: 0, filtered: 0 };
     load(call, this.tables);
     const next = wasm.takeLines(INPUT + at, INPUT + end, RECORDS + output.at) - INPUT;
-    if (next === at) return { at, lines: 0, filtered: 0 };
     const records = wasm.records.value;
     if (records > 0) output.commit(wasm.day.value, wasm.written.value - RECORDS, records);
     return { at: Math.min(next, call.bytes.length), lines: wasm.lines.value, filtered: wasm.filtered.value };
@@ -118,10 +129,10 @@ function load(call: Call, tables: GrammarTables): void {
   MEMORY.write(domainList, addresses.DOMAINS, 'latin1');
   const settings = bytesOfStruct(Settings, {
     ...tables.settings,
-    hasDirectives: Number(call.hasDirectives),
-    isUtf8: Number(call.encoding.name === 'utf-8'),
+    hasDirectives: call.hasDirectives,
+    isUtf8: call.encoding.name === 'utf-8',
     maxLineBytes: Math.min(maxLineBytes, MAX_FAST_BYTES),
-    hasLocator: Number(locator !== undefined),
+    hasLocator: locator !== undefined,
     originEnd: addresses.ORIGIN + MEMORY.write(call.origin, addresses.ORIGIN),
     arrivalInMinute: call.clock.arrival % MINUTE,
   });
@@ -148,7 +159,7 @@ function readMinute(index: number, milliseconds: number, text: number): number {
   let [hasTime, hasMinute] = [false, false];
   for (const [slot, piece] of compiled.program.slots.entries()) {
     if (piece.kind !== 'time') continue;
-    const { start, end } = readStruct(Slot, compiled.slots[slot] as number);
+    const [start = 0, end = 0] = new Int32Array(MEMORY.buffer, compiled.slots[slot], 2);
     if (start) moment.put(piece, MEMORY.toString('utf8', start, end));
     hasTime = true;
     hasMinute ||= start !== 0 && fixesMinute(piece);

@@ -1,8 +1,8 @@
-// The memory that the host and the WebAssembly module share. layout/ says what lies where.
-import { JSON_ESCAPES, MEMORY_SIZE } from './layout/addresses.ts';
+// The memory that the host and the WebAssembly module share. assembly/layout/ says what lies where.
+import { JSON_ESCAPES, MEMORY_SIZE } from './assembly/layout/addresses.ts';
 
 declare global {
-  /** AssemblyScript's 32-bit integer, for the files in layout/. */
+  /** AssemblyScript's 32-bit integer, for the files in assembly/layout/. */
   type i32 = number;
 }
 
@@ -25,14 +25,11 @@ for (let code = 0; code < 128; code++) {
   MEMORY[at + 7] = MEMORY.write(JSON.stringify(String.fromCharCode(code)).slice(1, -1), at);
 }
 
-/** The bytes of an instance of a class from layout/. Both languages keep the fields in the order of declaration. */
-export function bytesOfStruct<T extends Record<keyof T, i32>>(Struct: new () => T, values: Partial<T>): Uint8Array {
-  return new Uint8Array(Int32Array.from(Object.values<i32>(Object.assign(new Struct(), values))).buffer);
-}
+/** A class from assembly/layout/, and values for its fields. A reference is given as an address. */
+export type Struct<T> = new () => T;
+export type Entry<T> = Partial<Record<keyof T, number | boolean>>;
 
-export function readStruct<T extends Record<keyof T, i32>>(Struct: new () => T, address: number): T {
-  const struct = new Struct();
-  for (const [index, key] of Object.keys(struct).entries())
-    Reflect.set(struct, key, MEMORY.readInt32LE(address + 4 * index));
-  return struct;
+/** Both languages keep the fields in the order of their declaration. */
+export function bytesOfStruct<T extends object>(struct: Struct<T>, entry: Entry<T>): Uint8Array {
+  return new Uint8Array(Int32Array.from(Object.values(Object.assign(new struct(), entry)), Number).buffer);
 }

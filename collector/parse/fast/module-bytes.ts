@@ -7,19 +7,18 @@ import { fileURLToPath } from 'node:url';
 
 /** The result is cached under a hash of the sources and the compiler's version, so it is never stale. */
 export function moduleBytes(): Buffer {
-  const here = fileURLToPath(new URL('.', import.meta.url));
-  const packages = join(here, '../../../node_modules');
+  const sources = fileURLToPath(new URL('assembly', import.meta.url));
+  const packages = join(sources, '../../../../node_modules');
   const hash = createHash('sha256').update(readFileSync(join(packages, 'assemblyscript/package.json')));
-  for (const folder of ['assembly', 'layout']) {
-    for (const name of readdirSync(join(here, folder)))
-      hash.update(name).update(readFileSync(join(here, folder, name)));
+  for (const name of readdirSync(sources, { recursive: true, encoding: 'utf8' })) {
+    if (/\.(?:ts|json)$/.test(name)) hash.update(name).update(readFileSync(join(sources, name)));
   }
   const cached = join(packages, '.cache/nginxpulse', `fast-path-${hash.digest('hex').slice(0, 16)}.wasm`);
   if (!existsSync(cached)) {
     // Another process must not find a file that is half written.
     const partial = `${cached}.${process.pid}.wasm`;
     const compiler = join(packages, 'assemblyscript/bin/asc.js');
-    execFileSync(process.execPath, [compiler, '--outFile', partial], { cwd: join(here, 'assembly') });
+    execFileSync(process.execPath, [compiler, '--outFile', partial], { cwd: sources });
     renameSync(partial, cached);
   }
   return readFileSync(cached);

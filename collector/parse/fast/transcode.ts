@@ -3,7 +3,7 @@ import { isAscii } from 'node:buffer';
 import { performance } from 'node:perf_hooks';
 import { type Encoding, lineEnd, UTF8 } from '../text/encoding.ts';
 import type { ParseContext, Parsed } from '../types.ts';
-import { MAX_INPUT_BYTES } from './layout/addresses.ts';
+import { MAX_INPUT_BYTES } from './assembly/layout/addresses.ts';
 
 /** A byte that is not valid slows the decoding of its whole group. */
 const GROUP_BYTES = 4096;

@@ -1,7 +1,8 @@
 // Client addresses and host names. The plain versions are in record/values.ts and record/json.ts.
-import { DOMAINS } from '../layout/addresses';
+
 import { byteAt, Char, digitBits, digitsEnd, equalTo, indexOf, toLower } from './bytes';
 import { locateIPv4, locateText } from './host';
+import { DOMAINS } from './layout/addresses';
 import { isAbsent } from './text';
 
 /** Where the address ends without its port. Returns 0 to leave the line to the general matcher. */

@@ -23,7 +23,6 @@ export enum Char {
   OpenBracket = 0x5b,
   Backslash = 0x5c,
   CloseBracket = 0x5d,
-  Underscore = 0x5f,
   LowerA = 0x61,
   CloseBrace = 0x7d,
 }
@@ -44,9 +43,12 @@ export function toLower(byte: i32): i32 {
   return isLetter(byte) ? byte | 0x20 : byte;
 }
 
-/** A vector with the same byte in all 16 lanes. */
+const REPEATED = i32(memory.data(128 * 16, 16));
+for (let byte = 0; byte < 128; byte++) v128.store(REPEATED + 16 * byte, i8x16.splat(i8(byte)));
+
+/** A vector with the same ASCII byte in all 16 lanes. V8 loads such a vector faster than it builds one. */
 export function repeated(byte: i32): v128 {
-  return i8x16.splat(i8(byte));
+  return v128.load(REPEATED + 16 * byte);
 }
 
 export function equalTo(chunk: v128, byte: i32): v128 {
@@ -65,6 +67,10 @@ function vectorOf(text: string): v128 {
 
 export function startsWith(at: i32, text: string): bool {
   return ctz(~i8x16.bitmask(i8x16.eq(v128.load(at), vectorOf(text)))) >= text.length;
+}
+
+export function isOneOf(byte: i32, text: string): bool {
+  return ctz(i8x16.bitmask(i8x16.eq(i8x16.splat(i8(byte)), vectorOf(text)))) < text.length;
 }
 
 export function writeString(out: i32, text: string): i32 {
@@ -129,7 +135,7 @@ export function isInSet(set: i32, byte: i32): bool {
 /** The address of the first byte from `at` on that is in the set. There must be one. */
 export function scanTo(set: i32, at: i32): i32 {
   const rows = v128.load(set);
-  const columns = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0);
+  const columns = v128.load(memory.data<u8>([1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 0, 0, 0]));
   const flip: i32 = load<u16>(set, 16) ^ 0xffff;
   while (true) {
     const chunk = v128.load(at);

@@ -1,6 +1,6 @@
 // What the host, fast-path.ts, supplies: the settings of the call, and the functions that need JavaScript.
-import { SETTINGS } from '../layout/addresses';
-import { Settings } from '../layout/settings';
+import { SETTINGS } from './layout/addresses';
+import { Settings } from './layout/formats';
 
 export const settings = changetype<Settings>(SETTINGS);
 

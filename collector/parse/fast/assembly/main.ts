@@ -1,13 +1,12 @@
 // The entry point of the WebAssembly module: the loop over a batch's lines. The plain versions are pass.ts and events.ts.
 // This folder is AssemblyScript, which `npm run build` compiles. It allocates nothing, and works on addresses.
-import { FULL_BYTES, MAX_FAST_BYTES, RECORDS } from '../layout/addresses';
-import { Format } from '../layout/records';
+
 import { blanksEnd, byteAt, Char } from './bytes';
 import { settings } from './host';
+import { FULL_BYTES, MAX_FAST_BYTES, RECORDS } from './layout/addresses';
 import { lineEnd, nextLine, scanLine } from './line';
 import { match, Outcome } from './match';
 import { joinLine, messageEnd, recordDay, writeRecord } from './record';
-import { emptySlots } from './slots';
 import { isSpace } from './text';
 
 /** What `readLine` returns in place of a record's end. An unusual line goes to the general matcher. */
@@ -100,12 +99,11 @@ function readLine(at: i32, out: i32): i32 {
 }
 
 function tryFormats(at: i32, out: i32): i32 {
-  for (let entry = settings.formats; entry; entry = changetype<Format>(entry).next) {
-    const format = changetype<Format>(entry);
-    emptySlots(format.slots);
+  for (let format = settings.formats; format; format = format.next) {
+    for (let list = format.optionalSlots; list; list = list.next) list.slot.start = 0;
     const outcome = match(format.firstStep, at);
-    if (outcome === Outcome.Mismatch) continue;
-    return outcome === Outcome.Match && format.makesRecord ? writeRecord(out, format) : UNUSUAL;
+    if (outcome !== Outcome.Mismatch)
+      return outcome === Outcome.Match && format.index >= 0 ? writeRecord(out, format) : UNUSUAL;
   }
   return settings.hasAllLayouts ? MISMATCH : UNUSUAL;
 }

@@ -1,17 +1,18 @@
 // Matches a line against a table of steps and fills the slots. It backtracks in the order of match/matcher.ts.
+import { blanksEnd, byteAt, Char, copy, digitsEnd, isAscii, isDigit, isSame, scanTo, startsWith } from './bytes';
+import { readPiece } from './host';
+import { Text } from './layout/slots';
 import {
   CellStep,
   DigitsStep,
+  LiteralStep,
   MAX_NAME_BYTES,
   RunStep,
-  Slot,
+  SameMinuteStep,
   Step,
   StepKind,
-  TextStep,
   TimeNameStep,
-} from '../layout/steps';
-import { blanksEnd, byteAt, Char, copy, digitsEnd, isAscii, isDigit, isSame, scanTo, startsWith } from './bytes';
-import { readPiece } from './host';
+} from './layout/steps';
 import { lineEnd } from './line';
 import { GIVE_UP, greedyEnd, lazyEnd, listEnd, NO_END } from './runs';
 
@@ -25,23 +26,21 @@ export enum Outcome {
 }
 
 /** The line must end with `\n`. After a mismatch, every slot that was filled is empty again. */
-export function match(first: i32, at: i32): Outcome {
-  let step = changetype<Step>(first);
-  let previous = 0;
+export function match(step: Step, at: i32): Outcome {
+  let previous: Step | null = null;
   let tried = 0;
   let retries = MAX_RETRIES;
   while (true) {
-    const end = nextEnd(step, at, tried);
+    const end = inline.always(nextEnd(step, at, tried));
     if (end > 0) {
       if ((load<i32>(end) & step.suffixMask) === step.suffix) {
-        if (!step.next) return Outcome.Match;
-        const slot = changetype<Slot>(step.slot);
-        slot.start = at;
-        slot.end = end;
+        const next = step.next;
+        if (!next) return Outcome.Match;
+        step.slot.set(at, end);
         step.previous = previous;
-        previous = changetype<i32>(step);
+        previous = step;
         at = end + step.suffixLength;
-        step = changetype<Step>(step.next);
+        step = next;
         tried = 0;
         continue;
       }
@@ -51,15 +50,13 @@ export function match(first: i32, at: i32): Outcome {
       step = changetype<Step>(step.alternative);
       tried = 0;
       continue;
-    } else if (!previous) return Outcome.Mismatch;
-    else {
-      step = changetype<Step>(previous);
+    } else if (previous) {
+      step = previous;
       previous = step.previous;
-      const slot = changetype<Slot>(step.slot);
-      at = slot.start;
-      tried = slot.end;
-      slot.start = 0;
-    }
+      at = step.slot.start;
+      tried = step.slot.end;
+      step.slot.start = 0;
+    } else return Outcome.Mismatch;
     if (--retries < 0) return Outcome.Undecided;
   }
 }
@@ -73,10 +70,10 @@ function nextEnd(step: Step, at: i32, tried: i32): i32 {
   // The other kinds of step have only one end.
   if (tried) return NO_END;
   switch (kind) {
-    case StepKind.Text: {
-      const text = changetype<TextStep>(step);
-      return isSame(at, text.text, text.length) ? at + text.length : NO_END;
-    }
+    case StepKind.Literal:
+      return textEnd(changetype<LiteralStep>(step).text, at);
+    case StepKind.SameMinute:
+      return sameMinuteEnd(changetype<SameMinuteStep>(step), at);
     case StepKind.Number:
       return numberEnd(changetype<DigitsStep>(step), at);
     case StepKind.TimeDigits:
@@ -87,10 +84,8 @@ function nextEnd(step: Step, at: i32, tried: i32): i32 {
       return coloursEnd(at);
     case StepKind.CellStart:
       return enterCell(changetype<CellStep>(step), at);
-    case StepKind.CellEnd: {
-      const cell = changetype<CellStep>(step);
-      return isLineEnd(at) ? changetype<Slot>(cell.cell).start + cell.width : NO_END;
-    }
+    case StepKind.CellEnd:
+      return isLineEnd(at) ? changetype<CellStep>(step).cell.start + changetype<CellStep>(step).width : NO_END;
     default:
       return isLineEnd(at) ? at : NO_END;
   }
@@ -98,6 +93,19 @@ function nextEnd(step: Step, at: i32, tried: i32): i32 {
 
 function isLineEnd(at: i32): bool {
   return byteAt(blanksEnd(at)) === Char.Newline;
+}
+
+function textEnd(text: Text, at: i32): i32 {
+  return isSame(at, text.start, text.length) ? at + text.length : NO_END;
+}
+
+function sameMinuteEnd(step: SameMinuteStep, at: i32): i32 {
+  const length = step.last.end - step.first.start;
+  // The byte after the text is compared too, since it could be one more digit.
+  if (step.last.start && isSame(at, step.first.start, length + 1)) return at + length;
+  // The slots now count as empty until all of the skipped steps have matched again.
+  step.last.start = 0;
+  return NO_END;
 }
 
 function numberEnd(step: DigitsStep, at: i32): i32 {
@@ -112,11 +120,14 @@ function numberEnd(step: DigitsStep, at: i32): i32 {
 function timeDigitsEnd(step: DigitsStep, start: i32): i32 {
   let value = 0;
   let at = start;
-  for (; at < start + step.maxDigits && isDigit(byteAt(at)); at++) value = value * 10 + byteAt(at) - Char.Zero;
+  for (const limit = start + step.maxDigits; at < limit; at++) {
+    if (!isDigit(byteAt(at))) break;
+    value = value * 10 + byteAt(at) - Char.Zero;
+  }
   // Ten digits may not fit in an i32.
   if (at - start > 9) return GIVE_UP;
   if (at - start < step.minDigits || value < step.least || value > step.most) return NO_END;
-  changetype<Slot>(step.slot).value = value;
+  step.slot.value = value;
   return at;
 }
 
@@ -129,7 +140,7 @@ function timeNameEnd(step: TimeNameStep, at: i32): i32 {
     copy(step.asked, at, at + length);
     step.length = readPiece(step.piece, at, at + length, changetype<i32>(step) + i32(offsetof<TimeNameStep>('value')));
   }
-  changetype<Slot>(step.slot).value = step.value;
+  step.slot.value = step.value;
   return step.length < 0 ? NO_END : at + step.length;
 }
 

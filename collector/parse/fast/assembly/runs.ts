@@ -1,7 +1,8 @@
 // Where a run of characters may end. The ends come in the order of match/matcher.ts and match/ends.ts.
 // `tried` is the end that was tried last, or 0 at first. The result is the next end, NO_END or GIVE_UP.
-import { ByteKind, RunStep } from '../layout/steps';
+
 import { byteAt, Char, isAscii, isInSet, scanTo, startsWith } from './bytes';
+import { ByteKind, RunStep } from './layout/steps';
 import { isContinuation } from './text';
 
 export const NO_END = 0;
@@ -9,7 +10,7 @@ export const NO_END = 0;
 export const GIVE_UP = -1;
 
 export function lazyEnd(step: RunStep, start: i32, tried: i32): i32 {
-  const at = tried ? advance(step, tried) : shortestEnd(step, start);
+  const at = tried ? advance(step, tried) : inline.always(shortestEnd(step, start));
   return at > 0 ? scanTo(step.stops, at) : at;
 }
 
@@ -51,27 +52,30 @@ function separatorLength(at: i32): i32 {
 }
 
 function shortestEnd(step: RunStep, start: i32): i32 {
+  if (step.min > 1) return widthEnd(step, start, start + step.min);
+  return step.min ? advance(step, start) : start;
+}
+
+function widthEnd(step: RunStep, at: i32, limit: i32): i32 {
   // Beyond ASCII, the general matcher counts a width in units that are not bytes.
-  if (step.min > 1 && !isAscii(start, start + step.min)) return GIVE_UP;
-  let at = start;
-  while (at > 0 && at < start + step.min) at = advance(step, at);
+  if (!isAscii(at, limit)) return GIVE_UP;
+  while (at > 0 && at < limit) at = advance(step, at);
   return at;
 }
 
 /** The end of the character, escaped pair or bracketed group that the run takes at this place. */
 function advance(step: RunStep, at: i32): i32 {
-  const byte = byteAt(at);
-  const kind = byteAt(step.kinds + byte);
-  if (kind === ByteKind.Plain) return byte < 0x80 ? at + 1 : at + (byte < 0xe0 ? 2 : byte < 0xf0 ? 3 : 4);
+  const kind = byteAt(step.kinds + byteAt(at));
+  return kind === ByteKind.Ascii ? at + 1 : advanceOver(kind, step, at);
+}
+
+function advanceOver(kind: ByteKind, step: RunStep, at: i32): i32 {
+  if (kind === ByteKind.BeyondAscii) return at + (byteAt(at) < 0xe0 ? 2 : byteAt(at) < 0xf0 ? 3 : 4);
   if (kind === ByteKind.Refused) return NO_END;
   const next = byteAt(at + 1);
   if (kind === ByteKind.Backslash) return at + (next === Char.Quote || next === Char.Backslash ? 2 : 1);
   if (kind === ByteKind.DoubledQuote) return next === Char.Quote ? at + 2 : NO_END;
-  return groupEnd(at, at + step.maxGroup);
-}
-
-function groupEnd(at: i32, limit: i32): i32 {
-  for (let depth = 0; at < limit; at++) {
+  for (let depth = 0, limit = at + step.maxGroup; at < limit; at++) {
     if (byteAt(at) === Char.Newline) return NO_END;
     if (byteAt(at) === Char.OpenBracket) depth++;
     if (byteAt(at) === Char.CloseBracket && --depth === 0) return at + 1;

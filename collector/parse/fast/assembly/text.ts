@@ -1,7 +1,7 @@
-// Checking, unescaping and writing text. The plain versions are in text/utf8.ts and record/escapes.ts.
-import { JSON_ESCAPES } from '../layout/addresses';
-import { Escape } from '../layout/records';
-import { byteAt, Char, copy, equalTo, indexOf, isDigit, repeated, startsWith, toLower, writeByte } from './bytes';
+// Checks and writes text. The plain versions are in text/utf8.ts and record/values.ts.
+import { byteAt, Char, equalTo, repeated, startsWith } from './bytes';
+import { JSON_ESCAPES } from './layout/addresses';
+import { Slot, SlotList } from './layout/slots';
 
 /** The length of the non-ASCII UTF-8 character at this place, or 0 if it is not valid. */
 export function characterLength(at: i32): i32 {
@@ -45,6 +45,15 @@ export function isAbsent(at: i32, end: i32): bool {
   return byteAt(at) === Char.OpenParen && end - at === 6 && startsWith(at, '(null)');
 }
 
+export function hasValue(slot: Slot): bool {
+  return slot.start !== 0 && !isAbsent(slot.start, slot.end);
+}
+
+export function firstValue(list: SlotList): Slot | null {
+  for (; list; list = list.next) if (hasValue(list.slot)) return list.slot;
+  return null;
+}
+
 /** Writes the text as the inside of a JSON string. */
 export function writeText(out: i32, at: i32, end: i32): i32 {
   while (true) {
@@ -64,55 +73,4 @@ export function writeText(out: i32, at: i32, end: i32): i32 {
     out += count + byteAt(escaped + 7);
     at += count + 1;
   }
-}
-
-/** Writes the text without its escapes. Returns 0 for an escape that only the general matcher handles. */
-export function writeUnescaped(out: i32, at: i32, end: i32, style: Escape): i32 {
-  if (style === Escape.Plus) {
-    for (let done = 0; done < end - at; done += 16) {
-      const chunk = v128.load(at + done);
-      v128.store(out + done, v128.bitselect(repeated(Char.Space), chunk, equalTo(chunk, Char.Plus)));
-    }
-    return out + end - at;
-  }
-  if (style !== Escape.Doubled) return undoBackslashes(out, at, end, style === Escape.Json);
-  for (; at < end; at += startsWith(at, '""') ? 2 : 1) out = writeByte(out, byteAt(at));
-  return out;
-}
-
-function undoBackslashes(out: i32, at: i32, end: i32, isJson: bool): i32 {
-  while (true) {
-    const mark = indexOf(Char.Backslash, at, end);
-    out = copy(out, at, mark);
-    if (mark === end) return out;
-    const byte = isJson ? -1 : hexEscapeAt(mark, end);
-    if (byte >= 0) {
-      // Up to four escapes make one character. Those of a control character or of invalid UTF-8 stay as they are.
-      for (let count = 0; count < 4; count++) store<u8>(out + count, hexEscapeAt(mark + 4 * count, end));
-      const isControl = byte < 0x20 || byte === 0x7f || (byte === 0xc2 && byteAt(out + 1) < 0xa0);
-      const length = isControl ? 0 : byte < 0x80 ? 1 : characterLength(out);
-      out = length ? out + length : copy(out, mark, mark + 4);
-      at = mark + 4 * max(length, 1);
-      continue;
-    }
-    const letter = mark + 1 < end ? byteAt(mark + 1) : 0;
-    for (let index = 0; index < HARD_ESCAPES.length; index++) if (letter === HARD_ESCAPES.charCodeAt(index)) return 0;
-    const isPair = letter === Char.Quote || letter === Char.Backslash || (isJson && letter === Char.Slash);
-    out = writeByte(out, isPair ? letter : Char.Backslash);
-    at = mark + (isPair ? 2 : 1);
-  }
-}
-
-/** The letters of the escapes that are left to the general matcher. */
-const HARD_ESCAPES = 'ubfnrtv';
-
-/** The byte that an escape such as `\x22` at this place stands for, or a negative number if there is none. */
-function hexEscapeAt(at: i32, end: i32): i32 {
-  if (at + 4 > end || !startsWith(at, '\\x')) return -1;
-  return (hexValue(byteAt(at + 2)) << 4) | hexValue(byteAt(at + 3));
-}
-
-function hexValue(byte: i32): i32 {
-  if (isDigit(byte)) return byte - Char.Zero;
-  return u32(toLower(byte) - Char.LowerA) < 6 ? toLower(byte) - Char.LowerA + 10 : -1;
 }

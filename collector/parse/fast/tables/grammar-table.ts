@@ -3,16 +3,16 @@ import type { CompiledFormat, Grammar } from '../../grammar.ts';
 import { mayEnd, type Program, type Step } from '../../match/steps.ts';
 import { UNIT_SHIFT } from '../../record/values.ts';
 import type { Field, TimePart, TimePiece } from '../../tokens.ts';
-import { Format, MINUTE_TEXT_BYTES } from '../layout/records.ts';
-import type { Settings } from '../layout/settings.ts';
-import { Slot } from '../layout/steps.ts';
+import { Format, MINUTE_TEXT_BYTES, type Settings } from '../assembly/layout/formats.ts';
+import { Slot } from '../assembly/layout/slots.ts';
+import type { Entry } from '../memory.ts';
 import { recordTables } from './record-table.ts';
-import { StepTable } from './step-table.ts';
+import { fixesMinute, StepTable } from './step-table.ts';
 import { TableWriter, UnsupportedGrammar } from './table-writer.ts';
 
 export interface GrammarTables {
   bytes: Buffer;
-  settings: Partial<Settings>;
+  settings: Entry<Settings>;
   /** What the numbers that the module passes to its host stand for. `slots` has the address of each of the program's. */
   formats: (CompiledFormat & { slots: number[] })[];
   pieces: TimePiece[];
@@ -24,32 +24,32 @@ export function grammarTables(grammar: Grammar): GrammarTables {
   if (leading.length === 0) throw new UnsupportedGrammar();
   const tables = new TableWriter();
   const pieces: TimePiece[] = [];
-  const slotsOf = (program: Program): number[] =>
-    program.slots.map((one) => tables.struct(Slot, { scale: scaleOf(one) }));
-  const firstStep = (program: Program, slots: number[]): number =>
-    new StepTable(tables, slots, pieces).addressOf(program.first);
-  const formats = leading.map((format) => ({ ...format, slots: slotsOf(format.program) }));
-  const entries: Partial<Format>[] = formats.map(({ program, slots }, index) => ({
-    index,
-    firstStep: firstStep(program, slots),
-    makesRecord: 1,
-    allowsJoining: Number(leading.slice(0, index + 1).every((earlier) => ignoresLaterLines(earlier.program))),
-    ...recordTables(tables, program, slots),
-    ...timeTables(tables, program, slots),
-  }));
-  for (const program of firstLines) entries.push({ firstStep: firstStep(program, []), slots: tables.slotList([]) });
+  const formats = leading.map((format) => {
+    return { ...format, slots: format.program.slots.map((token) => tables.struct(Slot, { scale: scaleOf(token) })) };
+  });
+  const entries = formats.map(({ program, slots }, index): Entry<Format> => {
+    const required = stepsBeforeChoice(program.first);
+    const optional = slots.filter((_, slot) => !required.some((step) => 'slot' in step && step.slot === slot));
+    return {
+      index,
+      firstStep: new StepTable(tables, slots, pieces).format(program.first, required),
+      allowsJoining: leading.slice(0, index + 1).every((earlier) => ignoresLaterLines(earlier.program)),
+      ...recordTables(tables, program, slots, optional),
+      ...timeTables(tables, program, slots),
+    };
+  });
+  for (const { first } of firstLines) entries.push({ firstStep: new StepTable(tables, [], pieces).format(first, []) });
   const settings = {
     formats: tables.list(Format, entries),
-    hasAllLayouts: Number(areAll),
-    multiline: Number(grammar.multiline),
-    hasColour: Number(leading.some(({ program }) => program.hasColour)),
+    hasAllLayouts: areAll,
+    multiline: grammar.multiline,
+    hasColour: leading.some(({ program }) => program.hasColour),
   };
   return { bytes: tables.bytes, settings, formats, pieces };
 }
 
-/** Whether the piece says something about the date, the hour or the minute. */
-export function fixesMinute({ part }: TimePiece): boolean {
-  return !['second', 'fraction', 'millisecond', 'weekday', 'zone'].includes(part);
+function stepsBeforeChoice(step: Step): Step[] {
+  return step.kind === 'choice' || step.kind === 'end' ? [] : [step, ...stepsBeforeChoice(step.next)];
 }
 
 function scaleOf(token: Field | TimePiece): number {
@@ -57,12 +57,12 @@ function scaleOf(token: Field | TimePiece): number {
   return token.part === 'epoch' ? 3 - UNIT_SHIFT[token.unit ?? 's'] : Number(token.part === 'fraction');
 }
 
-function timeTables(tables: TableWriter, program: Program, slots: number[]): Partial<Format> {
+function timeTables(tables: TableWriter, program: Program, slots: number[]): Entry<Format> {
   const where = (test: (piece: TimePiece) => boolean): number =>
     tables.slotList(slots.filter((_, index) => program.slots[index]?.kind === 'time' && test(program.slots[index])));
   const withPart = (...parts: TimePart[]): number => where(({ part }) => parts.includes(part));
   return {
-    hasTime: Number(program.slots.some(({ kind }) => kind === 'time')),
+    hasTime: program.slots.some(({ kind }) => kind === 'time'),
     minutePieces: where((piece) => fixesMinute(piece) || piece.part === 'zone'),
     seconds: withPart('second'),
     fractions: withPart('fraction', 'millisecond'),

@@ -1,20 +1,15 @@
 // Writes the tables that tell assembly/record.ts which slot goes under which key, by the rules of record/builder.ts.
 import type { Program } from '../../match/steps.ts';
 import { KEY_ORDER, RECORD_KEYS, type RecordKey, type ValueKind } from '../../record/keys.ts';
-import { isAbsent, UNIT_SHIFT } from '../../record/values.ts';
+import { UNIT_SHIFT } from '../../record/values.ts';
 import type { Field, Target } from '../../tokens.ts';
-import * as layout from '../layout/records.ts';
-import { Escape, KeyKind } from '../layout/records.ts';
-import { Slot } from '../layout/steps.ts';
+import { Edit, Escape, type Format, Key, KeyKind, Replacement } from '../assembly/layout/formats.ts';
+import { Slot } from '../assembly/layout/slots.ts';
+import type { Entry } from '../memory.ts';
 import { type TableWriter, utf8Of } from './table-writer.ts';
 
-/** A field and the address of its slot. */
-interface Value extends Omit<Field, 'kind'> {
-  slot: number;
-  listSlot?: number;
-}
-
-type KeyEntry = Partial<layout.Key>;
+/** A field and the address of its slot. For a list's first item, `list` is the address of the list's slot. */
+type Value = Omit<Field, 'kind'> & { slot: number; list?: number };
 
 const ESCAPES = { backslash: Escape.Backslash, json: Escape.Json, doubled: Escape.Doubled, plus: Escape.Plus };
 const REQUEST_PARTS: RecordKey[] = ['method', 'url', 'protocol'];
@@ -35,72 +30,89 @@ const KIND_OF_KEY: Partial<Record<RecordKey, KeyKind>> = {
   message: KeyKind.Message,
 };
 
-/** `slots` has the address of each of the program's slots. */
-export function recordTables(tables: TableWriter, program: Program, slots: number[]): Partial<layout.Format> {
+/** `slots` has the address of each of the program's slots. `optional` are those that a matching line may not fill. */
+export function recordTables(
+  tables: TableWriter,
+  program: Program,
+  slots: number[],
+  optional: number[],
+): Entry<Format> {
   const all = program.slots.flatMap((token, index): Value[] => {
     if (token.kind !== 'field') return [];
     const whole = { ...token, slot: slots[index] as number };
     if (!token.firstItem || token.read) return [whole];
-    return [whole, { ...token.firstItem, shape: 'text', slot: tables.struct(Slot), listSlot: whole.slot }];
+    return [whole, { ...token.firstItem, shape: 'text', slot: tables.struct(Slot), list: whole.slot }];
   });
-  const values = all.filter(({ target, read }) => target !== 'nothing' && !read);
-  const unsupported = all.filter(({ target, read }) => read || target === 'exception' || target === 'time');
+  const values = all.filter(({ target, read }) => target !== 'nothing' || read);
   const ranked = values.toSorted((a, b) => (a.rank ?? 0) - (b.rank ?? 0));
   const aimedAt = (wanted: Target): Value[] => ranked.filter(({ target }) => target === wanted);
-  const requestParts = aimedAt('request').length > 0 ? REQUEST_PARTS.map(() => tables.struct(Slot)) : [];
-  const [method = 0, url = 0, protocol = 0] = requestParts;
-  const groups: KeyEntry[][] = [
-    unsupported.map(({ slot }) => ({ slot, kind: KeyKind.Unsupported })),
+  const parts = aimedAt('request').length > 0 ? REQUEST_PARTS.map(() => tables.struct(Slot)) : [];
+  const [method, url, protocol] = parts;
+  const candidatesByKey: Entry<Key>[][] = [
+    [...aimedAt('exception'), ...aimedAt('time')].map(({ slot }) => ({ slot, kind: KeyKind.Unsupported })),
     aimedAt('request').map(({ slot }) => ({ slot, kind: KeyKind.SplitRequest })),
     ...KEY_ORDER.map((key) => {
-      const part = requestParts[REQUEST_PARTS.indexOf(key)];
-      const own = [...(part ? [{ slot: part }] : []), ...aimedAt(key)].map((value) => keyEntry(tables, key, value));
-      const paths = key === 'url' ? aimedAt('path').map((value) => keyEntry(tables, key, value)) : [];
-      return [...own, ...paths.map((entry) => ({ ...entry, kind: KeyKind.Path }))];
+      const part = parts[REQUEST_PARTS.indexOf(key)];
+      const candidates = [
+        ...(part ? [{ slot: part }] : []),
+        ...aimedAt(key),
+        ...(key === 'url' ? aimedAt('path') : []),
+      ];
+      return candidates.map((value) => keyEntry(tables, key, value));
     }),
   ];
-  const withNextKey = (group: KeyEntry[], nextKey: number): KeyEntry[] => group.map((one) => ({ ...one, nextKey }));
+  const keys = candidatesByKey.reduceRight(
+    (nextKey, candidates) =>
+      tables.list(
+        Key,
+        candidates.map((one) => ({ ...one, nextKey })),
+        nextKey,
+      ),
+    0,
+  );
+  const fields = values.map(({ slot, name }, index) => ({
+    slot,
+    prefix: tables.text(`${JSON.stringify(utf8Of(name).toString())}:"`),
+    sameName: tables.slotList(values.slice(0, index).flatMap((other) => (other.name === name ? other.slot : []))),
+  }));
+  const edits = (hasBackslash: boolean): Entry<Edit>[] => values.flatMap((one) => editOf(tables, one, hasBackslash));
   return {
+    optionalSlots: tables.slotList([...optional, ...parts, ...values.flatMap(({ slot, list }) => (list ? slot : []))]),
+    edits: tables.list(Edit, edits(false)),
+    editsWithBackslash: tables.list(Edit, edits(true)),
+    keys,
+    fields: tables.list(Key, fields),
     method,
     url,
     protocol,
-    slots: tables.slotList([...new Set([...slots, ...all.map(({ slot }) => slot), ...requestParts])]),
-    keys: groups.reduceRight((rest, group) => tables.list(layout.Key, withNextKey(group, rest), rest), 0),
-    fields: tables.list(
-      layout.Field,
-      values.map((value) => fieldEntry(tables, value)),
-    ),
-    extras: tables.list(
-      layout.Extra,
-      values.map((value, index) => extraEntry(tables, value, values.slice(0, index))),
-    ),
     queries: tables.slotList(aimedAt('query').map(({ slot }) => slot)),
   };
 }
 
-function keyEntry(tables: TableWriter, key: RecordKey, { slot, unit }: Pick<Value, 'slot' | 'unit'>): KeyEntry {
+function keyEntry(tables: TableWriter, key: RecordKey, { slot, unit, target }: Partial<Value>): Entry<Key> {
   const valueKind = RECORD_KEYS[key];
-  const isString = ['text', 'level', 'address'].includes(valueKind);
-  const [prefix, prefixEnd] = tables.text(`,"${key}":${isString ? '"' : ''}`);
-  const shift = unit && valueKind.startsWith('duration') ? UNIT_SHIFT[unit] : 0;
-  return { slot, kind: KIND_OF_KEY[key] ?? KIND_OF_VALUE[valueKind], prefix, prefixEnd, shift };
+  return {
+    slot,
+    kind: target === 'path' ? KeyKind.Path : (KIND_OF_KEY[key] ?? KIND_OF_VALUE[valueKind]),
+    prefix: tables.text(`,"${key}":${['text', 'level', 'address'].includes(valueKind) ? '"' : ''}`),
+    shift: unit && valueKind.startsWith('duration') ? UNIT_SHIFT[unit] : 0,
+  };
 }
 
-function fieldEntry(tables: TableWriter, value: Value): Partial<layout.Field> {
-  const { slot, listSlot = 0, absent = '', replace } = value;
-  const replacements = Object.entries({ ...(absent && { '': '', '-': '' }), ...replace }).map(([from, to]) => {
-    const [text, textEnd] = tables.text(from);
-    const result = to === '' || to === '-' ? absent : to;
-    const [start, end] = isAbsent(result) ? [0, 0] : tables.text(result);
-    return { text, length: textEnd - text, start, end };
-  });
-  const isNumber = value.shape === 'integer' || value.shape === 'decimal';
-  const style = value.escape && !isNumber ? ESCAPES[value.escape] : Escape.None;
-  return { slot, listSlot, escape: style, replacements: tables.list(layout.Replacement, replacements) };
+/** Returns no entry for a value that needs no change. */
+function editOf(tables: TableWriter, value: Value, hasBackslash: boolean): Entry<Edit>[] {
+  const { slot, list, absent = '', replace } = value;
+  const replacements = Object.entries({ ...(absent && { '': '', '-': '' }), ...replace }).map(([from, to]) => ({
+    from: tables.text(from),
+    to: tables.text(to === '' || to === '-' ? absent : to),
+  }));
+  const style = escapeOf(value, hasBackslash);
+  if (!list && !style && replacements.length === 0) return [];
+  return [{ slot, list, escape: style, replacements: tables.list(Replacement, replacements) }];
 }
 
-function extraEntry(tables: TableWriter, { slot, name }: Value, earlier: Value[]): Partial<layout.Extra> {
-  const [prefix, prefixEnd] = tables.text(`${JSON.stringify(utf8Of(name).toString())}:"`);
-  const sameName = tables.slotList(earlier.filter((other) => other.name === name).map((other) => other.slot));
-  return { slot, prefix, prefixEnd, sameName };
+function escapeOf({ read, shape, escape: style }: Value, hasBackslash: boolean): Escape {
+  if (read) return Escape.Custom;
+  if (!style || shape === 'integer' || shape === 'decimal') return Escape.None;
+  return hasBackslash || style === 'doubled' || style === 'plus' ? ESCAPES[style] : Escape.None;
 }

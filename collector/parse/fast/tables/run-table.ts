@@ -1,13 +1,14 @@
 // Describes a run of characters for assembly/runs.ts, which skips ahead to where the next step could start.
 import { MAX_GROUP_LENGTH } from '../../match/ends.ts';
 import { BEYOND_ASCII, type RunStep, type Step } from '../../match/steps.ts';
-import type * as layout from '../layout/steps.ts';
-import { ByteKind, StepKind } from '../layout/steps.ts';
+import type * as layout from '../assembly/layout/steps.ts';
+import { ByteKind, StepKind } from '../assembly/layout/steps.ts';
+import type { Entry } from '../memory.ts';
 import type { ByteSet, TableWriter } from './table-writer.ts';
 
 const KINDS = { lazy: StepKind.LazyRun, greedy: StepKind.GreedyRun, list: StepKind.ListRun };
 
-export function runEntry(tables: TableWriter, step: RunStep): Partial<layout.RunStep> {
+export function runEntry(tables: TableWriter, step: RunStep): Entry<layout.RunStep> {
   const kinds = Buffer.alloc(256).map((_, byte) => kindOf(step, Math.min(byte, BEYOND_ASCII)));
   const sets = firstBytes(step.next, new Set());
   const mayFollow: ByteSet = (byte) => sets.some((set) => set(byte));
@@ -17,7 +18,9 @@ export function runEntry(tables: TableWriter, step: RunStep): Partial<layout.Run
     min: step.min,
     maxGroup: MAX_GROUP_LENGTH,
     kinds: tables.constant(kinds as Buffer),
-    stops: tables.byteSet((byte) => kinds[byte] !== ByteKind.Plain || (step.order !== 'greedy' && mayEndAt(byte))),
+    stops: tables.byteSet(
+      (byte) => kindOf(step, byte) > ByteKind.BeyondAscii || (step.order !== 'greedy' && mayEndAt(byte)),
+    ),
     followers: step.order === 'greedy' ? tables.byteSet(mayFollow) : 0,
   };
 }
@@ -27,7 +30,8 @@ function kindOf({ allowed, balanced, guard }: RunStep, byte: number): ByteKind {
   if (character === '\n' || !allowed[byte] || (balanced && character === ']')) return ByteKind.Refused;
   if (balanced && character === '[') return ByteKind.OpeningBracket;
   if (guard && character === '"') return guard === '"' ? ByteKind.DoubledQuote : ByteKind.Refused;
-  return guard === '\\' && character === '\\' ? ByteKind.Backslash : ByteKind.Plain;
+  if (guard === '\\' && character === '\\') return ByteKind.Backslash;
+  return byte < BEYOND_ASCII ? ByteKind.Ascii : ByteKind.BeyondAscii;
 }
 
 function oneOf(characters: string): ByteSet {

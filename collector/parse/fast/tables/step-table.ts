@@ -2,13 +2,15 @@
 import { type CellStep, MAX_DIGITS, type NumberStep, type Step, type TimeStep } from '../../match/steps.ts';
 import { spellingOf } from '../../time/pieces.ts';
 import type { TimePiece } from '../../tokens.ts';
-import * as layout from '../layout/steps.ts';
-import { StepKind } from '../layout/steps.ts';
+import { Slot } from '../assembly/layout/slots.ts';
+import * as layout from '../assembly/layout/steps.ts';
+import { StepKind } from '../assembly/layout/steps.ts';
+import type { Entry } from '../memory.ts';
 import { runEntry } from './run-table.ts';
 import { type TableWriter, utf8Of } from './table-writer.ts';
 
 /** The fields of an entry that say where its text goes and what comes after it. */
-type Links = Partial<layout.Step>;
+type Links = Entry<layout.Step>;
 
 export class StepTable {
   private readonly addresses = new Map<Step, number>();
@@ -23,8 +25,23 @@ export class StepTable {
     private readonly end: number = tables.struct(layout.Step, { kind: StepKind.LineEnd }),
   ) {}
 
+  /** Writes a whole format. `required` are its steps up to the first choice, which every matching line passes. */
+  format(first: Step, required: Step[]): number {
+    const start = required.findIndex(({ kind }) => kind === 'time');
+    const stop = required.findIndex((step, index) => index >= start && !isWithinDate(step));
+    const span = required.slice(start, stop < 0 ? undefined : stop).filter((step) => step.kind === 'time');
+    const [from] = span;
+    const to = span.findLast(({ piece }) => spellingOf(piece).kind === 'digits');
+    if (from && to) {
+      const slots = { first: this.slots[from.slot], last: this.slots[to.slot] };
+      const entry = { ...this.links(to.next), kind: StepKind.SameMinute, ...slots, alternative: this.addressOf(from) };
+      this.addresses.set(from, this.tables.struct(layout.SameMinuteStep, entry));
+    }
+    return this.addressOf(first);
+  }
+
   /** Writes the step and all that follow it, unless they are written already. */
-  addressOf(step: Step): number {
+  private addressOf(step: Step): number {
     const address = this.addresses.get(step) ?? this.write(step);
     this.addresses.set(step, address);
     return address;
@@ -35,18 +52,18 @@ export class StepTable {
     if (step.kind === 'end') return this.end;
     if (step.kind === 'choice') {
       return step.options.reduceRight(
-        (alternative, option) => this.text('', { ...this.links(option), alternative }),
+        (alternative, option) => this.literal('', { ...this.links(option), alternative }),
         0,
       );
     }
     const links = this.links(step.next, 'slot' in step ? step.slot : undefined);
     switch (step.kind) {
       case 'literal':
-        return this.text(step.text, links);
+        return this.literal(step.text, links);
       case 'oneOf':
-        return step.texts.reduceRight((alternative, text) => this.text(text, { ...links, alternative }), 0);
+        return step.texts.reduceRight((alternative, text) => this.literal(text, { ...links, alternative }), 0);
       case 'run': {
-        const alternative = step.order === 'list' && step.min === 0 ? this.text('', links) : 0;
+        const alternative = step.order === 'list' && step.min === 0 ? this.literal('', links) : 0;
         return tables.struct(layout.RunStep, { ...links, ...runEntry(tables, step), alternative });
       }
       case 'number':
@@ -62,7 +79,7 @@ export class StepTable {
 
   /** A short literal after a step becomes its suffix. A step that keeps no text gets a slot of its own to backtrack by. */
   private links(next: Step, slotNumber?: number): Links {
-    const slot = this.slots[slotNumber ?? -1] ?? this.tables.struct(layout.Slot);
+    const slot = this.slots[slotNumber ?? -1] ?? this.tables.struct(Slot);
     const bytes = next.kind === 'literal' && !next.text.includes('\n') ? utf8Of(next.text) : undefined;
     if (next.kind !== 'literal' || !bytes || bytes.length > 4) return { slot, next: this.addressOf(next) };
     const suffixLength = bytes.length;
@@ -70,18 +87,18 @@ export class StepTable {
     return { slot, suffix, suffixMask, suffixLength, next: this.addressOf(next.next) };
   }
 
-  private text(wanted: string, links: Links): number {
+  private literal(wanted: string, links: Links): number {
     // The fast path matches one line at a time, so a line break must never match. No line that it takes has a NUL.
-    const [text, end] = this.tables.text(wanted.includes('\n') ? '\0' : wanted);
-    return this.tables.struct(layout.TextStep, { ...links, kind: StepKind.Text, text, length: end - text });
+    const text = this.tables.text(wanted.includes('\n') ? '\0' : wanted);
+    return this.tables.struct(layout.LiteralStep, { ...links, kind: StepKind.Literal, text });
   }
 
   /** The alternatives are, in order: digits with decimals, digits alone, `-`, and nothing. */
   private number({ digits, signed, fraction, empty }: NumberStep, links: Links): number {
     const [minDigits, maxDigits] = [Math.max(1, digits[0]), digits[1]];
-    const entry = { ...links, kind: StepKind.Number, minDigits, maxDigits, signed: Number(signed) };
-    const nothing = empty ? this.text('', links) : 0;
-    const dash = signed ? this.text('-', { ...links, alternative: nothing }) : nothing;
+    const entry = { ...links, kind: StepKind.Number, minDigits, maxDigits, signed };
+    const nothing = empty ? this.literal('', links) : 0;
+    const dash = signed ? this.literal('-', { ...links, alternative: nothing }) : nothing;
     const whole = this.tables.struct(layout.DigitsStep, { ...entry, alternative: dash });
     if (!fraction) return whole;
     return this.tables.struct(layout.DigitsStep, { ...entry, maxDecimals: MAX_DIGITS, alternative: whole });
@@ -107,10 +124,23 @@ export class StepTable {
 
   private cell({ side, width, inner }: CellStep, links: Links): number {
     const { tables } = this;
-    const cell = tables.struct(layout.Slot);
+    const cell = tables.struct(Slot);
     const end = tables.struct(layout.CellStep, { ...links, kind: StepKind.CellEnd, width, cell });
     const next = new StepTable(tables, this.slots, this.pieces, end).addressOf(inner.first);
-    const [padsLeft, copy] = [Number(side === 'left'), tables.buffer(width)];
+    const [padsLeft, copy] = [side === 'left', tables.buffer(width)];
     return tables.struct(layout.CellStep, { kind: StepKind.CellStart, slot: cell, next, width, padsLeft, copy });
   }
+}
+
+/** Whether SameMinute may skip the step. Names in other languages may have digits, which its check does not allow for. */
+function isWithinDate(step: Step): boolean {
+  return (
+    step.kind === 'literal' ||
+    (step.kind === 'time' && !step.piece.names && (fixesMinute(step.piece) || step.piece.part === 'weekday'))
+  );
+}
+
+/** Whether the piece says something about the date, the hour or the minute. */
+export function fixesMinute({ part }: TimePiece): boolean {
+  return !['second', 'fraction', 'millisecond', 'weekday', 'zone'].includes(part);
 }

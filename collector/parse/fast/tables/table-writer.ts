@@ -1,6 +1,7 @@
 // Collects the bytes of a grammar's tables, and gives each entry the address that it will have in the memory.
-import { TABLES, TABLES_SIZE } from '../layout/addresses.ts';
-import { bytesOfStruct } from '../memory.ts';
+import { TABLES, TABLES_SIZE } from '../assembly/layout/addresses.ts';
+import { SlotList, Text } from '../assembly/layout/slots.ts';
+import { bytesOfStruct, type Entry, type Struct } from '../memory.ts';
 
 /** Says whether a byte is in the set. 128 stands for all bytes beyond ASCII. */
 export type ByteSet = (byte: number) => boolean;
@@ -23,17 +24,17 @@ export class TableWriter {
     return Buffer.concat(this.entries);
   }
 
-  struct<T extends Record<keyof T, i32>>(Struct: new () => T, values: Partial<T> = {}): number {
-    return this.append(bytesOfStruct(Struct, values));
+  struct<T extends object>(struct: Struct<T>, entry: Entry<T> = {}): number {
+    return this.append(bytesOfStruct(struct, entry));
   }
 
   /** Links the entries by `next`, and returns the address of the first. With no entries, that is `rest`. */
-  list<T extends Record<keyof T | 'next', i32>>(Struct: new () => T, entries: Partial<T>[], rest = 0): number {
-    return entries.reduceRight((next, entry) => this.struct(Struct, { ...entry, next }), rest);
+  list<T extends { next: T }>(struct: Struct<T>, entries: Entry<T>[], rest = 0): number {
+    return entries.reduceRight((next, entry) => this.struct(struct, { ...entry, next }), rest);
   }
 
   slotList(slots: number[]): number {
-    return this.constant(Buffer.from(Int32Array.from([...slots, 0]).buffer));
+    return slots.reduceRight((next, slot) => this.struct(SlotList, { next, slot }), 0);
   }
 
   /** Room for the module to copy a text into. Vector instructions write up to 16 bytes past the text. */
@@ -41,10 +42,9 @@ export class TableWriter {
     return this.append(Buffer.alloc(size + 16));
   }
 
-  /** Returns the addresses of the text's start and end. */
-  text(text: string): [start: number, end: number] {
+  text(text: string): number {
     const start = this.constant(utf8Of(text));
-    return [start, start + Buffer.byteLength(text)];
+    return this.struct(Text, { start, end: start + Buffer.byteLength(text) });
   }
 
   /**

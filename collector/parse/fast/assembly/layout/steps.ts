@@ -1,0 +1,99 @@
+// The table that tells the module how to match a line.
+import { Slot, Text, unset } from './slots';
+
+export enum StepKind {
+  Literal,
+  LazyRun,
+  GreedyRun,
+  ListRun,
+  Number,
+  TimeDigits,
+  TimeName,
+  SameMinute,
+  Colours,
+  CellStart,
+  CellEnd,
+  LineEnd,
+}
+
+export class Step {
+  kind: StepKind = 0;
+  slot: Slot = unset();
+  /** Up to four literal bytes that must follow the step's own text. This saves most literals a step of their own. */
+  suffix: i32 = 0;
+  suffixMask: i32 = 0;
+  suffixLength: i32 = 0;
+  next: Step | null = null;
+  /** The step to try at the same place when this one fails. */
+  alternative: Step | null = null;
+  /** While a line is matched: the step to go back to. */
+  previous: Step | null = null;
+}
+
+export class LiteralStep extends Step {
+  text: Text = unset();
+}
+
+/** How a run treats a byte. A scan skips the first two kinds. */
+export enum ByteKind {
+  Ascii,
+  BeyondAscii,
+  Refused,
+  OpeningBracket,
+  DoubledQuote,
+  Backslash,
+}
+
+export class RunStep extends Step {
+  min: i32 = 0;
+  /** The most bytes in a group in square brackets. */
+  maxGroup: i32 = 0;
+  /** The address of a ByteKind for each of the 256 bytes. */
+  kinds: i32 = 0;
+  /** The addresses of two byte sets: where a scan must stop, and what the next step can start with. */
+  stops: i32 = 0;
+  followers: i32 = 0;
+  /** While a list is matched: the start of the word whose ends are being tried. */
+  word: i32 = 0;
+}
+
+export class DigitsStep extends Step {
+  minDigits: i32 = 0;
+  maxDigits: i32 = 0;
+  /** For Number: whether a sign may come first. If `maxDecimals` is not 0, a point and decimals must follow. */
+  signed: i32 = 0;
+  maxDecimals: i32 = 0;
+  /** For TimeDigits: the range of the value. */
+  least: i32 = 0;
+  most: i32 = 0;
+}
+
+export const MAX_NAME_BYTES = 96;
+
+/** A month, weekday, meridiem or zone. The host reads it, and knows it by the number `piece`. */
+export class TimeNameStep extends Step {
+  piece: i32 = 0;
+  /** The answer depends on the text up to a byte in the set `stops`, or with no set on `longest` characters. */
+  stops: i32 = 0;
+  longest: i32 = 0;
+  /** A copy of the last text that the host was asked about, and the host's answer. */
+  asked: i32 = 0;
+  askedLength: i32 = -1;
+  length: i32 = 0;
+  value: i32 = 0;
+}
+
+/** Skips the steps for a date, hour and minute if the text is the same as that which their slots still hold. */
+export class SameMinuteStep extends Step {
+  first: Slot = unset();
+  last: Slot = unset();
+}
+
+/** A padded value of fixed width. The steps between CellStart and CellEnd match a copy without the padding. */
+export class CellStep extends Step {
+  width: i32 = 0;
+  padsLeft: i32 = 0;
+  copy: i32 = 0;
+  /** For CellEnd: the slot of the CellStart step, which says where the cell is in the line. */
+  cell: Slot = unset();
+}
