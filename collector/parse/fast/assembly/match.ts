@@ -1,7 +1,6 @@
 // Matches a line against a table of steps and fills the slots. It backtracks in the order of match/matcher.ts.
 import { blanksEnd, byteAt, Char, copy, digitsEnd, isAscii, isDigit, isSame, scanTo, startsWith } from './bytes';
 import { readPiece } from './host';
-import { Text } from './layout/slots';
 import {
   CellStep,
   DigitsStep,
@@ -67,11 +66,10 @@ function nextEnd(step: Step, at: i32, tried: i32): i32 {
   if (kind === StepKind.LazyRun) return lazyEnd(changetype<RunStep>(step), at, tried);
   if (kind === StepKind.GreedyRun) return greedyEnd(changetype<RunStep>(step), at, tried);
   if (kind === StepKind.ListRun) return listEnd(changetype<RunStep>(step), at, tried);
+  if (kind === StepKind.Literal) return literalEnd(changetype<LiteralStep>(step), at, tried);
   // The other kinds of step have only one end.
   if (tried) return NO_END;
   switch (kind) {
-    case StepKind.Literal:
-      return textEnd(changetype<LiteralStep>(step).text, at);
     case StepKind.SameMinute:
       return sameMinuteEnd(changetype<SameMinuteStep>(step), at);
     case StepKind.Number:
@@ -95,8 +93,11 @@ function isLineEnd(at: i32): bool {
   return byteAt(blanksEnd(at)) === Char.Newline;
 }
 
-function textEnd(text: Text, at: i32): i32 {
-  return isSame(at, text.start, text.length) ? at + text.length : NO_END;
+function literalEnd(step: LiteralStep, at: i32, tried: i32): i32 {
+  for (let text = step.texts; text; text = text.next) {
+    if (isSame(at, text.start, text.length) && (!tried || at + text.length < tried)) return at + text.length;
+  }
+  return NO_END;
 }
 
 function sameMinuteEnd(step: SameMinuteStep, at: i32): i32 {

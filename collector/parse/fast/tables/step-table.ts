@@ -52,18 +52,18 @@ export class StepTable {
     if (step.kind === 'end') return this.end;
     if (step.kind === 'choice') {
       return step.options.reduceRight(
-        (alternative, option) => this.literal('', { ...this.links(option), alternative }),
+        (alternative, option) => this.literal([''], { ...this.links(option), alternative }),
         0,
       );
     }
     const links = this.links(step.next, 'slot' in step ? step.slot : undefined);
     switch (step.kind) {
       case 'literal':
-        return this.literal(step.text, links);
+        return this.literal([step.text], links);
       case 'oneOf':
-        return step.texts.reduceRight((alternative, text) => this.literal(text, { ...links, alternative }), 0);
+        return this.literal(step.texts, links);
       case 'run': {
-        const alternative = step.order === 'list' && step.min === 0 ? this.literal('', links) : 0;
+        const alternative = step.order === 'list' && step.min === 0 ? this.literal([''], links) : 0;
         return tables.struct(layout.RunStep, { ...links, ...runEntry(tables, step), alternative });
       }
       case 'number':
@@ -87,19 +87,17 @@ export class StepTable {
     return { slot, suffix, suffixMask, suffixLength, next: this.addressOf(next.next) };
   }
 
-  private literal(wanted: string, links: Links): number {
-    // The fast path matches one line at a time, so a line break must never match. No line that it takes has a NUL.
-    const text = this.tables.text(wanted.includes('\n') ? '\0' : wanted);
-    return this.tables.struct(layout.LiteralStep, { ...links, kind: StepKind.Literal, text });
+  private literal(wanted: readonly string[], links: Links): number {
+    // The fast path matches one line at a time, so a text with a line break never matches.
+    const texts = wanted.reduceRight((next, text) => (text.includes('\n') ? next : this.tables.text(text, next)), 0);
+    return this.tables.struct(layout.LiteralStep, { ...links, kind: StepKind.Literal, texts });
   }
 
   /** The alternatives are, in order: digits with decimals, digits alone, `-`, and nothing. */
   private number({ digits, signed, fraction, empty }: NumberStep, links: Links): number {
-    const [minDigits, maxDigits] = [Math.max(1, digits[0]), digits[1]];
-    const entry = { ...links, kind: StepKind.Number, minDigits, maxDigits, signed };
-    const nothing = empty ? this.literal('', links) : 0;
-    const dash = signed ? this.literal('-', { ...links, alternative: nothing }) : nothing;
-    const whole = this.tables.struct(layout.DigitsStep, { ...entry, alternative: dash });
+    const entry = { ...links, kind: StepKind.Number, minDigits: Math.max(1, digits[0]), maxDigits: digits[1], signed };
+    const alternative = this.literal([...(signed ? ['-'] : []), ...(empty ? [''] : [])], links);
+    const whole = this.tables.struct(layout.DigitsStep, { ...entry, alternative });
     if (!fraction) return whole;
     return this.tables.struct(layout.DigitsStep, { ...entry, maxDecimals: MAX_DIGITS, alternative: whole });
   }

@@ -42,9 +42,9 @@ export class TableWriter {
     return this.append(Buffer.alloc(size + 16));
   }
 
-  text(text: string): number {
+  text(text: string, next = 0): number {
     const start = this.constant(utf8Of(text));
-    return this.struct(Text, { start, end: start + Buffer.byteLength(text) });
+    return this.struct(Text, { start, end: start + Buffer.byteLength(text), next });
   }
 
   /**

@@ -7,10 +7,11 @@ export function unset<T>(): T {
   return 0 as T;
 }
 
-/** The bytes from the address `start` up to `end`. */
+/** The bytes from the address `start` up to `end`. Only texts in a list use `next`. */
 export class Text {
   start: i32 = 0;
   end: i32 = 0;
+  next: Text = unset();
 
   get length(): i32 {
     return this.end - this.start;

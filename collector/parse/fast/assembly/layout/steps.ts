@@ -30,8 +30,9 @@ export class Step {
   previous: Step | null = null;
 }
 
+/** Takes one of several texts, which are listed from the longest to the shortest. */
 export class LiteralStep extends Step {
-  text: Text = unset();
+  texts: Text = unset();
 }
 
 /** How a run treats a byte. A scan skips the first two kinds. */
