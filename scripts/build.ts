@@ -3,20 +3,13 @@ import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { moduleBytes } from '../collector/parse/fast/module-bytes.ts';
 import { pageAssets } from '../collector/web/assets.ts';
 
-/** Puts the page's finished script and styles in the place of the code that makes them. */
-const embedPage: Plugin = {
-  name: 'embed-page',
+/** Puts the page's finished script and styles, and the fast path's WebAssembly, in place of the code that makes them. */
+const embedCompiled: Plugin = {
+  name: 'embed-compiled',
   setup({ onLoad }): void {
     onLoad({ filter: /collector[\\/]web[\\/]assets\.ts$/ }, async () => ({
       contents: `export const pageAssets = async () => (${JSON.stringify(await pageAssets())});`,
     }));
-  },
-};
-
-/** Puts the fast path's compiled WebAssembly in the place of the code that compiles it. */
-const embedFastPath: Plugin = {
-  name: 'embed-fast-path',
-  setup({ onLoad }): void {
     onLoad({ filter: /parse[\\/]fast[\\/]module-bytes\.ts$/ }, () => ({
       contents: `export const moduleBytes = () => Buffer.from('${moduleBytes().toString('base64')}', 'base64');`,
     }));
@@ -44,7 +37,7 @@ const common: BuildOptions = {
   format: 'cjs',
   target: 'node20.19',
   mainFields: ['module', 'main'],
-  plugins: [embedPage, embedFastPath, withoutOptionalParts],
+  plugins: [embedCompiled, withoutOptionalParts],
   minify: true,
   banner: { js: '#!/usr/bin/env node' },
   logLevel: 'warning',

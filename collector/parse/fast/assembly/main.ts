@@ -5,8 +5,9 @@ import { blanksEnd, byteAt, Char } from './bytes';
 import { settings } from './host';
 import { FULL_BYTES, MAX_FAST_BYTES, RECORDS } from './layout/addresses';
 import { lineEnd, nextLine, scanLine } from './line';
-import { match, Outcome } from './match';
+import { match } from './match';
 import { joinLine, messageEnd, recordDay, writeRecord } from './record';
+import { NO_END } from './runs';
 import { isSpace } from './text';
 
 /** What `readLine` returns in place of a record's end. An unusual line goes to the general matcher. */
@@ -102,8 +103,7 @@ function tryFormats(at: i32, out: i32): i32 {
   for (let format = settings.formats; format; format = format.next) {
     for (let list = format.optionalSlots; list; list = list.next) list.slot.start = 0;
     const outcome = match(format.firstStep, at);
-    if (outcome !== Outcome.Mismatch)
-      return outcome === Outcome.Match && format.index >= 0 ? writeRecord(out, format) : UNUSUAL;
+    if (outcome !== NO_END) return outcome > 0 && format.index >= 0 ? writeRecord(out, format) : UNUSUAL;
   }
   return settings.hasAllLayouts ? MISMATCH : UNUSUAL;
 }

@@ -1,31 +1,15 @@
 // Matches a line against a table of steps and fills the slots. It backtracks in the order of match/matcher.ts.
-import { blanksEnd, byteAt, Char, copy, digitsEnd, isAscii, isDigit, isSame, scanTo, startsWith } from './bytes';
-import { readPiece } from './host';
-import {
-  CellStep,
-  DigitsStep,
-  LiteralStep,
-  MAX_NAME_BYTES,
-  RunStep,
-  SameMinuteStep,
-  Step,
-  StepKind,
-  TimeNameStep,
-} from './layout/steps';
+import { blanksEnd, byteAt, Char, copy, digitsEnd, isAscii, isDigit, isSame, startsWith } from './bytes';
+import { CellStep, DigitsStep, MinuteStep, NameStep, RunStep, Step, StepKind, TextStep } from './layout/steps';
 import { lineEnd } from './line';
 import { GIVE_UP, greedyEnd, lazyEnd, listEnd, NO_END } from './runs';
+import { sameMinuteEnd, timeDigitsEnd, timeNameEnd } from './time-steps';
 
 /** This matcher does not remember where it has been, so a count bounds its time. */
 const MAX_RETRIES = 1000;
 
-export enum Outcome {
-  Mismatch,
-  Match,
-  Undecided,
-}
-
-/** The line must end with `\n`. After a mismatch, every slot that was filled is empty again. */
-export function match(step: Step, at: i32): Outcome {
+/** Returns a positive number for a match, NO_END for a mismatch, or GIVE_UP. The line must end with `\n`. */
+export function match(step: Step, at: i32): i32 {
   let previous: Step | null = null;
   let tried = 0;
   let retries = MAX_RETRIES;
@@ -34,7 +18,7 @@ export function match(step: Step, at: i32): Outcome {
     if (end > 0) {
       if ((load<i32>(end) & step.suffixMask) === step.suffix) {
         const next = step.next;
-        if (!next) return Outcome.Match;
+        if (!next) return end;
         step.slot.set(at, end);
         step.previous = previous;
         previous = step;
@@ -44,7 +28,7 @@ export function match(step: Step, at: i32): Outcome {
         continue;
       }
       tried = end;
-    } else if (end === GIVE_UP) return Outcome.Undecided;
+    } else if (end === GIVE_UP) return GIVE_UP;
     else if (step.alternative) {
       step = changetype<Step>(step.alternative);
       tried = 0;
@@ -55,8 +39,8 @@ export function match(step: Step, at: i32): Outcome {
       at = step.slot.start;
       tried = step.slot.end;
       step.slot.start = 0;
-    } else return Outcome.Mismatch;
-    if (--retries < 0) return Outcome.Undecided;
+    } else return NO_END;
+    if (--retries < 0) return GIVE_UP;
   }
 }
 
@@ -66,18 +50,18 @@ function nextEnd(step: Step, at: i32, tried: i32): i32 {
   if (kind === StepKind.LazyRun) return lazyEnd(changetype<RunStep>(step), at, tried);
   if (kind === StepKind.GreedyRun) return greedyEnd(changetype<RunStep>(step), at, tried);
   if (kind === StepKind.ListRun) return listEnd(changetype<RunStep>(step), at, tried);
-  if (kind === StepKind.Literal) return literalEnd(changetype<LiteralStep>(step), at, tried);
+  if (kind === StepKind.Text) return textEnd(changetype<TextStep>(step), at, tried);
   // The other kinds of step have only one end.
   if (tried) return NO_END;
   switch (kind) {
     case StepKind.SameMinute:
-      return sameMinuteEnd(changetype<SameMinuteStep>(step), at);
+      return sameMinuteEnd(changetype<MinuteStep>(step), at);
     case StepKind.Number:
       return numberEnd(changetype<DigitsStep>(step), at);
     case StepKind.TimeDigits:
       return timeDigitsEnd(changetype<DigitsStep>(step), at);
     case StepKind.TimeName:
-      return timeNameEnd(changetype<TimeNameStep>(step), at);
+      return timeNameEnd(changetype<NameStep>(step), at);
     case StepKind.Colours:
       return coloursEnd(at);
     case StepKind.CellStart:
@@ -93,19 +77,11 @@ function isLineEnd(at: i32): bool {
   return byteAt(blanksEnd(at)) === Char.Newline;
 }
 
-function literalEnd(step: LiteralStep, at: i32, tried: i32): i32 {
+function textEnd(step: TextStep, at: i32, tried: i32): i32 {
   for (let text = step.texts; text; text = text.next) {
+    if (byteAt(at) !== byteAt(text.start) && text.length) continue;
     if (isSame(at, text.start, text.length) && (!tried || at + text.length < tried)) return at + text.length;
   }
-  return NO_END;
-}
-
-function sameMinuteEnd(step: SameMinuteStep, at: i32): i32 {
-  const length = step.last.end - step.first.start;
-  // The byte after the text is compared too, since it could be one more digit.
-  if (step.last.start && isSame(at, step.first.start, length + 1)) return at + length;
-  // The slots now count as empty until all of the skipped steps have matched again.
-  step.last.start = 0;
   return NO_END;
 }
 
@@ -116,33 +92,6 @@ function numberEnd(step: DigitsStep, at: i32): i32 {
   if (!step.maxDecimals) return point;
   const hasDecimals = byteAt(point) === Char.Dot && isDigit(byteAt(point + 1));
   return hasDecimals ? digitsEnd(point + 1, point + 1 + step.maxDecimals) : NO_END;
-}
-
-function timeDigitsEnd(step: DigitsStep, start: i32): i32 {
-  let value = 0;
-  let at = start;
-  for (const limit = start + step.maxDigits; at < limit; at++) {
-    if (!isDigit(byteAt(at))) break;
-    value = value * 10 + byteAt(at) - Char.Zero;
-  }
-  // Ten digits may not fit in an i32.
-  if (at - start > 9) return GIVE_UP;
-  if (at - start < step.minDigits || value < step.least || value > step.most) return NO_END;
-  step.slot.value = value;
-  return at;
-}
-
-function timeNameEnd(step: TimeNameStep, at: i32): i32 {
-  // A character that takes one unit in JavaScript takes up to three bytes here.
-  const length = step.stops ? scanTo(step.stops, at) - at : step.longest * (isAscii(at, at + step.longest) ? 1 : 3);
-  if (length > MAX_NAME_BYTES) return GIVE_UP;
-  if (length !== step.askedLength || !isSame(at, step.asked, length)) {
-    step.askedLength = length;
-    copy(step.asked, at, at + length);
-    step.length = readPiece(step.piece, at, at + length, changetype<i32>(step) + i32(offsetof<TimeNameStep>('value')));
-  }
-  step.slot.value = step.value;
-  return step.length < 0 ? NO_END : at + step.length;
 }
 
 /** Takes what `COLOURS` in match/ends.ts takes. */

@@ -8,9 +8,10 @@ import { DOMAINS, ORIGIN } from './layout/addresses';
 import { Format, Key, KeyKind } from './layout/formats';
 import { Slot } from './layout/slots';
 import { hasBackslash, lineEnd } from './line';
+import { splitRequest } from './request';
 import { firstValue, hasValue, writeText } from './text';
 import { writeTime } from './time';
-import { methodEnd, urlEnd, writeLevel, writeList, writeNumber } from './values';
+import { writeLevel, writeList, writeNumber } from './values';
 
 /** A buffer for the part of a record that comes after its message. */
 const TAIL = i32(memory.data(4096));
@@ -62,7 +63,11 @@ function writeKey(out: i32, key: Key, format: Format): i32 {
   const slot = key.slot;
   const start = slot.start;
   let end = slot.end;
-  if (kind === KeyKind.SplitRequest) return splitRequest(slot, format) ? out : 0;
+  if (kind === KeyKind.SplitRequest) {
+    if (!splitRequest(slot, format)) return 0;
+    isRequestSplit = !slot.start;
+    return out;
+  }
   if (kind === KeyKind.WholeRequest && isRequestSplit) return out;
   slot.start = 0;
   out = copy(out, key.prefix.start, key.prefix.end);
@@ -99,19 +104,6 @@ function writeQuery(out: i32, query: Slot | null): i32 {
   out = writeText(out, query.start, query.end);
   query.start = 0;
   return out;
-}
-
-/** Leaves a request whole if it starts with no method. Returns false if it has a method, but an unusual rest. */
-function splitRequest(request: Slot, format: Format): bool {
-  const first = methodEnd(request.start, request.end);
-  if (!first) return true;
-  const second = urlEnd(first + 1, request.end);
-  format.method.set(request.start, first);
-  format.url.set(first + 1, second);
-  format.protocol.set(second + 1, request.end);
-  request.start = 0;
-  isRequestSplit = true;
-  return second !== 0;
 }
 
 /** A line with two values under one name is left to the general matcher. */

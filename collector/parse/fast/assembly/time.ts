@@ -6,8 +6,8 @@ import { firstValue } from './text';
 
 /** Writes the record up to the quote after its time, and sets `format.day`. Returns 0 if the time is unusual. */
 export function writeTime(out: i32, format: Format): i32 {
-  let second = format.hasTime ? 0 : settings.arrivalInMinute / 1000;
-  let millisecond = format.hasTime ? 0 : settings.arrivalInMinute % 1000;
+  let second = format.minutePieces ? 0 : settings.arrivalInMinute / 1000;
+  let millisecond = format.minutePieces ? 0 : settings.arrivalInMinute % 1000;
   const seconds = firstValue(format.seconds);
   if (seconds) second = seconds.value;
   const fraction = firstValue(format.fractions);

@@ -1,20 +1,6 @@
 // Writes the values of a record's keys. The plain versions are in record/values.ts and record/json.ts.
 // A function that returns an address returns 0 to leave the line to the general matcher.
-import {
-  byteAt,
-  Char,
-  copy,
-  digitsEnd,
-  indexOf,
-  isDigit,
-  isLetter,
-  isOneOf,
-  repeated,
-  startsWith,
-  toLower,
-  writeByte,
-  writeString,
-} from './bytes';
+import { byteAt, Char, copy, digitsEnd, indexOf, repeated, startsWith, toLower, writeByte, writeString } from './bytes';
 import { hasSpaceAtEdge, isAbsent, writeText } from './text';
 
 /** JavaScript writes a number of up to this many digits just as it was read. */
@@ -75,19 +61,4 @@ export function writeLevel(out: i32, at: i32, end: i32): i32 {
     out = writeByte(out, toLower(byte));
   }
   return writeByte(out, Char.Quote);
-}
-
-/** The address of the space after a request's method, or 0 if the request starts with no method. */
-export function methodEnd(at: i32, end: i32): i32 {
-  if (!isLetter(byteAt(at))) return 0;
-  while (at < end && (isLetter(byteAt(at)) || isOneOf(byteAt(at), '0123456789-_'))) at++;
-  return at < end && byteAt(at) === Char.Space ? at : 0;
-}
-
-/** The address of the space before a request's protocol. */
-export function urlEnd(url: i32, end: i32): i32 {
-  const at = end - ' HTTP/1.1'.length;
-  if (at <= url || !startsWith(at, ' HTTP/')) return 0;
-  if (!isDigit(byteAt(end - 3)) || byteAt(end - 2) !== Char.Dot || !isDigit(byteAt(end - 1))) return 0;
-  return isAbsent(url, at) || hasSpaceAtEdge(url, at) ? 0 : at;
 }

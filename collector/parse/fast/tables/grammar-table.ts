@@ -10,6 +10,9 @@ import { recordTables } from './record-table.ts';
 import { fixesMinute, StepTable } from './step-table.ts';
 import { TableWriter, UnsupportedGrammar } from './table-writer.ts';
 
+/** Writing a table recurses a few times for each step. */
+const MAX_STEPS = 600;
+
 export interface GrammarTables {
   bytes: Buffer;
   settings: Entry<Settings>;
@@ -21,7 +24,8 @@ export interface GrammarTables {
 /** Throws UnsupportedGrammar if the grammar can have no fast path. */
 export function grammarTables(grammar: Grammar): GrammarTables {
   const { leading, areAll, firstLines } = grammar.formats;
-  if (leading.length === 0) throw new UnsupportedGrammar();
+  const isTooLong = leading.some(({ program }) => allSteps(program).size > MAX_STEPS);
+  if (leading.length === 0 || isTooLong) throw new UnsupportedGrammar();
   const tables = new TableWriter();
   const pieces: TimePiece[] = [];
   const formats = leading.map((format) => {
@@ -62,7 +66,6 @@ function timeTables(tables: TableWriter, program: Program, slots: number[]): Ent
     tables.slotList(slots.filter((_, index) => program.slots[index]?.kind === 'time' && test(program.slots[index])));
   const withPart = (...parts: TimePart[]): number => where(({ part }) => parts.includes(part));
   return {
-    hasTime: program.slots.some(({ kind }) => kind === 'time'),
     minutePieces: where((piece) => fixesMinute(piece) || piece.part === 'zone'),
     seconds: withPart('second'),
     fractions: withPart('fraction', 'millisecond'),
@@ -72,12 +75,16 @@ function timeTables(tables: TableWriter, program: Program, slots: number[]): Ent
 }
 
 /** Whether the format matches an event's first line in the same way whatever lines follow it. */
-function ignoresLaterLines({ first, spansLines }: Program): boolean {
-  const steps = new Set<Step>([first]);
+function ignoresLaterLines(program: Program): boolean {
+  const takesLaterLines = (step: Step): boolean =>
+    step.kind === 'run' && !!step.allowed[0x0a] && !(step.order === 'lazy' && step.min === 0 && mayEnd(step.next));
+  return !program.spansLines && ![...allSteps(program)].some(takesLaterLines);
+}
+
+function allSteps({ first }: Program): Set<Step> {
+  const steps = new Set([first]);
   for (const step of steps) {
-    const takesLineBreaks = step.kind === 'run' && step.allowed[0x0a];
-    if (takesLineBreaks && !(step.order === 'lazy' && step.min === 0 && mayEnd(step.next))) return false;
     if (step.kind !== 'end') for (const next of step.kind === 'choice' ? step.options : [step.next]) steps.add(next);
   }
-  return !spansLines;
+  return steps;
 }

@@ -30,13 +30,8 @@ const KIND_OF_KEY: Partial<Record<RecordKey, KeyKind>> = {
   message: KeyKind.Message,
 };
 
-/** `slots` has the address of each of the program's slots. `optional` are those that a matching line may not fill. */
-export function recordTables(
-  tables: TableWriter,
-  program: Program,
-  slots: number[],
-  optional: number[],
-): Entry<Format> {
+/** `slots` has the address of each of the program's slots. A matching line may have `skipped` some of them. */
+export function recordTables(tables: TableWriter, program: Program, slots: number[], skipped: number[]): Entry<Format> {
   const all = program.slots.flatMap((token, index): Value[] => {
     if (token.kind !== 'field') return [];
     const whole = { ...token, slot: slots[index] as number };
@@ -53,23 +48,13 @@ export function recordTables(
     aimedAt('request').map(({ slot }) => ({ slot, kind: KeyKind.SplitRequest })),
     ...KEY_ORDER.map((key) => {
       const part = parts[REQUEST_PARTS.indexOf(key)];
-      const candidates = [
-        ...(part ? [{ slot: part }] : []),
-        ...aimedAt(key),
-        ...(key === 'url' ? aimedAt('path') : []),
-      ];
-      return candidates.map((value) => keyEntry(tables, key, value));
+      const paths = key === 'url' ? aimedAt('path') : [];
+      return [...(part ? [{ slot: part }] : []), ...aimedAt(key), ...paths].map((one) => keyEntry(tables, key, one));
     }),
   ];
-  const keys = candidatesByKey.reduceRight(
-    (nextKey, candidates) =>
-      tables.list(
-        Key,
-        candidates.map((one) => ({ ...one, nextKey })),
-        nextKey,
-      ),
-    0,
-  );
+  const keys = candidatesByKey.reduceRight((nextKey, candidates) => {
+    return candidates.reduceRight((next: number, entry) => tables.struct(Key, { ...entry, next, nextKey }), nextKey);
+  }, 0);
   const fields = values.map(({ slot, name }, index) => ({
     slot,
     prefix: tables.text(`${JSON.stringify(utf8Of(name).toString())}:"`),
@@ -77,7 +62,7 @@ export function recordTables(
   }));
   const edits = (hasBackslash: boolean): Entry<Edit>[] => values.flatMap((one) => editOf(tables, one, hasBackslash));
   return {
-    optionalSlots: tables.slotList([...optional, ...parts, ...values.flatMap(({ slot, list }) => (list ? slot : []))]),
+    optionalSlots: tables.slotList([...skipped, ...parts, ...values.flatMap(({ slot, list }) => (list ? slot : []))]),
     edits: tables.list(Edit, edits(false)),
     editsWithBackslash: tables.list(Edit, edits(true)),
     keys,

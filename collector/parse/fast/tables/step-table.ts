@@ -35,7 +35,7 @@ export class StepTable {
     if (from && to) {
       const slots = { first: this.slots[from.slot], last: this.slots[to.slot] };
       const entry = { ...this.links(to.next), kind: StepKind.SameMinute, ...slots, alternative: this.addressOf(from) };
-      this.addresses.set(from, this.tables.struct(layout.SameMinuteStep, entry));
+      this.addresses.set(from, this.tables.struct(layout.MinuteStep, entry));
     }
     return this.addressOf(first);
   }
@@ -90,7 +90,7 @@ export class StepTable {
   private literal(wanted: readonly string[], links: Links): number {
     // The fast path matches one line at a time, so a text with a line break never matches.
     const texts = wanted.reduceRight((next, text) => (text.includes('\n') ? next : this.tables.text(text, next)), 0);
-    return this.tables.struct(layout.LiteralStep, { ...links, kind: StepKind.Literal, texts });
+    return this.tables.struct(layout.TextStep, { ...links, kind: StepKind.Text, texts });
   }
 
   /** The alternatives are, in order: digits with decimals, digits alone, `-`, and nothing. */
@@ -110,7 +110,7 @@ export class StepTable {
       const range = { least: spelling.least, most: Math.min(spelling.most, 1e9) };
       return tables.struct(layout.DigitsStep, { ...links, kind: StepKind.TimeDigits, minDigits, maxDigits, ...range });
     }
-    return tables.struct(layout.TimeNameStep, {
+    return tables.struct(layout.NameStep, {
       ...links,
       kind: StepKind.TimeName,
       piece: this.pieces.push(piece) - 1,

@@ -28,9 +28,9 @@ export class TableWriter {
     return this.append(bytesOfStruct(struct, entry));
   }
 
-  /** Links the entries by `next`, and returns the address of the first. With no entries, that is `rest`. */
-  list<T extends { next: T }>(struct: Struct<T>, entries: Entry<T>[], rest = 0): number {
-    return entries.reduceRight((next, entry) => this.struct(struct, { ...entry, next }), rest);
+  /** Links the entries by `next`, and returns the address of the first. */
+  list<T extends { next: T }>(struct: Struct<T>, entries: Entry<T>[]): number {
+    return entries.reduceRight((next, entry) => this.struct(struct, { ...entry, next }), 0);
   }
 
   slotList(slots: number[]): number {

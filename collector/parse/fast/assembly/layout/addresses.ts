@@ -12,7 +12,7 @@ export const FULL_BYTES = 2048 * KIB;
 /** A longer line or event goes to the general matcher. With this bound, writes to the areas below need no checks. */
 export const MAX_FAST_BYTES = 64 * KIB;
 
-/** The module's own constants and buffers lie below this address, which asconfig.json enforces. */
+/** The module's own constants and buffers lie below this address. */
 export const SETTINGS = 16 * KIB;
 /** Eight bytes for each ASCII character: how JSON writes the character, and in the last byte the length of that. */
 export const JSON_ESCAPES = SETTINGS + KIB;

@@ -86,8 +86,7 @@ export class Format {
   url: Slot = unset();
   protocol: Slot = unset();
   queries: SlotList = unset();
-  hasTime: i32 = 0;
-  /** The pieces of time that together fix the minute. */
+  /** The pieces of time that together fix the minute. With none, a record has the time of its arrival. */
   minutePieces: SlotList = unset();
   seconds: SlotList = unset();
   fractions: SlotList = unset();

@@ -2,7 +2,7 @@
 import { Slot, Text, unset } from './slots';
 
 export enum StepKind {
-  Literal,
+  Text,
   LazyRun,
   GreedyRun,
   ListRun,
@@ -31,7 +31,7 @@ export class Step {
 }
 
 /** Takes one of several texts, which are listed from the longest to the shortest. */
-export class LiteralStep extends Step {
+export class TextStep extends Step {
   texts: Text = unset();
 }
 
@@ -72,7 +72,7 @@ export class DigitsStep extends Step {
 export const MAX_NAME_BYTES = 96;
 
 /** A month, weekday, meridiem or zone. The host reads it, and knows it by the number `piece`. */
-export class TimeNameStep extends Step {
+export class NameStep extends Step {
   piece: i32 = 0;
   /** The answer depends on the text up to a byte in the set `stops`, or with no set on `longest` characters. */
   stops: i32 = 0;
@@ -85,7 +85,7 @@ export class TimeNameStep extends Step {
 }
 
 /** Skips the steps for a date, hour and minute if the text is the same as that which their slots still hold. */
-export class SameMinuteStep extends Step {
+export class MinuteStep extends Step {
   first: Slot = unset();
   last: Slot = unset();
 }
