@@ -30,13 +30,6 @@ export interface Call {
   hasDirectives: boolean;
 }
 
-export interface Taken {
-  /** Where the next line starts. */
-  at: number;
-  lines: number;
-  filtered: number;
-}
-
 /** What assembly/main.ts exports. */
 type Exports = Record<'lines' | 'records' | 'filtered' | 'day' | 'written', { value: number }> & {
   takeLines(at: number, end: number, out: number): number;
@@ -99,8 +92,8 @@ export class FastPath {
     return wasm.startsEvent(INPUT + at, RECORDS + output.at) !== 0;
   }
 
-  /** Takes lines that start from `at` and before `end`, perhaps none. No event may be open. */
-  take(call: Call, at: number, end: number, output: Output): Taken {
+  /** Takes lines that start from `at` and before `end`, perhaps none, and returns the next `at`. No event may be open. */
+  take(call: Call, at: number, end: number, output: Output): { at: number; lines: number; filtered: number } {
     if (!wasm || !this.tables) return { at, lines: 0, filtered: 0 };
     load(call, this.tables);
     const next = wasm.takeLines(INPUT + at, INPUT + end, RECORDS + output.at) - INPUT;
@@ -171,13 +164,10 @@ function readMinute(index: number, milliseconds: number, text: number): number {
   return Math.floor(time / DAY);
 }
 
-function locateIPv4(out: number, address: number): number {
-  return writeGeo(out, loaded?.call.context.locator?.ofIPv4(address >>> 0));
-}
-
-function locateText(out: number, at: number, end: number): number {
-  return writeGeo(out, loaded?.call.context.locator?.ofText(MEMORY.toString('utf8', at, end)));
-}
+const locateIPv4 = (out: number, address: number): number =>
+  writeGeo(out, loaded?.call.context.locator?.ofIPv4(address >>> 0));
+const locateText = (out: number, at: number, end: number): number =>
+  writeGeo(out, loaded?.call.context.locator?.ofText(MEMORY.toString('utf8', at, end)));
 
 function writeGeo(out: number, geo: Uint8Array | undefined): number {
   if (!geo) return out;

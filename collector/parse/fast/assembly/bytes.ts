@@ -15,16 +15,12 @@ export enum Char {
   Comma = 0x2c,
   Minus = 0x2d,
   Dot = 0x2e,
-  Slash = 0x2f,
   Zero = 0x30,
   Colon = 0x3a,
-  Semicolon = 0x3b,
-  Question = 0x3f,
   OpenBracket = 0x5b,
   Backslash = 0x5c,
   CloseBracket = 0x5d,
   LowerA = 0x61,
-  CloseBrace = 0x7d,
 }
 
 export function byteAt(at: i32): i32 {
@@ -127,12 +123,7 @@ export function blanksEnd(at: i32): i32 {
   return at;
 }
 
-/** `byteSet` in tables/table-writer.ts describes the layout of a set. */
-export function isInSet(set: i32, byte: i32): bool {
-  return ((byteAt(set + (byte & 15)) >> (byte >> 4)) & 1) !== (load<u16>(set, 16) & 1);
-}
-
-/** The address of the first byte from `at` on that is in the set. There must be one. */
+/** The address of the first byte from `at` on that is in the set, which must exist. See `byteSet` in tables/. */
 export function scanTo(set: i32, at: i32): i32 {
   const rows = v128.load(set);
   const columns = v128.load(memory.data<u8>([1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 0, 0, 0]));

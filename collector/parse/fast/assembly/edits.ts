@@ -30,15 +30,15 @@ export function applyEdits(edit: Edit): bool {
 
 /** Writes the text without its escapes. Returns 0 for an escape that only the general matcher handles. */
 function writeUnescaped(out: i32, at: i32, end: i32, style: Escape): i32 {
-  if (style === Escape.Custom) return 0;
-  if (style === Escape.Plus) {
+  if (style === Escape.custom) return 0;
+  if (style === Escape.plus) {
     for (let done = 0; done < end - at; done += 16) {
       const chunk = v128.load(at + done);
       v128.store(out + done, v128.bitselect(repeated(Char.Space), chunk, equalTo(chunk, Char.Plus)));
     }
     return out + end - at;
   }
-  if (style !== Escape.Doubled) return undoBackslashes(out, at, end, style === Escape.Json);
+  if (style !== Escape.doubled) return undoBackslashes(out, at, end, style === Escape.json);
   for (; at < end; at += startsWith(at, '""') ? 2 : 1) out = writeByte(out, byteAt(at));
   return out;
 }
@@ -60,7 +60,7 @@ function undoBackslashes(out: i32, at: i32, end: i32, isJson: bool): i32 {
     }
     const letter = mark + 1 < end ? byteAt(mark + 1) : 0;
     if (isOneOf(letter, 'ubfnrtv')) return 0;
-    const isPair = letter === Char.Quote || letter === Char.Backslash || (isJson && letter === Char.Slash);
+    const isPair = isOneOf(letter, isJson ? '"\\/' : '"\\');
     out = writeByte(out, isPair ? letter : Char.Backslash);
     at = mark + (isPair ? 2 : 1);
   }

@@ -1,5 +1,5 @@
 // Matches a line against a table of steps and fills the slots. It backtracks in the order of match/matcher.ts.
-import { blanksEnd, byteAt, Char, copy, digitsEnd, isAscii, isDigit, isSame, startsWith } from './bytes';
+import { blanksEnd, byteAt, Char, copy, digitsEnd, isAscii, isDigit, isOneOf, isSame, startsWith } from './bytes';
 import { CellStep, DigitsStep, MinuteStep, NameStep, RunStep, Step, StepKind, TextStep } from './layout/steps';
 import { lineEnd } from './line';
 import { GIVE_UP, greedyEnd, lazyEnd, listEnd, NO_END } from './runs';
@@ -47,26 +47,26 @@ export function match(step: Step, at: i32): i32 {
 /** The next place at which a step that starts at `at` may end. `tried` is the last such place, or 0 at first. */
 function nextEnd(step: Step, at: i32, tried: i32): i32 {
   const kind = step.kind;
-  if (kind === StepKind.LazyRun) return lazyEnd(changetype<RunStep>(step), at, tried);
-  if (kind === StepKind.GreedyRun) return greedyEnd(changetype<RunStep>(step), at, tried);
-  if (kind === StepKind.ListRun) return listEnd(changetype<RunStep>(step), at, tried);
-  if (kind === StepKind.Text) return textEnd(changetype<TextStep>(step), at, tried);
+  if (kind === StepKind.lazy) return lazyEnd(changetype<RunStep>(step), at, tried);
+  if (kind === StepKind.greedy) return greedyEnd(changetype<RunStep>(step), at, tried);
+  if (kind === StepKind.list) return listEnd(changetype<RunStep>(step), at, tried);
+  if (kind === StepKind.text) return textEnd(changetype<TextStep>(step), at, tried);
   // The other kinds of step have only one end.
   if (tried) return NO_END;
   switch (kind) {
-    case StepKind.SameMinute:
+    case StepKind.sameMinute:
       return sameMinuteEnd(changetype<MinuteStep>(step), at);
-    case StepKind.Number:
+    case StepKind.number:
       return numberEnd(changetype<DigitsStep>(step), at);
-    case StepKind.TimeDigits:
+    case StepKind.timeDigits:
       return timeDigitsEnd(changetype<DigitsStep>(step), at);
-    case StepKind.TimeName:
+    case StepKind.timeName:
       return timeNameEnd(changetype<NameStep>(step), at);
-    case StepKind.Colours:
+    case StepKind.colours:
       return coloursEnd(at);
-    case StepKind.CellStart:
+    case StepKind.cellStart:
       return enterCell(changetype<CellStep>(step), at);
-    case StepKind.CellEnd:
+    case StepKind.cellEnd:
       return isLineEnd(at) ? changetype<CellStep>(step).cell.start + changetype<CellStep>(step).width : NO_END;
     default:
       return isLineEnd(at) ? at : NO_END;
@@ -98,7 +98,7 @@ function numberEnd(step: DigitsStep, at: i32): i32 {
 function coloursEnd(at: i32): i32 {
   for (let count = 0; count < 16 && startsWith(at, '\x1b['); count++) {
     let end = at + 2;
-    while (end < at + 34 && (isDigit(byteAt(end)) || byteAt(end) === Char.Semicolon)) end++;
+    while (end < at + 34 && isOneOf(byteAt(end), '0123456789;')) end++;
     if (!startsWith(end, 'm')) break;
     at = end + 1;
   }

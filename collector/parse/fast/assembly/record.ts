@@ -1,14 +1,14 @@
 // Writes the record for a format whose slots are filled, as record/builder.ts and record/json.ts do.
 // A function that returns an address returns 0 to leave the line to the general matcher.
 import { addressEnd, isInDomains, writeGeo } from './address';
-import { byteAt, Char, copy, indexOf, isAscii, writeByte, writeString } from './bytes';
+import { byteAt, Char, copy, indexOf, isAscii, startsWith, writeByte, writeString } from './bytes';
 import { applyEdits } from './edits';
 import { settings } from './host';
 import { DOMAINS, ORIGIN } from './layout/addresses';
 import { Format, Key, KeyKind } from './layout/formats';
 import { Slot } from './layout/slots';
 import { hasBackslash, lineEnd } from './line';
-import { splitRequest } from './request';
+import { isRequestSplit, splitRequest } from './request';
 import { firstValue, hasValue, writeText } from './text';
 import { writeTime } from './time';
 import { writeLevel, writeList, writeNumber } from './values';
@@ -25,12 +25,11 @@ export let messageEnd: i32 = 0;
 let ipStart: i32 = 0;
 let ipEnd: i32 = 0;
 let isFiltered: bool = false;
-let isRequestSplit: bool = false;
 
 /** Returns the end of the record. A record that the site's domains filter out ends where it starts. */
 export function writeRecord(start: i32, format: Format): i32 {
   messageEnd = ipStart = 0;
-  isFiltered = isRequestSplit = false;
+  isFiltered = false;
   let out = applyEdits(hasBackslash ? format.editsWithBackslash : format.edits) ? writeTime(start, format) : 0;
   if (!out) return 0;
   recordDay = format.day;
@@ -63,29 +62,27 @@ function writeKey(out: i32, key: Key, format: Format): i32 {
   const slot = key.slot;
   const start = slot.start;
   let end = slot.end;
-  if (kind === KeyKind.SplitRequest) {
-    if (!splitRequest(slot, format)) return 0;
-    isRequestSplit = !slot.start;
-    return out;
-  }
-  if (kind === KeyKind.WholeRequest && isRequestSplit) return out;
+  if (kind === KeyKind.split) return splitRequest(slot, format) ? out : 0;
+  if (kind === KeyKind.request && isRequestSplit) return out;
   slot.start = 0;
   out = copy(out, key.prefix.start, key.prefix.end);
   switch (kind) {
-    case KeyKind.Number:
+    case KeyKind.number:
+    case KeyKind.duration:
       return writeNumber(out, start, end, key.shift);
-    case KeyKind.Texts:
-    case KeyKind.Numbers:
-      return writeList(out, start, end, kind === KeyKind.Numbers, key.shift);
-    case KeyKind.Level:
+    case KeyKind.texts:
+    case KeyKind.numbers:
+    case KeyKind.durations:
+      return writeList(out, start, end, kind !== KeyKind.texts, key.shift);
+    case KeyKind.level:
       return writeLevel(out, start, end);
-    case KeyKind.Unsupported:
+    case KeyKind.unsupported:
       return 0;
-    case KeyKind.Ip:
+    case KeyKind.ip:
       ipStart = start;
       ipEnd = end = addressEnd(start, end);
       break;
-    case KeyKind.Host:
+    case KeyKind.address:
       end = addressEnd(start, end);
       if (!end || !byteAt(DOMAINS)) break;
       if (!isAscii(start, end)) return 0;
@@ -93,14 +90,14 @@ function writeKey(out: i32, key: Key, format: Format): i32 {
   }
   if (!end) return 0;
   out = inline.always(writeText(out, start, end));
-  if (kind === KeyKind.Path) out = writeQuery(out, firstValue(format.queries));
-  if (kind === KeyKind.Message && format.allowsJoining) messageEnd = out;
+  if (kind === KeyKind.path) out = writeQuery(out, firstValue(format.queries));
+  if (kind === KeyKind.message && format.allowsJoining) messageEnd = out;
   return writeByte(out, Char.Quote);
 }
 
 function writeQuery(out: i32, query: Slot | null): i32 {
   if (!query) return out;
-  if (byteAt(query.start) !== Char.Question) out = writeByte(out, Char.Question);
+  if (!startsWith(query.start, '?')) out = writeString(out, '?');
   out = writeText(out, query.start, query.end);
   query.start = 0;
   return out;
@@ -115,5 +112,5 @@ function writeFields(start: i32, format: Format): i32 {
     out = out === start ? writeString(out, ',"fields":{') : writeByte(out, Char.Comma);
     out = writeByte(writeText(copy(out, key.prefix.start, key.prefix.end), key.slot.start, key.slot.end), Char.Quote);
   }
-  return out === start ? out : writeByte(out, Char.CloseBrace);
+  return out === start ? out : writeString(out, '}');
 }

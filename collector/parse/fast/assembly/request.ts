@@ -4,11 +4,15 @@ import { Format } from './layout/formats';
 import { Slot } from './layout/slots';
 import { hasSpaceAtEdge, isAbsent } from './text';
 
+/** Whether the last request was split. Any other request of its line then goes into `fields`. */
+export let isRequestSplit: bool = false;
+
 /** Leaves a request whole if it starts with no method. Returns false if it has a method, but an unusual rest. */
 export function splitRequest(request: Slot, format: Format): bool {
   const start = request.start;
   const end = request.end;
   let at = start;
+  isRequestSplit = false;
   while (at < end && (isLetter(byteAt(at)) || isOneOf(byteAt(at), '0123456789-_'))) at++;
   if (!isLetter(byteAt(start)) || at === end || byteAt(at) !== Char.Space) return true;
   const urlEnd = end - ' HTTP/1.1'.length;
@@ -19,5 +23,6 @@ export function splitRequest(request: Slot, format: Format): bool {
   format.url.set(at + 1, urlEnd);
   format.protocol.set(urlEnd + 1, end);
   request.start = 0;
+  isRequestSplit = true;
   return true;
 }

@@ -1,7 +1,7 @@
 // Where a run of characters may end. The ends come in the order of match/matcher.ts and match/ends.ts.
 // `tried` is the end that was tried last, or 0 at first. The result is the next end, NO_END or GIVE_UP.
 
-import { byteAt, Char, isAscii, isInSet, scanTo, startsWith } from './bytes';
+import { byteAt, Char, isAscii, scanTo, startsWith } from './bytes';
 import { ByteKind, RunStep } from './layout/steps';
 import { isContinuation } from './text';
 
@@ -18,8 +18,8 @@ export function greedyEnd(step: RunStep, start: i32, tried: i32): i32 {
   const shortest = shortestEnd(step, start);
   if (shortest <= 0) return shortest;
   let at = tried ? tried - 1 : scanTo(step.stops, shortest);
-  if (!tried && byteAt(step.kinds + byteAt(at)) !== ByteKind.Refused) return GIVE_UP;
-  for (; at >= shortest; at--) if (isInSet(step.followers, byteAt(at)) && !isContinuation(at)) return at;
+  if (!tried && byteAt(step.kinds + byteAt(at)) !== ByteKind.refused) return GIVE_UP;
+  for (; at >= shortest; at--) if (byteAt(step.followers + byteAt(at)) && !isContinuation(at)) return at;
   return NO_END;
 }
 
@@ -66,15 +66,15 @@ function widthEnd(step: RunStep, at: i32, limit: i32): i32 {
 /** The end of the character, escaped pair or bracketed group that the run takes at this place. */
 function advance(step: RunStep, at: i32): i32 {
   const kind = byteAt(step.kinds + byteAt(at));
-  return kind === ByteKind.Ascii ? at + 1 : advanceOver(kind, step, at);
+  return kind === ByteKind.ascii ? at + 1 : advanceOver(kind, step, at);
 }
 
 function advanceOver(kind: ByteKind, step: RunStep, at: i32): i32 {
-  if (kind === ByteKind.BeyondAscii) return at + (byteAt(at) < 0xe0 ? 2 : byteAt(at) < 0xf0 ? 3 : 4);
-  if (kind === ByteKind.Refused) return NO_END;
+  if (kind === ByteKind.beyondAscii) return at + (byteAt(at) < 0xe0 ? 2 : byteAt(at) < 0xf0 ? 3 : 4);
+  if (kind === ByteKind.refused) return NO_END;
   const next = byteAt(at + 1);
-  if (kind === ByteKind.Backslash) return at + (next === Char.Quote || next === Char.Backslash ? 2 : 1);
-  if (kind === ByteKind.DoubledQuote) return next === Char.Quote ? at + 2 : NO_END;
+  if (kind === ByteKind.backslash) return at + (next === Char.Quote || next === Char.Backslash ? 2 : 1);
+  if (kind === ByteKind.doubledQuote) return next === Char.Quote ? at + 2 : NO_END;
   for (let depth = 0, limit = at + step.maxGroup; at < limit; at++) {
     if (byteAt(at) === Char.Newline) return NO_END;
     if (byteAt(at) === Char.OpenBracket) depth++;

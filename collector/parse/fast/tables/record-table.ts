@@ -1,6 +1,6 @@
 // Writes the tables that tell assembly/record.ts which slot goes under which key, by the rules of record/builder.ts.
 import type { Program } from '../../match/steps.ts';
-import { KEY_ORDER, RECORD_KEYS, type RecordKey, type ValueKind } from '../../record/keys.ts';
+import { KEY_ORDER, RECORD_KEYS, type RecordKey } from '../../record/keys.ts';
 import { UNIT_SHIFT } from '../../record/values.ts';
 import type { Field, Target } from '../../tokens.ts';
 import { Edit, Escape, type Format, Key, KeyKind, Replacement } from '../assembly/layout/formats.ts';
@@ -11,24 +11,7 @@ import { type TableWriter, utf8Of } from './table-writer.ts';
 /** A field and the address of its slot. For a list's first item, `list` is the address of the list's slot. */
 type Value = Omit<Field, 'kind'> & { slot: number; list?: number };
 
-const ESCAPES = { backslash: Escape.Backslash, json: Escape.Json, doubled: Escape.Doubled, plus: Escape.Plus };
 const REQUEST_PARTS: RecordKey[] = ['method', 'url', 'protocol'];
-
-const KIND_OF_VALUE: Record<ValueKind, KeyKind> = {
-  text: KeyKind.Text,
-  level: KeyKind.Level,
-  address: KeyKind.Host,
-  number: KeyKind.Number,
-  duration: KeyKind.Number,
-  texts: KeyKind.Texts,
-  numbers: KeyKind.Numbers,
-  durations: KeyKind.Numbers,
-};
-const KIND_OF_KEY: Partial<Record<RecordKey, KeyKind>> = {
-  ip: KeyKind.Ip,
-  request: KeyKind.WholeRequest,
-  message: KeyKind.Message,
-};
 
 /** `slots` has the address of each of the program's slots. A matching line may have `skipped` some of them. */
 export function recordTables(tables: TableWriter, program: Program, slots: number[], skipped: number[]): Entry<Format> {
@@ -44,8 +27,8 @@ export function recordTables(tables: TableWriter, program: Program, slots: numbe
   const parts = aimedAt('request').length > 0 ? REQUEST_PARTS.map(() => tables.struct(Slot)) : [];
   const [method, url, protocol] = parts;
   const candidatesByKey: Entry<Key>[][] = [
-    [...aimedAt('exception'), ...aimedAt('time')].map(({ slot }) => ({ slot, kind: KeyKind.Unsupported })),
-    aimedAt('request').map(({ slot }) => ({ slot, kind: KeyKind.SplitRequest })),
+    [...aimedAt('exception'), ...aimedAt('time')].map(({ slot }) => ({ slot, kind: KeyKind.unsupported })),
+    aimedAt('request').map(({ slot }) => ({ slot, kind: KeyKind.split })),
     ...KEY_ORDER.map((key) => {
       const part = parts[REQUEST_PARTS.indexOf(key)];
       const paths = key === 'url' ? aimedAt('path') : [];
@@ -76,9 +59,10 @@ export function recordTables(tables: TableWriter, program: Program, slots: numbe
 
 function keyEntry(tables: TableWriter, key: RecordKey, { slot, unit, target }: Partial<Value>): Entry<Key> {
   const valueKind = RECORD_KEYS[key];
+  const isSpecial = target === 'ip' || target === 'message' || target === 'path' || target === 'request';
   return {
     slot,
-    kind: target === 'path' ? KeyKind.Path : (KIND_OF_KEY[key] ?? KIND_OF_VALUE[valueKind]),
+    kind: KeyKind[isSpecial ? target : valueKind],
     prefix: tables.text(`,"${key}":${['text', 'level', 'address'].includes(valueKind) ? '"' : ''}`),
     shift: unit && valueKind.startsWith('duration') ? UNIT_SHIFT[unit] : 0,
   };
@@ -97,7 +81,7 @@ function editOf(tables: TableWriter, value: Value, hasBackslash: boolean): Entry
 }
 
 function escapeOf({ read, shape, escape: style }: Value, hasBackslash: boolean): Escape {
-  if (read) return Escape.Custom;
-  if (!style || shape === 'integer' || shape === 'decimal') return Escape.None;
-  return hasBackslash || style === 'doubled' || style === 'plus' ? ESCAPES[style] : Escape.None;
+  if (read) return Escape.custom;
+  if (!style || shape === 'integer' || shape === 'decimal') return Escape.none;
+  return hasBackslash || style === 'doubled' || style === 'plus' ? Escape[style] : Escape.none;
 }

@@ -1,68 +1,48 @@
 // Describes a run of characters for assembly/runs.ts, which skips ahead to where the next step could start.
 import { MAX_GROUP_LENGTH } from '../../match/ends.ts';
 import { BEYOND_ASCII, type RunStep, type Step } from '../../match/steps.ts';
-import type * as layout from '../assembly/layout/steps.ts';
-import { ByteKind, StepKind } from '../assembly/layout/steps.ts';
+import { ByteKind, type RunStep as RunEntry, StepKind } from '../assembly/layout/steps.ts';
 import type { Entry } from '../memory.ts';
-import type { ByteSet, TableWriter } from './table-writer.ts';
+import type { TableWriter } from './table-writer.ts';
 
-const KINDS = { lazy: StepKind.LazyRun, greedy: StepKind.GreedyRun, list: StepKind.ListRun };
+/** Each ASCII code, and the one that stands for all other bytes. */
+const CODES = Array.from({ length: BEYOND_ASCII + 1 }, (_, code) => code);
 
-export function runEntry(tables: TableWriter, step: RunStep): Entry<layout.RunStep> {
-  const kinds = Buffer.alloc(256).map((_, byte) => kindOf(step, Math.min(byte, BEYOND_ASCII)));
-  const sets = firstBytes(step.next, new Set());
-  const mayFollow: ByteSet = (byte) => sets.some((set) => set(byte));
-  const mayEndAt: ByteSet = (byte) => mayFollow(byte) || (step.order === 'list' && byte === 0x2c);
+export function runEntry(tables: TableWriter, step: RunStep): Entry<RunEntry> {
+  const kinds = CODES.map((code) => kindOf(step, code));
+  const followers = new Set(firstCodes(step.next, new Set()));
+  const mayEndAt = (code: number): boolean => followers.has(code) || (step.order === 'list' && code === 0x2c);
+  const stops = kinds.map((kind, code) => kind > ByteKind.beyondAscii || (step.order !== 'greedy' && mayEndAt(code)));
   return {
-    kind: KINDS[step.order],
+    kind: StepKind[step.order],
     min: step.min,
     maxGroup: MAX_GROUP_LENGTH,
-    kinds: tables.constant(kinds as Buffer),
-    stops: tables.byteSet(
-      (byte) => kindOf(step, byte) > ByteKind.BeyondAscii || (step.order !== 'greedy' && mayEndAt(byte)),
-    ),
-    followers: step.order === 'greedy' ? tables.byteSet(mayFollow) : 0,
+    kinds: tables.byteTable(kinds),
+    followers: step.order === 'greedy' && tables.byteTable(CODES.map((code) => Number(followers.has(code)))),
+    stops: tables.byteSet((code) => stops[code] === true),
   };
 }
 
-function kindOf({ allowed, balanced, guard }: RunStep, byte: number): ByteKind {
-  const character = String.fromCharCode(byte);
-  if (character === '\n' || !allowed[byte] || (balanced && character === ']')) return ByteKind.Refused;
-  if (balanced && character === '[') return ByteKind.OpeningBracket;
-  if (guard && character === '"') return guard === '"' ? ByteKind.DoubledQuote : ByteKind.Refused;
-  if (guard === '\\' && character === '\\') return ByteKind.Backslash;
-  return byte < BEYOND_ASCII ? ByteKind.Ascii : ByteKind.BeyondAscii;
+function kindOf({ allowed, balanced, guard }: RunStep, code: number): ByteKind {
+  const character = String.fromCharCode(code);
+  if (character === '\n' || !allowed[code] || (balanced && character === ']')) return ByteKind.refused;
+  if (balanced && character === '[') return ByteKind.openingBracket;
+  if (guard && character === '"') return guard === '"' ? ByteKind.doubledQuote : ByteKind.refused;
+  if (guard === '\\' && character === '\\') return ByteKind.backslash;
+  return code < BEYOND_ASCII ? ByteKind.ascii : ByteKind.beyondAscii;
 }
 
-function oneOf(characters: string): ByteSet {
-  return (byte) => characters.includes(String.fromCharCode(byte));
-}
-
-function firstByteOf(text: string): ByteSet {
-  return (byte) => byte === Math.min(text.charCodeAt(0), BEYOND_ASCII);
-}
-
-/** Sets that together hold every byte with which a match from this step on can start. */
-function firstBytes(step: Step, seen: Set<Step>): ByteSet[] {
+/** Includes every code with which a match from this step on can start. */
+function firstCodes(step: Step, seen: Set<Step>): number[] {
   if (seen.has(step)) return [];
   seen.add(step);
-  const after = (next: Step, mayBeEmpty: boolean): ByteSet[] => (mayBeEmpty ? firstBytes(next, seen) : []);
-  switch (step.kind) {
-    case 'literal':
-      return [firstByteOf(step.text)];
-    case 'run':
-      return [(byte) => step.allowed[byte] === true, ...after(step.next, step.min === 0)];
-    case 'number':
-      return [oneOf('0123456789+-'), ...after(step.next, step.empty)];
-    case 'oneOf':
-      return [...step.texts.map(firstByteOf), ...after(step.next, step.texts.includes(''))];
-    case 'choice':
-      return step.options.flatMap((option) => firstBytes(option, seen));
-    case 'colour':
-      return [oneOf('\x1b'), ...after(step.next, true)];
-    case 'end':
-      return [oneOf(' \t\n')];
-    default:
-      return [() => true];
-  }
+  const of = (texts: Iterable<string>): number[] => [...texts].map((one) => Math.min(one.charCodeAt(0), BEYOND_ASCII));
+  const after = (next: Step, mayBeEmpty: boolean): number[] => (mayBeEmpty ? firstCodes(next, seen) : []);
+  if (step.kind === 'literal') return of([step.text]);
+  if (step.kind === 'run') return [...CODES.filter((code) => step.allowed[code]), ...after(step.next, step.min === 0)];
+  if (step.kind === 'number') return [...of('0123456789+-'), ...after(step.next, step.empty)];
+  if (step.kind === 'oneOf') return [...of(step.texts), ...after(step.next, step.texts.includes(''))];
+  if (step.kind === 'choice') return step.options.flatMap((option) => firstCodes(option, seen));
+  if (step.kind === 'colour') return [...of('\x1b'), ...after(step.next, true)];
+  return step.kind === 'end' ? of(' \t\n') : CODES;
 }

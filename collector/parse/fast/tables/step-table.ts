@@ -22,7 +22,7 @@ export class StepTable {
     /** The names and zones that the host will be asked to read. This list grows. */
     private readonly pieces: TimePiece[],
     /** The entry for the step `end`. */
-    private readonly end: number = tables.struct(layout.Step, { kind: StepKind.LineEnd }),
+    private readonly end: number = tables.struct(layout.Step, { kind: StepKind.lineEnd }),
   ) {}
 
   /** Writes a whole format. `required` are its steps up to the first choice, which every matching line passes. */
@@ -34,7 +34,7 @@ export class StepTable {
     const to = span.findLast(({ piece }) => spellingOf(piece).kind === 'digits');
     if (from && to) {
       const slots = { first: this.slots[from.slot], last: this.slots[to.slot] };
-      const entry = { ...this.links(to.next), kind: StepKind.SameMinute, ...slots, alternative: this.addressOf(from) };
+      const entry = { ...this.links(to.next), kind: StepKind.sameMinute, ...slots, alternative: this.addressOf(from) };
       this.addresses.set(from, this.tables.struct(layout.MinuteStep, entry));
     }
     return this.addressOf(first);
@@ -51,19 +51,17 @@ export class StepTable {
     const { tables } = this;
     if (step.kind === 'end') return this.end;
     if (step.kind === 'choice') {
-      return step.options.reduceRight(
-        (alternative, option) => this.literal([''], { ...this.links(option), alternative }),
-        0,
-      );
+      const option = (alternative: number, one: Step): number => this.text([''], { ...this.links(one), alternative });
+      return step.options.reduceRight(option, 0);
     }
     const links = this.links(step.next, 'slot' in step ? step.slot : undefined);
     switch (step.kind) {
       case 'literal':
-        return this.literal([step.text], links);
+        return this.text([step.text], links);
       case 'oneOf':
-        return this.literal(step.texts, links);
+        return this.text(step.texts, links);
       case 'run': {
-        const alternative = step.order === 'list' && step.min === 0 ? this.literal([''], links) : 0;
+        const alternative = step.order === 'list' && step.min === 0 ? this.text([''], links) : 0;
         return tables.struct(layout.RunStep, { ...links, ...runEntry(tables, step), alternative });
       }
       case 'number':
@@ -71,7 +69,7 @@ export class StepTable {
       case 'time':
         return this.time(step, links);
       case 'colour':
-        return tables.struct(layout.Step, { ...links, kind: StepKind.Colours });
+        return tables.struct(layout.Step, { ...links, kind: StepKind.colours });
       case 'cell':
         return this.cell(step, links);
     }
@@ -87,16 +85,16 @@ export class StepTable {
     return { slot, suffix, suffixMask, suffixLength, next: this.addressOf(next.next) };
   }
 
-  private literal(wanted: readonly string[], links: Links): number {
+  private text(wanted: readonly string[], links: Links): number {
     // The fast path matches one line at a time, so a text with a line break never matches.
     const texts = wanted.reduceRight((next, text) => (text.includes('\n') ? next : this.tables.text(text, next)), 0);
-    return this.tables.struct(layout.TextStep, { ...links, kind: StepKind.Text, texts });
+    return this.tables.struct(layout.TextStep, { ...links, kind: StepKind.text, texts });
   }
 
   /** The alternatives are, in order: digits with decimals, digits alone, `-`, and nothing. */
   private number({ digits, signed, fraction, empty }: NumberStep, links: Links): number {
-    const entry = { ...links, kind: StepKind.Number, minDigits: Math.max(1, digits[0]), maxDigits: digits[1], signed };
-    const alternative = this.literal([...(signed ? ['-'] : []), ...(empty ? [''] : [])], links);
+    const entry = { ...links, kind: StepKind.number, minDigits: Math.max(1, digits[0]), maxDigits: digits[1], signed };
+    const alternative = this.text([...(signed ? ['-'] : []), ...(empty ? [''] : [])], links);
     const whole = this.tables.struct(layout.DigitsStep, { ...entry, alternative });
     if (!fraction) return whole;
     return this.tables.struct(layout.DigitsStep, { ...entry, maxDecimals: MAX_DIGITS, alternative: whole });
@@ -108,11 +106,11 @@ export class StepTable {
     if (spelling.kind === 'digits') {
       const [minDigits, maxDigits] = spelling.digits;
       const range = { least: spelling.least, most: Math.min(spelling.most, 1e9) };
-      return tables.struct(layout.DigitsStep, { ...links, kind: StepKind.TimeDigits, minDigits, maxDigits, ...range });
+      return tables.struct(layout.DigitsStep, { ...links, kind: StepKind.timeDigits, minDigits, maxDigits, ...range });
     }
     return tables.struct(layout.NameStep, {
       ...links,
-      kind: StepKind.TimeName,
+      kind: StepKind.timeName,
       piece: this.pieces.push(piece) - 1,
       stops: spelling.kind === 'zone' ? tables.byteSet((byte) => /[^\w:/+-]/.test(String.fromCharCode(byte))) : 0,
       longest: spelling.kind === 'names' ? (spelling.names[0]?.[0].length ?? 0) : 0,
@@ -123,19 +121,17 @@ export class StepTable {
   private cell({ side, width, inner }: CellStep, links: Links): number {
     const { tables } = this;
     const cell = tables.struct(Slot);
-    const end = tables.struct(layout.CellStep, { ...links, kind: StepKind.CellEnd, width, cell });
+    const end = tables.struct(layout.CellStep, { ...links, kind: StepKind.cellEnd, width, cell });
     const next = new StepTable(tables, this.slots, this.pieces, end).addressOf(inner.first);
     const [padsLeft, copy] = [side === 'left', tables.buffer(width)];
-    return tables.struct(layout.CellStep, { kind: StepKind.CellStart, slot: cell, next, width, padsLeft, copy });
+    return tables.struct(layout.CellStep, { kind: StepKind.cellStart, slot: cell, next, width, padsLeft, copy });
   }
 }
 
-/** Whether SameMinute may skip the step. Names in other languages may have digits, which its check does not allow for. */
+/** Whether `sameMinute` may skip the step. Names in other languages may have digits, which its check does not allow for. */
 function isWithinDate(step: Step): boolean {
-  return (
-    step.kind === 'literal' ||
-    (step.kind === 'time' && !step.piece.names && (fixesMinute(step.piece) || step.piece.part === 'weekday'))
-  );
+  if (step.kind !== 'time') return step.kind === 'literal';
+  return !step.piece.names && (fixesMinute(step.piece) || step.piece.part === 'weekday');
 }
 
 /** Whether the piece says something about the date, the hour or the minute. */

@@ -3,9 +3,6 @@ import { TABLES, TABLES_SIZE } from '../assembly/layout/addresses.ts';
 import { SlotList, Text } from '../assembly/layout/slots.ts';
 import { bytesOfStruct, type Entry, type Struct } from '../memory.ts';
 
-/** Says whether a byte is in the set. 128 stands for all bytes beyond ASCII. */
-export type ByteSet = (byte: number) => boolean;
-
 /** Thrown for a grammar that is left to the general matcher. */
 export class UnsupportedGrammar extends Error {}
 
@@ -17,7 +14,6 @@ export function utf8Of(text: string): Buffer {
 export class TableWriter {
   private readonly entries: Uint8Array[] = [];
   private readonly constants = new Map<string, number>();
-  /** The address of the next entry. */
   private end = TABLES;
 
   get bytes(): Buffer {
@@ -47,11 +43,16 @@ export class TableWriter {
     return this.struct(Text, { start, end: start + Buffer.byteLength(text), next });
   }
 
+  /** A number for each of the 256 bytes. Here and in a set, the code 128 stands for all bytes beyond ASCII. */
+  byteTable(byCode: number[]): number {
+    return this.constant(Buffer.concat([Buffer.from(byCode), Buffer.alloc(127, byCode[128])]));
+  }
+
   /**
    * A set takes 18 bytes. In the first 16, an ASCII byte's low four bits pick a byte, and its high four pick a bit.
    * The last two are all ones if the bytes beyond ASCII are in the set. In that case the first 16 are inverted.
    */
-  byteSet(set: ByteSet): number {
+  byteSet(set: (code: number) => boolean): number {
     const isInverted = set(128);
     const bytes = Buffer.alloc(18).fill(isInverted ? 0xff : 0, 16);
     for (let byte = 0; byte < 128; byte++) {
@@ -61,7 +62,7 @@ export class TableWriter {
   }
 
   /** Stores bytes that the module only reads. Equal ones are stored once. */
-  constant(bytes: Buffer): number {
+  private constant(bytes: Buffer): number {
     const key = bytes.toString('latin1');
     const address = this.constants.get(key) ?? this.append(bytes);
     this.constants.set(key, address);

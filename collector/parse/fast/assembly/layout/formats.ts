@@ -2,14 +2,14 @@
 import { Slot, SlotList, Text, unset } from './slots';
 import { Step } from './steps';
 
+/** `custom` is for a field with a `read` function, which only the general matcher can call. The rest are in tokens.ts. */
 export enum Escape {
-  None,
-  Backslash,
-  Json,
-  Doubled,
-  Plus,
-  /** The field has a `read` function, so a line that has the field goes to the general matcher. */
-  Custom,
+  none,
+  backslash,
+  json,
+  doubled,
+  plus,
+  custom,
 }
 
 /** How to change the text in a slot before it is written. */
@@ -28,23 +28,24 @@ export class Replacement {
   to: Text = unset();
 }
 
+/** First come the kinds of value in record/keys.ts, and then the keys and targets that need more than their kind. */
 export enum KeyKind {
-  Text,
-  Message,
-  Level,
-  Ip,
-  Host,
-  Number,
-  Texts,
-  Numbers,
-  /** A path, to which any query is added. */
-  Path,
+  text,
+  level,
+  address,
+  number,
+  duration,
+  texts,
+  numbers,
+  durations,
+  ip,
+  message,
+  path,
+  request,
   /** Writes nothing, but splits a request line into method, URL and protocol. */
-  SplitRequest,
-  /** A request line that is written whole, unless one was split. */
-  WholeRequest,
+  split,
   /** A line that has this value goes to the general matcher. */
-  Unsupported,
+  unsupported,
 }
 
 /** A slot that may supply the value of a key. Of several for one key, the first that has a value wins. */

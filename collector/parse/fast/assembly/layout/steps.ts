@@ -2,18 +2,18 @@
 import { Slot, Text, unset } from './slots';
 
 export enum StepKind {
-  Text,
-  LazyRun,
-  GreedyRun,
-  ListRun,
-  Number,
-  TimeDigits,
-  TimeName,
-  SameMinute,
-  Colours,
-  CellStart,
-  CellEnd,
-  LineEnd,
+  text,
+  lazy,
+  greedy,
+  list,
+  number,
+  timeDigits,
+  timeName,
+  sameMinute,
+  colours,
+  cellStart,
+  cellEnd,
+  lineEnd,
 }
 
 export class Step {
@@ -37,23 +37,23 @@ export class TextStep extends Step {
 
 /** How a run treats a byte. A scan skips the first two kinds. */
 export enum ByteKind {
-  Ascii,
-  BeyondAscii,
-  Refused,
-  OpeningBracket,
-  DoubledQuote,
-  Backslash,
+  ascii,
+  beyondAscii,
+  refused,
+  openingBracket,
+  doubledQuote,
+  backslash,
 }
 
 export class RunStep extends Step {
   min: i32 = 0;
   /** The most bytes in a group in square brackets. */
   maxGroup: i32 = 0;
-  /** The address of a ByteKind for each of the 256 bytes. */
+  /** The addresses of two tables of 256 bytes: each byte's ByteKind, and whether the next step can start with it. */
   kinds: i32 = 0;
-  /** The addresses of two byte sets: where a scan must stop, and what the next step can start with. */
-  stops: i32 = 0;
   followers: i32 = 0;
+  /** The address of the set of bytes at which a scan must stop. */
+  stops: i32 = 0;
   /** While a list is matched: the start of the word whose ends are being tried. */
   word: i32 = 0;
 }
@@ -61,10 +61,10 @@ export class RunStep extends Step {
 export class DigitsStep extends Step {
   minDigits: i32 = 0;
   maxDigits: i32 = 0;
-  /** For Number: whether a sign may come first. If `maxDecimals` is not 0, a point and decimals must follow. */
+  /** For `number`: whether a sign may come first. If `maxDecimals` is not 0, a point and decimals must follow. */
   signed: i32 = 0;
   maxDecimals: i32 = 0;
-  /** For TimeDigits: the range of the value. */
+  /** For `timeDigits`: the range of the value. */
   least: i32 = 0;
   most: i32 = 0;
 }
@@ -90,11 +90,11 @@ export class MinuteStep extends Step {
   last: Slot = unset();
 }
 
-/** A padded value of fixed width. The steps between CellStart and CellEnd match a copy without the padding. */
+/** A padded value of fixed width. The steps between `cellStart` and `cellEnd` match a copy without the padding. */
 export class CellStep extends Step {
   width: i32 = 0;
   padsLeft: i32 = 0;
   copy: i32 = 0;
-  /** For CellEnd: the slot of the CellStart step, which says where the cell is in the line. */
+  /** For `cellEnd`: the slot of the `cellStart` step, which says where the cell is in the line. */
   cell: Slot = unset();
 }
