@@ -1,8 +1,8 @@
 // The fast path turns the bytes of lines into the bytes of records, with no string or object for a line.
 // It takes only lines for which it is sure of the general matcher's answer, and stops at any other.
 //
-// assembly/ is one WebAssembly module for all formats. tables/ describes a grammar to it, in the structures that
-// assembly/layout/ declares. This file is the module's host: it loads each call's data and answers the module's questions.
+// assembly/ is one WebAssembly module for all formats, and tables/ describes a grammar to it. This file is the module's
+// host: it loads the data of each call, and answers the module's questions.
 import type { Grammar } from '../grammar.ts';
 import type { Output } from '../output.ts';
 import { recordStart } from '../record/json.ts';
@@ -16,8 +16,7 @@ import { INPUT, MAX_FAST_BYTES, RECORDS } from './assembly/layout/addresses.ts';
 import { MINUTE_TEXT_BYTES, NO_DAY, Settings } from './assembly/layout/formats.ts';
 import { bytesOfStruct, MEMORY, WASM_MEMORY } from './memory.ts';
 import { moduleBytes } from './module-bytes.ts';
-import { type GrammarTables, grammarTables } from './tables/grammar-table.ts';
-import { fixesMinute } from './tables/step-table.ts';
+import { fixesMinute, type GrammarTables, grammarTables } from './tables/grammar-table.ts';
 import { UnsupportedGrammar } from './tables/table-writer.ts';
 
 /** One call of a parser. */
@@ -77,9 +76,8 @@ export class FastPath {
 
   warmUp(): void {
     try {
-      const tables = this.tables ?? grammarTables(this.grammar);
+      this.tables ??= grammarTables(this.grammar);
       if (wasm === undefined) wasm = instantiate();
-      this.tables = tables;
     } catch (error) {
       if (!(error instanceof UnsupportedGrammar)) throw error;
     }

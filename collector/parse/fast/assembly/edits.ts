@@ -19,9 +19,9 @@ export function applyEdits(edit: Edit): bool {
       if (!slot.end) return false;
       free = slot.end;
     }
-    for (let one = edit.replacements; one; one = one.next) {
-      if (one.from.length !== slot.length || !isSame(slot.start, one.from.start, one.from.length)) continue;
-      slot.set(one.to.start, one.to.end);
+    for (let from = edit.from, to = edit.to; from; from = from.next, to = to.next) {
+      if (from.length !== slot.length || !isSame(slot.start, from.start, from.length)) continue;
+      slot.set(to.start, to.end);
       break;
     }
   }

@@ -7,7 +7,7 @@ import { Format, MINUTE_TEXT_BYTES, type Settings } from '../assembly/layout/for
 import { Slot } from '../assembly/layout/slots.ts';
 import type { Entry } from '../memory.ts';
 import { recordTables } from './record-table.ts';
-import { fixesMinute, StepTable } from './step-table.ts';
+import { StepTable } from './step-table.ts';
 import { TableWriter, UnsupportedGrammar } from './table-writer.ts';
 
 /** Writing a table recurses a few times for each step. */
@@ -54,6 +54,11 @@ export function grammarTables(grammar: Grammar): GrammarTables {
 
 function stepsBeforeChoice(step: Step): Step[] {
   return step.kind === 'choice' || step.kind === 'end' ? [] : [step, ...stepsBeforeChoice(step.next)];
+}
+
+/** Whether the piece says something about the date, the hour or the minute. */
+export function fixesMinute({ part }: TimePiece): boolean {
+  return !['second', 'fraction', 'millisecond', 'weekday', 'zone'].includes(part);
 }
 
 function scaleOf(token: Field | TimePiece): number {

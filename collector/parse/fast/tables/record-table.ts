@@ -3,7 +3,7 @@ import type { Program } from '../../match/steps.ts';
 import { KEY_ORDER, RECORD_KEYS, type RecordKey } from '../../record/keys.ts';
 import { UNIT_SHIFT } from '../../record/values.ts';
 import type { Field, Target } from '../../tokens.ts';
-import { Edit, Escape, type Format, Key, KeyKind, Replacement } from '../assembly/layout/formats.ts';
+import { Edit, Escape, type Format, Key, KeyKind } from '../assembly/layout/formats.ts';
 import { Slot } from '../assembly/layout/slots.ts';
 import type { Entry } from '../memory.ts';
 import { type TableWriter, utf8Of } from './table-writer.ts';
@@ -71,13 +71,11 @@ function keyEntry(tables: TableWriter, key: RecordKey, { slot, unit, target }: P
 /** Returns no entry for a value that needs no change. */
 function editOf(tables: TableWriter, value: Value, hasBackslash: boolean): Entry<Edit>[] {
   const { slot, list, absent = '', replace } = value;
-  const replacements = Object.entries({ ...(absent && { '': '', '-': '' }), ...replace }).map(([from, to]) => ({
-    from: tables.text(from),
-    to: tables.text(to === '' || to === '-' ? absent : to),
-  }));
+  const pairs = Object.entries({ ...(absent && { '': '', '-': '' }), ...replace });
+  const from = tables.text(...pairs.map(([text]) => text));
+  const to = tables.text(...pairs.map(([, text]) => (text === '' || text === '-' ? absent : text)));
   const style = escapeOf(value, hasBackslash);
-  if (!list && !style && replacements.length === 0) return [];
-  return [{ slot, list, escape: style, replacements: tables.list(Replacement, replacements) }];
+  return list || style || from ? [{ slot, list, escape: style, from, to }] : [];
 }
 
 function escapeOf({ read, shape, escape: style }: Value, hasBackslash: boolean): Escape {

@@ -27,12 +27,12 @@ export class StepTable {
 
   /** Writes a whole format. `required` are its steps up to the first choice, which every matching line passes. */
   format(first: Step, required: Step[]): number {
-    const start = required.findIndex(({ kind }) => kind === 'time');
-    const stop = required.findIndex((step, index) => index >= start && !isWithinDate(step));
-    const span = required.slice(start, stop < 0 ? undefined : stop).filter((step) => step.kind === 'time');
-    const [from] = span;
-    const to = span.findLast(({ piece }) => spellingOf(piece).kind === 'digits');
-    if (from && to) {
+    const times = required.filter((step) => step.kind === 'time');
+    const [from, to] = [times[0], times.find(({ piece }) => piece.part === 'minute')];
+    // Where a zone or a name in another language ends may depend on more text than `sameMinute` compares.
+    const isPlain = (step: Step): boolean =>
+      step.kind === 'time' ? !step.piece.names && step.piece.part !== 'zone' : step.kind === 'literal';
+    if (from && to && required.slice(required.indexOf(from), required.indexOf(to) + 1).every(isPlain)) {
       const slots = { first: this.slots[from.slot], last: this.slots[to.slot] };
       const entry = { ...this.links(to.next), kind: StepKind.sameMinute, ...slots, alternative: this.addressOf(from) };
       this.addresses.set(from, this.tables.struct(layout.MinuteStep, entry));
@@ -87,7 +87,7 @@ export class StepTable {
 
   private text(wanted: readonly string[], links: Links): number {
     // The fast path matches one line at a time, so a text with a line break never matches.
-    const texts = wanted.reduceRight((next, text) => (text.includes('\n') ? next : this.tables.text(text, next)), 0);
+    const texts = this.tables.text(...wanted.filter((text) => !text.includes('\n')));
     return this.tables.struct(layout.TextStep, { ...links, kind: StepKind.text, texts });
   }
 
@@ -126,15 +126,4 @@ export class StepTable {
     const [padsLeft, copy] = [side === 'left', tables.buffer(width)];
     return tables.struct(layout.CellStep, { kind: StepKind.cellStart, slot: cell, next, width, padsLeft, copy });
   }
-}
-
-/** Whether `sameMinute` may skip the step. Names in other languages may have digits, which its check does not allow for. */
-function isWithinDate(step: Step): boolean {
-  if (step.kind !== 'time') return step.kind === 'literal';
-  return !step.piece.names && (fixesMinute(step.piece) || step.piece.part === 'weekday');
-}
-
-/** Whether the piece says something about the date, the hour or the minute. */
-export function fixesMinute({ part }: TimePiece): boolean {
-  return !['second', 'fraction', 'millisecond', 'weekday', 'zone'].includes(part);
 }

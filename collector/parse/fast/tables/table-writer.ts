@@ -38,9 +38,12 @@ export class TableWriter {
     return this.append(Buffer.alloc(size + 16));
   }
 
-  text(text: string, next = 0): number {
-    const start = this.constant(utf8Of(text));
-    return this.struct(Text, { start, end: start + Buffer.byteLength(text), next });
+  /** Several texts become a list. */
+  text(...texts: string[]): number {
+    return texts.reduceRight((next, text) => {
+      const start = this.constant(utf8Of(text));
+      return this.struct(Text, { start, end: start + Buffer.byteLength(text), next });
+    }, 0);
   }
 
   /** A number for each of the 256 bytes. Here and in a set, the code 128 stands for all bytes beyond ASCII. */

@@ -19,11 +19,7 @@ export class Edit {
   /** If set, the text is the first item of the list in this slot. */
   list: Slot | null = null;
   escape: Escape = 0;
-  replacements: Replacement = unset();
-}
-
-export class Replacement {
-  next: Replacement = unset();
+  /** Two lists of equal length: the texts to replace, and what replaces each. */
   from: Text = unset();
   to: Text = unset();
 }
