@@ -1,5 +1,4 @@
 // Client addresses and host names. The plain versions are in record/values.ts and record/json.ts.
-
 import { byteAt, Char, digitBits, digitsEnd, equalTo, indexOf, toLower } from './bytes';
 import { locateIPv4, locateText } from './host';
 import { DOMAINS } from './layout/addresses';

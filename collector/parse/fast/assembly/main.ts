@@ -1,6 +1,5 @@
 // The entry point of the WebAssembly module: the loop over a batch's lines. The plain versions are pass.ts and events.ts.
 // This folder is AssemblyScript, which `npm run build` compiles. It allocates nothing, and works on addresses.
-
 import { blanksEnd, byteAt, Char } from './bytes';
 import { settings } from './host';
 import { FULL_BYTES, MAX_FAST_BYTES, RECORDS } from './layout/addresses';

@@ -6,7 +6,6 @@ import { applyEdits } from './edits';
 import { settings } from './host';
 import { DOMAINS, ORIGIN } from './layout/addresses';
 import { Format, Key, KeyKind } from './layout/formats';
-import { Slot } from './layout/slots';
 import { hasBackslash, lineEnd } from './line';
 import { isRequestSplit, splitRequest } from './request';
 import { firstValue, hasValue, writeText } from './text';
@@ -90,17 +89,13 @@ function writeKey(out: i32, key: Key, format: Format): i32 {
   }
   if (!end) return 0;
   out = inline.always(writeText(out, start, end));
-  if (kind === KeyKind.path) out = writeQuery(out, firstValue(format.queries));
+  const query = kind === KeyKind.path ? firstValue(format.queries) : null;
+  if (query) {
+    out = writeText(startsWith(query.start, '?') ? out : writeString(out, '?'), query.start, query.end);
+    query.start = 0;
+  }
   if (kind === KeyKind.message && format.allowsJoining) messageEnd = out;
   return writeByte(out, Char.Quote);
-}
-
-function writeQuery(out: i32, query: Slot | null): i32 {
-  if (!query) return out;
-  if (!startsWith(query.start, '?')) out = writeString(out, '?');
-  out = writeText(out, query.start, query.end);
-  query.start = 0;
-  return out;
 }
 
 /** A line with two values under one name is left to the general matcher. */

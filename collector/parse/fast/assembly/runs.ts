@@ -1,6 +1,5 @@
 // Where a run of characters may end. The ends come in the order of match/matcher.ts and match/ends.ts.
 // `tried` is the end that was tried last, or 0 at first. The result is the next end, NO_END or GIVE_UP.
-
 import { byteAt, Char, isAscii, scanTo, startsWith } from './bytes';
 import { ByteKind, RunStep } from './layout/steps';
 import { isContinuation } from './text';
@@ -51,12 +50,9 @@ function separatorLength(at: i32): i32 {
   return startsWith(at, ', ') ? 2 : startsWith(at, ' : ') ? 3 : 0;
 }
 
-function shortestEnd(step: RunStep, start: i32): i32 {
-  if (step.min > 1) return widthEnd(step, start, start + step.min);
-  return step.min ? advance(step, start) : start;
-}
-
-function widthEnd(step: RunStep, at: i32, limit: i32): i32 {
+function shortestEnd(step: RunStep, at: i32): i32 {
+  if (step.min <= 1) return step.min ? advance(step, at) : at;
+  const limit = at + step.min;
   // Beyond ASCII, the general matcher counts a width in units that are not bytes.
   if (!isAscii(at, limit)) return GIVE_UP;
   while (at > 0 && at < limit) at = advance(step, at);

@@ -84,7 +84,10 @@ export class NameStep extends Step {
   value: i32 = 0;
 }
 
-/** Skips the steps for a date, hour and minute if the text is the same as that which their slots still hold. */
+/**
+ * Skips the steps from a time's first piece to its minute if the text is what their slots hold from an earlier line.
+ * The slots point into that line, so a line must not be overwritten during a call.
+ */
 export class MinuteStep extends Step {
   first: Slot = unset();
   last: Slot = unset();
