@@ -3,7 +3,7 @@ import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { moduleBytes } from '../collector/parse/fast/module-bytes.ts';
 import { pageAssets } from '../collector/web/assets.ts';
 
-/** Puts the page's finished script and styles, and the fast path's WebAssembly, in place of the code that makes them. */
+/** Puts the page's script and styles, and the fast path's WebAssembly, in place of the code that makes them. */
 const embedCompiled: Plugin = {
   name: 'embed-compiled',
   setup({ onLoad }): void {

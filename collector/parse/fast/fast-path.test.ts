@@ -132,6 +132,29 @@ test('usual lines never reach the general matcher', (t) => {
   }
 });
 
+test('a line gets its own time when it starts like the time of the line before', () => {
+  const parsers = parsersFor({ logType: 'log4j', logFormat: '%d{d MMM H:m}%X{mark} %p %m' });
+  const times = ['4 Mar 5:1', '4 Mar 5:1', '4 Mar 5:12', '4 Mar 5:1', '4 March 5:1', '5 Mar', '5 Mar 5:1', '5 Mar 5:1'];
+  const lines = times.flatMap((time) => [`${time} INFO a\n`, `${time} INFO b\r\n`, `${time}\n`, `${time} INFO c\n`]);
+  assertSame(parsers, Buffer.from(lines.join('').repeat(4)));
+  assertSame(
+    parsers,
+    Buffer.from(
+      times
+        .map((time) => `${time} INFO a\n`)
+        .join('')
+        .repeat(4),
+    ),
+  );
+});
+
+test('a format of any allowed length works', () => {
+  for (const count of [250, 590, 990]) {
+    const logFormat = Array.from({ length: count }, (_, index) => `$v${index}`).join(' and ');
+    assertSame(parsersFor({ logFormat }), Buffer.from(`${Array(count).fill('x').join(' and ')}\n`.repeat(4)));
+  }
+});
+
 test('other encodings give the same, valid or not', () => {
   const log = new LogMaker({ logType: 'log4j' }, FUZZ_SEED).log(3000 * FUZZ_SCALE);
   for (const encoding of ['gbk', 'shift_jis', 'big5', 'euc-kr', 'windows-1252', 'iso-2022-jp']) {

@@ -60,12 +60,8 @@ export class FastPath {
 
   /** Whether the call's settings fit in the memory. */
   static serves({ encoding, origin, context: { domains = [] } }: Call): boolean {
-    return (
-      encoding.extendsAscii &&
-      origin.length * 3 < addresses.ORIGIN_SIZE &&
-      domains.join().length < addresses.DOMAINS_SIZE - 2 &&
-      domains.every((one) => /^[!-~]{1,255}$/.test(one))
-    );
+    const fits = origin.length * 3 < addresses.ORIGIN_SIZE && domains.join().length < addresses.DOMAINS_SIZE - 2;
+    return fits && encoding.extendsAscii && domains.every((one) => /^[!-~]{1,255}$/.test(one));
   }
 
   private constructor(private readonly grammar: Grammar) {}
@@ -90,7 +86,7 @@ export class FastPath {
     return wasm.startsEvent(INPUT + at, RECORDS + output.at) !== 0;
   }
 
-  /** Takes lines that start from `at` and before `end`, perhaps none, and returns the next `at`. No event may be open. */
+  /** Takes lines that start from `at` and before `end`, and returns the next `at`. No event may be open. */
   take(call: Call, at: number, end: number, output: Output): { at: number; lines: number; filtered: number } {
     if (!wasm || !this.tables) return { at, lines: 0, filtered: 0 };
     load(call, this.tables);
@@ -147,17 +143,16 @@ function readMinute(index: number, milliseconds: number, text: number): number {
   const compiled = loaded?.tables.formats[index];
   if (!compiled || !loaded) return NO_DAY;
   const moment = new Moment();
-  let [hasTime, hasMinute] = [false, false];
+  let hasMinute = compiled.program.slots.every(({ kind }) => kind !== 'time');
   for (const [slot, piece] of compiled.program.slots.entries()) {
-    if (piece.kind !== 'time') continue;
-    const [start = 0, end = 0] = new Int32Array(MEMORY.buffer, compiled.slots[slot], 2);
-    if (start) moment.put(piece, MEMORY.toString('utf8', start, end));
-    hasTime = true;
-    hasMinute ||= start !== 0 && fixesMinute(piece);
+    const [start = 0, end = 0] = piece.kind === 'time' ? new Int32Array(MEMORY.buffer, compiled.slots[slot], 2) : [];
+    if (piece.kind !== 'time' || !start) continue;
+    moment.put(piece, MEMORY.toString('utf8', start, end));
+    hasMinute ||= fixesMinute(piece);
   }
   const time = moment.resolve(compiled.format, loaded.call.clock);
   // The answer is reused for other lines, so it must be a whole minute plus this line's seconds.
-  if (hasTime !== hasMinute || typeof time === 'string' || (time - milliseconds) % MINUTE !== 0) return NO_DAY;
+  if (!hasMinute || typeof time === 'string' || (time - milliseconds) % MINUTE !== 0) return NO_DAY;
   MEMORY.write(recordStart(time, ''), text, MINUTE_TEXT_BYTES);
   return Math.floor(time / DAY);
 }

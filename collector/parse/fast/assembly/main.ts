@@ -1,4 +1,4 @@
-// The entry point of the WebAssembly module: the loop over a batch's lines. The plain versions are pass.ts and events.ts.
+// The WebAssembly module's entry point: the loop over a batch's lines. The plain versions are pass.ts and events.ts.
 // This folder is AssemblyScript, which `npm run build` compiles. It allocates nothing, and works on addresses.
 import { blanksEnd, byteAt, Char } from './bytes';
 import { settings } from './host';
@@ -74,11 +74,9 @@ function takeMultilineEvents(at: i32, end: i32): i32 {
 /** Counts the record that lies between `written` and `end`. An empty one was filtered out. */
 function count(end: i32, itsDay: i32): void {
   if (end === written) filtered++;
-  else {
-    records++;
-    day = itsDay;
-    written = end;
-  }
+  else records++;
+  if (end > written) day = itsDay;
+  written = end;
 }
 
 /** Writes the line's record at `out` and returns its end, or UNUSUAL or MISMATCH. An empty line is a mismatch. */

@@ -12,9 +12,9 @@ import { firstValue, hasValue, writeText } from './text';
 import { writeTime } from './time';
 import { writeLevel, writeList, writeNumber } from './values';
 
-/** A buffer for the part of a record that comes after its message. */
-const TAIL = i32(memory.data(4096));
+/** The part of a record that comes after its message is moved to TAIL while a line is added. */
 const MAX_TAIL_BYTES = 4000;
+const TAIL = i32(memory.data(MAX_TAIL_BYTES + 16));
 
 /** The day since 1970 of the last record. */
 export let recordDay: i32 = 0;

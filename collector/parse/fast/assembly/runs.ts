@@ -1,6 +1,6 @@
 // Where a run of characters may end. The ends come in the order of match/matcher.ts and match/ends.ts.
 // `tried` is the end that was tried last, or 0 at first. The result is the next end, NO_END or GIVE_UP.
-import { byteAt, Char, isAscii, scanTo, startsWith } from './bytes';
+import { byteAt, Char, isAscii, isOneOf, scanTo, startsWith } from './bytes';
 import { ByteKind, RunStep } from './layout/steps';
 import { isContinuation } from './text';
 
@@ -62,15 +62,14 @@ function shortestEnd(step: RunStep, at: i32): i32 {
 /** The end of the character, escaped pair or bracketed group that the run takes at this place. */
 function advance(step: RunStep, at: i32): i32 {
   const kind = byteAt(step.kinds + byteAt(at));
-  return kind === ByteKind.ascii ? at + 1 : advanceOver(kind, step, at);
+  return kind === ByteKind.single ? at + 1 : kind === ByteKind.long ? longEnd(step, at) : NO_END;
 }
 
-function advanceOver(kind: ByteKind, step: RunStep, at: i32): i32 {
-  if (kind === ByteKind.beyondAscii) return at + (byteAt(at) < 0xe0 ? 2 : byteAt(at) < 0xf0 ? 3 : 4);
-  if (kind === ByteKind.refused) return NO_END;
-  const next = byteAt(at + 1);
-  if (kind === ByteKind.backslash) return at + (next === Char.Quote || next === Char.Backslash ? 2 : 1);
-  if (kind === ByteKind.doubledQuote) return next === Char.Quote ? at + 2 : NO_END;
+function longEnd(step: RunStep, at: i32): i32 {
+  const byte = byteAt(at);
+  if (byte >= 0x80) return at + (byte < 0xe0 ? 2 : byte < 0xf0 ? 3 : 4);
+  if (byte === Char.Backslash) return at + (isOneOf(byteAt(at + 1), '"\\') ? 2 : 1);
+  if (byte === Char.Quote) return byteAt(at + 1) === Char.Quote ? at + 2 : NO_END;
   for (let depth = 0, limit = at + step.maxGroup; at < limit; at++) {
     if (byteAt(at) === Char.Newline) return NO_END;
     if (byteAt(at) === Char.OpenBracket) depth++;

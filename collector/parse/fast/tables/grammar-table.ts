@@ -10,13 +10,10 @@ import { recordTables } from './record-table.ts';
 import { StepTable } from './step-table.ts';
 import { TableWriter, UnsupportedGrammar } from './table-writer.ts';
 
-/** Writing a table recurses a few times for each step. */
-const MAX_STEPS = 600;
-
 export interface GrammarTables {
   bytes: Buffer;
   settings: Entry<Settings>;
-  /** What the numbers that the module passes to its host stand for. `slots` has the address of each of the program's. */
+  /** The module names a format or a piece of time by its index in these lists. `slots` holds addresses. */
   formats: (CompiledFormat & { slots: number[] })[];
   pieces: TimePiece[];
 }
@@ -24,13 +21,11 @@ export interface GrammarTables {
 /** Throws UnsupportedGrammar if the grammar can have no fast path. */
 export function grammarTables(grammar: Grammar): GrammarTables {
   const { leading, areAll, firstLines } = grammar.formats;
-  const isTooLong = leading.some(({ program }) => allSteps(program).size > MAX_STEPS);
-  if (leading.length === 0 || isTooLong) throw new UnsupportedGrammar();
+  if (leading.length === 0) throw new UnsupportedGrammar();
   const tables = new TableWriter();
   const pieces: TimePiece[] = [];
-  const formats = leading.map((format) => {
-    return { ...format, slots: format.program.slots.map((token) => tables.struct(Slot, { scale: scaleOf(token) })) };
-  });
+  const slotFor = (token: Field | TimePiece): number => tables.struct(Slot, { scale: scaleOf(token) });
+  const formats = leading.map((format) => ({ ...format, slots: format.program.slots.map(slotFor) }));
   const entries = formats.map(({ program, slots }, index): Entry<Format> => {
     const required = stepsBeforeChoice(program.first);
     const optional = slots.filter((_, slot) => !required.some((step) => 'slot' in step && step.slot === slot));
@@ -49,7 +44,7 @@ export function grammarTables(grammar: Grammar): GrammarTables {
     multiline: grammar.multiline,
     hasColour: leading.some(({ program }) => program.hasColour),
   };
-  return { bytes: tables.bytes, settings, formats, pieces };
+  return { bytes: Buffer.concat(tables.entries), settings, formats, pieces };
 }
 
 function stepsBeforeChoice(step: Step): Step[] {
@@ -80,16 +75,12 @@ function timeTables(tables: TableWriter, program: Program, slots: number[]): Ent
 }
 
 /** Whether the format matches an event's first line in the same way whatever lines follow it. */
-function ignoresLaterLines(program: Program): boolean {
-  const takesLaterLines = (step: Step): boolean =>
-    step.kind === 'run' && !!step.allowed[0x0a] && !(step.order === 'lazy' && step.min === 0 && mayEnd(step.next));
-  return !program.spansLines && ![...allSteps(program)].some(takesLaterLines);
-}
-
-function allSteps({ first }: Program): Set<Step> {
+function ignoresLaterLines({ first, spansLines }: Program): boolean {
   const steps = new Set([first]);
   for (const step of steps) {
+    const takesLineBreaks = step.kind === 'run' && step.allowed[0x0a];
+    if (takesLineBreaks && !(step.order === 'lazy' && step.min === 0 && mayEnd(step.next))) return false;
     if (step.kind !== 'end') for (const next of step.kind === 'choice' ? step.options : [step.next]) steps.add(next);
   }
-  return steps;
+  return !spansLines;
 }

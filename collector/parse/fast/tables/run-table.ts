@@ -12,24 +12,23 @@ export function runEntry(tables: TableWriter, step: RunStep): Entry<RunEntry> {
   const kinds = CODES.map((code) => kindOf(step, code));
   const followers = new Set(firstCodes(step.next, new Set()));
   const mayEndAt = (code: number): boolean => followers.has(code) || (step.order === 'list' && code === 0x2c);
-  const stops = kinds.map((kind, code) => kind > ByteKind.beyondAscii || (step.order !== 'greedy' && mayEndAt(code)));
+  const maySkip = (code: number): boolean => kinds[code] === (code < BEYOND_ASCII ? ByteKind.single : ByteKind.long);
   return {
     kind: StepKind[step.order],
     min: step.min,
     maxGroup: MAX_GROUP_LENGTH,
     kinds: tables.byteTable(kinds),
     followers: step.order === 'greedy' && tables.byteTable(CODES.map((code) => Number(followers.has(code)))),
-    stops: tables.byteSet((code) => stops[code] === true),
+    stops: tables.byteSet((code) => !maySkip(code) || (step.order !== 'greedy' && mayEndAt(code))),
   };
 }
 
 function kindOf({ allowed, balanced, guard }: RunStep, code: number): ByteKind {
   const character = String.fromCharCode(code);
   if (character === '\n' || !allowed[code] || (balanced && character === ']')) return ByteKind.refused;
-  if (balanced && character === '[') return ByteKind.openingBracket;
-  if (guard && character === '"') return guard === '"' ? ByteKind.doubledQuote : ByteKind.refused;
-  if (guard === '\\' && character === '\\') return ByteKind.backslash;
-  return code < BEYOND_ASCII ? ByteKind.ascii : ByteKind.beyondAscii;
+  if (guard === '\\' && character === '"') return ByteKind.refused;
+  const isLong = code === BEYOND_ASCII || character === guard || (balanced && character === '[');
+  return isLong ? ByteKind.long : ByteKind.single;
 }
 
 /** Includes every code with which a match from this step on can start. */

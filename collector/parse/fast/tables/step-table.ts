@@ -7,13 +7,17 @@ import * as layout from '../assembly/layout/steps.ts';
 import { StepKind } from '../assembly/layout/steps.ts';
 import type { Entry } from '../memory.ts';
 import { runEntry } from './run-table.ts';
-import { type TableWriter, utf8Of } from './table-writer.ts';
+import { type TableWriter, UnsupportedGrammar, utf8Of } from './table-writer.ts';
+
+/** Writing the table recurses a few times for each step, so a longer format could overflow the stack. */
+const MAX_STEPS = 600;
 
 /** The fields of an entry that say where its text goes and what comes after it. */
 type Links = Entry<layout.Step>;
 
 export class StepTable {
   private readonly addresses = new Map<Step, number>();
+  private count = 0;
 
   constructor(
     private readonly tables: TableWriter,
@@ -49,6 +53,7 @@ export class StepTable {
 
   private write(step: Step): number {
     const { tables } = this;
+    if (++this.count > MAX_STEPS) throw new UnsupportedGrammar();
     if (step.kind === 'end') return this.end;
     if (step.kind === 'choice') {
       const option = (alternative: number, one: Step): number => this.text([''], { ...this.links(one), alternative });
@@ -75,7 +80,7 @@ export class StepTable {
     }
   }
 
-  /** A short literal after a step becomes its suffix. A step that keeps no text gets a slot of its own to backtrack by. */
+  /** A short literal becomes the suffix of the step before it. Backtracking needs a slot for every step. */
   private links(next: Step, slotNumber?: number): Links {
     const slot = this.slots[slotNumber ?? -1] ?? this.tables.struct(Slot);
     const bytes = next.kind === 'literal' && !next.text.includes('\n') ? utf8Of(next.text) : undefined;

@@ -12,13 +12,9 @@ export function utf8Of(text: string): Buffer {
 }
 
 export class TableWriter {
-  private readonly entries: Uint8Array[] = [];
+  readonly entries: Uint8Array[] = [];
   private readonly constants = new Map<string, number>();
   private end = TABLES;
-
-  get bytes(): Buffer {
-    return Buffer.concat(this.entries);
-  }
 
   struct<T extends object>(struct: Struct<T>, entry: Entry<T> = {}): number {
     return this.append(bytesOfStruct(struct, entry));

@@ -2,7 +2,7 @@
 import { Slot, SlotList, Text, unset } from './slots';
 import { Step } from './steps';
 
-/** `custom` is for a field with a `read` function, which only the general matcher can call. The rest are in tokens.ts. */
+/** As in tokens.ts. `custom` is for a field with a `read` function, which only the general matcher can call. */
 export enum Escape {
   none,
   backslash,

@@ -35,14 +35,11 @@ export class TextStep extends Step {
   texts: Text = unset();
 }
 
-/** How a run treats a byte. A scan skips the first two kinds. */
+/** How a run treats a byte. A `long` one may start more than a byte: a UTF-8 character, an escape or a group. */
 export enum ByteKind {
-  ascii,
-  beyondAscii,
   refused,
-  openingBracket,
-  doubledQuote,
-  backslash,
+  single,
+  long,
 }
 
 export class RunStep extends Step {
