@@ -134,18 +134,11 @@ test('usual lines never reach the general matcher', (t) => {
 
 test('a line gets its own time when it starts like the time of the line before', () => {
   const parsers = parsersFor({ logType: 'log4j', logFormat: '%d{d MMM H:m}%X{mark} %p %m' });
-  const times = ['4 Mar 5:1', '4 Mar 5:1', '4 Mar 5:12', '4 Mar 5:1', '4 March 5:1', '5 Mar', '5 Mar 5:1', '5 Mar 5:1'];
-  const lines = times.flatMap((time) => [`${time} INFO a\n`, `${time} INFO b\r\n`, `${time}\n`, `${time} INFO c\n`]);
-  assertSame(parsers, Buffer.from(lines.join('').repeat(4)));
-  assertSame(
-    parsers,
-    Buffer.from(
-      times
-        .map((time) => `${time} INFO a\n`)
-        .join('')
-        .repeat(4),
-    ),
-  );
+  const event = (time: string): string => `${time} INFO paid\n`;
+  const longer = ['4 Mar 5:1', '4 Mar 5:1', '4 Mar 5:12', '4 Mar 5:1', '4 March 5:1'].map(event).join('');
+  const interrupted = `${event('4 Mar 5:1')}7x continues the event\n${event('4 Mar 5:1')}${event('7 Mar 5:1')}`;
+  for (const log of [longer, longer.replaceAll('\n', '\r\n'), interrupted])
+    assertSame(parsers, Buffer.from(log.repeat(6)));
 });
 
 test('a format of any allowed length works', () => {
