@@ -51,7 +51,7 @@ function separatorLength(at: i32): i32 {
 }
 
 function shortestEnd(step: RunStep, at: i32): i32 {
-  if (step.min <= 1) return step.min ? advance(step, at) : at;
+  if (step.min <= 1) return step.min ? inline.always(advance(step, at)) : at;
   const limit = at + step.min;
   // Beyond ASCII, the general matcher counts a width in units that are not bytes.
   if (!isAscii(at, limit)) return GIVE_UP;
