@@ -1,3 +1,5 @@
+// To add a log type, add an entry to access/log-types.ts or application/log-types.ts. log-type.ts describes the entry,
+// whose `layouts` returns tokens (tokens.ts). Both back ends work from those, so neither match/ nor fast/ changes.
 import { suggest } from '../../shared/config/nearest.ts';
 import { ConfigError } from '../../shared/errors.ts';
 import { ACCESS_LOG_TYPES } from './access/log-types.ts';

@@ -55,14 +55,8 @@ export class Pass implements Sink {
     const deadline = performance.now() + MAX_MILLISECONDS;
     const end = Math.min(bytes.length, MAX_INPUT_BYTES);
     const { context, encoding, clock, origin } = this;
-    const call: Call = {
-      bytes,
-      context,
-      encoding,
-      clock,
-      origin,
-      hasDirectives: this.dialect.type.remember !== undefined,
-    };
+    const hasDirectives = this.dialect.type.remember !== undefined;
+    const call: Call = { bytes, context, encoding, clock, origin, hasDirectives };
     const isFast = this.extras.fastPath && FastPath.serves(call);
     while (this.at < end) {
       const path = isFast ? FastPath.of(this.events.grammar) : undefined;

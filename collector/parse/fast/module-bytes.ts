@@ -6,16 +6,14 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { SETTINGS } from './assembly/layout/addresses.ts';
 
-/** Warning 112 is about vectors that cross to JavaScript, which none do. The limit keeps static data below SETTINGS. */
+/** Warning 112 is about passing vectors to JavaScript, which never happens. Static data must end below SETTINGS. */
 const OPTIONS = `-O3 --enable simd --runtime stub --importMemory --disableWarning 112 --lowMemoryLimit ${SETTINGS}`;
 
 /** The result is cached under a hash of the sources and the compiler's version, so it is never stale. */
 export function moduleBytes(): Buffer {
   const sources = fileURLToPath(new URL('assembly', import.meta.url));
   const packages = join(sources, '../../../../node_modules');
-  const hash = createHash('sha256')
-    .update(OPTIONS)
-    .update(readFileSync(join(packages, 'assemblyscript/package.json')));
+  const hash = createHash('sha256').update(OPTIONS + readFileSync(join(packages, 'assemblyscript/package.json')));
   for (const name of readdirSync(sources, { recursive: true, encoding: 'utf8' })) {
     if (name.endsWith('.ts')) hash.update(name).update(readFileSync(join(sources, name)));
   }
@@ -23,10 +21,8 @@ export function moduleBytes(): Buffer {
   if (!existsSync(cached)) {
     // Another process must not find a file that is half written.
     const partial = `${cached}.${process.pid}.wasm`;
-    const compiler = join(packages, 'assemblyscript/bin/asc.js');
-    execFileSync(process.execPath, [compiler, 'main.ts', ...OPTIONS.split(' '), '--outFile', partial], {
-      cwd: sources,
-    });
+    const command = [join(packages, 'assemblyscript/bin/asc.js'), 'main.ts', ...OPTIONS.split(' '), '-o', partial];
+    execFileSync(process.execPath, command, { cwd: sources });
     renameSync(partial, cached);
   }
   return readFileSync(cached);

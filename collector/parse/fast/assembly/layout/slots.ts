@@ -2,7 +2,7 @@
 // them, and both compile these files. Every field takes four bytes: it is an i32, or the address of another entry.
 // Entries that have a `next` of their own class form a linked list, which ends with the address 0.
 
-/** The initial value of a reference. With `slot!: Slot` in its place, AssemblyScript would check each read. */
+/** The initial value of a reference. A field declared as `slot!: Slot` would be checked for null at each read. */
 export function unset<T>(): T {
   return 0 as T;
 }

@@ -35,7 +35,7 @@ export class TextStep extends Step {
   texts: Text = unset();
 }
 
-/** How a run treats a byte. A `long` one may start more than a byte: a UTF-8 character, an escape or a group. */
+/** How a run treats a byte. A `long` byte starts a UTF-8 character, an escape or a group in square brackets. */
 export enum ByteKind {
   refused,
   single,
