@@ -126,7 +126,7 @@ function load(call: Call, tables: GrammarTables): void {
   MEMORY.set(settings, addresses.SETTINGS);
 }
 
-// assembly/host.ts declares and describes the four functions below.
+// assembly/host.ts describes the functions below, which the module calls.
 
 function readPiece(index: number, at: number, end: number, value: number): number {
   const piece = loaded?.tables.pieces[index];

@@ -4,12 +4,7 @@ declare namespace WebAssembly {
     constructor(pages: { initial: number });
     readonly buffer: ArrayBuffer;
   }
-  class Module {
-    constructor(bytes: Uint8Array);
-  }
-  class Instance {
-    constructor(module: Module, imports: object);
-    readonly exports: unknown;
-  }
+  const Module: new (bytes: Uint8Array) => object;
+  const Instance: new (module: object, imports: object) => { exports: unknown };
   function validate(bytes: Uint8Array): boolean;
 }

@@ -1,6 +1,6 @@
 // The WebAssembly module's entry point: the loop over a batch's lines. The plain versions are pass.ts and events.ts.
 // This folder is AssemblyScript, which `npm run build` compiles. It allocates nothing, and works on addresses.
-import { blanksEnd, byteAt, Char } from './bytes';
+import { blanksEnd, byteAt, Char, startsWith } from './bytes';
 import { settings } from './host';
 import { FULL_BYTES, MAX_FAST_BYTES, RECORDS } from './layout/addresses';
 import { lineEnd, nextLine, scanLine } from './line';
@@ -81,7 +81,7 @@ function count(end: i32, itsDay: i32): void {
 
 /** Writes the line's record at `out` and returns its end, or UNUSUAL or MISMATCH. An empty line is a mismatch. */
 function readLine(at: i32, out: i32): i32 {
-  if (!scanLine(at) || (settings.hasDirectives && byteAt(at) === Char.Hash)) return UNUSUAL;
+  if (!scanLine(at) || (settings.hasDirectives && startsWith(at, '#'))) return UNUSUAL;
   if (at === lineEnd) return MISMATCH;
   // The line may be blank, or start with a byte order mark.
   if (load<i8>(at) <= Char.Space) {

@@ -6,10 +6,10 @@ import { firstValue } from './text';
 
 /** Writes the record up to the quote after its time, and sets `format.day`. Returns 0 if the time is unusual. */
 export function writeTime(out: i32, format: Format): i32 {
-  let second = format.minutePieces ? 0 : settings.arrivalInMinute / 1000;
-  let millisecond = format.minutePieces ? 0 : settings.arrivalInMinute % 1000;
+  const arrival = format.minutePieces ? 0 : settings.arrivalInMinute;
   const seconds = firstValue(format.seconds);
-  if (seconds) second = seconds.value;
+  let second = seconds ? seconds.value : arrival / 1000;
+  let millisecond = arrival % 1000;
   const fraction = firstValue(format.fractions);
   if (fraction) millisecond = fraction.scale ? leadingDigits(fraction.start, fraction.end, 3) : fraction.value;
   const epoch = firstValue(format.epochs);

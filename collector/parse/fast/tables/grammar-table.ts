@@ -19,8 +19,7 @@ export interface GrammarTables {
 }
 
 /** Throws UnsupportedGrammar if the grammar can have no fast path. */
-export function grammarTables(grammar: Grammar): GrammarTables {
-  const { leading, areAll, firstLines } = grammar.formats;
+export function grammarTables({ formats: { leading, areAll, firstLines }, multiline }: Grammar): GrammarTables {
   if (leading.length === 0) throw new UnsupportedGrammar();
   const tables = new TableWriter();
   const pieces: TimePiece[] = [];
@@ -38,12 +37,8 @@ export function grammarTables(grammar: Grammar): GrammarTables {
     };
   });
   for (const { first } of firstLines) entries.push({ firstStep: new StepTable(tables, [], pieces).format(first, []) });
-  const settings = {
-    formats: tables.list(Format, entries),
-    hasAllLayouts: areAll,
-    multiline: grammar.multiline,
-    hasColour: leading.some(({ program }) => program.hasColour),
-  };
+  const hasColour = leading.some(({ program }) => program.hasColour);
+  const settings = { formats: tables.list(Format, entries), hasAllLayouts: areAll, multiline, hasColour };
   return { bytes: Buffer.concat(tables.entries), settings, formats, pieces };
 }
 
