@@ -11,7 +11,8 @@ import { madeUpFormat } from '../testing/formats.ts';
 import { FUZZ_SCALE, FUZZ_SEED, LogMaker } from '../testing/made-up.ts';
 import { EXAMPLES, SETTINGS } from '../testing/samples.ts';
 import type { Locator, ParseContext, Parsed, Parser, ParserState, ParseSettings } from '../types.ts';
-import { ALL_AFTER } from './warm-up.ts';
+
+const LINES = 1000;
 
 const geo = (city: string | number): Buffer => Buffer.from(`,"geo":${JSON.stringify({ city })}`);
 const locator: Locator = { ofIPv4: (address) => (address % 2 ? geo(address) : undefined), ofText: geo };
@@ -30,7 +31,7 @@ const contexts = fc.record(
 
 function parsersFor(settings: ParseSettings): { fast: Parser; general: Parser } {
   const fast = createParser(settings, { fastPath: true, hints: false });
-  outcomeOf(fast, [Buffer.from('\t\n'.repeat(ALL_AFTER))], {});
+  fast.warmUp();
   return { fast, general: createParser(settings, { fastPath: false, hints: false }) };
 }
 
@@ -122,12 +123,28 @@ test('usual lines never reach the general matcher', (t) => {
     const [, header, event] = /^(#.*\n|)(.*)$/s.exec(sample) ?? [];
     const parser = createParser(settings);
     const context = { ...TEST_CONTEXT, locator, domains: ['example.org'] };
-    const [before] = outcomeOf(parser, [Buffer.from(header + `${event}\n`.repeat(ALL_AFTER))], context);
+    const [before] = outcomeOf(parser, [Buffer.from(header + `${event}\n`.repeat(LINES))], context);
     read.mock.resetCalls();
-    const [days, rejects] = outcomeOf(parser, [Buffer.from(header + `${event}\n`.repeat(ALL_AFTER))], context);
+    const [days, rejects] = outcomeOf(parser, [Buffer.from(header + `${event}\n`.repeat(LINES))], context);
     assert.deepEqual([days, rejects], [before, []]);
     // The last event stays open, for the next batch.
     assert.ok(read.mock.callCount() <= 5, `${read.mock.callCount()} slow lines for ${sample}`);
+  }
+});
+
+test('a line gets its own time when it starts like the time of the line before', () => {
+  const parsers = parsersFor({ logType: 'log4j', logFormat: '%d{d MMM H:m}%X{mark} %p %m' });
+  const event = (time: string): string => `${time} INFO paid\n`;
+  const longer = ['4 Mar 5:1', '4 Mar 5:1', '4 Mar 5:12', '4 Mar 5:1', '4 March 5:1'].map(event).join('');
+  const interrupted = `${event('4 Mar 5:1')}7x continues the event\n${event('4 Mar 5:1')}${event('7 Mar 5:1')}`;
+  for (const log of [longer, longer.replaceAll('\n', '\r\n'), interrupted])
+    assertSame(parsers, Buffer.from(log.repeat(6)));
+});
+
+test('a format of any allowed length works', () => {
+  for (const count of [250, 590, 990]) {
+    const logFormat = Array.from({ length: count }, (_, index) => `$v${index}`).join(' and ');
+    assertSame(parsersFor({ logFormat }), Buffer.from(`${Array(count).fill('x').join(' and ')}\n`.repeat(4)));
   }
 });
 

@@ -1,0 +1,81 @@
+// Turns a grammar into the tables that the WebAssembly module follows. A format reaches the module only as this data.
+import type { CompiledFormat, Grammar } from '../../grammar.ts';
+import { mayEnd, type Program, type Step } from '../../match/steps.ts';
+import { UNIT_SHIFT } from '../../record/values.ts';
+import type { Field, TimePart, TimePiece } from '../../tokens.ts';
+import { Format, MINUTE_TEXT_BYTES, type Settings } from '../assembly/layout/formats.ts';
+import { Slot } from '../assembly/layout/slots.ts';
+import type { Entry } from '../memory.ts';
+import { recordTables } from './record-table.ts';
+import { StepTable } from './step-table.ts';
+import { TableWriter, UnsupportedGrammar } from './table-writer.ts';
+
+export interface GrammarTables {
+  bytes: Buffer;
+  settings: Entry<Settings>;
+  /** The module names a format or a piece of time by its index in these lists. `slots` holds addresses. */
+  formats: (CompiledFormat & { slots: number[] })[];
+  pieces: TimePiece[];
+}
+
+/** Throws UnsupportedGrammar if the grammar can have no fast path. */
+export function grammarTables({ formats: { leading, areAll, firstLines }, multiline }: Grammar): GrammarTables {
+  if (leading.length === 0) throw new UnsupportedGrammar();
+  const tables = new TableWriter();
+  const pieces: TimePiece[] = [];
+  const slotFor = (token: Field | TimePiece): number => tables.struct(Slot, { scale: scaleOf(token) });
+  const formats = leading.map((format) => ({ ...format, slots: format.program.slots.map(slotFor) }));
+  const entries = formats.map(({ program, slots }, index): Entry<Format> => {
+    const required = stepsBeforeChoice(program.first);
+    const optional = slots.filter((_, slot) => !required.some((step) => 'slot' in step && step.slot === slot));
+    return {
+      index,
+      firstStep: new StepTable(tables, slots, pieces).format(program.first, required),
+      allowsJoining: leading.slice(0, index + 1).every((earlier) => ignoresLaterLines(earlier.program)),
+      ...recordTables(tables, program, slots, optional),
+      ...timeTables(tables, program, slots),
+    };
+  });
+  for (const { first } of firstLines) entries.push({ firstStep: new StepTable(tables, [], pieces).format(first, []) });
+  const hasColour = leading.some(({ program }) => program.hasColour);
+  const settings = { formats: tables.list(Format, entries), hasAllLayouts: areAll, multiline, hasColour };
+  return { bytes: Buffer.concat(tables.entries), settings, formats, pieces };
+}
+
+function stepsBeforeChoice(step: Step): Step[] {
+  return step.kind === 'choice' || step.kind === 'end' ? [] : [step, ...stepsBeforeChoice(step.next)];
+}
+
+/** Whether the piece says something about the date, the hour or the minute. */
+export function fixesMinute({ part }: TimePiece): boolean {
+  return !['second', 'fraction', 'millisecond', 'weekday', 'zone'].includes(part);
+}
+
+function scaleOf(token: Field | TimePiece): number {
+  if (token.kind !== 'time') return 0;
+  return token.part === 'epoch' ? 3 - UNIT_SHIFT[token.unit ?? 's'] : Number(token.part === 'fraction');
+}
+
+function timeTables(tables: TableWriter, program: Program, slots: number[]): Entry<Format> {
+  const where = (test: (piece: TimePiece) => boolean): number =>
+    tables.slotList(slots.filter((_, index) => program.slots[index]?.kind === 'time' && test(program.slots[index])));
+  const withPart = (...parts: TimePart[]): number => where(({ part }) => parts.includes(part));
+  return {
+    minutePieces: where((piece) => fixesMinute(piece) || piece.part === 'zone'),
+    seconds: withPart('second'),
+    fractions: withPart('fraction', 'millisecond'),
+    epochs: withPart('epoch'),
+    minuteText: tables.buffer(MINUTE_TEXT_BYTES),
+  };
+}
+
+/** Whether the format matches an event's first line in the same way whatever lines follow it. */
+function ignoresLaterLines({ first, spansLines }: Program): boolean {
+  const steps = new Set([first]);
+  for (const step of steps) {
+    const takesLineBreaks = step.kind === 'run' && step.allowed[0x0a];
+    if (takesLineBreaks && !(step.order === 'lazy' && step.min === 0 && mayEnd(step.next))) return false;
+    if (step.kind !== 'end') for (const next of step.kind === 'choice' ? step.options : [step.next]) steps.add(next);
+  }
+  return !spansLines;
+}
