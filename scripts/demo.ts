@@ -2,16 +2,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import {
-  accessSync,
-  appendFileSync,
-  constants,
-  mkdtempSync,
-  openSync,
-  readSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { accessSync, appendFileSync, constants, mkdtempSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -19,6 +10,8 @@ import { detectLogType } from '../collector/parse/detect.ts';
 import type { Status } from '../collector/status/status.ts';
 import { messageOf } from '../shared/errors.ts';
 import { printable } from '../shared/log.ts';
+import { bytesAt } from '../shared/tail/read/content.ts';
+import { LogFile } from '../shared/tail/read/log-file.ts';
 import { freePort } from '../shared/testing/ports.ts';
 import { commandOf, type Program } from '../shared/testing/process.ts';
 import { combinedLine, visit } from '../shared/testing/traffic.ts';
@@ -46,10 +39,9 @@ function start(program: Program, config: object): void {
 }
 
 /** The built-in type that the file's first lines have. */
-function detectType(path: string): string | undefined {
+async function detectType(path: string): Promise<string | undefined> {
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return undefined;
-  const sample = Buffer.alloc(64 * 1024);
-  return detectLogType(sample.subarray(0, readSync(openSync(path, 'r'), sample)), {});
+  return detectLogType(await bytesAt(new LogFile(path, statSync(path)), 0, 64 * 1024), {});
 }
 
 function makeTraffic(path: string): void {
@@ -89,7 +81,7 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => s
 start('collector', {
   server: { Port: new URL(url).host },
   system: { dataDir, accessKeys: [key], logRetentionDays: 36_500 },
-  websites: [{ id: 'demo', name: 'Demo', logType: given[0] && detectType(given[0]) }],
+  websites: [{ id: 'demo', name: 'Demo', logType: given[0] && (await detectType(given[0])) }],
 });
 await waitFor('the collector', async () => stop.signal.aborted || (await fetch(`${url}/healthz`)).ok);
 start('agent', {

@@ -82,13 +82,8 @@ export class Pass implements Sink {
   }
 
   reject(reason: string, raw: string, line: number, size?: number): void {
-    this.rejects.push({
-      reason,
-      raw,
-      line,
-      ...(size && { size }),
-      ...(this.header !== undefined && { context: this.header }),
-    });
+    const context = this.header !== undefined && { context: this.header };
+    this.rejects.push({ reason, raw, line, ...(size && { size }), ...context });
   }
 
   mismatch(refusal: Refusal, raw: string, line: number): void {
@@ -118,12 +113,8 @@ export class Pass implements Sink {
     this.at = Math.min(end + encoding.newline.length, bytes.length);
     this.lines++;
     if (size > maxLineBytes) {
-      this.reject(
-        `the line has ${size} bytes, and maxLineBytes is ${maxLineBytes}: this is its beginning`,
-        text,
-        this.lines,
-        size,
-      );
+      const reason = `the line has ${size} bytes, and maxLineBytes is ${maxLineBytes}: this is its beginning`;
+      this.reject(reason, text, this.lines, size);
     } else if (dialect.isDirective(text)) {
       events.close();
       this.header = dialect.type.remember?.(text, this.header);

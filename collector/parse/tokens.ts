@@ -192,3 +192,11 @@ export function mapFields(tokens: readonly Token[], change: (field: Field) => To
     return token.kind === 'field' ? change(token) : token;
   });
 }
+
+/** Whether `test` holds for one of the tokens, at any depth. */
+export function holds(tokens: readonly Token[], test: (token: Token) => boolean): boolean {
+  return tokens.some((token) => {
+    if (token.kind === 'choice') return token.options.some((option) => holds(option, test));
+    return token.kind === 'padded' ? holds(token.tokens, test) : test(token);
+  });
+}

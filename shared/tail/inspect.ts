@@ -1,5 +1,4 @@
 // What a tailer would follow, for `-check`. It changes nothing.
-
 import { Finder } from './find/finder.ts';
 import { explain, type Unreadable } from './problems.ts';
 import { LogFile } from './read/log-file.ts';

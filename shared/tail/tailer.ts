@@ -50,13 +50,8 @@ export class Tailer {
     this.files = new FileTable(options.budget.descriptors, this.checkpoint);
     this.saver = new CheckpointSaver(this.checkpoint, () => (this.reliesOnCheckpoint ? 0 : SAVE_GAP_MS));
     this.report = new Report({ options, finder: this.finder, files: this.files, checkpoint: this.checkpoint });
-    const route = {
-      options,
-      signal,
-      now: this.now,
-      wake: this.timer.wake,
-      failed: (error: unknown) => this.fail(error),
-    };
+    const failed = (error: unknown): void => this.fail(error);
+    const route = { options, signal, failed, now: this.now, wake: this.timer.wake };
     this.cursors = new CursorSync(route, this.checkpoint);
     this.scheduler = new Scheduler({
       ...route,

@@ -6,8 +6,7 @@ import type { Layout } from '../log-type.ts';
 import { tokenReader } from '../match/reader.ts';
 import { ANY_FRACTION } from '../time/layouts.ts';
 import { strftimeTokens } from '../time/strftime.ts';
-import type { Draft } from '../tokens.ts';
-import { field, literal, type Meaning, type Token } from '../tokens.ts';
+import { type Draft, field, literal, type Meaning, type Token } from '../tokens.ts';
 
 const KEYS = new Map<string, Omit<Meaning, 'name'>>(
   Object.entries({

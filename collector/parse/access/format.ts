@@ -1,6 +1,6 @@
 // The last steps that the web servers' front ends share.
 import type { Format } from '../log-type.ts';
-import { choice, type Field, field, literal, type Meaning, mapFields, type Token } from '../tokens.ts';
+import { choice, type Field, field, holds, literal, type Meaning, mapFields, type Token } from '../tokens.ts';
 import { separateFields } from './adjacent.ts';
 
 /** Whatever follows the known fields of a built-in format. After a lone CR that would be other requests. */
@@ -21,12 +21,7 @@ export function withPlausibleUser(tokens: Token[]): Token[] {
 const FIRST_FORWARDED: Meaning = { name: 'forwarded_ip', target: 'ip' };
 
 function hasField(tokens: Token[], test: (field: Field) => boolean): boolean {
-  let found = false;
-  mapFields(tokens, (each) => {
-    found ||= test(each);
-    return each;
-  });
-  return found;
+  return holds(tokens, (token) => token.kind === 'field' && test(token));
 }
 
 function isForwardedList({ target, shape }: Field): boolean {

@@ -19,26 +19,13 @@ const SYSLOG_HOST = field('syslog_host', 'word', { chars: /[\w.-]/ });
 const SKIPPED = field('the syslog prefix', 'word', { target: 'nothing' });
 const TAG: Field = { ...SKIPPED, chars: /[\w./-]/ };
 const PRIORITY = [literal('<'), { ...SKIPPED, shape: 'integer' } as const, literal('>')];
+/** The time, the host, the program, its pid, the message id and the structured data. */
+const RFC_5424_HEADER = [SKIPPED, SYSLOG_HOST, TAG, PID, SKIPPED, SKIPPED];
 
 /** None or only a priority; as in RFC 5424; or as in RFC 3164 and the files that syslog daemons write. */
 const PREFIX = choice(
   [optional(...PRIORITY)],
-  [
-    ...PRIORITY,
-    literal('1 '),
-    SKIPPED,
-    SPACE,
-    SYSLOG_HOST,
-    SPACE,
-    TAG,
-    SPACE,
-    PID,
-    SPACE,
-    SKIPPED,
-    SPACE,
-    SKIPPED,
-    SPACE,
-  ],
+  [...PRIORITY, literal('1 '), ...RFC_5424_HEADER.flatMap((part) => [part, SPACE])],
   [
     optional({ ...SKIPPED, shape: 'text' }, SPACE, optional(SYSLOG_HOST, SPACE)),
     TAG,

@@ -3,8 +3,7 @@ import { ConfigError } from '../../../shared/errors.ts';
 import { nginxField } from '../dialects/nginx-variables.ts';
 import type { Format } from '../log-type.ts';
 import { strftimeTokens } from '../time/strftime.ts';
-import type { Draft } from '../tokens.ts';
-import { choice, type Field, field, literal, optional, type Token } from '../tokens.ts';
+import { choice, type Draft, type Field, field, literal, optional, type Token } from '../tokens.ts';
 
 function quoted(name: string, more: Partial<Field> = {}): Token {
   return optional(literal(`, ${name}: "`), field(name, 'text', more), literal('"'));

@@ -156,13 +156,8 @@ class Compiler {
     // A last message takes its line with the spaces at its end. The lines after it join it later,
     // unless it is read in its own way, which must see them all.
     if (next === END || this.extent === 'first line') {
-      return {
-        ...run,
-        allowed: field.read ? CLASSES.lines : CLASSES.text,
-        order: 'greedy',
-        guard: undefined,
-        next: END,
-      };
+      const allowed = field.read ? CLASSES.lines : CLASSES.text;
+      return { ...run, allowed, order: 'greedy', guard: undefined, next: END };
     }
     this.spansLines ||= !mayEnd(next);
     return run;

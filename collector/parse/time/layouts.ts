@@ -2,6 +2,7 @@
 import { choice, literal, optional, type Token, time } from '../tokens.ts';
 
 const COLON = literal(':');
+const SLASH = literal('/');
 
 /** `05:06:07` */
 export const CLOCK: Token[] = [time('hour'), COLON, time('minute'), COLON, time('second')];
@@ -16,15 +17,7 @@ export const ANY_FRACTION: Token = optional(choice([literal('.')], [literal(',')
 export const ISO_TIME: Token[] = [...ISO_DATE, literal('T'), ...CLOCK, ANY_FRACTION, optional(time('zone'))];
 
 /** `04/Mar/2026:05:06:07`, without the zone that follows it in the common log format. */
-export const COMMON_LOCAL_TIME: Token[] = [
-  time('day'),
-  literal('/'),
-  time('monthName'),
-  literal('/'),
-  time('year'),
-  COLON,
-  ...CLOCK,
-];
+export const COMMON_LOCAL_TIME: Token[] = [time('day'), SLASH, time('monthName'), SLASH, time('year'), COLON, ...CLOCK];
 
 /** `04/Mar/2026:05:06:07 +0100` */
 export const COMMON_TIME: Token[] = [...COMMON_LOCAL_TIME, literal(' '), time('zone')];

@@ -17,11 +17,8 @@ const short = (part: TimePart): Token => time(part, { digits: [1, 2] });
 
 const WEEKDAY = optional(time('weekday'), COMMA, GAP);
 // A second zone is the name that Go or Java adds to an offset.
-const ZONE = optional(
-  ANY_GAP,
-  time('zone'),
-  choice([], [GAP, time('zone')], [literal('['), time('zone'), literal(']')]),
-);
+const ZONE_NAME = choice([], [GAP, time('zone')], [literal('['), time('zone'), literal(']')]);
+const ZONE = optional(ANY_GAP, time('zone'), ZONE_NAME);
 const TIME_OF_DAY: Token[] = [
   short('hour'),
   literal(':'),
@@ -30,34 +27,18 @@ const TIME_OF_DAY: Token[] = [
   optional(ANY_GAP, time('meridiem')),
   ZONE,
 ];
+const COMPACT_TIME = [time('hour'), time('minute'), time('second'), ANY_FRACTION, ZONE];
+const ANY_YEAR = choice([time('year')], [time('shortYear')]);
 const THEN_TIME = optional(choice([anyOf('T:_t')], [COMMA, GAP]), ...TIME_OF_DAY);
 
 /** `03/04/2026` is left out: it is a different day in different countries. */
 const USUAL = choice(
   [time('year'), anyOf('-/.'), short('month'), anyOf('-/.'), short('day'), THEN_TIME],
-  [
-    WEEKDAY,
-    short('day'),
-    anyOf('/- '),
-    time('monthName'),
-    anyOf('/- '),
-    choice([time('year')], [time('shortYear')]),
-    THEN_TIME,
-  ],
+  [WEEKDAY, short('day'), anyOf('/- '), time('monthName'), anyOf('/- '), ANY_YEAR, THEN_TIME],
   [WEEKDAY, time('monthName'), GAP, short('day'), COMMA, GAP, time('year'), THEN_TIME],
   [WEEKDAY, time('monthName'), GAP, short('day'), GAP, ...TIME_OF_DAY, optional(GAP, time('year'))],
   [short('day'), literal('.'), short('month'), literal('.'), time('year'), THEN_TIME],
-  [
-    time('year'),
-    time('month'),
-    time('day'),
-    optional(anyOf('T _-')),
-    time('hour'),
-    time('minute'),
-    time('second'),
-    ANY_FRACTION,
-    ZONE,
-  ],
+  [time('year'), time('month'), time('day'), optional(anyOf('T _-')), ...COMPACT_TIME],
   TIME_OF_DAY,
 );
 

@@ -1,4 +1,4 @@
-import { choice, type Token } from '../tokens.ts';
+import { choice, holds, type Token } from '../tokens.ts';
 
 /** The tokens with `layout` tried first wherever they have a time. Their own layout still counts after it. */
 export function withTimeLayout(tokens: readonly Token[], layout: Token[]): Token[] {
@@ -13,14 +13,10 @@ function within(token: Token, layout: Token[]): Token {
   return token.kind === 'choice' ? choice(...token.options.map((option) => withTimeLayout(option, layout))) : token;
 }
 
-function inner(token: Token): Token[] {
-  return token.kind === 'choice' ? token.options.flat() : token.kind === 'padded' ? token.tokens : [];
-}
-
 function isOnlyTime(token: Token): boolean {
-  return token.kind !== 'field' && inner(token).every(isOnlyTime);
+  return !holds([token], ({ kind }) => kind === 'field');
 }
 
 function hasPiece(token: Token): boolean {
-  return token.kind === 'time' || inner(token).some(hasPiece);
+  return holds([token], ({ kind }) => kind === 'time');
 }

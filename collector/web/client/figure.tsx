@@ -1,16 +1,13 @@
 import type { VNode } from 'preact';
 
-export function Figure({
-  label,
-  value,
-  note,
-  link,
-}: {
+interface FigureProps {
   label: string;
   value: string;
   note?: string;
   link?: string;
-}): VNode {
+}
+
+export function Figure({ label, value, note, link }: FigureProps): VNode {
   return (
     <div>
       <dt>{label}</dt>

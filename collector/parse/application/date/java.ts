@@ -41,10 +41,7 @@ function piece(run: string, pattern: string, subsecond: Subsecond): Token {
 export function javaDate(pattern: string, subsecond: Subsecond): Token[] {
   const runs = pattern.match(RUNS) ?? [];
   const tokens = runs.map((run) => piece(run, pattern, subsecond));
-  checkClock(
-    pattern,
-    runs.map((run) => run.replace(/^K+$/, 'h')),
-    'a',
-  );
+  const withOneHourLetter = runs.map((run) => run.replace(/^K+$/, 'h'));
+  checkClock(pattern, withOneHourLetter, 'a');
   return tokens;
 }

@@ -1,13 +1,13 @@
 // The front end of the log4j family: from a conversion pattern to formats.
 import { ConfigError } from '../../../../shared/errors.ts';
 import type { Format } from '../../log-type.ts';
-import { field, literal, type Token } from '../../tokens.ts';
+import { field, holds, literal, type Token } from '../../tokens.ts';
 import type { Converter, Dialect, Reading, Scope } from './converter.ts';
 import { fitToEvent } from './event-edges.ts';
 import { pastedPattern } from './pasted.ts';
 import { readPattern, type Specifier } from './reader.ts';
 import { withoutVariables } from './variables.ts';
-import { coloured, holds, perhapsCut } from './wrappers.ts';
+import { coloured, perhapsCut } from './wrappers.ts';
 
 /** A converter of the user's own. One that holds a pattern is most often a variant of `%highlight`. */
 const custom: Converter = (specifier, scope) => {

@@ -1,6 +1,5 @@
 // Diagnostic contexts: the MDC, the NDC, and other maps of the application's own values.
-import type { Draft } from '../../tokens.ts';
-import { choice, type Field, field, literal, type Token } from '../../tokens.ts';
+import { choice, type Draft, type Field, field, literal, type Token } from '../../tokens.ts';
 import type { Converter } from './converter.ts';
 
 /** Stores each entry of `a=1, b=2`, or of `{a,1}{b,2}`, under its key. Other text is stored whole under `name`. */

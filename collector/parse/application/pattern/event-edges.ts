@@ -1,6 +1,6 @@
 // Fits a pattern's tokens to the way events are cut: at line ends, with a stack trace as continuation lines.
-import { literal, type Token } from '../../tokens.ts';
-import { COLOUR, holds } from './wrappers.ts';
+import { holds, literal, type Token } from '../../tokens.ts';
+import { COLOUR } from './wrappers.ts';
 
 function isException(token: Token | undefined): boolean {
   return token?.kind === 'field' && token.target === 'exception';

@@ -81,15 +81,8 @@ export function readPattern(pattern: string, syntax: Syntax): Part[] {
     while (pattern[at] === '{' && !(name === 'n' || name === 'newline')) options.push(braces(start));
     const minWidth = Number(min);
     const padding = minWidth === 0 ? undefined : flags.includes('-') ? 'right' : 'left';
-    return {
-      source: pattern.slice(start, at),
-      name,
-      options,
-      inner,
-      padding,
-      minWidth,
-      maxWidth: max ? Number(max) : undefined,
-    };
+    const maxWidth = max ? Number(max) : undefined;
+    return { source: pattern.slice(start, at), name, options, inner, padding, minWidth, maxWidth };
   }
 
   function parts(depth: number): Part[] {

@@ -1,18 +1,10 @@
 // Specifiers that hold a pattern and change what it writes.
 import { decodeXmlEntities } from '../../dialects/pasted.ts';
-import { choice, type Field, field, literal, mapFields, optional, type Token } from '../../tokens.ts';
+import { choice, type Field, field, holds, literal, mapFields, optional, type Token } from '../../tokens.ts';
 import type { Converter, Scope } from './converter.ts';
 import type { Specifier } from './reader.ts';
 
 export const COLOUR: Token = { kind: 'colour' };
-
-/** Whether `test` holds for one of the tokens, at any depth. */
-export function holds(tokens: readonly Token[], test: (token: Token) => boolean): boolean {
-  return tokens.some((token) => {
-    if (token.kind === 'choice') return token.options.some((option) => holds(option, test));
-    return token.kind === 'padded' ? holds(token.tokens, test) : test(token);
-  });
-}
 
 /** Whether the tokens are worth too much to give up when a writer has changed their text. */
 function essential(tokens: readonly Token[]): boolean {
