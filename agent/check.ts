@@ -79,12 +79,8 @@ async function checkFiles(paths: string[], sendsWhole: boolean, say: Say): Promi
   return files.flatMap(({ file, bytes }) => (bytes ? [file] : [])).slice(0, MAX_TRIED_FILES);
 }
 
-async function checkServer(
-  server: Server,
-  { websiteID, sourceID }: RouteConfig,
-  files: string[],
-  say: Say,
-): Promise<void> {
+async function checkServer(server: Server, route: RouteConfig, files: string[], say: Say): Promise<void> {
+  const { websiteID, sourceID } = route;
   const { url } = server.endpoint;
   const page = await server.cursorPage(NEVER);
   if (page) {

@@ -35,10 +35,8 @@ export class Choice {
     private readonly now: () => number = Date.now,
   ) {
     this.file = join(options.stateDir, 'server.json');
-    this.ranked = rank(
-      options.name,
-      options.endpoints.map(({ url }) => url),
-    );
+    const urls = options.endpoints.map(({ url }) => url);
+    this.ranked = rank(options.name, urls);
     const saved = this.read();
     if (saved && saved.version > FORMAT_VERSION) {
       throw new Error(`${this.file} was written by a newer agent: run that version, or use another stateDir`);

@@ -1,5 +1,6 @@
-// The keys of the agent's config. The descriptions also reach editors, through configs/agent.schema.json.
+// The keys of the agent's config.
 import * as z from 'zod/mini';
+import { described, optionalText } from '../shared/config/described.ts';
 import { duration } from '../shared/config/duration.ts';
 import type { Guard } from '../shared/config/guards.ts';
 import { DEFAULT_SOURCE, MAX_BODY_BYTES } from '../shared/protocol.ts';
@@ -8,21 +9,11 @@ const KIB = 1024;
 /** Half of what the collector takes, which leaves room for a batch's context. */
 const MAX_BATCH_BYTES = MAX_BODY_BYTES / 2;
 
-function described<Schema extends z.ZodMiniType>(schema: Schema, description: string): Schema {
-  return schema.check(z.describe(description));
-}
-
-function optionalText(description: string): z.ZodMiniOptional<z.ZodMiniString<string>> {
-  return z.optional(described(z.string(), description));
-}
-
 /** Zero or less gives the default, as in NginxPulse. */
 function amount(fallback: number, description: string, most = 2 ** 40): z.ZodMiniType<number, number | undefined> {
   const written = z.prefault(described(z.int().check(z.maximum(most)), description), fallback);
-  return z.pipe(
-    written,
-    z.transform((value) => (value > 0 ? value : fallback)),
-  );
+  const orFallback = z.transform((value: number) => (value > 0 ? value : fallback));
+  return z.pipe(written, orFallback);
 }
 
 const name = z.string().check(z.trim(), z.minLength(1), z.maxLength(128));

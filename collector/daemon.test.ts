@@ -83,7 +83,7 @@ test("a store that can't be written gives 503, and ingest resumes by itself", as
   assert.deepEqual(rig.tally(), { lost: 0, repeated: 0, rejected: 0 });
 });
 
-test('segments roll and are gzipped, a thousand days need few handles, and all is private', async (t) => {
+test('segments roll, are gzipped and summarised, a thousand days need few handles, and all is private', async (t) => {
   const rig = await Rig.create(t);
   rig.collector.system.segmentMaxBytes = 20_000;
   const command = [...commandOf('collector'), '-config', rig.writeConfig('collector')];
@@ -94,6 +94,7 @@ test('segments roll and are gzipped, a thousand days need few handles, and all i
   );
   assert.equal((await (await rig.post(spread)).json()).accepted, 1000);
   await waitFor('a sealed segment', () => filesOf(rig.dataDir).some((path) => path.endsWith('.jsonl.gz')));
+  await waitFor('a summary', () => readdirSync(join(rig.dataDir, 'summaries/v1')).length > 0);
   assert.equal(await collector.stop(), 0);
 
   rig.written = 1200;

@@ -21,6 +21,7 @@ import { Fleet } from './status/fleet.ts';
 import { Metrics } from './status/metrics.ts';
 import { statusRoutes } from './status/routes.ts';
 import type { Watched } from './status/status.ts';
+import { readPacer } from './store/read-pacer.ts';
 import { Retention } from './store/retention.ts';
 import { Sealer } from './store/sealer.ts';
 import { StoreFailure } from './store/store.ts';
@@ -31,6 +32,9 @@ const WARM_SITES = 4;
 const TEND_MS = 250;
 const RETRY_MS = 30_000;
 const SEAL_MS = 1000;
+const SUMMARY_MS = 2000;
+/** A backfill can write hundreds of megabytes in this time, so the store's size is checked often. */
+const RETENTION_MS = 1000;
 /** A past day's segment is finished once it has not grown for this long. */
 const FINISH_MS = 30_000;
 
@@ -91,14 +95,16 @@ export class Daemon {
     core.log.info({ version: VERSION, dataDir: core.store.dataDir }, `listening on ${url}`);
 
     const sealer = new Sealer(core.store);
+    const summariser = new Summariser(core.store);
     const retention = new Retention(core, (segments) => outputs.untaken(segments));
     const repeat = repeater(core.log, signal);
     await Promise.all([
-      ...[sources, geo, outputs, retention].map((part) => part.run(signal)),
-      new Summariser(core.store).run(signal, core.log),
+      ...[sources, geo, outputs].map((part) => part.run(signal)),
+      repeat('summarising segments', SUMMARY_MS, () => summariser.catchUp(readPacer(core.store, signal))),
       repeat('closing quiet events', TEND_MS, () => core.ingest.tend(core.sites, Date.now())),
       repeat('saving the fleet', TEND_MS, () => fleet.tend()),
       repeat('replaying rejects', TEND_MS, () => answer(core, signal).then(() => resumeReplay(core, signal))),
+      repeat('removing old days', RETENTION_MS, () => retention.tend(Date.now())),
       repeat('finishing past days', FINISH_MS, () => sealer.finishQuiet(Date.now())),
       repeat('sealing segments', SEAL_MS, () => sealer.sealFinished(signal)),
       (signal.aborted ? Promise.resolve() : once(signal, 'abort')).then(() => this.server.close()),

@@ -27,7 +27,18 @@ export interface Arguments<Flags> {
 
 const HELP: Record<string, Flag> = { help: { help: 'Show this help.' } };
 
-/** Every command has `-help` (and `-h`); the caller then prints `helpText`. */
+/** A command's entry point. It answers `-help` (and `-h`) itself, and otherwise gives the exit code of `run`. */
+export function withFlags<const Flags extends Record<string, Flag>>(
+  command: Command<Flags>,
+  run: (given: Arguments<Flags>) => Promise<number>,
+): (args: string[]) => Promise<number> {
+  return async (args) => {
+    const given = parseFlags(command, args);
+    if (given.flags.help) process.stdout.write(helpText(command));
+    return given.flags.help ? 0 : run(given);
+  };
+}
+
 export function parseFlags<const Flags extends Record<string, Flag>>(
   command: Command<Flags>,
   args: readonly string[],

@@ -5,7 +5,7 @@ import { hostname } from 'node:os';
 import { dirname } from 'node:path';
 import { checkConfig } from '../../shared/config/check.ts';
 import { ConfigError, codeOf, messageOf } from '../../shared/errors.ts';
-import { helpText, parseFlags } from '../../shared/flags.ts';
+import { withFlags } from '../../shared/flags.ts';
 import { DEFAULT_PORT } from '../config/listen-address.ts';
 import { CONFIG_FLAG, DEFAULT_CONFIG_FILE } from '../config/load.ts';
 import { collectorConfigSchema } from '../config/schema.ts';
@@ -25,12 +25,7 @@ const COMMAND = {
 
 const pretty = (value: object): string => `${JSON.stringify(value, null, 2)}\n`;
 
-export async function initCommand(args: string[]): Promise<number> {
-  const { flags } = parseFlags(COMMAND, args);
-  if (flags.help) {
-    process.stdout.write(helpText(COMMAND));
-    return 0;
-  }
+export const initCommand = withFlags(COMMAND, async ({ flags }) => {
   const { config: file = DEFAULT_CONFIG_FILE, site = 'Main', server = `http://${hostname()}:${DEFAULT_PORT}` } = flags;
   const accessKey = randomBytes(24).toString('base64url');
   const config = {
@@ -50,4 +45,4 @@ export async function initCommand(args: string[]): Promise<number> {
   process.stderr.write('The same key opens the web page. This is the agent.json for each web server:\n');
   process.stdout.write(pretty({ server, accessKey, websiteID: siteIdOf(site), paths: ['/var/log/nginx/access.log'] }));
   return 0;
-}
+});

@@ -57,7 +57,20 @@ test('goes on after a file that is missing, torn or in another archive', () => {
   const zip = fileOf('a.zip', 'PK\x03\x04');
   const { code, records, stderr } = parse(['-log-format', '$status', `${zip}.none`, torn, zip, '-'], '404');
   assert.deepEqual([code, records.map(({ status }) => status)], [1, [404]]);
-  assert.match(stderr, /a\.zip\.none: .*ENOENT.*\n.*torn\.gz: .*unexpected end.*\n.*compressed with zip/);
+  assert.match(stderr, /a\.zip\.none: .*ENOENT.*\n.*torn\.gz: .*ends early.*\n.*compressed with zip/);
+});
+
+test('reads UTF-16 that has no byte order mark, as the agent does', () => {
+  const { code, records } = parse([], Buffer.from(trafficLines(0, 3), 'utf16le'));
+  assert.deepEqual([code, records.length], [0, 3]);
+});
+
+test('gives the size of a line that is too long, with or without a newline after it', () => {
+  for (const end of ['', '\n']) {
+    const { code, stderr } = parse(['-log-format', '$status'], 'x'.repeat(MAX_LINE_BYTES + 1) + end);
+    assert.equal(code, 1);
+    assert.match(stderr, new RegExp(`line 1: the line has ${MAX_LINE_BYTES + 1} bytes`));
+  }
 });
 
 test('bad usage exits with 2, and a log of no known type with 1', () => {
@@ -81,7 +94,8 @@ test('pieces end at line ends however the bytes arrive', async () => {
       parts.push(bytes.subarray(at, at + size));
     const { chunks, mark } = await openText(Readable.from(parts));
     const pieces = [];
-    for await (const piece of piecesOf(chunks, encodingNamed(mark))) pieces.push(piece.oversize ?? piece.bytes);
-    assert.deepEqual([mark, ...pieces], [name, encode(lines[0]), encode(lines[1]?.trim()).length, encode(lines[2])]);
+    for await (const piece of piecesOf(chunks, encodingNamed(mark)))
+      pieces.push(piece.overlong ? piece.length : piece.body);
+    assert.deepEqual([mark, ...pieces], [name, encode(lines[0]), encode(lines[1]).length, encode(lines[2])]);
   }
 });

@@ -1,7 +1,7 @@
 // `nginxpulse-collector parse`: log lines in, records out, by the daemon's own parser and with no config.
 import { createReadStream } from 'node:fs';
 import { ConfigError, messageOf } from '../../shared/errors.ts';
-import { helpText, parseFlags } from '../../shared/flags.ts';
+import { withFlags } from '../../shared/flags.ts';
 import { printable } from '../../shared/log.ts';
 import { detectLogType } from '../parse/detect.ts';
 import { createParser } from '../parse/parser.ts';
@@ -29,6 +29,7 @@ const COMMAND = {
 } as const;
 
 const STDIN = '-';
+const NO_TYPE = 'no built-in type matches. Give -log-format with its -log-type, or -log-regex.';
 /** Enough of a rejected line to recognise it. */
 const SHOWN_LENGTH = 500;
 
@@ -43,10 +44,10 @@ function note(file: string, text: string, line?: number): string {
 
 /** Gives the number of rejected lines. */
 async function parseFile(file: string, settings: ParseSettings, configured: Parser): Promise<number> {
-  const { chunks, mark } = await openText(
-    file === STDIN ? process.stdin : createReadStream(file, { highWaterMark: 1 << 20 }),
-  );
+  const input = file === STDIN ? process.stdin : createReadStream(file, { highWaterMark: 1 << 20 });
+  const { chunks, mark } = await openText(input);
   const encoding = encodingNamed(mark ?? settings.encoding);
+  const { newline } = encoding;
   const origin = { site: 'parse', source: 'parse', file: file === STDIN ? undefined : file };
   const context = (): ParseContext => ({ origin, arrival: Date.now(), encoding: mark, maxLineBytes: MAX_LINE_BYTES });
   let undetected = !(settings.logType || settings.logFormat || settings.logRegex);
@@ -77,16 +78,17 @@ async function parseFile(file: string, settings: ParseSettings, configured: Pars
     else {
       parsed.release();
       for (let at = 0; at < parsed.consumed; ) {
-        at += await takeLines(bytes.subarray(at, lineEnd(bytes, at, encoding) + encoding.newline.length));
+        at += await takeLines(bytes.subarray(at, lineEnd(bytes, at, encoding) + newline.length));
       }
     }
     return parsed.consumed;
   }
 
   try {
-    for await (const { bytes, oversize } of piecesOf(chunks, encoding)) {
-      if (oversize) {
-        const reason = `the line has ${oversize} bytes, and maxLineBytes is ${MAX_LINE_BYTES}: this is its beginning`;
+    for await (const { body: bytes, overlong, length, tail } of piecesOf(chunks, encoding)) {
+      if (overlong) {
+        const size = tail.subarray(-newline.length).equals(newline) ? length - newline.length : length;
+        const reason = `the line has ${size} bytes, and maxLineBytes is ${MAX_LINE_BYTES}: this is its beginning`;
         await show({ records: [], rejects: [{ line: 1, reason, raw: parser.decode(bytes, context()) }], lines: 1 });
         continue;
       }
@@ -100,21 +102,11 @@ async function parseFile(file: string, settings: ParseSettings, configured: Pars
   } finally {
     await take(parser.flush(state, context()));
   }
-  if (undetected && rejected > 0) {
-    await print(
-      process.stderr,
-      note(file, 'no built-in type matches. Give -log-format with its -log-type, or -log-regex.'),
-    );
-  }
+  if (undetected && rejected > 0) await print(process.stderr, note(file, NO_TYPE));
   return rejected;
 }
 
-export async function parseCommand(args: string[]): Promise<number> {
-  const { flags, positionals } = parseFlags(COMMAND, args);
-  if (flags.help) {
-    await print(process.stdout, helpText(COMMAND));
-    return 0;
-  }
+export const parseCommand = withFlags(COMMAND, async ({ flags, positionals }) => {
   const settings: ParseSettings = {
     logType: flags['log-type'],
     logFormat: flags['log-format'],
@@ -135,4 +127,4 @@ export async function parseCommand(args: string[]): Promise<number> {
     }
   }
   return exitCode;
-}
+});

@@ -1,7 +1,7 @@
 // `nginxpulse-collector query`: reads the store's files, beside a running collector or without one.
 import { existsSync } from 'node:fs';
 import { ConfigError } from '../../shared/errors.ts';
-import { type Arguments, helpText, parseFlags } from '../../shared/flags.ts';
+import { type Arguments, withFlags } from '../../shared/flags.ts';
 import { log } from '../../shared/log.ts';
 import { CONFIG_FLAG, loadStoreConfig, sitesOf } from '../config/load.ts';
 import { listSites, type Sites } from '../config/sites.ts';
@@ -56,12 +56,7 @@ function rangeText({ since, until }: Selection): string {
   return bound('since', since) + bound('until', until);
 }
 
-export async function queryCommand(args: string[]): Promise<number> {
-  const { flags } = parseFlags(COMMAND, args);
-  if (flags.help) {
-    process.stdout.write(helpText(COMMAND));
-    return 0;
-  }
+export const queryCommand = withFlags(COMMAND, async ({ flags }) => {
   const { format = 'table', top, count, follow } = flags;
   const printer = PRINTERS.get(format);
   if (!printer) throw new ConfigError(`there is no format ${JSON.stringify(format)}: use table, jsonl or csv`);
@@ -87,4 +82,4 @@ export async function queryCommand(args: string[]): Promise<number> {
     if (printed === 0 && format === 'table') log.info(`nothing matches${rangeText(selection)}`);
   }
   return 0;
-}
+});

@@ -2,7 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ConfigError } from '../../shared/errors.ts';
-import { helpText, parseFlags } from '../../shared/flags.ts';
+import { withFlags } from '../../shared/flags.ts';
 import { FolderInUse } from '../../shared/lock.ts';
 import { printable } from '../../shared/log.ts';
 import { CONFIG_FLAG, loadStoreConfig, sitesOf } from '../config/load.ts';
@@ -24,12 +24,7 @@ const COMMAND = {
 
 const POLL_MS = 100;
 
-export async function replayCommand(args: string[]): Promise<number> {
-  const { flags } = parseFlags(COMMAND, args);
-  if (flags.help) {
-    process.stdout.write(helpText(COMMAND));
-    return 0;
-  }
+export const replayCommand = withFlags(COMMAND, async ({ flags }) => {
   const config = loadStoreConfig(flags.config);
   const sites = sitesOf(config, flags.config);
   const site = flags.site === undefined ? undefined : sites.find(flags.site);
@@ -44,7 +39,7 @@ export async function replayCommand(args: string[]): Promise<number> {
   process.stdout.write(`${stored} records stored, ${filtered} lines filtered, ${rejected} lines still rejected\n`);
   if (reason) process.stdout.write(`The first of those: ${printable(reason)}\n`);
   return rejected > 0 ? 1 : 0;
-}
+});
 
 /** Run by root, it becomes the store's owner, since the collector could not read files that root made. */
 function asOwner(config: Config): Config {

@@ -1,5 +1,5 @@
 import { ConfigError } from '../../shared/errors.ts';
-import { helpText, parseFlags } from '../../shared/flags.ts';
+import { withFlags } from '../../shared/flags.ts';
 import { DEFAULT_DATABASE, DEFAULT_TABLE } from '../config/outputs.ts';
 import { clickhouseSchema } from '../outputs/clickhouse-schema.ts';
 
@@ -14,13 +14,12 @@ const COMMAND = {
   positionals: true,
 } as const;
 
-export async function schemaCommand(args: string[]): Promise<number> {
-  const { flags, positionals } = parseFlags(COMMAND, args);
-  const { help, cluster, database = DEFAULT_DATABASE, table = DEFAULT_TABLE } = flags;
-  if (!help && positionals.join(' ').toLowerCase() !== 'clickhouse') {
+export const schemaCommand = withFlags(COMMAND, async ({ flags, positionals }) => {
+  const { cluster, database = DEFAULT_DATABASE, table = DEFAULT_TABLE } = flags;
+  if (positionals.join(' ').toLowerCase() !== 'clickhouse') {
     throw new ConfigError('only ClickHouse needs a schema: run "nginxpulse-collector schema clickhouse"');
   }
   if ([cluster, database, table].includes('')) throw new ConfigError('-cluster, -database and -table each need a name');
-  process.stdout.write(help ? helpText(COMMAND) : clickhouseSchema({ database, table, cluster }));
+  process.stdout.write(clickhouseSchema({ database, table, cluster }));
   return 0;
-}
+});

@@ -2,7 +2,7 @@
 import { setMaxListeners } from 'node:events';
 import { join } from 'node:path';
 import { ConfigError } from '../../shared/errors.ts';
-import { helpText, parseFlags } from '../../shared/flags.ts';
+import { withFlags } from '../../shared/flags.ts';
 import { setLogDestination } from '../../shared/log.ts';
 import { nameProcess, stopSignal } from '../../shared/program.ts';
 import { VERSION } from '../../shared/version.ts';
@@ -36,10 +36,9 @@ Commands, each with its own -help:
   },
 } as const;
 
-export async function serveCommand(args: string[]): Promise<number> {
-  const { flags } = parseFlags(COMMAND, args);
-  if (flags.help || flags.version) {
-    process.stdout.write(flags.help ? helpText(COMMAND) : `nginxpulse-collector ${VERSION}\n`);
+export const serveCommand = withFlags(COMMAND, async ({ flags }) => {
+  if (flags.version) {
+    process.stdout.write(`nginxpulse-collector ${VERSION}\n`);
     return 0;
   }
   if (flags.check && flags.once) throw new ConfigError('-check stores nothing and -once stores all: give one of them');
@@ -64,7 +63,7 @@ export async function serveCommand(args: string[]): Promise<number> {
     await daemon.run(signal);
     return 0;
   });
-}
+});
 
 async function withCore(config: Config, sites: Sites, work: (core: Core) => Promise<number>): Promise<number> {
   const { logDestination, dataDir } = config.system;

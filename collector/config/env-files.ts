@@ -2,6 +2,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { codeOf } from '../../shared/errors.ts';
+import { orUndefined } from '../../shared/or-undefined.ts';
 import { isConfigVariable } from './environment.ts';
 
 /** What the sources, the outputs and Node read. */
@@ -11,12 +12,8 @@ const ASSIGNMENT = /^[ \t]*(?:export[ \t]+)?(\w+)[ \t]*[=:][ \t]*(?!""|''|#)\S/g
 
 function warningOn(file: string, isMissed: (name: string) => boolean): string | [] {
   const remedy = `start the collector with them in its environment: under systemd, add EnvironmentFile=${file} to the unit`;
-  try {
-    if (!statSync(file, { throwIfNoEntry: false })?.isFile()) return [];
-  } catch {
-    // A folder that this user may not enter shows no file.
-    return [];
-  }
+  // A folder that this user may not enter shows no file.
+  if (!orUndefined(() => statSync(file).isFile())) return [];
   try {
     const text = readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
     const names = new Set([...text.matchAll(ASSIGNMENT)].map(([, name = '']) => name).filter(isMissed));

@@ -1,7 +1,6 @@
 // The entries of the collector's `outputs` list.
 import * as z from 'zod/mini';
-
-const text = (description: string): z.ZodMiniString<string> => z.string().check(z.describe(description));
+import { optionalText, text } from '../../shared/config/described.ts';
 
 function isBaseUrl(value: string): boolean {
   const url = URL.canParse(value) ? new URL(value) : undefined;
@@ -13,8 +12,8 @@ const url = (example: string): z.ZodMiniString<string> =>
     z.refine(isBaseUrl, `must be an address such as "${example}", with no query; credentials have keys of their own`),
   );
 
-const name = z.optional(
-  text('Names the output in the status, and keeps its position when its address changes. Default: what it writes to.'),
+const name = optionalText(
+  'Names the output in the status, and keeps its position when its address changes. Default: what it writes to.',
 );
 
 const influxdb = z
@@ -22,12 +21,12 @@ const influxdb = z
     type: z.literal('influxdb'),
     name,
     url: url('http://127.0.0.1:8086'),
-    database: z.optional(text('InfluxDB 1: the database, which must exist.')),
-    username: z.optional(text('InfluxDB 1: a user who may write to the database.')),
-    password: z.optional(text("InfluxDB 1: that user's password.")),
-    org: z.optional(text('InfluxDB 2: the organization.')),
-    bucket: z.optional(text('InfluxDB 2: the bucket, which must exist.')),
-    token: z.optional(text('InfluxDB 2: an API token that may write to the bucket.')),
+    database: optionalText('InfluxDB 1: the database, which must exist.'),
+    username: optionalText('InfluxDB 1: a user who may write to the database.'),
+    password: optionalText("InfluxDB 1: that user's password."),
+    org: optionalText('InfluxDB 2: the organization.'),
+    bucket: optionalText('InfluxDB 2: the bucket, which must exist.'),
+    token: optionalText('InfluxDB 2: an API token that may write to the bucket.'),
   })
   .check(
     z.refine(
@@ -46,8 +45,8 @@ const clickhouse = z.object({
   url: url('http://127.0.0.1:8123'),
   database: z.prefault(text('The database.'), DEFAULT_DATABASE),
   table: z.prefault(text('The table that "nginxpulse-collector schema clickhouse" describes.'), DEFAULT_TABLE),
-  username: z.optional(text("A user who may insert into the table. Default: ClickHouse's default user.")),
-  password: z.optional(text("That user's password.")),
+  username: optionalText("A user who may insert into the table. Default: ClickHouse's default user."),
+  password: optionalText("That user's password."),
 });
 
 export const outputSchema = z.discriminatedUnion('type', [influxdb, clickhouse]);

@@ -1,5 +1,6 @@
 // The collector's config file. docs/collector.md explains each key.
 import * as z from 'zod/mini';
+import { described, optionalText, text } from '../../shared/config/described.ts';
 import { duration } from '../../shared/config/duration.ts';
 import { outputsSchema } from './outputs.ts';
 import { parseKeys } from './parse-keys.ts';
@@ -8,7 +9,6 @@ import { sourceSchema } from './sources.ts';
 const MIB = 1024 * 1024;
 export const DEFAULT_RETENTION_DAYS = 30;
 
-const text = (description: string): z.ZodMiniString<string> => z.string().check(z.describe(description));
 const whole = (least: number, description: string): z.ZodMiniInt =>
   z.int().check(z.minimum(least), z.describe(description));
 
@@ -26,15 +26,16 @@ export const accessKeysSchema = z
 
 const server = z.object({
   Port: z.optional(
-    z
-      .union([z.string(), z.int()])
-      .check(z.describe('":8089" or "host:port". Default: ":8089" with access keys, "127.0.0.1:8089" without.')),
+    described(
+      z.union([z.string(), z.int()]),
+      '":8089" or "host:port". Default: ":8089" with access keys, "127.0.0.1:8089" without.',
+    ),
   ),
   tls: z.optional(
     z.object({
       certFile: text('The certificate and its chain, as PEM.'),
       keyFile: text("The certificate's private key, as PEM."),
-      clientCaFile: z.optional(text('Admit only clients with a certificate from this CA.')),
+      clientCaFile: optionalText('Admit only clients with a certificate from this CA.'),
     }),
   ),
   trustedProxies: z.prefault(
@@ -44,9 +45,9 @@ const server = z.object({
 });
 
 const system = z.object({
-  dataDir: z.optional(text('The store. Default: $STATE_DIRECTORY, else var/nginxpulse_data.')),
+  dataDir: optionalText('The store. Default: $STATE_DIRECTORY, else var/nginxpulse_data.'),
   accessKeys: z.prefault(accessKeysSchema, []),
-  accessKeysFile: z.optional(text('A file with more keys: one a line, or a JSON list like accessKeys.')),
+  accessKeysFile: optionalText('A file with more keys: one a line, or a JSON list like accessKeys.'),
   allowAnonymous: z.prefault(z.boolean().check(z.describe('Listen beyond loopback without any key.')), false),
   taskInterval: duration('1m', 'How often a pull source with no pollInterval of its own is read.'),
   logRetentionDays: z.prefault(whole(0, 'Days older than this are removed. 0: the default.'), DEFAULT_RETENTION_DAYS),
@@ -57,12 +58,13 @@ const system = z.object({
   httpSourceTimeout: duration('2m', 'How long an HTTP source may take.'),
   backfillMaxDurationPerRun: duration('8s', 'How long one round of backfill may take.'),
   backfillMaxBytesPerRun: z.prefault(whole(0, 'How much one round of backfill may read.'), 32 * MIB),
-  geoDatabase: z.optional(text('A local MMDB file (GeoLite2 or DB-IP, city or country) that gives records their geo.')),
-  webBasePath: z.optional(text('A path prefix under which every route is served too.')),
+  geoDatabase: optionalText('A local MMDB file (GeoLite2 or DB-IP, city or country) that gives records their geo.'),
+  webBasePath: optionalText('A path prefix under which every route is served too.'),
   logDestination: z.prefault(
-    z
-      .enum(['stderr', 'stdout', 'file'])
-      .check(z.describe("Where the collector's own log goes. file: nginxpulse.log in dataDir.")),
+    described(
+      z.enum(['stderr', 'stdout', 'file']),
+      "Where the collector's own log goes. file: nginxpulse.log in dataDir.",
+    ),
     'stderr',
   ),
 });
@@ -84,7 +86,7 @@ const website = z.object({
     z.array(z.string()).check(z.describe('A record whose host is none of these, nor below one, is left out.')),
     [],
   ),
-  logPath: z.optional(text('A file or glob on this machine to read. Ignored when sources is given.')),
+  logPath: optionalText('A file or glob on this machine to read. Ignored when sources is given.'),
   sources: z.prefault(z.array(sourceSchema), []),
   ...parseKeys,
 });

@@ -1,14 +1,11 @@
 // The keys of one item of `websites[].sources`.
 import * as z from 'zod/mini';
+import { described, optionalText } from '../../shared/config/described.ts';
 import { duration } from '../../shared/config/duration.ts';
 import { parseKeys } from './parse-keys.ts';
 
 function text(description: string): z.ZodMiniString<string> {
   return z.string().check(z.trim(), z.minLength(1), z.describe(description));
-}
-
-function secret(description: string): z.ZodMiniOptional<z.ZodMiniString<string>> {
-  return z.optional(z.string().check(z.describe(description)));
 }
 
 function url(description: string): z.ZodMiniString<string> {
@@ -78,9 +75,7 @@ const httpSchema = z
     url: z.optional(url('A log file. It may hold a user and password. With "index" it is not read.')),
     headers,
     rangePolicy: z.prefault(
-      z
-        .enum(['auto', 'range', 'full'])
-        .check(z.describe('Whether to ask for byte ranges: if served, always or never.')),
+      described(z.enum(['auto', 'range', 'full']), 'Whether to ask for byte ranges: if served, always or never.'),
       'auto',
     ),
     index: z.optional(indexSchema),
@@ -98,8 +93,8 @@ const sftpSchema = z
     auth: z
       .object({
         keyFile: z.optional(text('A private key on this machine: OpenSSH, PEM or PKCS#8.')),
-        passphrase: secret("The private key's passphrase."),
-        password: secret("The user's password."),
+        passphrase: optionalText("The private key's passphrase."),
+        password: optionalText("The user's password."),
       })
       .check(z.refine(({ keyFile, password }) => Boolean(keyFile ?? password), 'must have "keyFile" or "password"')),
     hostKey: z.optional(
@@ -121,8 +116,8 @@ const s3Schema = z
     pattern: z.optional(
       text('A glob for the part of a key after its last slash. Folders in it are ignored: use "prefix".'),
     ),
-    accessKey: secret('Default: AWS_ACCESS_KEY_ID, else the profile in AWS_PROFILE or the default one.'),
-    secretKey: secret('Default: AWS_SECRET_ACCESS_KEY, else the profile in AWS_PROFILE or the default one.'),
+    accessKey: optionalText('Default: AWS_ACCESS_KEY_ID, else the profile in AWS_PROFILE or the default one.'),
+    secretKey: optionalText('Default: AWS_SECRET_ACCESS_KEY, else the profile in AWS_PROFILE or the default one.'),
     pathStyle: z.optional(
       z.boolean().check(z.describe('Put the bucket in the path, not the host name. Default: as the service needs.')),
     ),

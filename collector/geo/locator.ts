@@ -4,6 +4,7 @@ import { isIPv4, isIPv6 } from 'node:net';
 import { Reader } from 'mmdb-lib';
 import { shownPath } from '../../shared/config/json.ts';
 import { ConfigError, codeOf } from '../../shared/errors.ts';
+import { orUndefined } from '../../shared/or-undefined.ts';
 import type { Locator } from '../parse/types.ts';
 import { geoBytes } from './place.ts';
 
@@ -113,12 +114,7 @@ export class MmdbLocator implements Locator {
 
   /** A damaged record places nothing, and must not stop ingest. */
   private decode(pointer: number, address: string): Uint8Array | undefined {
-    let place: Uint8Array | undefined;
-    try {
-      place = geoBytes(this.reader.get(address));
-    } catch {
-      place = undefined;
-    }
+    const place = orUndefined(() => geoBytes(this.reader.get(address)));
     if (this.places.size >= MAX_CACHED_PLACES) this.places.clear();
     this.places.set(pointer, place ?? null);
     return place;

@@ -1,4 +1,5 @@
 // Where each stream stands. Cursors are notes of the store, so they commit together with the records.
+import { ListMap } from '../../shared/list-map.ts';
 import type { ByteOrderMark, KnownCursor, Mark } from '../../shared/protocol.ts';
 import type { ParserState } from '../parse/types.ts';
 import type { Note } from '../store/catalog.ts';
@@ -88,12 +89,11 @@ export class Cursors {
    */
   trim(now: number): Promise<void> {
     this.addedBytes = 0;
-    const bySite = new Map<string, { key: string; updated: number; bytes: number }[]>();
+    const bySite = new ListMap<string, { key: string; updated: number; bytes: number }>();
     for (const [key, cursor] of this.committed) {
       const { site, agent } = senderOf(key);
       if (agent === undefined || cursor.state.open !== undefined || this.latest(key) !== cursor) continue;
-      if (!bySite.has(site)) bySite.set(site, []);
-      bySite.get(site)?.push({ key, updated: cursor.updated, bytes: bytesOf(cursor) });
+      bySite.add(site, { key, updated: cursor.updated, bytes: bytesOf(cursor) });
     }
 
     const notes: Note[] = [];

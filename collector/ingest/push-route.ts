@@ -1,19 +1,8 @@
 // POST /api/ingest/logs: our agent's batches and messages, and NginxPulse's JSON. docs/protocol.md describes them.
 import * as z from 'zod/mini';
 import { isObject } from '../../shared/config/spelling.ts';
-import {
-  BATCH_HEADER,
-  type BatchHeader,
-  batchHeaderSchema,
-  type CursorsReply,
-  type CursorsRequest,
-  DEFAULT_SOURCE,
-  INGEST_PATH,
-  MAX_BODY_BYTES,
-  messageSchema,
-  PROTOCOL_HEADER,
-  PROTOCOL_VERSION as protocol,
-} from '../../shared/protocol.ts';
+import { orUndefined } from '../../shared/or-undefined.ts';
+import * as wire from '../../shared/protocol.ts';
 import { listSites, type Site } from '../config/sites.ts';
 import type { Core } from '../core/core.ts';
 import { tooLarge } from '../http/body.ts';
@@ -26,6 +15,7 @@ import type { Fleet } from '../status/fleet.ts';
 import type { Route } from './ingest.ts';
 import { trial } from './trial.ts';
 
+const protocol = wire.PROTOCOL_VERSION;
 /** About 300 KB. */
 const CURSORS_PER_PAGE = 1000;
 const UPGRADE = 'use an agent and a collector of the same release';
@@ -43,14 +33,11 @@ function checkProtocol(value: unknown): unknown {
   throw new HttpError(400, `${fault}: upgrade the collector`);
 }
 
-function readBatchHeader(text: string): BatchHeader {
-  let value: unknown;
-  try {
-    value = JSON.parse(Buffer.from(text, 'base64url').toString());
-  } catch {
-    throw new HttpError(400, `the ${BATCH_HEADER} header is damaged: check what a proxy does to it`);
-  }
-  return validate(batchHeaderSchema, checkProtocol(value), `the ${BATCH_HEADER} header`, UPGRADE);
+function readBatchHeader(text: string): wire.BatchHeader {
+  const value: unknown = orUndefined(() => JSON.parse(Buffer.from(text, 'base64url').toString()));
+  const what = `the ${wire.BATCH_HEADER} header`;
+  if (value === undefined) throw new HttpError(400, `${what} is damaged: check what a proxy does to it`);
+  return validate(wire.batchHeaderSchema, checkProtocol(value), what, UPGRADE);
 }
 
 /** Senders behind one proxy are told apart even if it is not trusted: a forged address keeps no line out of the store. */
@@ -78,11 +65,11 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
     throw new HttpError(400, `unknown site ${JSON.stringify(written.slice(0, 128))}: the known sites are ${known}`);
   }
 
-  async function takeBatch(header: BatchHeader, request: Request): Promise<object> {
+  async function takeBatch(header: wire.BatchHeader, request: Request): Promise<object> {
     const { source, agent, zone, start, end, skip = 0, context = 0, overlong } = header;
     const route: Route = { site: siteOf(header.site, request), source, agent, zone };
     const expected = context + end - start - skip;
-    if (!overlong && expected > MAX_BODY_BYTES) throw tooLarge();
+    if (!overlong && expected > wire.MAX_BODY_BYTES) throw tooLarge();
     // In a crowd, a batch that is early must not take the room that the one before it waits for.
     const waited = gate.isCrowded && header.follows;
     if (waited) await gate.waitAside(() => ingest.turn(route, header));
@@ -100,12 +87,16 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
 
   async function takeLines({ value, lines }: JsonBody, request: Request): Promise<object> {
     // Our agent falls back to this form only for a NginxPulse server, and must learn that this is none.
-    if (request.headers[PROTOCOL_HEADER]) throw new HttpError(409, 'this collector takes byte ranges: send those');
+    if (request.headers[wire.PROTOCOL_HEADER]) throw new HttpError(409, 'this collector takes byte ranges: send those');
     const remedy = 'send {"website_id": "...", "source_id": "...", "lines": ["..."]}';
     const { website_id, source_id, lines: list } = validate(linesSchema, value, 'the body', remedy);
     const site = siteOf(website_id, request);
     if (!list || !lines?.count) throw new HttpError(400, `there are no lines in the body: ${remedy}`);
-    const route = { site, source: source_id?.trim() || DEFAULT_SOURCE, maxLineBytes: core.config.system.maxLineBytes };
+    const route = {
+      site,
+      source: source_id?.trim() || wire.DEFAULT_SOURCE,
+      maxLineBytes: core.config.system.maxLineBytes,
+    };
     warnIfPolled(route, request.address);
     const counts = await ingest.lines(route, request.address, lines.bytes, originOf(request));
     fleet.heard({ site: site.id, source: route.source, agent: request.address }, request.address, true);
@@ -113,7 +104,7 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
     return { success: true, accepted, deduped, rejected, ...(filtered > 0 && { filtered }), reason };
   }
 
-  async function listCursors(route: Route, { after = '' }: CursorsRequest): Promise<CursorsReply> {
+  async function listCursors(route: Route, { after = '' }: wire.CursorsRequest): Promise<wire.CursorsReply> {
     // The agent may have been killed while its last batch was on its way to the disk.
     await core.store.commit({});
     const rest = ingest.cursors(route).filter(({ stream }) => stream > after);
@@ -126,7 +117,7 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
     const body = readJson(await request.body(), true);
     const { value } = body;
     if (!isObject(value) || !('protocol' in value) || 'lines' in value) return takeLines(body, request);
-    const message = validate(messageSchema, checkProtocol(value), 'the message', UPGRADE);
+    const message = validate(wire.messageSchema, checkProtocol(value), 'the message', UPGRADE);
     const route: Route = { site: siteOf(message.site, request), source: message.source, agent: message.agent };
     switch (message.type) {
       case 'cursors':
@@ -141,10 +132,10 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
 
   return {
     method: 'POST',
-    path: INGEST_PATH,
+    path: wire.INGEST_PATH,
     access: 'ingest',
     async handle(request) {
-      const header = request.headers[BATCH_HEADER];
+      const header = request.headers[wire.BATCH_HEADER];
       return { json: await (header ? takeBatch(readBatchHeader(String(header)), request) : takeJson(request)) };
     },
   };

@@ -1,4 +1,5 @@
 // InfluxDB 1 and 2 over HTTP.
+import { orUndefined } from '../../shared/or-undefined.ts';
 import type { InfluxConfig } from '../config/outputs.ts';
 import { type Database, Refusal } from './database.ts';
 import { Endpoint } from './endpoint.ts';
@@ -15,15 +16,13 @@ const PARTIAL_WRITE = /^[a-z :]*partial write: .* dropped=(\d+)(?: for (?:databa
 
 /** How many points the reply says were dropped. A reply that was cut off is no JSON, and gives no count. */
 export function droppedIn(reply: string): number | undefined {
-  try {
+  return orUndefined(() => {
     // Version 1 calls it `error`, and version 2 `message`.
     const { error, message = error } = JSON.parse(reply);
     // The count in a message about parsing leaves out the lines that could not be parsed.
     const count = message.includes('to parse') ? undefined : PARTIAL_WRITE.exec(message)?.[1];
     return count === undefined ? undefined : Number(count);
-  } catch {
-    return undefined;
-  }
+  });
 }
 
 export function influxdb(config: InfluxConfig): Database {

@@ -2,13 +2,13 @@ import assert from 'node:assert/strict';
 import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type TestContext, test } from 'node:test';
-import { seededRandom } from '../../shared/testing/traffic.ts';
+import { seededRandom, upTo } from '../../shared/testing/traffic.ts';
 import { waitFor } from '../../shared/testing/wait.ts';
 import { outputSchema } from '../config/outputs.ts';
 import { plainPath } from '../store/segment.ts';
 import { runOf } from '../testing/store.ts';
 import { Feed, records, TIME } from './testing/feed.ts';
-import { listen, numbers, upTo } from './testing/listener.ts';
+import { listen, numbers } from './testing/listener.ts';
 
 function run(t: TestContext, feed: Feed): () => Promise<void> {
   const stop = new AbortController();

@@ -1,7 +1,7 @@
 // Outputs beside the parts of the collector that change the store under them.
 import assert from 'node:assert/strict';
 import { type TestContext, test } from 'node:test';
-import { combinedLine, visit } from '../../shared/testing/traffic.ts';
+import { combinedLine, upTo, visit } from '../../shared/testing/traffic.ts';
 import { Sites } from '../config/sites.ts';
 import { Geo } from '../geo/geo.ts';
 import { replay } from '../replay/replay.ts';
@@ -9,7 +9,7 @@ import { nextSweep, Retention } from '../store/retention.ts';
 import { Sealer } from '../store/sealer.ts';
 import { openCore } from '../testing/ingest.ts';
 import { Outputs } from './outputs.ts';
-import { listen, numbers, upTo } from './testing/listener.ts';
+import { listen, numbers } from './testing/listener.ts';
 
 const never = new AbortController().signal;
 const DAY_MS = 86_400_000;

@@ -14,10 +14,8 @@ export function logTypeNamed(name: string | undefined): LogType {
   const type = LOG_TYPES.find(({ names }) => names.includes(wanted));
   if (type) return type;
   const allowed = LOG_TYPES.map(({ names }) => names[0]).join(', ');
-  const hint = suggest(
-    wanted,
-    LOG_TYPES.flatMap(({ names }) => names),
-  );
+  const withAliases = LOG_TYPES.flatMap(({ names }) => names);
+  const hint = suggest(wanted, withAliases);
   throw new ConfigError(`logType ${JSON.stringify(name)} is unknown: use one of ${allowed}${hint}`);
 }
 

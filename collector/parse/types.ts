@@ -20,6 +20,7 @@ export interface Origin {
 
 /** Each method gives the bytes of `,"geo":{...}`, or undefined for an address that it can't place. */
 export interface Locator {
+  /** For the fast path. It gives what `ofText` gives for the same address. */
   ofIPv4(address: number): Uint8Array | undefined;
   ofText(address: string): Uint8Array | undefined;
 }

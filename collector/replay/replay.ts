@@ -1,5 +1,4 @@
 // Parses stored rejects again. What comes of them commits with the position in their segment, so each counts once.
-
 import type { Site } from '../config/sites.ts';
 import type { Core } from '../core/core.ts';
 import { addCounts, type Counts, Portion, type StoredReject } from '../ingest/portion.ts';

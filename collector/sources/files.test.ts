@@ -4,9 +4,8 @@ import { appendFileSync, renameSync, rmSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { RECENT_BYTES } from '../../shared/tail/options.ts';
 import { freePort, serve } from '../../shared/testing/ports.ts';
-import { trafficLines } from '../../shared/testing/traffic.ts';
+import { trafficLines, upTo } from '../../shared/testing/traffic.ts';
 import { waitFor } from '../../shared/testing/wait.ts';
-import { upTo } from './testing/pulling.ts';
 import { scenariosOf } from './testing/scene.ts';
 
 const scenario = scenariosOf('local', 'http');

@@ -9,17 +9,8 @@ import type { Budget } from '../../shared/tail/send/budget.ts';
 import { Tailer } from '../../shared/tail/tailer.ts';
 import type { LocalConfig } from '../config/sources.ts';
 import { StoreFailure } from '../store/store.ts';
-import {
-  BATCH_BYTES,
-  beginsEvent,
-  deliver,
-  firstOf,
-  PARTIAL_LINE_MS,
-  type Source,
-  type SourceState,
-  type Surroundings,
-  unfinishedLine,
-} from './source.ts';
+import type { Source, SourceState, Surroundings } from './source.ts';
+import { BATCH_BYTES, beginsEvent, deliver, firstOf, PARTIAL_LINE_MS, unfinishedLine } from './source.ts';
 
 const RETRY_MS = 1000;
 const RESTART_MS = 10_000;

@@ -1,4 +1,5 @@
 // The reply of GET /api/status, for the sites that a key allows. docs/monitoring.md explains its keys.
+import { ListMap } from '../../shared/list-map.ts';
 import { VERSION } from '../../shared/version.ts';
 import type { Core } from '../core/core.ts';
 import type { Geo } from '../geo/geo.ts';
@@ -117,10 +118,8 @@ function sourcesOf({ core, sources }: Watched, members: Member[], grant: Grant, 
   const pulls = sources.status();
   return core.sites.all.flatMap((site) => {
     if (!grant.allows(site.id)) return [];
-    const bySource = new Map(site.sources.map(({ id }) => [id, [] as Member[]]));
-    for (const member of members.filter((member) => member.site === site.id)) {
-      if (!bySource.get(member.source)?.push(member)) bySource.set(member.source, [member]);
-    }
+    const bySource = new ListMap<string, Member>(site.sources.map(({ id }) => [id, []]));
+    for (const member of members) if (member.site === site.id) bySource.add(member.source, member);
     return [...bySource].map(([source, senders]) => {
       const flow = flowOf(site.id, source, senders, now);
       const pull = pulls.find((status) => status.site === site.id && status.source === source);

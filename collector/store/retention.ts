@@ -1,7 +1,5 @@
 // Removes days that are older than `logRetentionDays`, and the oldest days of a store that exceeds `maxStoreBytes`.
 // The streams' cursors are kept, so removed records are not fetched again.
-import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../../shared/errors.ts';
 import type { Log } from '../../shared/log.ts';
 import { dayOf, type Segment } from './segment.ts';
 import type { Store } from './store.ts';
@@ -18,9 +16,6 @@ type Untaken = (segments: Segment[]) => { output: string; records: number }[];
 
 const DAY_MS = 86_400_000;
 const SWEEP_HOUR = 2;
-/** A backfill can write hundreds of megabytes in this time, so the size is checked often. */
-const CHECK_MS = 1000;
-const RETRY_MS = 60_000;
 
 /** The next 02:00 local time, or 03:00 on a day whose clock skips that hour. */
 export function nextSweep(now: number): number {
@@ -43,19 +38,6 @@ export class Retention {
     private readonly untaken: Untaken,
   ) {
     this.idsAtStart = new Set(context.store.segments.keys());
-  }
-
-  async run(signal: AbortSignal): Promise<void> {
-    while (!signal.aborted) {
-      const pause = await this.tend(Date.now()).then(
-        () => CHECK_MS,
-        (error: unknown) => {
-          this.context.log.error(`removing old days failed, and is tried again: ${messageOf(error)}`);
-          return RETRY_MS;
-        },
-      );
-      await sleep(pause, undefined, { signal }).catch(() => {});
-    }
   }
 
   /** Removes old days if a sweep is due at `now`, and then enforces the size limit. */

@@ -1,5 +1,4 @@
 // How fast a backlog goes from the store into ClickHouse, and how large a line is at each step of its way.
-import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { addClickhouseRow } from '../../collector/outputs/clickhouse-row.ts';
 import { clickhouseSchema } from '../../collector/outputs/clickhouse-schema.ts';
@@ -68,5 +67,3 @@ export async function benchClickhouse(): Promise<string[]> {
     await store.close();
   }
 }
-
-if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) console.log((await benchClickhouse()).join('\n'));

@@ -1,10 +1,8 @@
 // Fills a store with one day of records, and times queries on it through the built collector.
-// Alone: npm run build && node --import tsx scripts/bench/query.ts [RECORDS]
 import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
 import type { Overview } from '../../collector/query/aggregate/overview.ts';
 import { coveredBy, readFewestParts } from '../../collector/query/summary/summary-file.ts';
 import { dayOf, sealedPath } from '../../collector/store/segment.ts';
@@ -152,7 +150,7 @@ async function timeScan(pair: Pair, store: Store, count: number): Promise<string
   ];
 }
 
-export async function benchQuery(count = 10_000_000): Promise<string[]> {
+export async function benchQuery(count = Number(process.env.RECORDS ?? 10_000_000)): Promise<string[]> {
   const pair = await Pair.create();
   try {
     const store = await fill(join(pair.folder, 'data'), count);
@@ -165,8 +163,4 @@ export async function benchQuery(count = 10_000_000): Promise<string[]> {
   } finally {
     rmSync(pair.folder, { recursive: true, force: true });
   }
-}
-
-if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) {
-  console.log((await benchQuery(Number(process.argv[2]) || undefined)).join('\n'));
 }

@@ -8,17 +8,11 @@ import { fetchNode, fetchTools, hostPlatform } from './toolchain.ts';
 
 export function buildBinaries(platform: Platform): void {
   const { os, arch } = platform;
+  const { node } = fetchNode(platform);
   for (const program of PROGRAMS) {
     const binary = binaryOf(program, platform);
     const output = resolve(`${binary}.unfinished`);
-    const job: Job = {
-      tools: fetchTools(),
-      node: fetchNode(platform).node,
-      bundle: `dist/${program}.cjs`,
-      output,
-      os,
-      arch,
-    };
+    const job: Job = { tools: fetchTools(), node, bundle: `dist/${program}.cjs`, output, os, arch };
     // The packers warn of harmless things, so their output is shown only with a failure.
     execFileSync(fetchNode(hostPlatform()).node, ['scripts/release/pack.ts', JSON.stringify(job)], { stdio: 'pipe' });
     renameSync(output, binary);

@@ -1,6 +1,5 @@
 // The platforms that binaries are built for, and the npm package that holds the Node of each.
 import { ConfigError } from '../../shared/errors.ts';
-import { helpText, parseFlags } from '../../shared/flags.ts';
 
 /** One for all, because a binary's blob must be made by the version that runs it. */
 export const NODE_VERSION = '24.23.0';
@@ -59,21 +58,4 @@ export function platformNamed(name: string): Platform {
   const platform = PLATFORMS.find((known) => known.name === name);
   if (platform) return platform;
   throw new ConfigError(`unknown platform ${name}: choose from ${PLATFORMS.map((known) => known.name).join(', ')}`);
-}
-
-/** The platforms that a command line asks for. None, once the help is printed. */
-export function chosenPlatforms(usage: string, args: string[]): Platform[] {
-  const command = {
-    usage,
-    flags: {
-      platform: { value: 'NAME', repeated: true, help: `One of ${PLATFORMS.map(({ name }) => name).join(', ')}.` },
-      all: { help: 'Every platform. With neither flag: linux-amd64.' },
-    },
-  } as const;
-  const { flags } = parseFlags(command, args);
-  if (flags.help) {
-    process.stdout.write(helpText(command));
-    return [];
-  }
-  return flags.all ? PLATFORMS : (flags.platform.length ? flags.platform : ['linux-amd64']).map(platformNamed);
 }

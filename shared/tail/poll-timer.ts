@@ -10,13 +10,13 @@ export class PollTimer {
   isWoken = false;
   private startedAt = 0;
   private flushAt = 0;
-  private endWait?: () => void;
+  private waiting?: AbortController;
 
   constructor(private readonly options: Pick<TailerOptions, 'pollIntervalMs' | 'flushIntervalMs'>) {}
 
   readonly wake = (): void => {
     this.isWoken = true;
-    this.endWait?.();
+    this.waiting?.abort();
   };
 
   /** Call it as a poll begins. Gives whether a flush is due, allowing for a timer that fires a little early. */
@@ -37,15 +37,8 @@ export class PollTimer {
     const dueAt = Math.min(startedAt + this.options.pollIntervalMs, flushAt > startedAt ? flushAt : Infinity);
     // A poll that overruns its interval is followed by a pause as long as itself.
     const longestMs = Math.max(dueAt - now, pollMs);
-    if (!this.isWoken) {
-      await new Promise<void>((resolve) => {
-        const timer = setTimeout(resolve, longestMs);
-        this.endWait = () => {
-          clearTimeout(timer);
-          resolve();
-        };
-      });
-    }
+    this.waiting = new AbortController();
+    if (!this.isWoken) await sleep(longestMs, undefined, { signal: this.waiting.signal }).catch(() => {});
     const { factor, minMs, maxMs } = WAKE_PAUSE;
     const shortestMs = isUrgent ? 0 : Math.min(Math.max(minMs, factor * pollMs), maxMs, longestMs);
     if (this.isWoken) await sleep(Math.max(0, now + shortestMs - performance.now()));

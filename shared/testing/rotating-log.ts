@@ -1,17 +1,5 @@
 // A log on real files, with its writer and its rotator. It knows which lines each file holds, and keeps its own clock.
-import {
-  closeSync,
-  existsSync,
-  ftruncateSync,
-  futimesSync,
-  openSync,
-  readFileSync,
-  renameSync,
-  unlinkSync,
-  utimesSync,
-  writeFileSync,
-  writeSync,
-} from 'node:fs';
+import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 
@@ -87,13 +75,13 @@ export class RotatingLog {
   /** `between` runs when half of the copy is written. */
   async copy(between: () => Promise<void>): Promise<void> {
     const copy = { path: this.makeRoom(), lines: [...this.current.lines], mtime: this.now };
-    await this.writeSlowly(copy.path, readFileSync(this.path), between);
+    await this.writeSlowly(copy.path, fs.readFileSync(this.path), between);
     copy.mtime = this.now;
     this.rotated.unshift(copy);
   }
 
   truncate(): void {
-    ftruncateSync(this.fd, 0);
+    fs.ftruncateSync(this.fd, 0);
     this.current.lines = [];
     this.write(this.habits.header ? `${this.habits.header}\n` : '');
   }
@@ -103,8 +91,8 @@ export class RotatingLog {
     for (const [index, plain] of this.rotated.entries()) {
       if (index < spare || !plain.path || plain.path.endsWith('.gz')) continue;
       const path = `${plain.path}.gz`;
-      await this.writeSlowly(path, gzipSync(readFileSync(plain.path)), between);
-      utimesSync(path, plain.mtime / 1000, plain.mtime / 1000);
+      await this.writeSlowly(path, gzipSync(fs.readFileSync(plain.path)), between);
+      fs.utimesSync(path, plain.mtime / 1000, plain.mtime / 1000);
       await between();
       this.move(plain, undefined);
       this.rotated[index] = { ...plain, path };
@@ -116,25 +104,25 @@ export class RotatingLog {
   }
 
   close(): void {
-    closeSync(this.fd);
+    fs.closeSync(this.fd);
   }
 
   private open(): void {
-    this.fd = openSync(this.path, this.habits.appends ? 'a' : 'w');
+    this.fd = fs.openSync(this.path, this.habits.appends ? 'a' : 'w');
     this.current = { path: this.path, lines: [], mtime: this.now };
     this.write(this.habits.header ? `${this.habits.header}\n` : '');
   }
 
   private write(text: string): void {
-    writeSync(this.fd, text);
+    fs.writeSync(this.fd, text);
     this.current.mtime = ++this.now;
-    futimesSync(this.fd, this.now / 1000, this.now / 1000);
+    fs.futimesSync(this.fd, this.now / 1000, this.now / 1000);
   }
 
   private async writeSlowly(path: string, bytes: Buffer, between: () => Promise<void>): Promise<void> {
     const write = (part: Buffer): void => {
-      writeFileSync(path, part, { flag: 'a' });
-      utimesSync(path, ++this.now / 1000, this.now / 1000);
+      fs.writeFileSync(path, part, { flag: 'a' });
+      fs.utimesSync(path, ++this.now / 1000, this.now / 1000);
     };
     write(bytes.subarray(0, bytes.length >> 1));
     await between();
@@ -151,9 +139,9 @@ export class RotatingLog {
   }
 
   private move(file: Inode, to: string | undefined): void {
-    if (to && existsSync(to)) throw new Error(`${to} would be overwritten`);
-    if (file.path && to) renameSync(file.path, to);
-    else if (file.path) unlinkSync(file.path);
+    if (to && fs.existsSync(to)) throw new Error(`${to} would be overwritten`);
+    if (file.path && to) fs.renameSync(file.path, to);
+    else if (file.path) fs.unlinkSync(file.path);
     file.path = to;
   }
 }

@@ -65,3 +65,6 @@ export function trafficLines(from: number, count: number): string {
   for (let n = from; n < from + count; n++) text += `${combinedLine(visit(n))}\n`;
   return text;
 }
+
+/** The numbers of the first so many lines. */
+export const upTo = (count: number): number[] => [...Array(count).keys()];

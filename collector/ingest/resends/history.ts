@@ -4,17 +4,7 @@
 // that commit's note says how many of them count. So the history never has a line that the store lacks. The files are
 // not synced: after a power cut their last hashes may be missing, and those lines can then be stored twice.
 import { createHash } from 'node:crypto';
-import {
-  closeSync,
-  constants,
-  existsSync,
-  mkdirSync,
-  openSync,
-  readdirSync,
-  readSync,
-  rmSync,
-  writeSync,
-} from 'node:fs';
+import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { codeOf, messageOf } from '../../../shared/errors.ts';
 import { log } from '../../../shared/log.ts';
@@ -134,7 +124,7 @@ export class History {
       for (let done = 0; done < hashes.length; ) {
         const [file, offset] = [Math.floor((before + done) / linesPerFile), (before + done) % linesPerFile];
         const part = new Float64Array(hashes.slice(done, done + linesPerFile - offset));
-        if (offset === 0) rmSync(this.pathOf(sender, file - files), { force: true });
+        if (offset === 0) fs.rmSync(this.pathOf(sender, file - files), { force: true });
         this.write(this.pathOf(sender, file), part, offset);
         done += part.length;
       }
@@ -164,10 +154,10 @@ export class History {
       if (isForgotten || now - updated > KEEP_FILTER_MS) this.dropFilter(sender);
     }
     await this.store.commit({ notes });
-    for (const name of existsSync(this.folder) ? readdirSync(this.folder) : []) {
+    for (const name of fs.existsSync(this.folder) ? fs.readdirSync(this.folder) : []) {
       const [sender = '', file] = name.split('.');
       const [lines, first] = [this.lengthOf(sender), Number(file) * this.limits.linesPerFile];
-      if (!(first >= this.firstKept(lines) && first < lines)) rmSync(join(this.folder, name), { force: true });
+      if (!(first >= this.firstKept(lines) && first < lines)) fs.rmSync(join(this.folder, name), { force: true });
     }
   }
 
@@ -182,13 +172,13 @@ export class History {
   }
 
   private write(path: string, hashes: Float64Array, offset: number): void {
-    if (!existsSync(this.folder)) mkdirSync(this.folder, { mode: 0o700 });
-    const fd = openSync(path, constants.O_WRONLY | constants.O_CREAT, 0o600);
+    if (!fs.existsSync(this.folder)) fs.mkdirSync(this.folder, { mode: 0o700 });
+    const fd = fs.openSync(path, fs.constants.O_WRONLY | fs.constants.O_CREAT, 0o600);
     try {
-      const written = writeSync(fd, hashes, 0, hashes.byteLength, offset * HASH_BYTES);
+      const written = fs.writeSync(fd, hashes, 0, hashes.byteLength, offset * HASH_BYTES);
       if (written < hashes.byteLength) throw new Error('the disk is full');
     } finally {
-      closeSync(fd);
+      fs.closeSync(fd);
     }
   }
 
@@ -202,13 +192,13 @@ export class History {
       let fd: number | undefined;
       let bytes = 0;
       try {
-        fd = openSync(this.pathOf(sender, Math.floor(first / linesPerFile)), 'r');
+        fd = fs.openSync(this.pathOf(sender, Math.floor(first / linesPerFile)), 'r');
         const count = Math.min(linesPerFile - offset, to - first);
-        bytes = readSync(fd, this.scratch, 0, count * HASH_BYTES, offset * HASH_BYTES);
+        bytes = fs.readSync(fd, this.scratch, 0, count * HASH_BYTES, offset * HASH_BYTES);
       } catch (error) {
         this.complain(error);
       } finally {
-        if (fd !== undefined) closeSync(fd);
+        if (fd !== undefined) fs.closeSync(fd);
       }
       yield [first, this.scratch.subarray(0, Math.floor(bytes / HASH_BYTES))];
     }

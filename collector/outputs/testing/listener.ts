@@ -32,4 +32,3 @@ export async function listen(t: TestContext): Promise<Listener> {
 
 export const numbers = ({ rows }: Listener): number[] =>
   rows.map(({ url }) => Number(url.split('/')[2])).sort((a, b) => a - b);
-export const upTo = (count: number): number[] => [...Array(count).keys()];

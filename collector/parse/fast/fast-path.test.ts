@@ -1,5 +1,6 @@
 // The fast path against the general matcher: the same bytes, rejects and state, call by call.
 import assert from 'node:assert/strict';
+import { isIPv4 } from 'node:net';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { ConfigError } from '../../../shared/errors.ts';
@@ -15,7 +16,11 @@ import type { Locator, ParseContext, Parsed, Parser, ParserState, ParseSettings 
 const LINES = 1000;
 
 const geo = (city: string | number): Buffer => Buffer.from(`,"geo":${JSON.stringify({ city })}`);
-const locator: Locator = { ofIPv4: (address) => (address % 2 ? geo(address) : undefined), ofText: geo };
+const locator: Locator = {
+  ofIPv4: (address) => (address % 2 ? geo(address) : undefined),
+  ofText: (text) =>
+    isIPv4(text) ? locator.ofIPv4(Buffer.from(text.split('.').map(Number)).readUInt32BE()) : geo(text),
+};
 
 const contexts = fc.record(
   {

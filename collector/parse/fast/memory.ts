@@ -1,4 +1,5 @@
 // The memory that the host and the WebAssembly module share. assembly/layout/ says what lies where.
+import { orUndefined } from '../../../shared/or-undefined.ts';
 import { JSON_ESCAPES, MEMORY_SIZE } from './assembly/layout/addresses.ts';
 
 declare global {
@@ -9,15 +10,7 @@ declare global {
 const PAGE_BYTES = 64 * 1024;
 
 /** Node has no WebAssembly with `--jitless`, and can't reserve its memory under a limit on address space. */
-function allocate(): WebAssembly.Memory | undefined {
-  try {
-    return new WebAssembly.Memory({ initial: Math.ceil(MEMORY_SIZE / PAGE_BYTES) });
-  } catch {
-    return undefined;
-  }
-}
-
-export const WASM_MEMORY = allocate();
+export const WASM_MEMORY = orUndefined(() => new WebAssembly.Memory({ initial: Math.ceil(MEMORY_SIZE / PAGE_BYTES) }));
 export const MEMORY = Buffer.from(WASM_MEMORY?.buffer ?? new ArrayBuffer(MEMORY_SIZE));
 
 for (let code = 0; code < 128; code++) {

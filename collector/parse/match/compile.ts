@@ -1,15 +1,7 @@
 import { ConfigError } from '../../../shared/errors.ts';
 import type { Field, Padded, TimePiece, Token } from '../tokens.ts';
-import {
-  BEYOND_ASCII,
-  END,
-  MAX_DIGITS,
-  mayEnd,
-  type Program,
-  type RunStep,
-  type Step,
-  startsWithQuote,
-} from './steps.ts';
+import type { Program, RunStep, Step } from './steps.ts';
+import { BEYOND_ASCII, END, MAX_DIGITS, mayEnd, startsWithQuote } from './steps.ts';
 
 /** Matching recurses once for each step, and its memory grows with their number. */
 const MAX_STEPS = 2000;

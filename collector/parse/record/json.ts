@@ -8,8 +8,6 @@ export interface Event extends Pick<Content, 'keys' | 'fields'> {
   time: number;
 }
 
-const IPV4 = /^(?:(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)\.){3}(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)$/;
-
 /** `,"site":...` up to the last key of the origin. */
 export function originJson({ site, source, agent, file }: Origin): string {
   return `,${JSON.stringify({ site, source, agent: agent || undefined, file: file || undefined }).slice(1, -1)}`;
@@ -27,7 +25,7 @@ export function recordJson({ time, keys, fields }: Event, origin: string, locato
     if (value !== undefined) json += `,"${key}":${JSON.stringify(value)}`;
   }
   const ip = keys.get('ip');
-  const geo = locator && typeof ip === 'string' ? locate(ip, locator) : undefined;
+  const geo = typeof ip === 'string' ? locator?.ofText(ip) : undefined;
   if (geo) json += Buffer.from(geo).toString();
   let before = ',"fields":{';
   for (const [name, text] of fields) {
@@ -35,11 +33,6 @@ export function recordJson({ time, keys, fields }: Event, origin: string, locato
     before = ',';
   }
   return fields.size > 0 ? `${json}}}\n` : `${json}}\n`;
-}
-
-function locate(ip: string, locator: Locator): Uint8Array | undefined {
-  if (!IPV4.test(ip)) return locator.ofText(ip);
-  return locator.ofIPv4(ip.split('.').reduce((sum, part) => sum * 256 + Number(part), 0));
 }
 
 /** A record with no host is kept, and so is every record of a site with no domains. */

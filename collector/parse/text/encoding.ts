@@ -1,6 +1,6 @@
 import { TextDecoder } from 'node:util';
 import { ConfigError } from '../../../shared/errors.ts';
-import type { ByteOrderMark } from '../../../shared/protocol.ts';
+import { nextLineStart } from '../../../shared/tail/read/lines.ts';
 import { byteEscape, decodeUtf8 } from './utf8.ts';
 
 export interface Encoding {
@@ -83,9 +83,8 @@ function utf16(name: 'utf-16le' | 'utf-16be'): Encoding {
 
 /** Where the newline that ends the line at `start` begins, or the bytes' length. */
 export function lineEnd(bytes: Buffer, start: number, { newline }: Encoding): number {
-  let at = newline.length === 1 ? bytes.indexOf(0x0a, start) : bytes.indexOf(newline, start);
-  while (at >= 0 && (at - start) % newline.length !== 0) at = bytes.indexOf(newline, at + 1);
-  return at < 0 ? bytes.length : at;
+  const next = nextLineStart(bytes, start, newline);
+  return next === 0 ? bytes.length : next - newline.length;
 }
 
 /** Files joined together have byte order marks inside, and one truncated under its writer has a run of zeros. */
@@ -96,11 +95,4 @@ export function lineText(bytes: Buffer, encoding: Encoding): string {
 
 export function isBlank(line: string): boolean {
   return /^[ \t\r]*$/.test(line);
-}
-
-/** The encoding that a byte order mark at the start of these bytes names. */
-export function markedEncoding(bytes: Buffer): ByteOrderMark | undefined {
-  const start = bytes.toString('hex', 0, 3);
-  if (start.startsWith('fffe')) return 'utf-16le';
-  return start.startsWith('feff') ? 'utf-16be' : start === 'efbbbf' ? 'utf-8' : undefined;
 }

@@ -1,4 +1,5 @@
 import { ConfigError } from '../../../shared/errors.ts';
+import { orUndefined } from '../../../shared/or-undefined.ts';
 import { Cache } from '../cache.ts';
 import { ABBREVIATIONS } from './abbreviations.ts';
 
@@ -45,12 +46,8 @@ function offsetOf(name: string): number | undefined {
 }
 
 function ianaZone(timeZone: string): Zone | undefined {
-  let format: Intl.DateTimeFormat;
-  try {
-    format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
-  } catch {
-    return undefined;
-  }
+  const format = orUndefined(() => new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' }));
+  if (!format) return undefined;
   const exact: Zone = (instant) => offsetOf(format.format(instant).replace(/^.*GMT/, 'GMT')) ?? 0;
   const hours = new Cache<number, number>(REMEMBERED_HOURS);
   const atHour = (hour: number): number => hours.get(hour, () => exact(hour * HOUR));

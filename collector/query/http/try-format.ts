@@ -3,7 +3,8 @@ import * as z from 'zod/mini';
 import { ConfigError } from '../../../shared/errors.ts';
 import type { StoredReject } from '../../ingest/portion.ts';
 import { createParser, stateOfReject } from '../../parse/parser.ts';
-import type { ParseContext, Parsed, Parser, ParseSettings } from '../../parse/types.ts';
+import type { ParseContext, Parser, ParseSettings } from '../../parse/types.ts';
+import { parseWhole } from '../../parse/whole.ts';
 import { withinTimeLimit } from './time-limit.ts';
 
 /** This is several times the length of the longest formats in use. */
@@ -54,19 +55,12 @@ function tryOn(parser: Parser, reject: StoredReject): Result {
   const origin = { site, source, agent, file };
   const context: ParseContext = { origin, arrival: Date.parse(time), zone, encoding: 'utf-8' };
   const result: Result = { time, agent, file, raw, records: [] };
-  const take = (parsed: Parsed): Parsed => {
-    const lines = parsed.records.flatMap(({ bytes }) => bytes.toString().split('\n').slice(0, -1));
+  const state = stateOfReject(reject.context);
+  for (const { records, rejects } of parseWhole(parser, Buffer.from(`${raw}\n`), context, state)) {
+    const lines = records.flatMap(({ bytes }) => bytes.toString().split('\n').slice(0, -1));
     result.records.push(...lines.map((line) => JSON.parse(line)));
-    result.reason ??= parsed.rejects[0]?.reason;
-    parsed.release();
-    return parsed;
-  };
-  let state = stateOfReject(reject.context);
-  for (let rest = Buffer.from(`${raw}\n`); rest.length > 0; ) {
-    const parsed = take(parser.parse(rest, state, context));
-    [state, rest] = [parsed.state, rest.subarray(parsed.consumed)];
+    result.reason ??= rejects[0]?.reason;
   }
-  take(parser.flush(state, context));
   return result;
 }
 

@@ -1,6 +1,7 @@
 // Reads a page of records, the newest first. Chunks are scanned in the order of their latest times, so the scan ends
 // as soon as the page is full of records that are newer than anything in the next chunk.
 import { ConfigError } from '../../../shared/errors.ts';
+import { ListMap } from '../../../shared/list-map.ts';
 import type { Segment } from '../../store/segment.ts';
 import { DAY_MS } from '../select/time.ts';
 import type { SegmentChunk, Snapshot } from './snapshot.ts';
@@ -57,14 +58,6 @@ class PageBuffer {
   }
 }
 
-function byDay(segments: Segment[]): Map<string, Segment[]> {
-  const days = new Map<string, Segment[]>();
-  for (const segment of segments) {
-    if (!days.get(segment.day)?.push(segment)) days.set(segment.day, [segment]);
-  }
-  return days;
-}
-
 /** If the time budget runs out, the page may be short, or empty, and still have a `next`. */
 export async function newest(snapshot: Snapshot, limit: number, before: SortKey = ABOVE_ALL): Promise<Page> {
   const buffer = new PageBuffer(limit);
@@ -79,7 +72,9 @@ export async function newest(snapshot: Snapshot, limit: number, before: SortKey 
     return { records: entries.map(({ json }) => json), next };
   };
 
-  for (const [day, segments] of byDay(snapshot.segments)) {
+  const byDay = new ListMap<string, Segment>();
+  for (const segment of snapshot.segments) byDay.add(segment.day, segment);
+  for (const [day, segments] of byDay) {
     const nextMidnight: SortKey = [Date.parse(day) + DAY_MS, 0, 0];
     if (compare([Date.parse(day), 0, 0], before) >= 0) continue;
     if (buffer.isFull()) buffer.trim();

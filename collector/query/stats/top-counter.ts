@@ -1,5 +1,4 @@
 // Finds a field's commonest values in bounded memory. The key is a value's JSON, so most values need no decoding.
-
 import { CAUSE, fieldReader } from '../select/fields.ts';
 import { type RecordReader, type Scalar, type Value, viewOf } from '../select/record-reader.ts';
 import { ByteSet } from './byte-set.ts';

@@ -1,13 +1,10 @@
 import assert from 'node:assert/strict';
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { loggerInto } from '../../../shared/testing/logger.ts';
-import { waitFor } from '../../../shared/testing/wait.ts';
 import { sealedPath } from '../../store/segment.ts';
 import type { Overview } from '../aggregate/overview.ts';
-import { COUNT, filledRig, QueryRig } from '../testing.ts';
-import { Summariser } from './summariser.ts';
+import { COUNT, filledRig, type QueryRig } from '../testing.ts';
 import { coveredBy, ROLL_UP, readSummary, summaryFolder } from './summary-file.ts';
 
 const countOf = async (rig: QueryRig, range = {}): Promise<number> =>
@@ -47,15 +44,4 @@ test('a summary grows with its segment, is mended, stands in for it, and goes wi
   await store.remove([1]);
   await rig.summarise();
   assert.deepEqual(readdirSync(summaryFolder(store)), []);
-});
-
-test('summaries are made while it runs', async (t) => {
-  const rig = await QueryRig.open(t);
-  const stop = new AbortController();
-  const running = new Summariser(rig.store).run(stop.signal, loggerInto());
-  await rig.add([{ time: '2026-03-04T10:00:00.000Z', site: 'main' }]);
-  await rig.seal();
-  await waitFor('the summary', () => existsSync(join(summaryFolder(rig.store), '1.0')));
-  stop.abort();
-  await running;
 });

@@ -1,51 +1,23 @@
-// Writes summaries in the background as segments grow, and removes those that are out of date.
+// Writes summaries as segments grow, and removes those that are out of date.
 import { appendFile, mkdir, readdir, rm, truncate, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../../../shared/errors.ts';
-import type { Log } from '../../../shared/log.ts';
 import { BLOCK_BYTES } from '../../store/blocks.ts';
-import { readPacer } from '../../store/read-pacer.ts';
 import type { Segment } from '../../store/segment.ts';
 import { SegmentFile } from '../../store/segment-file.ts';
 import type { Store } from '../../store/store.ts';
 import { MINUTE_MS, OverviewStats } from '../stats/overview-stats.ts';
 import { type ChunkInfo, describeChunk } from './chunk-info.ts';
-import {
-  coveredBy,
-  encodePart,
-  ROLL_UP,
-  readSummary,
-  summaryFolder,
-  summaryName,
-  summaryPath,
-} from './summary-file.ts';
+import { coveredBy, encodePart, ROLL_UP, readSummary, summaryFolder, summaryName } from './summary-file.ts';
 
 /** Parts are small, because an overview must scan the records of a part that is only partly in its time range. */
 const CHUNKS_IN_PART = 8;
 const PART_BYTES = CHUNKS_IN_PART * BLOCK_BYTES;
-const ROUND_MS = 2000;
 
 export class Summariser {
   /** How many of its segment's bytes each summary covers, by name. */
   private readonly covered = new Map<string, number>();
 
   constructor(private readonly store: Store) {}
-
-  /** Keeps the summaries current until the signal aborts. */
-  async run(signal: AbortSignal, log: Log): Promise<void> {
-    let lastFailure: string | undefined;
-    while (await sleep(ROUND_MS, true, { signal }).catch(() => false)) {
-      const failure = await this.catchUp(readPacer(this.store, signal)).then(() => undefined, messageOf);
-      if (failure && failure !== lastFailure && !signal.aborted) {
-        log.warn(
-          { cause: failure },
-          "a summary can't be made, so queries are slower: check the disk and system.dataDir",
-        );
-      }
-      lastFailure = failure;
-    }
-  }
 
   /** Calls `giveWay` after each chunk. If a segment fails, it does the others and then throws the first failure. */
   async catchUp(giveWay: () => Promise<void>): Promise<void> {
@@ -80,7 +52,8 @@ export class Summariser {
   private async extend(segment: Segment, giveWay: () => Promise<void>): Promise<void> {
     await giveWay();
     const { store } = this;
-    const [name, path] = [summaryName(segment), summaryPath(store, segment)];
+    const name = summaryName(segment);
+    const path = join(summaryFolder(store), name);
     const parts = await readSummary(store, segment);
     this.covered.set(name, coveredBy(parts));
     if (!isDue(segment, coveredBy(parts))) return;
@@ -119,7 +92,7 @@ export class Summariser {
       }
       const chunks = parts.flatMap((part) => part.chunks);
       const line = encodePart(store, segment, chunks, stats.pack());
-      await writeFile(summaryPath(store, segment) + ROLL_UP, line, { mode: 0o600 });
+      await writeFile(join(summaryFolder(store), summaryName(segment) + ROLL_UP), line, { mode: 0o600 });
     }
     this.covered.set(summaryName(segment) + ROLL_UP, segment.bytes);
   }

@@ -7,9 +7,9 @@ import { gzipSync } from 'node:zlib';
 import { temporaryFolder } from '../../../shared/testing/folder.ts';
 import { startNginx } from '../../../shared/testing/nginx.ts';
 import { serve } from '../../../shared/testing/ports.ts';
-import { trafficLines } from '../../../shared/testing/traffic.ts';
+import { trafficLines, upTo } from '../../../shared/testing/traffic.ts';
 import { waitFor } from '../../../shared/testing/wait.ts';
-import { Pulling, upTo } from '../testing/pulling.ts';
+import { Pulling } from '../testing/pulling.ts';
 import { scenariosOf } from '../testing/scene.ts';
 import { parseMtime, readIndex } from './http-index.ts';
 

@@ -3,15 +3,8 @@ import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import { basicAuth } from '../../../shared/http/address.ts';
 import { through } from '../../../shared/http/proxy.ts';
 import type { HttpConfig, IndexConfig } from '../../config/sources.ts';
-import {
-  FileProblem,
-  type Listing,
-  type Opened,
-  type Remote,
-  type RemoteFile,
-  ROTATED_SUFFIXES,
-  type Span,
-} from '../remote.ts';
+import type { Listing, Opened, Remote, RemoteFile, Span } from '../remote.ts';
+import { FileProblem, ROTATED_SUFFIXES } from '../remote.ts';
 import { unpack } from '../unpack.ts';
 import { HttpClient, isPartial, openedFrom, type Reply, rangeHeader, readText } from './http-client.ts';
 import { fileAt, readIndex } from './http-index.ts';

@@ -2,10 +2,10 @@
 import assert from 'node:assert/strict';
 import { type TestContext, test } from 'node:test';
 import { Rig } from '../../../shared/testing/rig.ts';
-import { trafficLines } from '../../../shared/testing/traffic.ts';
+import { trafficLines, upTo } from '../../../shared/testing/traffic.ts';
 import { waitFor } from '../../../shared/testing/wait.ts';
 import { refuse, type ScriptedBucket, scriptedBucket } from '../testing/bucket.ts';
-import { Pulling, upTo } from '../testing/pulling.ts';
+import { Pulling } from '../testing/pulling.ts';
 
 const NOTICE = /skipped until they are restored/;
 

@@ -10,8 +10,8 @@ import ssh2 from 'ssh2';
 import { needProgram } from '../../../shared/testing/debian.ts';
 import { temporaryFolder } from '../../../shared/testing/folder.ts';
 import { freePort } from '../../../shared/testing/ports.ts';
-import { trafficLines } from '../../../shared/testing/traffic.ts';
-import { Pulling, upTo } from '../testing/pulling.ts';
+import { trafficLines, upTo } from '../../../shared/testing/traffic.ts';
+import { Pulling } from '../testing/pulling.ts';
 import { makeKey, PASSWORD, startSshd, WRONG_PASSWORD } from '../testing/servers.ts';
 
 test('with OpenSSH', async (t) => {

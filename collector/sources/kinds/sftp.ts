@@ -3,17 +3,8 @@ import { posix } from 'node:path';
 import picomatch from 'picomatch';
 import type { FileEntryWithStats, Stats } from 'ssh2';
 import type { SftpConfig } from '../../config/sources.ts';
-import {
-  checkCount,
-  type FileFacts,
-  FileProblem,
-  type Listing,
-  type Opened,
-  type Remote,
-  type RemoteFile,
-  ROTATED_SUFFIXES,
-  type Span,
-} from '../remote.ts';
+import type { FileFacts, Listing, Opened, Remote, RemoteFile, Span } from '../remote.ts';
+import { checkCount, FileProblem, ROTATED_SUFFIXES } from '../remote.ts';
 import type { HostKeys } from './host-keys.ts';
 import { Session } from './ssh.ts';
 

@@ -1,10 +1,10 @@
 // A remote file's bytes as its log has them: unpacked, and at any offset, whether or not the server can seek.
-import { createGunzip } from 'node:zlib';
 import { DIGEST_BYTES } from '../../../shared/mark.ts';
-import { MAGIC_BYTES, NOT_GZIP, otherPacking } from '../../../shared/tail/read/packing.ts';
+import { GZIP, MAGIC_BYTES, NOT_GZIP, otherPacking } from '../../../shared/tail/read/packing.ts';
 import type { RemoteConfig } from '../../config/sources.ts';
+import { ByteReader } from '../byte-reader.ts';
 import type { FileFacts, Opened, Remote, RemoteFile } from '../remote.ts';
-import { Damaged, unpack } from '../unpack.ts';
+import { Damaged } from '../unpack.ts';
 
 export interface Access {
   remote: Remote;
@@ -12,45 +12,9 @@ export interface Access {
   signal: AbortSignal;
 }
 
-const GZIP = '1f8b';
-
-/** Bytes from one answer of the server, which can be looked at before they are taken. */
-class Run {
-  private held: Buffer = Buffer.alloc(0);
-
-  constructor(
-    private readonly chunks: AsyncIterator<Buffer>,
-    /** Of the next byte. */
-    public offset: number,
-  ) {}
-
-  /** Drops what is before `from`. Gives less than `length` at the end. */
-  async peek(from: number, length: number): Promise<Buffer> {
-    for (;;) {
-      const dropped = Math.min(from - this.offset, this.held.length);
-      this.held = this.held.subarray(dropped);
-      this.offset += dropped;
-      if (this.offset === from && this.held.length >= length) return this.held.subarray(0, length);
-      const { done, value } = await this.chunks.next();
-      if (done) return this.held;
-      this.held = this.held.length > 0 ? Buffer.concat([this.held, value]) : value;
-    }
-  }
-
-  async *rest(from: number = this.offset): AsyncGenerator<Buffer> {
-    await this.peek(from, 0);
-    while (this.held.length > 0 || (await this.peek(this.offset, 1)).length > 0) {
-      const chunk = this.held;
-      this.held = Buffer.alloc(0);
-      this.offset += chunk.length;
-      yield chunk;
-    }
-  }
-}
-
 interface Answer {
   opened: Opened;
-  run: Run;
+  reader: ByteReader;
   /** Infinity if it goes on to the file's end. */
   to: number;
 }
@@ -92,10 +56,10 @@ export class Content {
     if (!first) return false;
     const { size, mtime, version, ranged, decoded } = first.opened;
     this.facts = { size, mtime, version };
-    this.packed = this.isGzip((await first.run.peek(0, MAGIC_BYTES)).toString('hex'), decoded !== undefined);
+    this.packed = this.isGzip((await first.reader.peek(0, MAGIC_BYTES)).toString('hex'), decoded !== undefined);
     this.unranged ||= this.packed;
     this.seekable = ranged && !this.packed;
-    if (this.packed && first.to === Infinity) first.run = unpacked(first.run);
+    if (this.packed && first.to === Infinity) first.reader = first.reader.gunzipped();
     else if (this.packed) this.close();
     // A copy, so that it keeps no larger buffer alive.
     this.head = Buffer.from(await this.peek(0, DIGEST_BYTES));
@@ -106,17 +70,17 @@ export class Content {
   async peek(from: number, length: number, onward = false): Promise<Buffer> {
     const to = onward || !this.seekable ? Infinity : from + length;
     let { answer } = this;
-    const isFar = answer && this.seekable && from - answer.run.offset > 256 * DIGEST_BYTES;
-    if (!answer || isFar || from < answer.run.offset || answer.to < (onward ? to : from + length)) {
+    const isFar = answer && this.seekable && from - answer.reader.offset > 256 * DIGEST_BYTES;
+    if (!answer || isFar || from < answer.reader.offset || answer.to < (onward ? to : from + length)) {
       answer = await this.ask(this.seekable ? from : 0, to);
-      if (answer && this.packed) answer.run = unpacked(answer.run);
+      if (answer && this.packed) answer.reader = answer.reader.gunzipped();
     }
-    return answer?.run.peek(from, length) ?? Buffer.alloc(0);
+    return answer?.reader.peek(from, length) ?? Buffer.alloc(0);
   }
 
   /** From within what was last peeked at, and out of the same answer. */
   rest(from: number): AsyncIterable<Buffer> | Iterable<Buffer> {
-    return this.answer?.run.rest(from) ?? [];
+    return this.answer?.reader.rest(from) ?? [];
   }
 
   close(): void {
@@ -125,10 +89,10 @@ export class Content {
   }
 
   /** Whether the answer to a request for the first bytes leaves it open how much more there is. */
-  private async hidesEnd({ opened, run }: Answer, askedBytes: number): Promise<boolean> {
+  private async hidesEnd({ opened, reader }: Answer, askedBytes: number): Promise<boolean> {
     if (opened.ranged) return opened.size === undefined;
     // An answer that claims to be the whole file, and is exactly as long as the range, may be only that range.
-    return (opened.size ?? askedBytes) === askedBytes && (await run.peek(0, askedBytes + 1)).length === askedBytes;
+    return (opened.size ?? askedBytes) === askedBytes && (await reader.peek(0, askedBytes + 1)).length === askedBytes;
   }
 
   private async ask(from: number, to: number, unless?: string): Promise<Answer | undefined> {
@@ -139,7 +103,7 @@ export class Content {
     if (!opened) return undefined;
     this.servedBytes = opened.size;
     const end = !opened.ranged || to >= (opened.size ?? Infinity) ? Infinity : to;
-    this.answer = { opened, run: new Run(this.counted(opened, end), opened.start), to: end };
+    this.answer = { opened, reader: new ByteReader(this.counted(opened, end), opened.start), to: end };
     return this.answer;
   }
 
@@ -165,8 +129,4 @@ export class Content {
     if (compression !== 'gz' || decoded || GZIP.startsWith(magic)) return false;
     throw new Damaged(NOT_GZIP);
   }
-}
-
-function unpacked(run: Run): Run {
-  return new Run(unpack(run.rest(), createGunzip), 0);
 }

@@ -2,10 +2,10 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { gzipSync } from 'node:zlib';
-import { trafficLines } from '../../../shared/testing/traffic.ts';
+import { trafficLines, upTo } from '../../../shared/testing/traffic.ts';
 import { waitFor } from '../../../shared/testing/wait.ts';
 import { type Asked, scriptedBucket } from '../testing/bucket.ts';
-import { Pulling, upTo } from '../testing/pulling.ts';
+import { Pulling } from '../testing/pulling.ts';
 
 type Answer = (asked: Asked) => unknown;
 

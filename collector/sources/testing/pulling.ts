@@ -7,10 +7,6 @@ import type { Core } from '../../core/core.ts';
 import { openCore } from '../../testing/ingest.ts';
 import { Sources } from '../sources.ts';
 
-export function upTo(count: number): number[] {
-  return Array.from({ length: count }, (_, n) => n);
-}
-
 export class Pulling {
   readonly dataDir = temporaryFolder();
   /** Change these before a start. */

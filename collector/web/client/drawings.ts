@@ -1,5 +1,4 @@
 // The overview's charts, as data.
-
 import type { Figures, Overview } from '../../query/aggregate/overview.ts';
 import type { Kind } from '../../query/stats/bucket.ts';
 import { compact, latency, size } from './format.ts';

@@ -1,6 +1,7 @@
 // Lists the files that `paths` match, and the rotated files beside them. It opens none of them.
 import { type Dirent, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { orUndefined } from '../../or-undefined.ts';
 import { explain, isAbsence } from '../problems.ts';
 import { isOtherArchiveName, isPackedName, liveNamesOf } from './names.ts';
 import { Pattern } from './pattern.ts';
@@ -197,9 +198,5 @@ export class Finder {
 }
 
 function realPath(path: string): string {
-  try {
-    return realpathSync.native(path);
-  } catch {
-    return path;
-  }
+  return orUndefined(() => realpathSync.native(path)) ?? path;
 }

@@ -1,11 +1,11 @@
 // Gathers evidence from the detached streams: those in no file, or in a file that has no name any more.
+import { ListMap } from '../../list-map.ts';
 import { mayBeRotatedFrom } from '../find/names.ts';
 import type { Stream } from '../state/stream.ts';
 import type { TrackedFile } from '../state/tracked-file.ts';
 import { type Candidate, isBeginningOf } from './candidate.ts';
 import type { Likeness, Match } from './evidence.ts';
 import { HeadIndex } from './head-index.ts';
-import { ListMap } from './list-map.ts';
 import { COPY_LAG_MS } from './rules.ts';
 
 /** Streams that begin alike are told apart by reading the file once for each, so only the likeliest are tried. */

@@ -1,5 +1,6 @@
 // Gathers evidence from the files that are followed or live: whether a file is a copy of one, or a rotation that
 // came between two of them.
+import { ListMap } from '../../list-map.ts';
 import { byAge, mayBeRotatedFrom, seriesOf } from '../find/names.ts';
 import { holds } from '../read/position.ts';
 import type { PollContext } from '../state/poll-context.ts';
@@ -7,7 +8,6 @@ import type { TrackedFile } from '../state/tracked-file.ts';
 import { type Candidate, isBeginningOf } from './candidate.ts';
 import { hasRotatedName } from './detached-streams.ts';
 import type { Original, Relation, Siblings } from './evidence.ts';
-import { ListMap } from './list-map.ts';
 import { isSameTime } from './rules.ts';
 
 /** Many files may begin with one header line. A file is compared with this many of them. */

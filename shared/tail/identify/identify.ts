@@ -1,11 +1,11 @@
 // The poll's step that gives each file a verdict, and searches for the streams that have lost their files.
+import { ListMap } from '../../list-map.ts';
 import { byAge } from '../find/names.ts';
 import type { PollContext } from '../state/poll-context.ts';
 import type { Stream } from '../state/stream.ts';
 import type { TrackedFile } from '../state/tracked-file.ts';
 import { Candidate } from './candidate.ts';
 import { judge } from './judge.ts';
-import { ListMap } from './list-map.ts';
 
 export async function identifyFiles(context: PollContext): Promise<void> {
   const { finder, files, checkpoint, now } = context;

@@ -1,4 +1,5 @@
 // Takes the files with no stream through the four passes: gathers the evidence, asks the rules, applies the verdict.
+import { ListMap } from '../../list-map.ts';
 import { byAge } from '../find/names.ts';
 import type { PollContext } from '../state/poll-context.ts';
 import { applyVerdict } from './apply.ts';
@@ -6,7 +7,6 @@ import type { Candidate } from './candidate.ts';
 import { DetachedStreams, hasNoListedFile, matchOf, type Pair } from './detached-streams.ts';
 import type { Evidence } from './evidence.ts';
 import { FollowedFiles } from './followed-files.ts';
-import { ListMap } from './list-map.ts';
 import { rank } from './ranking.ts';
 import { type Pass, RULES } from './rules.ts';
 import { decide } from './verdict.ts';

@@ -1,9 +1,9 @@
 // Where several files fit one stream, or several streams fit one file, the rules see the best pair first.
+import { ListMap } from '../../list-map.ts';
 import { unpackedName } from '../find/names.ts';
 import type { Stream } from '../state/stream.ts';
 import type { TrackedFile } from '../state/tracked-file.ts';
 import type { Pair } from './detached-streams.ts';
-import { ListMap } from './list-map.ts';
 
 /** The longest stream comes first, with the oldest file that is at least as new as the stream's own file was. */
 export function rank(pairs: Pair[]): Pair[] {

@@ -19,7 +19,7 @@ export function encoded(text: string, encoding: ByteOrderMark | undefined): Buff
 }
 
 /** The offset just past the newline of the line that starts at `start`, or 0 if it has none. */
-export function lineEnd(bytes: Buffer, start: number, newline: Buffer): number {
+export function nextLineStart(bytes: Buffer, start: number, newline: Buffer): number {
   if (newline.length === 1) return bytes.indexOf(0x0a, start) + 1;
   let at = bytes.indexOf(newline, start);
   while (at >= 0 && (at - start) % 2 !== 0) at = bytes.indexOf(newline, at + 1);
@@ -41,7 +41,7 @@ export function cutLines(
 ): { end: number; lines: number; more: boolean } {
   const longest = limits.lineBytes + newline.length;
   let [end, lines] = [0, 0];
-  for (let next = lineEnd(bytes, 0, newline); next > 0; next = lineEnd(bytes, end, newline)) {
+  for (let next = nextLineStart(bytes, 0, newline); next > 0; next = nextLineStart(bytes, end, newline)) {
     if (lines === limits.lines || next > limits.bytes || next - end > longest) return { end, lines, more: true };
     end = next;
     lines++;

@@ -10,13 +10,14 @@ const OTHER_PACKINGS: [magic: RegExp, name: string][] = [
   [/^425a683\d3141/, 'bzip2'],
   [/^504b0304/, 'zip'],
 ];
+export const GZIP = '1f8b';
 export const MAGIC_BYTES = 6;
 export const NOT_GZIP = 'it is not gzip: set "compression" to "auto", or leave it out';
 
 /** The error for a file that is compressed, but not with gzip. `magic` is its first bytes, in hex. */
-export function otherPacking(magic: string): string | undefined {
+export function otherPacking(magic: string, remedy = 'use gzip, or leave it out'): string | undefined {
   const name = OTHER_PACKINGS.find(([pattern]) => pattern.test(magic))?.[1];
-  return name && `it is compressed with ${name}: use gzip, or leave it out`;
+  return name && `it is compressed with ${name}: ${remedy}`;
 }
 
 export const endsEarly = (error: unknown): boolean => codeOf(error) === 'Z_BUF_ERROR';

@@ -2,7 +2,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ByteOrderMark } from '../../protocol.ts';
 import { bytesAt, type Content } from './content.ts';
-import { encoded, lineEnd } from './lines.ts';
+import { encoded, nextLineStart } from './lines.ts';
 import { LogFile } from './log-file.ts';
 
 const FIRST_CHUNK_BYTES = 4096;
@@ -69,7 +69,7 @@ export async function findLineEnd(content: Content, start: number, end: number, 
   const aligned = (offset: number): number => offset + ((offset - start) % newline.length);
   let reached = start;
   for await (const [at, chunk] of chunksOf(content, start, end, HOLE.length)) {
-    const found = lineEnd(chunk, 0, newline);
+    const found = nextLineStart(chunk, 0, newline);
     const hole = chunk.subarray(0, found || chunk.length).indexOf(HOLE);
     if (hole >= 0) return { end: aligned(at + hole), by: 'hole' };
     if (found) return { end: at + found, by: 'newline' };
@@ -80,13 +80,9 @@ export async function findLineEnd(content: Content, start: number, end: number, 
 
 /** The last block of `#` lines before `offset` that has a `#Fields` line. Only a log that begins with `#` has one. */
 export async function contextBefore(content: Content, offset: number, encoding?: ByteOrderMark): Promise<Buffer> {
-  const [newline, hash, fields] = ['\n', '#', '#Fields:'].map((text) => encoded(text, encoding)) as [
-    Buffer,
-    Buffer,
-    Buffer,
-  ];
+  const [newline, hash] = [encoded('\n', encoding), encoded('#', encoding)];
   if (!(await bytesAt(content, 0, Math.min(offset, 4))).includes(hash)) return Buffer.alloc(0);
-  const later = Buffer.concat([newline, fields]);
+  const later = encoded('\n#Fields:', encoding);
   let found = 0;
   for await (const [at, chunk] of chunksOf(content, 0, offset, later.length)) {
     const index = chunk.lastIndexOf(later);
@@ -97,8 +93,8 @@ export async function contextBefore(content: Content, offset: number, encoding?:
   const from = Math.max(0, found - MAX_CONTEXT_BYTES / 2);
   const bytes = await bytesAt(content, from, Math.min(offset - from, MAX_CONTEXT_BYTES));
   let block: Buffer[] = [];
-  let at = from === 0 ? 0 : lineEnd(bytes, 0, newline);
-  for (let end = lineEnd(bytes, at, newline); end > 0; [at, end] = [end, lineEnd(bytes, end, newline)]) {
+  let at = from === 0 ? 0 : nextLineStart(bytes, 0, newline);
+  for (let end = nextLineStart(bytes, at, newline); end > 0; [at, end] = [end, nextLineStart(bytes, end, newline)]) {
     const line = bytes.subarray(at, end);
     if (from + at === 0 || line.subarray(0, hash.length).equals(hash)) block.push(line);
     else if (from + at > found) break;
@@ -111,7 +107,8 @@ async function lastLineStart(content: Content, end: number, newline: Buffer): Pr
   const from = Math.max(0, end - CHUNK_BYTES);
   const bytes = await bytesAt(content, from, end - from);
   let start = 0;
-  for (let next = lineEnd(bytes, 0, newline); next > 0; next = lineEnd(bytes, next, newline)) start = from + next;
+  for (let next = nextLineStart(bytes, 0, newline); next > 0; next = nextLineStart(bytes, next, newline))
+    start = from + next;
   return start;
 }
 
@@ -130,7 +127,11 @@ export async function lineStart(
   if (by === 'nothing') return fits ? 0 : lastLineStart(content, from, newline);
   if (!fits) return end;
   const bytes = await bytesAt(content, end, CHUNK_BYTES);
-  for (let at = 0, next = lineEnd(bytes, 0, newline); next > 0; [at, next] = [next, lineEnd(bytes, next, newline)]) {
+  for (
+    let at = 0, next = nextLineStart(bytes, 0, newline);
+    next > 0;
+    [at, next] = [next, nextLineStart(bytes, next, newline)]
+  ) {
     if (fits(bytes.subarray(at, next))) return end + at;
   }
   return 0;

@@ -1,6 +1,7 @@
 // The note that goes with each batch's mark. The collector keeps it with the cursor, and never reads it. A lost
 // checkpoint is made again from these notes. Stored cursors hold them, so the layout is released.
 import * as z from 'zod/mini';
+import { orUndefined } from '../../or-undefined.ts';
 import { type Mark, markSchema } from '../../protocol.ts';
 import { type StreamState, traceSchema } from './checkpoint-format.ts';
 import type { Stream } from './stream.ts';
@@ -28,11 +29,9 @@ export function writeHint({ state, changedWhileShortAt }: Stream, firstStartAt: 
 
 /** Undefined if the mark has no hint of ours. */
 export function readHint({ hint = '' }: Mark): Hint | undefined {
-  try {
+  return orUndefined(() => {
     const [, trace, lead, values] = hintSchema.parse(JSON.parse(hint));
     const [firstStartAt, sentAt, origin, owesEarlier, foundAt, changedWhileShortAt] = values;
     return { trace, lead, firstStartAt, sentAt, origin, owesEarlier, foundAt, changedWhileShortAt };
-  } catch {
-    return undefined;
-  }
+  });
 }

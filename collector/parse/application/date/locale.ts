@@ -1,5 +1,6 @@
 // The names of months, weekdays and halves of the day in a language.
 import { ConfigError } from '../../../../shared/errors.ts';
+import { orUndefined } from '../../../../shared/or-undefined.ts';
 import type { TimePart, Token } from '../../tokens.ts';
 
 type Names = Record<string, number>;
@@ -42,11 +43,7 @@ function namesFor(part: TimePart, locale: string): Names | undefined {
 }
 
 function isKnown(locale: string): boolean {
-  try {
-    return Intl.DateTimeFormat.supportedLocalesOf(locale).length > 0;
-  } catch {
-    return false;
-  }
+  return Boolean(orUndefined(() => Intl.DateTimeFormat.supportedLocalesOf(locale).length));
 }
 
 /** The tokens with the names of a Java locale such as `it` or `de_DE`. */

@@ -1,11 +1,12 @@
 // The types whose events are JSON objects. Each event is read by its own shape, so a file may mix them.
+import { isObject } from '../../../../shared/config/spelling.ts';
 import { ConfigError } from '../../../../shared/errors.ts';
 import type { LogType, Reader } from '../../log-type.ts';
 import type { Draft } from '../../tokens.ts';
 import { bareEvent, isArrayPunctuation, JSON_FRAMING } from './framing.ts';
 import { putGelf } from './gelf.ts';
 import { putLog4j2 } from './log4j2.ts';
-import { flatten, isObject, type JsonObject, parseObject } from './object.ts';
+import { flatten, type JsonObject, parseObject } from './object.ts';
 import { putUsual } from './usual.ts';
 
 const RUN_TOGETHER =

@@ -1,6 +1,7 @@
 // Events of Log4j 2's JsonLayout.
+import { isObject } from '../../../../shared/config/spelling.ts';
 import type { Draft } from '../../tokens.ts';
-import { flatten, isObject, type JsonObject, textOf } from './object.ts';
+import { flatten, type JsonObject, textOf } from './object.ts';
 import { putUsual } from './usual.ts';
 
 function objectsIn(list: unknown): JsonObject[] {

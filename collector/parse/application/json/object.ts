@@ -1,4 +1,5 @@
 // A JSON object as a flat list of texts.
+import { isObject } from '../../../../shared/config/spelling.ts';
 import { messageOf } from '../../../../shared/errors.ts';
 
 export type JsonObject = Record<string, unknown>;
@@ -14,10 +15,6 @@ const MAX_DEPTH = 200;
 /** A double holds 15 digits. Ids and times in nanoseconds have more. */
 const MAYBE_LONG_NUMBER = /[:,[]\s*-?[\d.]{16}/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
-
-export function isObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 function isTooDeep(value: unknown, depth: number): boolean {
   if (typeof value !== 'object' || value === null) return false;
