@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { needProgram } from '../shared/testing/debian.ts';
@@ -100,6 +100,18 @@ test('segments roll, are gzipped and summarised, a thousand days need few handle
   rig.written = 1200;
   assert.deepEqual(rig.tally(), { lost: 0, repeated: 0, rejected: 0 });
   for (const path of [rig.dataDir, ...filesOf(rig.dataDir)]) assert.equal(statSync(path).mode & 0o077, 0, path);
+});
+
+test("a summary that can't be made is logged with its remedy, and stops no line", async (t) => {
+  const rig = await Rig.create(t);
+  await (await rig.startCollector()).stop();
+  rmSync(join(rig.dataDir, 'summaries'), { recursive: true, force: true });
+  writeFileSync(join(rig.dataDir, 'summaries'), '');
+  const collector = await rig.startCollector();
+  await waitFor('the message', () =>
+    /summarising .*ENOTDIR.*Queries are slower.*system\.dataDir/.test(collector.stderr),
+  );
+  assert.equal((await (await rig.post(linesOf(0, 3))).json()).accepted, 3);
 });
 
 test('a store that is in use, or of a newer version, is refused untouched', async (t) => {

@@ -33,6 +33,7 @@ const TEND_MS = 250;
 const RETRY_MS = 30_000;
 const SEAL_MS = 1000;
 const SUMMARY_MS = 2000;
+const SUMMARY_REMEDY = '. Queries are slower until it works: check the disk and system.dataDir';
 /** A backfill can write hundreds of megabytes in this time, so the store's size is checked often. */
 const RETENTION_MS = 1000;
 /** A past day's segment is finished once it has not grown for this long. */
@@ -49,18 +50,18 @@ function fixedOf({ config: { system }, http }: Settings): Record<string, unknown
   };
 }
 
-type Repeat = (what: string, pauseMs: number, work: () => Promise<unknown>) => Promise<void>;
+type Repeat = (what: string, pauseMs: number, work: () => Promise<unknown>, remedy?: string) => Promise<void>;
 
 /** Repeats work until the signal. A failure is logged once, and the work is tried again. The store logs its own. */
 function repeater(log: Log, signal: AbortSignal): Repeat {
-  return async (what, pauseMs, work) => {
+  return async (what, pauseMs, work, remedy = '') => {
     let logged: string | undefined;
     while (!signal.aborted) {
       const failure = await work().then(
         () => undefined,
         (error: unknown) => (error instanceof StoreFailure || signal.aborted ? logged : messageOf(error)),
       );
-      if (failure && failure !== logged) log.error(`${what} failed, and is tried again: ${failure}`);
+      if (failure && failure !== logged) log.error(`${what} failed, and is tried again: ${failure}${remedy}`);
       logged = failure;
       await sleep(failure ? RETRY_MS : pauseMs, undefined, { signal }).catch(() => {});
     }
@@ -96,11 +97,12 @@ export class Daemon {
 
     const sealer = new Sealer(core.store);
     const summariser = new Summariser(core.store);
+    const summarise = (): Promise<void> => summariser.catchUp(readPacer(core.store, signal));
     const retention = new Retention(core, (segments) => outputs.untaken(segments));
     const repeat = repeater(core.log, signal);
     await Promise.all([
       ...[sources, geo, outputs].map((part) => part.run(signal)),
-      repeat('summarising segments', SUMMARY_MS, () => summariser.catchUp(readPacer(core.store, signal))),
+      repeat('summarising segments', SUMMARY_MS, summarise, SUMMARY_REMEDY),
       repeat('closing quiet events', TEND_MS, () => core.ingest.tend(core.sites, Date.now())),
       repeat('saving the fleet', TEND_MS, () => fleet.tend()),
       repeat('replaying rejects', TEND_MS, () => answer(core, signal).then(() => resumeReplay(core, signal))),
