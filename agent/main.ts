@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { ConfigError, codeOf, messageOf } from '../shared/errors.ts';
-import { helpText, parseFlags } from '../shared/flags.ts';
+import { withFlags } from '../shared/flags.ts';
 import { lockFolder } from '../shared/lock.ts';
 import { log } from '../shared/log.ts';
 import { nameProcess, runProgram, stopSignal } from '../shared/program.ts';
@@ -24,10 +24,9 @@ const COMMAND = {
   },
 } as const;
 
-runProgram(async (args) => {
-  const { flags } = parseFlags(COMMAND, args);
-  if (flags.help || flags.version) {
-    process.stdout.write(flags.help ? helpText(COMMAND) : `nginxpulse-agent ${VERSION}\n`);
+const main = withFlags(COMMAND, async ({ flags }) => {
+  if (flags.version) {
+    process.stdout.write(`nginxpulse-agent ${VERSION}\n`);
     return 0;
   }
   if (flags.check && flags.once) throw new ConfigError('-check sends nothing and -once sends all: give one of them');
@@ -53,6 +52,7 @@ runProgram(async (args) => {
   await daemon.run(link, stopSignal());
   return 0;
 });
+runProgram(main);
 
 async function lockStateDir(stateDir: string): Promise<void> {
   process.umask(0o077);

@@ -53,7 +53,9 @@ export class FastPath {
   private tables: GrammarTables | undefined;
 
   static of(grammar: Grammar): FastPath {
-    const path = FastPath.byGrammar.get(grammar) ?? new FastPath(grammar);
+    const known = FastPath.byGrammar.get(grammar);
+    if (known) return known;
+    const path = new FastPath(grammar);
     FastPath.byGrammar.set(grammar, path);
     return path;
   }

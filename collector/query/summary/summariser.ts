@@ -7,7 +7,15 @@ import { SegmentFile } from '../../store/segment-file.ts';
 import type { Store } from '../../store/store.ts';
 import { MINUTE_MS, OverviewStats } from '../stats/overview-stats.ts';
 import { type ChunkInfo, describeChunk } from './chunk-info.ts';
-import { coveredBy, encodePart, ROLL_UP, readSummary, summaryFolder, summaryName } from './summary-file.ts';
+import {
+  coveredBy,
+  encodePart,
+  ROLL_UP,
+  readSummary,
+  summaryFolder,
+  summaryName,
+  summaryPath,
+} from './summary-file.ts';
 
 /** Parts are small, because an overview must scan the records of a part that is only partly in its time range. */
 const CHUNKS_IN_PART = 8;
@@ -52,8 +60,7 @@ export class Summariser {
   private async extend(segment: Segment, giveWay: () => Promise<void>): Promise<void> {
     await giveWay();
     const { store } = this;
-    const name = summaryName(segment);
-    const path = join(summaryFolder(store), name);
+    const [name, path] = [summaryName(segment), summaryPath(store, segment)];
     const parts = await readSummary(store, segment);
     this.covered.set(name, coveredBy(parts));
     if (!isDue(segment, coveredBy(parts))) return;
@@ -92,7 +99,7 @@ export class Summariser {
       }
       const chunks = parts.flatMap((part) => part.chunks);
       const line = encodePart(store, segment, chunks, stats.pack());
-      await writeFile(join(summaryFolder(store), summaryName(segment) + ROLL_UP), line, { mode: 0o600 });
+      await writeFile(summaryPath(store, segment) + ROLL_UP, line, { mode: 0o600 });
     }
     this.covered.set(summaryName(segment) + ROLL_UP, segment.bytes);
   }

@@ -27,6 +27,8 @@ export interface SummaryPart {
 
 export const summaryFolder = ({ dataDir }: StoreIdentity): string => join(dataDir, 'summaries', `v${VERSION}`);
 export const summaryName = ({ id, revision }: Segment): string => `${id}.${revision}`;
+export const summaryPath = (store: StoreIdentity, segment: Segment): string =>
+  join(summaryFolder(store), summaryName(segment));
 export const ROLL_UP = '.all';
 
 /** The checksum includes the ids of the store and the segment, so a summary left by another store is never used. */
@@ -45,7 +47,7 @@ export async function readSummary(
   segment: Segment,
   ending: '' | typeof ROLL_UP = '',
 ): Promise<SummaryPart[]> {
-  const bytes = await readFile(join(summaryFolder(store), summaryName(segment) + ending)).catch(() => Buffer.alloc(0));
+  const bytes = await readFile(summaryPath(store, segment) + ending).catch(() => Buffer.alloc(0));
   const parts: SummaryPart[] = [];
   for (let start = 0, end = bytes.indexOf(NEWLINE); end >= 0; start = end + 1, end = bytes.indexOf(NEWLINE, start)) {
     const line = bytes.subarray(start, end);

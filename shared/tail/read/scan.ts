@@ -26,6 +26,16 @@ async function* chunksOf(content: Content, start: number, end: number, overlap =
   }
 }
 
+/** Each line that has its newline, with the offset of its start. */
+function* wholeLines(bytes: Buffer, newline: Buffer): Generator<[number, Buffer]> {
+  for (let at = 0; ; ) {
+    const next = nextLineStart(bytes, at, newline);
+    if (next === 0) return;
+    yield [at, bytes.subarray(at, next)];
+    at = next;
+  }
+}
+
 function firstNonZero(bytes: Buffer): number {
   let at = 0;
   while (at + ZEROS.length <= bytes.length && ZEROS.compare(bytes, at, at + ZEROS.length) === 0) at += ZEROS.length;
@@ -93,9 +103,9 @@ export async function contextBefore(content: Content, offset: number, encoding?:
   const from = Math.max(0, found - MAX_CONTEXT_BYTES / 2);
   const bytes = await bytesAt(content, from, Math.min(offset - from, MAX_CONTEXT_BYTES));
   let block: Buffer[] = [];
-  let at = from === 0 ? 0 : nextLineStart(bytes, 0, newline);
-  for (let end = nextLineStart(bytes, at, newline); end > 0; [at, end] = [end, nextLineStart(bytes, end, newline)]) {
-    const line = bytes.subarray(at, end);
+  for (const [at, line] of wholeLines(bytes, newline)) {
+    // The bytes may begin within a line.
+    if (at === 0 && from > 0) continue;
     if (from + at === 0 || line.subarray(0, hash.length).equals(hash)) block.push(line);
     else if (from + at > found) break;
     else block = [];
@@ -107,8 +117,7 @@ async function lastLineStart(content: Content, end: number, newline: Buffer): Pr
   const from = Math.max(0, end - CHUNK_BYTES);
   const bytes = await bytesAt(content, from, end - from);
   let start = 0;
-  for (let next = nextLineStart(bytes, 0, newline); next > 0; next = nextLineStart(bytes, next, newline))
-    start = from + next;
+  for (const [at, line] of wholeLines(bytes, newline)) start = from + at + line.length;
   return start;
 }
 
@@ -127,12 +136,6 @@ export async function lineStart(
   if (by === 'nothing') return fits ? 0 : lastLineStart(content, from, newline);
   if (!fits) return end;
   const bytes = await bytesAt(content, end, CHUNK_BYTES);
-  for (
-    let at = 0, next = nextLineStart(bytes, 0, newline);
-    next > 0;
-    [at, next] = [next, nextLineStart(bytes, next, newline)]
-  ) {
-    if (fits(bytes.subarray(at, next))) return end + at;
-  }
+  for (const [at, line] of wholeLines(bytes, newline)) if (fits(line)) return end + at;
   return 0;
 }
