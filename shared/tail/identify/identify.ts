@@ -51,8 +51,8 @@ async function identifyListed(context: PollContext, newlyDetached: Stream[]): Pr
   }
   if (candidates.length > 0) await judge(candidates, context);
 
-  const followed = candidates.filter(({ file }) => file.isFollowed);
-  for (const { file } of followed) if (file.priority > 0) file.hold();
+  const followed = candidates.map(({ file }) => file).filter((file) => file.isFollowed);
+  options.budget.descriptors.hold(followed.filter((file) => file.needsDescriptor));
   return followed.length;
 }
 

@@ -2,8 +2,10 @@
 import { openFileLimit } from '../../open-files.ts';
 
 export interface Holdable {
-  /** 0: the file has no unread lines. 1: it has some. 2: it has no name, so only the descriptor reaches it. */
-  readonly priority: number;
+  /** Whether closing it could lose lines: it has unread ones, or it has no name by which to open it again. */
+  readonly needsDescriptor: boolean;
+  /** Throws if the file can't be opened. */
+  keepOpen(): void;
   /** Closes the descriptor and releases its place. */
   close(): void;
 }
@@ -17,18 +19,30 @@ export class Descriptors {
   /** By default, half of the process's limit is left for sockets and other files. */
   constructor(private readonly max: number = Math.min((openFileLimit() ?? SMALLEST_USUAL_LIMIT) >> 1, MAX_HELD)) {}
 
-  /** Whether the file may stay open. At the limit, a file of a lower priority is closed to make room. */
-  admit(file: Holdable): boolean {
-    const { priority } = file;
-    if (this.held.size >= this.max && priority > 0) {
-      for (const other of this.held) {
-        if (other.priority >= priority) continue;
-        other.close();
-        break;
+  /**
+   * Opens these files while the limit allows. At the limit, one that needs a descriptor takes it from one that does not.
+   * All of them share one walk over the held files: with a walk each, a poll of 10,000 files would take seconds.
+   */
+  hold(files: Holdable[]): void {
+    const { held, max } = this;
+    const unasked = held.values();
+    for (const file of files) {
+      if (held.has(file)) continue;
+      if (held.size >= max && file.needsDescriptor) {
+        // Leaving the loop does not end a Set's iterator, so the next file goes on from here.
+        for (const other of unasked) {
+          if (!other.needsDescriptor) other.close();
+          if (held.size < max) break;
+        }
+      }
+      try {
+        if (held.size >= max) continue;
+        file.keepOpen();
+        held.add(file);
+      } catch {
+        // The first read meets the same fault, and reports it.
       }
     }
-    if (this.held.size < this.max) this.held.add(file);
-    return this.held.has(file);
   }
 
   release(file: Holdable): void {

@@ -22,8 +22,8 @@ export function findFiles({ options, finder, files, checkpoint, now, phase }: Po
     if (phase === 'first start' || phase === 'restart') file.changedAt = Math.min(now, file.mtime);
     if (phase === 'first start' && file.matchedAs) file.start = startOf(file, options);
     if (phase === 'checkpoint lost') file.start = undefined;
-    if (file.isLive || file.priority > 0) file.hold();
   }
+  options.budget.descriptors.hold([...files.all].filter((file) => file.isLive || file.needsDescriptor));
 }
 
 function startOf({ size }: TrackedFile, { initialTailBytes = size, recentFirst }: TailerOptions): TrackedFile['start'] {

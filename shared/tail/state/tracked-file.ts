@@ -89,9 +89,9 @@ export class TrackedFile extends LogFile implements Holdable {
     return this.identity.is === 'unknown' && this.matchedAs !== undefined && this.size > 0;
   }
 
-  get priority(): number {
-    if (!this.isListed) return 2;
-    return Number(this.identity.is === 'followed' ? this.identity.stream.unreadBytes > 0 : this.isPending);
+  get needsDescriptor(): boolean {
+    if (!this.isListed) return true;
+    return this.identity.is === 'followed' ? this.identity.stream.unreadBytes > 0 : this.isPending;
   }
 
   update(stats: Stats, now: number): void {
@@ -104,16 +104,6 @@ export class TrackedFile extends LogFile implements Holdable {
 
   judgeAgain(): void {
     if (this.identity.is === 'ignored') this.identity = { is: 'unknown' };
-  }
-
-  /** Opens it now, if the limit allows, so that it can be read after a deletion. */
-  hold(): void {
-    try {
-      if (!this.isHeld && this.descriptors.admit(this)) this.keepOpen();
-    } catch {
-      // The first read meets the same fault, and reports it.
-      this.descriptors.release(this);
-    }
   }
 
   override close(): void {
