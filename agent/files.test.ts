@@ -178,9 +178,12 @@ test('10,000 files are followed with 1,024 descriptors', async (t) => {
   const rig = await readyRig(t, 0);
   const paths = Array.from({ length: 10_000 }, (_, n) => inLogs(rig, `site${n}.log`));
   for (const path of paths) rig.append(1, path);
-  rig.agent.paths = [inLogs(rig, '*.log')];
+  // The default poll interval. At the rig's 50 ms, half of the agent's time would go to listing these files.
+  Object.assign(rig.agent, { paths: [inLogs(rig, '*.log')], pollInterval: '1s', flushInterval: '1s' });
   rig.wrapper = ['sh', '-c', 'ulimit -n 1024 && exec "$@"', 'sh'];
   const agent = rig.start('agent');
+  // One wait for all 10,000 batches would test the speed of the machine.
+  for (const left of [7500, 5000, 2500]) await waitFor(`all but ${left} lines`, () => rig.tally().lost <= left);
   await rig.allStored();
   for (const path of paths.filter((_, n) => n % 10 === 0)) {
     rig.append(1, path);
