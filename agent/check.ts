@@ -5,14 +5,15 @@ import { messageOf } from '../shared/errors.ts';
 import { folderFault } from '../shared/folder.ts';
 import { printable } from '../shared/log.ts';
 import { MAX_FILE_NAME_LENGTH } from '../shared/protocol.ts';
-import { inspect } from '../shared/tail/inspect.ts';
+import { type Inspection, inspect } from '../shared/tail/inspect.ts';
+import { Overlaps } from '../shared/tail/overlaps.ts';
 import { checkpointFileOf } from './checkpoints.ts';
 import { Choice } from './choice.ts';
 import type { RouteConfig } from './config.ts';
 import { DEFAULT_TAIL_BYTES } from './route.ts';
 import { sampleOf } from './sample.ts';
 import { Server } from './server.ts';
-import type { Settings } from './settings.ts';
+import { routeLabel, type Settings } from './settings.ts';
 
 /** Of each route. Files that one glob matches nearly always share a format. */
 const MAX_TRIED_FILES = 10;
@@ -40,11 +41,15 @@ export async function check(settings: Settings): Promise<boolean> {
   const { url: chosen } = new Choice(settings);
   if (settings.endpoints.length > 1) say('ok', `of the ${settings.endpoints.length} servers, it sends to ${chosen}`);
 
+  const overlaps = new Overlaps();
   for (const route of settings.routes) {
     process.stdout.write(`\n${printable(`Site ${route.websiteID}, source ${route.sourceID}:`)}\n`);
     const sources = [route.sourceID, route.formerSourceID ?? route.sourceID];
     const isFirstStart = !sources.some((sourceID) => existsSync(checkpointFileOf(stateDir, { ...route, sourceID })));
-    const files = await checkFiles(route.paths, isFirstStart && settings.initialTailBytes === undefined, say);
+    const found = await inspect({ ...route, label: routeLabel(route) }, overlaps).catch((error) =>
+      say('FAIL', messageOf(error)),
+    );
+    const files = found ? checkFiles(found, isFirstStart && settings.initialTailBytes === undefined, say) : [];
     for (const endpoint of settings.endpoints) {
       const identity = { agent: settings.name, site: route.websiteID, source: route.sourceID };
       const server = new Server({ ...endpoint, timeoutMs: Math.min(endpoint.timeoutMs, MAX_WAIT_MS) }, identity);
@@ -57,12 +62,12 @@ export async function check(settings: Settings): Promise<boolean> {
 }
 
 /** Gives the files that are worth a trial. */
-async function checkFiles(paths: string[], sendsWhole: boolean, say: Say): Promise<string[]> {
-  const { files, unreadable, unmatched } = await inspect(paths);
+function checkFiles({ files, unreadable, unmatched, notes }: Inspection, sendsWhole: boolean, say: Say): string[] {
   for (const { file, bytes } of files) {
     if (bytes) say('ok', `${file} (${bytes} bytes)`);
     else say('note', `${file} is empty, so its format is not tried`);
   }
+  for (const note of notes) say('note', note);
   if (sendsWhole && files.some(({ bytes }) => bytes > DEFAULT_TAIL_BYTES)) {
     say(
       'note',

@@ -2,8 +2,10 @@
 import * as z from 'zod/mini';
 import { described, optionalText } from '../shared/config/described.ts';
 import { duration } from '../shared/config/duration.ts';
+import { fileKeys, globs } from '../shared/config/file-keys.ts';
 import type { Guard } from '../shared/config/guards.ts';
 import { DEFAULT_SOURCE, MAX_BODY_BYTES } from '../shared/protocol.ts';
+import type { FileChoice } from '../shared/tail/find/selection.ts';
 
 const KIB = 1024;
 /** Half of what the collector takes, which leaves room for a batch's context. */
@@ -31,9 +33,10 @@ const routeSchema = z.object({
     described(name, 'The source of that site whose parse settings apply. Default: the top-level one.'),
   ),
   paths: described(
-    z.array(z.string().check(z.trim(), z.minLength(1))).check(z.minLength(1)),
-    'The live log files: names or globs. Rotated files are found without being listed.',
+    globs.check(z.minLength(1)),
+    'The live log files: names or globs, and !glob to leave files out. Rotated files are found without being listed.',
   ),
+  ...fileKeys,
 });
 
 export const agentConfigSchema = z.object({
@@ -45,7 +48,8 @@ export const agentConfigSchema = z.object({
   accessKeyFile: optionalText('A file that holds the key. It is read when accessKey is not set.'),
   websiteID: z.optional(routeSchema.shape.websiteID),
   sourceID: z._default(described(name, 'The source of that site whose parse settings apply.'), DEFAULT_SOURCE),
-  paths: z.optional(described(z.array(routeSchema.shape.paths.def.element), 'The live log files: names or globs.')),
+  paths: z.optional(described(globs, 'The live log files: names or globs, and !glob to leave files out.')),
+  ...fileKeys,
   routes: z.optional(described(z.array(routeSchema), 'Several sites or sources. Replaces websiteID and paths.')),
   name: z.optional(described(name, "This agent's name in records and in the status. Default: the host name.")),
   stateDir: optionalText('Where checkpoints are kept. Default: $STATE_DIRECTORY, else var/nginxpulse_agent.'),
@@ -97,7 +101,11 @@ export const GUARDS: Guard[] = [
   },
 ];
 
-export interface RouteConfig extends Required<z.infer<typeof routeSchema>> {
+export type WrittenRoute = z.infer<typeof routeSchema>;
+
+export interface RouteConfig extends FileChoice {
+  websiteID: string;
+  sourceID: string;
   /** Older agents sent a route with no `sourceID` to this source, so its checkpoint and cursors may be under that. */
   formerSourceID?: string;
 }

@@ -4,6 +4,7 @@ import { withFlags } from '../shared/flags.ts';
 import { lockFolder } from '../shared/lock.ts';
 import { log } from '../shared/log.ts';
 import { nameProcess, runProgram, stopSignal } from '../shared/program.ts';
+import { reserveThreads } from '../shared/tail/disk.ts';
 import { VERSION } from '../shared/version.ts';
 import { check } from './check.ts';
 import { adoptFormerCheckpoints } from './checkpoints.ts';
@@ -36,6 +37,7 @@ const main = withFlags(COMMAND, async ({ flags }) => {
   setMaxListeners(0);
   const file = flags.config ?? DEFAULT_CONFIG;
   const settings = loadSettings(file);
+  reserveThreads(settings.routes.length);
   if (flags.check) return (await check(settings)) ? 0 : 1;
 
   for (const warning of settings.warnings) log.warn(warning);

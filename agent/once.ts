@@ -5,12 +5,13 @@ import type { Summary } from '../shared/tail/report.ts';
 import { Budget } from '../shared/tail/send/budget.ts';
 import { Route } from './route.ts';
 import type { Link } from './sender.ts';
+import { routeLabel } from './settings.ts';
 
 /** Whether every route is complete. One that fails does not stop the others. */
 export async function sendOnce(link: Link, signal: AbortSignal): Promise<boolean> {
   const budget = new Budget({ maxBytesPerSecond: link.settings.maxBytesPerSecond });
   const outcomes = link.settings.routes.map(async (config) => {
-    const label = `${config.websiteID}/${config.sourceID}`;
+    const label = routeLabel(config);
     try {
       const summary = await new Route(config, link, budget, true).drain(signal);
       for (const line of describe(summary)) process.stdout.write(`${printable(`${label}: ${line}`)}\n`);

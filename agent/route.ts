@@ -8,6 +8,7 @@ import { VERSION } from '../shared/version.ts';
 import { checkpointFileOf } from './checkpoints.ts';
 import type { RouteConfig } from './config.ts';
 import { type Link, Sender } from './sender.ts';
+import { routeLabel } from './settings.ts';
 
 /** What NginxPulse means by an `initialTailBytes` of 0. */
 export const DEFAULT_TAIL_BYTES = 8 * 1024 * 1024;
@@ -30,7 +31,8 @@ export class Route {
     this.reportIntervalMs = Math.min(Math.max(5 * settings.flushInterval, FIRST_REPORT_MS), MAX_REPORT_INTERVAL_MS);
     this.sender = new Sender({ agent: settings.name, ...names }, link, once, config.formerSourceID);
     this.tailer = new Tailer({
-      paths: config.paths,
+      ...config,
+      label: routeLabel(config),
       destination: this.sender,
       budget,
       log: log.child(names),
@@ -62,7 +64,7 @@ export class Route {
 
   update(config: RouteConfig, link: Link): void {
     this.sender.use(link);
-    this.tailer.setPaths(config.paths);
+    this.tailer.setFiles(config);
   }
 
   private async keepReporting(signal: AbortSignal): Promise<void> {

@@ -1,5 +1,4 @@
 // A file's first lines, for the collector to try. They start at an event, and hold any W3C `#Fields` line.
-import { statSync } from 'node:fs';
 import type { ByteOrderMark } from '../shared/protocol.ts';
 import { bytesAt, type Content } from '../shared/tail/read/content.ts';
 import { cutLines, encoded, encodingOf } from '../shared/tail/read/lines.ts';
@@ -12,7 +11,7 @@ const LIMITS = { lines: 20, bytes: SAMPLE_BYTES, lineBytes: SAMPLE_BYTES };
 
 /** Undefined when the file does not begin with a whole line. */
 export async function sampleOf(file: string): Promise<{ sample: string; encoding?: ByteOrderMark } | undefined> {
-  const bytes = await firstBytes(new LogFile(file, statSync(file)));
+  const bytes = await firstBytes(await LogFile.at(file));
   const encoding = encodingOf(bytes);
   const { end } = cutLines(bytes, encoded('\n', encoding), LIMITS);
   return end ? { sample: bytes.toString('base64', 0, end), encoding } : undefined;

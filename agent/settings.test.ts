@@ -18,19 +18,25 @@ function saved(content: string | Buffer, name = 'agent.json'): string {
 const load = (more: object, env = {}): Settings => loadSettings(saved(JSON.stringify({ ...BASE, ...more })), env);
 const keyOf = (more: object, env = {}): string | undefined => load(more, env).endpoints[0]?.headers[KEY_HEADER];
 
+/** JSON leaves out the keys that are undefined. */
+const defined = (value) => JSON.parse(JSON.stringify(value));
+
 test('the defaults, which zero gives too', () => {
   const settings = load({ batchSize: 0, flushInterval: '0s' });
   const { pollInterval, flushInterval, batchSize, batchBytes, requestTimeout, stateDir, routes, warnings } = settings;
   assert.deepEqual([pollInterval, flushInterval, batchSize, batchBytes], [1000, 2000, 5000, 921_600]);
   assert.deepEqual([requestTimeout, stateDir, warnings], [90_000, resolve('var/nginxpulse_agent'), []]);
-  assert.deepEqual(routes, [{ websiteID: 'main', sourceID: 'agent', paths: ['a.log'] }]);
+  assert.deepEqual(defined(routes), [{ websiteID: 'main', sourceID: 'agent', fileSets: [{ paths: ['a.log'] }] }]);
   assert.equal(load({}, { STATE_DIRECTORY: '/var/lib/a:/var/lib/b' }).stateDir, '/var/lib/a');
 });
 
 test('a config as Notepad saves it', () => {
   const text = '\uFEFF{\r\n// web 1\r\n"Server": " http://[::1]:1/a/ ", "websiteId": "商店", "PATHS": ["a",],\r\n}';
   const { routes, endpoints } = loadSettings(saved(Buffer.from(text, 'utf16le')), {});
-  assert.deepEqual([routes[0]?.websiteID, routes[0]?.paths, endpoints[0]?.url], ['商店', ['a'], 'http://[::1]:1/a']);
+  assert.deepEqual(
+    [routes[0]?.websiteID, routes[0]?.fileSets[0].paths, endpoints[0]?.url],
+    ['商店', ['a'], 'http://[::1]:1/a'],
+  );
 });
 
 test('the environment beats the file, and an error names the variable', () => {
@@ -66,8 +72,24 @@ test('routes replace the single one, and those of one site and source are joined
     ['b', 'c'],
   ].map((paths) => ({ websiteID: 'shop', paths }));
   const settings = load({ routes });
-  assert.deepEqual(settings.routes, [{ websiteID: 'shop', sourceID: 'agent', paths: ['a', 'b', 'c'] }]);
+  const fileSets = [{ paths: ['a', 'b'] }, { paths: ['b', 'c'] }];
+  assert.deepEqual(defined(settings.routes), [{ websiteID: 'shop', sourceID: 'agent', fileSets }]);
   assert.match(settings.warnings.join(), /routes replaces them/);
+});
+
+test("a route adds to the top level's exclude and rotatedPaths, and replaces its ignoreOlder", () => {
+  const top = { exclude: ['*.tmp'], rotatedPaths: ['/old'], ignoreOlder: '90d' };
+  const own = { exclude: ['debug*'], rotatedPaths: ['/shop'], ignoreOlder: '0' };
+  const routes = [
+    { websiteID: 'main', paths: ['a'] },
+    { websiteID: 'shop', paths: ['b'], ...own },
+  ];
+  const [main, shop] = load({ ...top, routes }).routes;
+  assert.deepEqual(main.fileSets, [{ paths: ['a'], exclude: ['*.tmp'], ignoreOlderMs: 90 * 86_400_000 }]);
+  assert.deepEqual(shop.fileSets, [{ paths: ['b'], exclude: ['*.tmp', 'debug*'], ignoreOlderMs: 0 }]);
+  assert.deepEqual([main.rotatedPaths, main.otherPaths, shop.rotatedPaths], [['/old'], ['b'], ['/old', '/shop']]);
+  assert.throws(() => load({ ignoreOlder: '2 days' }), /ignoreOlder.*such as "48h" or "7d"/);
+  assert.throws(() => load({ paths: ['!debug.log'] }), /only leave files out/);
 });
 
 test('a route with no sourceID takes the top-level one', () => {
@@ -92,7 +114,7 @@ test('placeholders are filled in', () => {
   };
   const { endpoints, batchSize, routes } = load(written, env);
   assert.deepEqual(
-    [endpoints[0]?.url, endpoints[0]?.headers[KEY_HEADER], batchSize, routes[0]?.paths],
+    [endpoints[0]?.url, endpoints[0]?.headers[KEY_HEADER], batchSize, routes[0]?.fileSets[0].paths],
     ['http://localhost:1', 'k', 7, ['logs/a']],
   );
 });

@@ -7,11 +7,12 @@ import { readJsonFile, readTextFile } from '../shared/config/json.ts';
 import type { KeyPath } from '../shared/config/spelling.ts';
 import { ConfigError } from '../shared/errors.ts';
 import { DEFAULT_SOURCE } from '../shared/protocol.ts';
-import { type AgentConfig, agentConfigSchema, GUARDS, type RouteConfig } from './config.ts';
+import { isNegated } from '../shared/tail/find/selection.ts';
+import { type AgentConfig, agentConfigSchema, GUARDS, type RouteConfig, type WrittenRoute } from './config.ts';
 import { applyEnvironment } from './environment.ts';
 import { type Endpoint, endpointOf } from './http/endpoint.ts';
 
-export interface Settings extends AgentConfig, Pick<Checked<AgentConfig>, 'warnings' | 'unknownKeys'> {
+export interface Settings extends Omit<AgentConfig, 'routes'>, Pick<Checked<AgentConfig>, 'warnings' | 'unknownKeys'> {
   name: string;
   stateDir: string;
   routes: RouteConfig[];
@@ -45,8 +46,15 @@ export function loadSettings(file: string, env: NodeJS.ProcessEnv = process.env)
   };
 }
 
+type RouteName = Pick<RouteConfig, 'websiteID' | 'sourceID'>;
+
+/** What messages call a route. */
+export function routeLabel({ websiteID, sourceID }: RouteName): string {
+  return `${websiteID}/${sourceID}`;
+}
+
 /** The same text for two routes that share their cursors. */
-export function routeKey({ websiteID, sourceID }: RouteConfig): string {
+export function routeKey({ websiteID, sourceID }: RouteName): string {
   return JSON.stringify([websiteID, sourceID]);
 }
 
@@ -61,23 +69,41 @@ function keyOf(written: string | undefined, config: AgentConfig, env: NodeJS.Pro
   return key || undefined;
 }
 
+function writtenRoutes({ routes, websiteID, sourceID, paths }: AgentConfig, file: string): WrittenRoute[] {
+  if (routes?.length) return routes;
+  if (websiteID && paths?.length) return [{ websiteID, sourceID, paths }];
+  const faults = [
+    websiteID ? [] : `${file}: websiteID is missing: give the site's id or name on the collector, or use routes`,
+    paths?.length ? [] : `${file}: paths is missing or empty: list log files, such as ["/var/log/nginx/access.log"]`,
+  ];
+  throw new ConfigError(faults.flat().join('\n'));
+}
+
 /** Routes with the same site and source become one, so that a file which both match is sent once. */
-function routesOf({ routes, websiteID, sourceID, paths }: AgentConfig, file: string): RouteConfig[] {
-  if (!routes?.length) {
-    if (websiteID && paths?.length) return [{ websiteID, sourceID, paths }];
-    const faults = [
-      websiteID ? [] : `${file}: websiteID is missing: give the site's id or name on the collector, or use routes`,
-      paths?.length ? [] : `${file}: paths is missing or empty: list log files, such as ["/var/log/nginx/access.log"]`,
-    ];
-    throw new ConfigError(faults.flat().join('\n'));
-  }
+function routesOf(config: AgentConfig, file: string): RouteConfig[] {
   const merged = new Map<string, RouteConfig>();
-  for (const written of routes) {
-    const route: RouteConfig = { ...written, sourceID: written.sourceID ?? sourceID };
+  for (const written of writtenRoutes(config, file)) {
+    const { websiteID, sourceID = config.sourceID, paths, ignoreOlder = config.ignoreOlder } = written;
+    if (paths.every(isNegated))
+      throw new ConfigError(`${file}: the paths of ${websiteID} only leave files out: add one with no ! before it`);
+    const route: RouteConfig = merged.get(routeKey({ websiteID, sourceID })) ?? { websiteID, sourceID, fileSets: [] };
+    merged.set(routeKey(route), route);
     if (written.sourceID === undefined && sourceID !== DEFAULT_SOURCE) route.formerSourceID = DEFAULT_SOURCE;
-    const earlier = merged.get(routeKey(route));
-    const paths = [...new Set([...(earlier?.paths ?? []), ...route.paths])];
-    merged.set(routeKey(route), { ...earlier, ...route, paths });
+    route.fileSets.push({ paths, exclude: joined(config.exclude, written.exclude), ignoreOlderMs: ignoreOlder });
+    route.rotatedPaths = joined(route.rotatedPaths, config.rotatedPaths, written.rotatedPaths);
   }
-  return [...merged.values()];
+  const routes = [...merged.values()];
+  for (const route of routes) {
+    const sharing = routes.filter(
+      (other) => other !== route && other.rotatedPaths?.some((path) => route.rotatedPaths?.includes(path)),
+    );
+    route.otherPaths = joined(...sharing.flatMap(({ fileSets }) => fileSets.map(({ paths }) => paths)));
+  }
+  return routes;
+}
+
+/** Each entry once, or undefined if there is none. */
+function joined(...lists: (string[] | undefined)[]): string[] | undefined {
+  const all = [...new Set(lists.flatMap((list) => list ?? []))];
+  return all.length > 0 ? all : undefined;
 }

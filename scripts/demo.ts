@@ -41,7 +41,7 @@ function start(program: Program, config: object): void {
 /** The built-in type that the file's first lines have. */
 async function detectType(path: string): Promise<string | undefined> {
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return undefined;
-  return detectLogType(await bytesAt(new LogFile(path, statSync(path)), 0, 64 * 1024), {});
+  return detectLogType(await bytesAt(await LogFile.at(path), 0, 64 * 1024), {});
 }
 
 function makeTraffic(path: string): void {

@@ -5,6 +5,7 @@ import { ConfigError } from '../../shared/errors.ts';
 import { withFlags } from '../../shared/flags.ts';
 import { setLogDestination } from '../../shared/log.ts';
 import { nameProcess, stopSignal } from '../../shared/program.ts';
+import { reserveThreads } from '../../shared/tail/disk.ts';
 import { VERSION } from '../../shared/version.ts';
 import { CONFIG_FLAG, loadConfig, sitesOf } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
@@ -46,15 +47,17 @@ export const serveCommand = withFlags(COMMAND, async ({ flags }) => {
   keepSmall();
   // Every source, output and request that is on its way listens for the stop.
   setMaxListeners(0);
-  if (flags.check) return (await check(loadSettings(flags.config))) ? 0 : 1;
   if (flags.once) {
     // It listens nowhere, so the rules for that don't apply.
     const config = loadConfig(flags.config);
     const sites = sitesOf(config, flags.config);
+    reserveThreads(countLocalSources(sites));
     return withCore(config, sites, async (core) => ((await pullOnce(core, stopSignal(1))) ? 0 : 1));
   }
 
   const settings = loadSettings(flags.config);
+  reserveThreads(countLocalSources(settings.sites));
+  if (flags.check) return (await check(settings)) ? 0 : 1;
   const signal = stopSignal();
   let daemon: Daemon | undefined;
   process.on('SIGHUP', () => daemon?.reload(() => loadSettings(flags.config)));
@@ -64,6 +67,10 @@ export const serveCommand = withFlags(COMMAND, async ({ flags }) => {
     return 0;
   });
 });
+
+function countLocalSources(sites: Sites): number {
+  return sites.all.flatMap(({ sources }) => sources).filter(({ type }) => type === 'local').length;
+}
 
 async function withCore(config: Config, sites: Sites, work: (core: Core) => Promise<number>): Promise<number> {
   const { logDestination, dataDir } = config.system;

@@ -2,6 +2,7 @@
 import * as z from 'zod/mini';
 import { described, optionalText } from '../../shared/config/described.ts';
 import { duration } from '../../shared/config/duration.ts';
+import { fileKeys } from '../../shared/config/file-keys.ts';
 import { parseKeys } from './parse-keys.ts';
 
 function text(description: string): z.ZodMiniString<string> {
@@ -46,7 +47,7 @@ const namesFiles = z.refine<{ path?: string; pattern?: string }>(
   { path: ['path'], message: 'give "path", "pattern" or both' },
 );
 
-const localSchema = z.object({ type: z.literal('local'), ...common, ...files }).check(namesFiles);
+const localSchema = z.object({ type: z.literal('local'), ...common, ...files, ...fileKeys }).check(namesFiles);
 
 const indexField = (name: string): z.ZodMiniPrefault<z.ZodMiniString<string>> =>
   z.prefault(text(`What the index calls "${name}". Dots lead into nested objects.`), name);

@@ -9,6 +9,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { Budget } from '../../shared/tail/send/budget.ts';
 import { Tailer } from '../../shared/tail/tailer.ts';
+import { findProgram } from '../../shared/testing/debian.ts';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
 import { loggerInto } from '../../shared/testing/logger.ts';
 import { readStored } from '../../shared/testing/rig.ts';
@@ -16,6 +17,8 @@ import { RotatingLog } from '../../shared/testing/rotating-log.ts';
 import { openCore } from '../testing/ingest.ts';
 
 const HEADER = '# every file of this log begins with this line, which is longer than a digest needs to tell';
+/** Those that are installed. The tests of log-file.ts say if one is not. */
+const TOOLS = ['xz', 'zstd', 'bzip2'].filter(findProgram);
 const config = { websites: [{ id: 'main', name: 'Main', logRegex: '^(?P<message>.+)$' }] };
 
 class World {
@@ -37,7 +40,9 @@ class World {
     const logs = join(this.folder, 'logs');
     mkdirSync(logs);
     this.log = new RotatingLog(logs, { ...setting, header: setting.header ? HEADER : undefined });
-    this.other = join(logs, 'access-admin.log');
+    // Other logs with the same header: one beside the log, and one of the same name below it, with its rotated file.
+    this.others = ['access-admin.log', 'shop/access.log', 'shop/access.log.1'].map((name) => join(logs, name));
+    mkdirSync(join(logs, 'shop'));
     const archive = join(logs, 'access.log-20250101.gz');
     writeFileSync(archive, gzipSync('a line from before the first start\n'));
     utimesSync(archive, 1735689600, 1735689600);
@@ -73,7 +78,9 @@ class World {
   startAgent() {
     const world = this;
     this.tailer ??= new Tailer({
-      paths: [this.log.path + (this.setting.glob ? '*' : '')],
+      label: 'main/agent',
+      fileSets: [{ paths: [this.log.path + (this.setting.glob ? '*' : '')] }],
+      rotatedPaths: this.setting.folder === '../elsewhere' ? [join(this.folder, 'elsewhere')] : undefined,
       destination: {
         window: 4,
         get comebacks() {
@@ -123,10 +130,35 @@ class World {
     this.held = new Set([this.log.current]);
   }
 
+  /** Each bit of `looks` says whether the tailer polls at one of the moments within a step. */
+  pollsAt(looks, pauseMs = 0) {
+    let moments = 0;
+    return async () => {
+      this.log.now += pauseMs;
+      if ((looks >> (moments++ % 5)) & 1) await this.poll();
+    };
+  }
+
+  /** A copy is known for one if it has 1,024 bytes after any hole, and its log has been read. */
+  async saveCopy({ looks }) {
+    const bytes = readFileSync(this.log.path);
+    if (bytes.length < 2048 || bytes[0] === 0 || !this.tailer || this.isDown) return;
+    await this.settle();
+    await this.log.saveCopy(this.pollsAt(looks));
+  }
+
+  /** A single line, or a few bytes, that are written again are taken for new lines. */
+  async writeAgain({ looks, pauseMs }) {
+    const bytes = readFileSync(this.log.path);
+    if (bytes.length <= 64 || this.log.current.lines.length < 2 || bytes[0] === 0 || !this.tailer || this.isDown)
+      return;
+    await this.settle();
+    await this.log.rewrite(this.pollsAt(looks, pauseMs));
+  }
+
   async rotate({ kind, compress, looks, late }) {
     const { log } = this;
-    let moments = 0;
-    const between = async () => (looks >> (moments++ % 5)) & 1 && (await this.poll());
+    const between = this.pollsAt(looks);
     if (kind === 'rename' || kind === 'delete') {
       if (kind === 'rename') log.rename();
       else log.remove();
@@ -157,7 +189,11 @@ class World {
     else if (step.do === 'stop collector') await this.stopCollector();
     else if (step.do === 'start collector') this.isDown && (await this.startCollector());
     else if (step.do === 'lose replies') this.repliesToLose = step.count;
-    else writeFileSync(this.other, `${this.setting.header ? HEADER : ''}\na line of another log\n`, { flag: 'a' });
+    else if (step.do === 'save a copy') await this.saveCopy(step);
+    else if (step.do === 'write again') await this.writeAgain(step);
+    else
+      for (const other of this.others)
+        writeFileSync(other, `${this.setting.header ? HEADER : ''}\na line of another log\n`, { flag: 'a' });
   }
 
   stored() {
@@ -187,11 +223,15 @@ const steps = fc.oneof(
   step('start collector', 2),
   step('lose replies', 1, { count: fc.constantFrom(1, 3) }),
   step('other log', 1),
+  step('save a copy', 1, { looks: fc.nat(1) }),
+  step('write again', 1, { looks: fc.nat(7), pauseMs: fc.constantFrom(0, 20_000) }),
 );
 const settings = fc.record({
   header: fc.boolean(),
   appends: fc.constantFrom(true, true, false),
   names: fc.constantFrom('numbered', 'dated'),
+  folder: fc.constantFrom('.', '.', 'old', 'archive/%', '../elsewhere'),
+  packer: fc.constantFrom('gzip', 'gzip', 'gzip', ...TOOLS),
   keep: fc.constantFrom(9, 2, 1),
   glob: fc.boolean(),
   batchSize: fc.constantFrom(5000, 7),
@@ -223,7 +263,16 @@ async function check(setting, history) {
   assert.deepEqual(faults, { lost: [], repeated: [], foreign: [], rejects: [], falseAlarms: [] });
 }
 
-const usual = { header: true, appends: true, names: 'numbered', keep: 9, glob: false, batchSize: 5000 };
+const usual = {
+  header: true,
+  appends: true,
+  names: 'numbered',
+  folder: '.',
+  packer: 'gzip',
+  keep: 9,
+  glob: false,
+  batchSize: 5000,
+};
 const append = (count, width = 30, torn = false) => ({ do: 'append', count, width, torn });
 const rotate = (kind, compress, looks = 0, late = 0) => ({ do: 'rotate', kind, compress, looks, late });
 const stop = (how = 'clean') => ({ do: 'stop agent', how });

@@ -2,13 +2,14 @@
 import { messageOf } from '../../shared/errors.ts';
 import { DIGEST_BYTES } from '../../shared/mark.ts';
 import { inspect } from '../../shared/tail/inspect.ts';
+import { Overlaps } from '../../shared/tail/overlaps.ts';
 import type { Config } from '../config/schema.ts';
 import type { Sites } from '../config/sites.ts';
 import { type PullConfig, pullsOf, type RemoteConfig } from '../config/sources.ts';
 import { MmdbLocator } from '../geo/locator.ts';
 import { hostKeysIn } from './kinds/host-keys.ts';
 import { remoteOf } from './kinds/kinds.ts';
-import { pathsOf, problemsOf } from './local.ts';
+import { filesOf, problemsOf } from './local.ts';
 import { Content } from './pull/content.ts';
 import { Archived, archivedNotice, FileProblem, newestFirst, problemsOfListing } from './remote.ts';
 
@@ -50,10 +51,10 @@ async function examineRemote(config: Config, source: RemoteConfig): Promise<Find
   }
 }
 
-async function examine(config: Config, source: PullConfig): Promise<Findings> {
+async function examine(config: Config, siteId: string, source: PullConfig, overlaps: Overlaps): Promise<Findings> {
   if (source.type !== 'local') return examineRemote(config, source);
-  const found = await inspect(pathsOf(source), source.compression);
-  return { files: found.files, problems: problemsOf(found.files.length, found) };
+  const found = await inspect(filesOf(siteId, source), overlaps);
+  return { files: found.files, problems: problemsOf(found.files.length, found), notices: found.notes };
 }
 
 function shown(lines: string[]): string[] {
@@ -65,11 +66,12 @@ function shown(lines: string[]): string[] {
 export async function checkSources(config: Config, sites: Sites): Promise<{ lines: string[]; ok: boolean }> {
   const { geoDatabase } = config.system;
   if (geoDatabase) MmdbLocator.open(geoDatabase);
+  const overlaps = new Overlaps();
   const results = await Promise.all(
     sites.all.flatMap((site) =>
       pullsOf(site.sources).map(async (source) => {
         const failed = (error: unknown): Findings => ({ files: [], problems: [messageOf(error)] });
-        const { files, problems, notices = [] } = await examine(config, source).catch(failed);
+        const { files, problems, notices = [] } = await examine(config, site.id, source, overlaps).catch(failed);
         const lines = [
           `Source ${source.id} of ${site.id}: ${files.length} ${files.length === 1 ? 'file' : 'files'}`,
           ...shown(files.map(({ file, bytes }) => (bytes === undefined ? file : `${file} (${bytes} bytes)`))),

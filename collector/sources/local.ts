@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../shared/errors.ts';
 import { digestOf } from '../../shared/mark.ts';
 import type { Batch, Receipt } from '../../shared/protocol.ts';
-import type { Inspection } from '../../shared/tail/inspect.ts';
+import type { InspectedRoute, Inspection } from '../../shared/tail/inspect.ts';
 import type { Budget } from '../../shared/tail/send/budget.ts';
 import { Tailer } from '../../shared/tail/tailer.ts';
 import type { LocalConfig } from '../config/sources.ts';
@@ -17,8 +17,15 @@ const RESTART_MS = 10_000;
 /** One batch is parsed while the one before it is synced. */
 const WINDOW = 2;
 
-export function pathsOf({ path, pattern }: LocalConfig): string[] {
+function pathsOf({ path, pattern }: LocalConfig): string[] {
   return [path, pattern].filter((item) => item !== undefined);
+}
+
+/** The tailer's options that say which files the source reads. */
+export function filesOf(siteId: string, config: LocalConfig): InspectedRoute {
+  const { id, exclude, ignoreOlder, rotatedPaths, compression } = config;
+  const fileSets = [{ paths: pathsOf(config), exclude, ignoreOlderMs: ignoreOlder }];
+  return { label: `${siteId}/${id}`, fileSets, rotatedPaths, compression };
 }
 
 /** A rotation pattern may match nothing yet, as long as there is some file. */
@@ -85,7 +92,7 @@ export class LocalSource implements Source {
     const { core, route, limits, log } = this.around;
     const name = `${route().site.id}-${digestOf(Buffer.from(config.id)).sum}.json`;
     return new Tailer({
-      paths: pathsOf(config),
+      ...filesOf(route().site.id, config),
       destination: {
         window: WINDOW,
         cursors: async () => core.ingest.cursors(route()),
@@ -101,7 +108,6 @@ export class LocalSource implements Source {
       batchSize: limits.batchLines,
       batchBytes: BATCH_BYTES,
       maxLineBytes: limits.maxLineBytes,
-      compression: config.compression,
       recentFirst: { beginsEvent: (line, encoding) => beginsEvent(this.around, line, encoding) },
     });
   }

@@ -2,15 +2,16 @@
 import type { Logger } from 'pino';
 import type { ByteOrderMark } from '../protocol.ts';
 import type { Destination } from './destination.ts';
+import type { FileChoice } from './find/selection.ts';
 import type { Compression } from './read/packing.ts';
 import type { Budget } from './send/budget.ts';
 
 /** With `recentFirst`, this much at the end of a new file is sent first, if the file is more than twice as large. */
 export const RECENT_BYTES = 8 * 1024 * 1024;
 
-export interface TailerOptions {
-  /** File names and globs. Relative ones start at the working directory. */
-  paths: string[];
+export interface TailerOptions extends FileChoice {
+  /** What to call the route in a warning that is about several. */
+  label: string;
   destination: Destination;
   /** One for all the tailers of a process. */
   budget: Budget;

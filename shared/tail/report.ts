@@ -1,6 +1,8 @@
 // What a tailer tells of its files: the status, the summary of a drain, and each problem once in the log.
 import { type Batch, type FileReport, MAX_FILE_NAME_LENGTH, MAX_REPORTED_FILES, type Receipt } from '../protocol.ts';
+import { HUNG } from './disk.ts';
 import type { Unreadable } from './problems.ts';
+import { isMissingTool } from './read/tool-unpacker.ts';
 import type { PollContext } from './state/poll-context.ts';
 import type { TrackedFile } from './state/tracked-file.ts';
 
@@ -8,6 +10,8 @@ import type { TrackedFile } from './state/tracked-file.ts';
 const MAX_LOGGED = 20;
 const MAX_ERROR_LENGTH = 512;
 const REJECT_WARNING_MS = 60_000;
+/** A deleted file is sent within this time, unless the collector is out of reach or there is a backlog. */
+const HELD_WARNING_MS = 5000;
 
 /** Counts since the tailer was made. */
 export interface Totals {
@@ -44,9 +48,10 @@ export class Report {
   private readonly totals: Totals = { batches: 0, sentBytes: 0, stored: 0, rejected: 0, filtered: 0, lostBytes: 0 };
   private readonly lostByName = new Map<string, number>();
   private loggedProblems = new Set<string>();
+  private loggedHang?: string;
   private rejectsLoggedAt = Number.NEGATIVE_INFINITY;
 
-  constructor(private readonly route: Pick<PollContext, 'options' | 'finder' | 'files' | 'checkpoint'>) {}
+  constructor(private readonly route: Pick<PollContext, 'options' | 'disk' | 'finder' | 'files' | 'checkpoint'>) {}
 
   addReceipt({ body, file }: Batch, { stored, rejected, filtered, reason }: Receipt, now: number): void {
     const { totals } = this;
@@ -68,11 +73,32 @@ export class Report {
     if (lostByName.size > MAX_REPORTED_FILES) lostByName.delete(lostByName.keys().next().value as string);
   }
 
-  logProblems(): void {
-    const messages = this.unreadable().map(({ file, error }) => `cannot read ${file}: ${error}`);
-    const fresh = messages.filter((message) => !this.loggedProblems.has(message));
-    for (const message of fresh.slice(0, MAX_LOGGED)) this.route.options.log.warn(message);
-    this.loggedProblems = new Set(messages);
+  /** Call it at the end of a poll. */
+  logProblems(now: number): void {
+    const { options, files } = this.route;
+    if (this.loggedHang) options.log.info(`${this.loggedHang} answers again`);
+    this.loggedHang = undefined;
+
+    const messages = new Map<string, string>();
+    // A missing tool is one problem, however many files need it.
+    for (const { file, error } of this.unreadable())
+      messages.set(isMissingTool(error) ? error : file + error, `cannot read ${file}: ${error}`);
+    for (const file of files.all) {
+      if (!file.isDeleted || now - file.changedAt < HELD_WARNING_MS) continue;
+      const unsent = this.unreadBytesOf(file);
+      const consequence = `its ${file.size} bytes stay on the disk until the collector has taken the last ${unsent}`;
+      if (unsent > 0)
+        messages.set(file.key, `${file.path} was deleted and is held open: ${consequence}; a stop would lose those`);
+    }
+    const fresh = [...messages].filter(([problem]) => !this.loggedProblems.has(problem));
+    for (const [, message] of fresh.slice(0, MAX_LOGGED)) options.log.warn(message);
+    this.loggedProblems = new Set(messages.keys());
+  }
+
+  logHang(): void {
+    const path = this.route.disk.hungPath();
+    if (path !== this.loggedHang) this.route.options.log.error({ file: path }, `cannot read ${path}: ${HUNG}`);
+    this.loggedHang = path;
   }
 
   status(): TailerStatus {
@@ -121,24 +147,29 @@ export class Report {
   unmatched(): string[] {
     const { files, finder } = this.route;
     const found = [...files.all].flatMap(({ role, path }) => (role === 'matched' ? path : []));
-    return finder.unmatched([...found, ...finder.problems.keys()]);
+    return finder.selection.unmatched([...found, ...finder.problems.keys()]);
   }
 
   private unreadBytesOf(file: TrackedFile): number {
     const stream = this.route.checkpoint.streamOf(file);
     if (stream) return stream.unreadBytes + (stream.earlier?.unreadBytes ?? 0);
-    return file.isPending && file.isLive ? file.size : 0;
+    return file.isPending && (file.isLive || file.isDeleted) ? file.size : 0;
   }
 
   private unreadable(): Unreadable[] {
-    const { finder, files, checkpoint } = this.route;
+    const { disk, finder, files, checkpoint } = this.route;
     const problems = [...finder.problems].map(([file, error]) => ({ file, error }));
+    const hung = disk.hungPath();
+    if (hung) problems.push({ file: hung, error: HUNG });
     for (const file of files.all) {
       const stream = checkpoint.streamOf(file);
       const error = file.error ?? stream?.error ?? stream?.earlier?.error;
       // An old archive that can't be read is no loss.
       const mayHaveLines =
-        stream || file.matchedAs || (file.role === 'rotated' && file.mtime >= checkpoint.firstStartAt);
+        stream ||
+        file.matchedAs ||
+        file.mayHoldStream ||
+        (file.role === 'rotated' && file.mtime >= checkpoint.firstStartAt);
       if (error && mayHaveLines) problems.push({ file: file.path, error });
     }
     return problems;

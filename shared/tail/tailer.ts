@@ -1,9 +1,12 @@
 // Follows the files of one route and delivers each of their bytes once. `poll` is the whole cycle.
-import { setMaxListeners } from 'node:events';
+import { once, setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../errors.ts';
+import { Disk } from './disk.ts';
 import { Finder } from './find/finder.ts';
+import { type FileChoice, Selection } from './find/selection.ts';
 import { Watcher } from './find/watcher.ts';
-import { checkStreams } from './identify/check.ts';
+import { checkStreams, sampleStreams } from './identify/check.ts';
 import { identifyFiles } from './identify/identify.ts';
 import type { TailerOptions } from './options.ts';
 import { PollTimer } from './poll-timer.ts';
@@ -18,14 +21,16 @@ import { settleLoss } from './state/losses.ts';
 import type { Phase, PollContext } from './state/poll-context.ts';
 import { findFiles, releaseFiles } from './state/track-files.ts';
 
-/** chokidar reads a whole folder at each change, so larger folders are only polled. */
-const MAX_WATCHED_NAMES = 1000;
 const SAVE_GAP_MS = 1000;
 /** How long a stop waits for the last receipts, where a batch with no receipt would be repeated. */
 const LAST_RECEIPTS_MS = 2000;
+/** How long a stop waits for a file system that hangs, and how long a drain does. */
+const HUNG_AT_STOP_MS = 1000;
+const HUNG_IN_DRAIN_MS = 20_000;
 
 export class Tailer {
   private readonly now: () => number;
+  private readonly disk = new Disk(() => this.report.logHang());
   private readonly finder: Finder;
   private readonly checkpoint: Checkpoint;
   private readonly files: FileTable;
@@ -38,18 +43,25 @@ export class Tailer {
   private readonly ending = new AbortController();
   private phase: Phase;
   private isDraining = false;
+  private isClosing = false;
 
   constructor(readonly options: TailerOptions) {
     const { signal } = this.ending;
     setMaxListeners(0, signal);
     this.now = options.now ?? Date.now;
     this.timer = new PollTimer(options);
-    this.finder = new Finder(options.paths, options.compression !== undefined);
+    this.finder = new Finder(this.selectionOf(options), this.disk);
     this.checkpoint = new Checkpoint(options.checkpointFile, options.log, this.now());
     this.phase = this.checkpoint.isNew ? 'first start' : 'restart';
-    this.files = new FileTable(options.budget.descriptors, this.checkpoint);
+    this.files = new FileTable(options, this.disk, this.checkpoint);
     this.saver = new CheckpointSaver(this.checkpoint, () => (this.reliesOnCheckpoint ? 0 : SAVE_GAP_MS));
-    this.report = new Report({ options, finder: this.finder, files: this.files, checkpoint: this.checkpoint });
+    this.report = new Report({
+      options,
+      disk: this.disk,
+      finder: this.finder,
+      files: this.files,
+      checkpoint: this.checkpoint,
+    });
     const failed = (error: unknown): void => this.fail(error);
     const route = { options, signal, failed, now: this.now, wake: this.timer.wake };
     this.cursors = new CursorSync(route, this.checkpoint);
@@ -77,35 +89,29 @@ export class Tailer {
     if (wasCheckpointLost) this.phase = 'checkpoint lost';
     const context = this.context();
 
-    findFiles(context);
-    await checkStreams(context);
-    await identifyFiles(context);
+    for (const step of [findFiles, checkStreams, identifyFiles]) {
+      await step(context);
+      this.ending.signal.throwIfAborted();
+    }
     releaseFiles(context);
     this.phase = 'running';
 
-    this.scheduler.isPaused = !this.cursors.agree;
+    this.scheduler.isPaused = !this.cursors.agree || this.isClosing;
     this.scheduler.offer(this.checkpoint.parts(), due);
+    await sampleStreams(context);
 
-    this.report.logProblems();
-    if (this.cursors.agree) this.settleLosses(false);
+    this.report.logProblems(context.now);
+    if (this.cursors.agree) this.settleLosses(context, false);
     this.saver.soon();
   }
 
   /** Polls until aborted, saves the checkpoint, and resolves. */
   async run(signal: AbortSignal): Promise<void> {
-    const { timer } = this;
-    const watcher = new Watcher(timer.wake);
-    signal.addEventListener('abort', timer.wake);
+    const watcher = new Watcher(this.disk, this.timer.wake);
+    this.finder.watcher = watcher;
+    signal.addEventListener('abort', this.timer.wake);
     try {
-      for (let isFirst = true; !signal.aborted; isFirst = false) {
-        const due = timer.begin();
-        await this.poll({ due });
-        // While nothing can be sent, the flush stays due. So a backlog starts as soon as the cursors have come.
-        if (due && !this.scheduler.isPaused) timer.flushed();
-        if (isFirst) for (const path of this.report.unmatched()) this.options.log.warn(`no file matches ${path} yet`);
-        watcher.watch(this.finder.folders(MAX_WATCHED_NAMES));
-        await timer.wait(isFirst || this.cursors.request.is === 'answered');
-      }
+      await this.untilStopped(this.keepPolling(signal), signal);
     } finally {
       watcher.close();
       await this.close();
@@ -119,11 +125,13 @@ export class Tailer {
     try {
       signal.throwIfAborted();
       this.isDraining = true;
-      await this.catchUp();
-      this.scheduler.closeEvents(this.checkpoint.parts());
-      await this.scheduler.idle();
+      const sent = this.catchUp().then(() => {
+        this.scheduler.closeEvents(this.checkpoint.parts());
+        return this.scheduler.idle();
+      });
+      await this.disk.unlessHung(HUNG_IN_DRAIN_MS, this.untilStopped(sent, signal));
       this.ending.signal.throwIfAborted();
-      this.settleLosses(true);
+      this.settleLosses(this.context(), true);
       return this.report.summary();
     } finally {
       signal.removeEventListener('abort', stop);
@@ -144,7 +152,8 @@ export class Tailer {
 
   /** Until the files have been compared with the cursors, the status does not know what is unread. */
   get isStarting(): boolean {
-    return this.cursors.agreement.is === 'not yet compared';
+    const isFirstPoll = this.phase === 'first start' || this.phase === 'restart';
+    return (isFirstPoll || this.cursors.agreement.is === 'not yet compared') && !this.disk.hungPath();
   }
 
   status(): TailerStatus {
@@ -152,19 +161,21 @@ export class Tailer {
   }
 
   /** Files that are held stay held until they are read to their end. */
-  setPaths(paths: string[]): void {
-    this.finder.setPaths(paths);
+  setFiles(choice: FileChoice): void {
+    this.finder.selection = this.selectionOf(choice);
     this.timer.wake();
   }
 
   /** Ends the requests, saves the checkpoint, and closes the files. */
   async close(): Promise<void> {
     const { scheduler } = this;
+    this.isClosing = true;
     scheduler.pause();
     if (this.reliesOnCheckpoint)
       await Promise.race([scheduler.idle(), sleep(LAST_RECEIPTS_MS, undefined, { ref: false })]);
     this.ending.abort();
-    await scheduler.idle();
+    for (const stream of this.checkpoint.parts()) stream.stopUnpacking();
+    await this.disk.unlessHung(HUNG_AT_STOP_MS, scheduler.idle()).catch(() => {});
     const { heldBytes } = this.status();
     if (heldBytes > 0)
       this.options.log.error(
@@ -172,6 +183,35 @@ export class Tailer {
       );
     await this.saver.close();
     this.files.close();
+    await this.disk.unlessHung(HUNG_AT_STOP_MS).catch((error) => this.options.log.warn(messageOf(error)));
+  }
+
+  private async keepPolling(signal: AbortSignal): Promise<void> {
+    const { timer } = this;
+    for (let isFirst = true; !signal.aborted; isFirst = false) {
+      const due = timer.begin();
+      await this.poll({ due });
+      // While nothing can be sent, the flush stays due. So a backlog starts as soon as the cursors have come.
+      if (due && !this.scheduler.isPaused) timer.flushed();
+      if (isFirst) for (const path of this.report.unmatched()) this.options.log.warn(`no file matches ${path} yet`);
+      await timer.wait(isFirst || this.cursors.request.is === 'answered');
+    }
+  }
+
+  /** After a stop, it waits only a moment for polls, which may hang or unpack a large file. They then end by themselves. */
+  private untilStopped(polls: Promise<void>, signal: AbortSignal): Promise<void> {
+    const stopped = signal.aborted ? Promise.resolve() : once(signal, 'abort');
+    const late = stopped.then(() => sleep(HUNG_AT_STOP_MS, undefined, { ref: false }));
+    // A poll that goes on after `close` may open files again.
+    late
+      .then(() => polls)
+      .catch(() => {})
+      .then(() => this.ending.signal.aborted && this.files.close());
+    return Promise.race([polls, late]);
+  }
+
+  private selectionOf(choice: FileChoice): Selection {
+    return new Selection(choice, this.options.compression !== undefined);
   }
 
   /** Whether only the checkpoint keeps a line from being sent twice: with no cursors, or with several collectors. */
@@ -180,13 +220,12 @@ export class Tailer {
   }
 
   private context(): PollContext {
-    const { options, finder, files, checkpoint, phase } = this;
+    const { options, disk, finder, files, checkpoint, phase } = this;
     const [isReconciled, mayWait] = [this.cursors.agree, !this.isDraining];
-    return { options, finder, files, checkpoint, phase, isReconciled, mayWait, now: this.now() };
+    return { options, disk, finder, files, checkpoint, phase, isReconciled, mayWait, now: this.now() };
   }
 
-  private settleLosses(isLast: boolean): void {
-    const context = this.context();
+  private settleLosses(context: PollContext, isLast: boolean): void {
     for (const stream of this.checkpoint.streams.values())
       this.report.addLoss(stream.name, settleLoss(stream, context, isLast));
   }

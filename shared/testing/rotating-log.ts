@@ -1,7 +1,10 @@
 // A log on real files, with its writer and its rotator. It knows which lines each file holds, and keeps its own clock.
+import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+
+const SUFFIXES = { gzip: '.gz', xz: '.xz', zstd: '.zst', bzip2: '.bz2' };
 
 export interface Habits {
   /** Every file begins with this line. */
@@ -9,6 +12,9 @@ export interface Habits {
   /** Without O_APPEND, the writer leaves a hole after a truncation. */
   appends: boolean;
   names: 'numbered' | 'dated';
+  /** Where rotated files go, from the log's folder. `%` stands for a new day at each rotation, and makes the names dated. */
+  folder: string;
+  packer: keyof typeof SUFFIXES;
   /** How many rotated files are kept. */
   keep: number;
 }
@@ -31,6 +37,7 @@ export class RotatingLog {
   current!: Inode;
   private fd!: number;
   private rotations = 0;
+  private copies = 0;
 
   constructor(
     folder: string,
@@ -80,18 +87,40 @@ export class RotatingLog {
     this.rotated.unshift(copy);
   }
 
+  /** Someone keeps a copy of the live file beside it, under a name that says nothing of a rotation. */
+  async saveCopy(between: () => Promise<void>): Promise<void> {
+    await this.writeSlowly(`${this.path}-saved${this.copies++}x`, fs.readFileSync(this.path), between);
+  }
+
+  /** Writes the live file's bytes over it again, in three pieces. */
+  async rewrite(between: () => Promise<void>): Promise<void> {
+    const bytes = fs.readFileSync(this.path);
+    fs.truncateSync(this.path);
+    const [first, second] = [Math.floor(bytes.length / 5), Math.floor(bytes.length * 0.7)];
+    for (const part of [bytes.subarray(0, first), bytes.subarray(first, second), bytes.subarray(second)]) {
+      await between();
+      this.appendTo(this.path, part);
+    }
+    this.current.mtime = this.now;
+  }
+
   truncate(): void {
     fs.ftruncateSync(this.fd, 0);
     this.current.lines = [];
     this.write(this.habits.header ? `${this.habits.header}\n` : '');
   }
 
-  /** Gzips the rotated files but the newest `spare`, as gzip does: the packed file gets the plain one's time at the end. */
+  /** Packs the rotated files but the newest `spare`. As with gzip, the packed file gets the plain one's time at the end. */
   async compress(spare: number, between: () => Promise<void>): Promise<void> {
+    const { packer } = this.habits;
     for (const [index, plain] of this.rotated.entries()) {
-      if (index < spare || !plain.path || plain.path.endsWith('.gz')) continue;
-      const path = `${plain.path}.gz`;
-      await this.writeSlowly(path, gzipSync(fs.readFileSync(plain.path)), between);
+      if (index < spare || !plain.path || plain.path.endsWith(SUFFIXES[packer])) continue;
+      const [path, input] = [plain.path + SUFFIXES[packer], fs.readFileSync(plain.path)];
+      await this.writeSlowly(
+        path,
+        packer === 'gzip' ? gzipSync(input) : execFileSync(packer, ['-1'], { input }),
+        between,
+      );
       fs.utimesSync(path, plain.mtime / 1000, plain.mtime / 1000);
       await between();
       this.move(plain, undefined);
@@ -120,22 +149,27 @@ export class RotatingLog {
   }
 
   private async writeSlowly(path: string, bytes: Buffer, between: () => Promise<void>): Promise<void> {
-    const write = (part: Buffer): void => {
-      fs.writeFileSync(path, part, { flag: 'a' });
-      fs.utimesSync(path, ++this.now / 1000, this.now / 1000);
-    };
-    write(bytes.subarray(0, bytes.length >> 1));
+    this.appendTo(path, bytes.subarray(0, bytes.length >> 1));
     await between();
-    write(bytes.subarray(bytes.length >> 1));
+    this.appendTo(path, bytes.subarray(bytes.length >> 1));
+  }
+
+  private appendTo(path: string, bytes: Buffer): void {
+    fs.writeFileSync(path, bytes, { flag: 'a' });
+    fs.utimesSync(path, ++this.now / 1000, this.now / 1000);
   }
 
   /** Gives the name for the next rotated file. */
   private makeRoom(): string {
-    if (this.habits.names === 'dated') return `${this.path}-${20260301 + this.rotations++}`;
+    const { names, folder, packer } = this.habits;
+    const day = new Date(Date.UTC(2026, 2, ++this.rotations)).toISOString().slice(0, 10);
+    const path = join(dirname(this.path), folder.replace('%', day.replaceAll('-', '/')), 'access.log');
+    fs.mkdirSync(dirname(path), { recursive: true });
+    if (names === 'dated' || folder.includes('%')) return `${path}-${day.replaceAll('-', '')}`;
     for (const [index, file] of [...this.rotated.entries()].reverse()) {
-      this.move(file, `${this.path}.${index + 2}${file.path?.endsWith('.gz') ? '.gz' : ''}`);
+      this.move(file, `${path}.${index + 2}${file.path?.endsWith(SUFFIXES[packer]) ? SUFFIXES[packer] : ''}`);
     }
-    return `${this.path}.1`;
+    return `${path}.1`;
   }
 
   private move(file: Inode, to: string | undefined): void {

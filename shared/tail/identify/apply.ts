@@ -1,58 +1,97 @@
 // Carries out a verdict.
 import { encoded, encodingOf } from '../read/lines.ts';
 import { positionAt, startAt } from '../read/position.ts';
-import { lineStart } from '../read/scan.ts';
+import { dataEnd, lineStart } from '../read/scan.ts';
 import type { PollContext } from '../state/poll-context.ts';
 import { newStreamId, type Stream } from '../state/stream.ts';
+import type { Start, TrackedFile } from '../state/tracked-file.ts';
 import type { Candidate } from './candidate.ts';
 import type { Verdict } from './verdict.ts';
 
+/** While a file that is being written again has changed within this time, its truncation is not reported. */
+const REWRITE_PAUSE_MS = 60_000;
+
 export async function applyVerdict(verdict: Verdict, candidate: Candidate, context: PollContext): Promise<void> {
-  const { file, head } = candidate;
-  const { checkpoint } = context;
+  const { file, facts } = candidate;
+  const { checkpoint, now } = context;
+  const streamOf = (id = ''): Stream | undefined => checkpoint.streams.get(id);
   switch (verdict.is) {
     case 'continues': {
-      const stream = checkpoint.streams.get(verdict.streamId) as Stream;
-      stream.attach(file, head, await candidate.isFinishedGzipOf(stream));
+      const stream = streamOf(verdict.streamId) as Stream;
+      stream.attach(file, await candidate.contents(stream));
       checkpoint.isDirty = true;
       return;
     }
-    case 'new':
-      return beginStream(verdict.name, candidate, context);
+    case 'new': {
+      const { name, from = 0 } = verdict;
+      if (from > 0)
+        tell(file, `begins with ${from} bytes of another followed file, which are sent only from there`, context);
+      return beginStream(
+        name,
+        from > (file.start?.offset ?? 0) ? { offset: from, is: 'exact' } : file.start,
+        candidate,
+        context,
+      );
+    }
     case 'archive':
       checkpoint.addArchive(await candidate.contentKey());
       file.identity = { is: 'ignored' };
       return;
     case 'ignore':
-    case 'wait':
-      if (verdict.copyOf) file.copyOf = { streamId: verdict.copyOf, version: file.version };
-      if (verdict.is === 'ignore') file.identity = { is: 'ignored' };
+    case 'wait': {
+      const [copied, rewritten] = [streamOf(verdict.copyOf), streamOf(verdict.rewrites)];
+      if (copied) file.copyOf = { streamId: copied.id, version: file.version };
+      if (rewritten) rewritten.awaits = { file, until: now + REWRITE_PAUSE_MS };
+      if (verdict.is === 'wait') return;
+      file.identity = { is: 'ignored' };
+      if (!file.isCurrent || facts.isSmall) return;
+      if (copied) tell(file, `is a copy of ${copied.name}, and is not sent while it has no lines of its own`, context);
+      if (rewritten)
+        tell(file, 'is being written again, and is not sent while it has only lines that were read', context);
+    }
   }
 }
 
-async function beginStream(name: string, candidate: Candidate, context: PollContext): Promise<void> {
-  const { file, head, firstLine } = candidate;
-  const origin = await originOf(candidate, context);
+function tell(file: TrackedFile, notice: string, { options }: PollContext): void {
+  if (file.notice !== notice) options.log.info({ file: file.path }, `${file.path} ${notice}`);
+  file.notice = notice;
+}
+
+async function beginStream(
+  name: string,
+  start: Start | undefined,
+  candidate: Candidate,
+  context: PollContext,
+): Promise<void> {
+  const { file, firstLine } = candidate;
+  const origin = await originOf(start, candidate, context);
+  const committed = origin > 0 ? await positionAt(file, origin) : startAt(0, firstLine);
+  const contents = await candidate.contents();
   const stream = context.checkpoint.add({
     id: newStreamId(),
     name,
-    committed: origin > 0 ? await positionAt(file, origin) : startAt(0, firstLine),
+    committed,
     origin,
     lead: firstLine,
     seen: 0,
     trace: file.trace,
     foundAt: context.now,
-    owesEarlier: (origin > 0 && file.start?.sendsEarlier) || undefined,
+    owesEarlier: (origin > 0 && start?.is === 'recent part') || undefined,
   });
-  file.start = undefined;
   stream.atCollector = { has: 'nothing' };
-  stream.attach(file, head);
+  stream.attach(file, contents);
 }
 
-/** Where sending begins: at 0, or at the first line or event after the offset that the first start has set. */
-async function originOf({ file, head }: Candidate, { options: { recentFirst } }: PollContext): Promise<number> {
-  if (!file.start || file.start.offset > file.size || file.isPacked) return 0;
+async function originOf(
+  start: Start | undefined,
+  { file, head }: Candidate,
+  { options }: PollContext,
+): Promise<number> {
+  if (!start || start.offset > file.size || file.isPacked) return 0;
+  if (start.is === 'exact') return start.offset;
   const encoding = encodingOf(head);
-  const beginsEvent = recentFirst && ((line: Buffer): boolean => recentFirst.beginsEvent(line, encoding));
-  return lineStart(file, file.start.offset, encoded('\n', encoding), beginsEvent);
+  const newline = encoded('\n', encoding);
+  if (start.is === 'too old') return Math.ceil((await dataEnd(file, start.offset)) / newline.length) * newline.length;
+  const { recentFirst } = options;
+  return lineStart(file, start.offset, newline, recentFirst && ((line) => recentFirst.beginsEvent(line, encoding)));
 }

@@ -2,35 +2,65 @@
 import { DIGEST_BYTES, digestOf } from '../../mark.ts';
 import type { Digest } from '../../protocol.ts';
 import { bytesAt } from '../read/content.ts';
+import { repeatsOneLine } from '../read/lines.ts';
 import { compareTail, firstLineOf, startsWith } from '../read/position.ts';
-import type { Stream } from '../state/stream.ts';
+import { agreeingSamples, type Samples, sample } from '../read/samples.ts';
+import { HOLE, sizeOf } from '../read/scan.ts';
+import type { Contents, Stream } from '../state/stream.ts';
 import type { TrackedFile } from '../state/tracked-file.ts';
 import type { FileFacts, Likeness } from './evidence.ts';
-import { COPY_WAIT_MS } from './rules.ts';
+import { COPY_WAIT_MS, isSameTime } from './rules.ts';
 
-/** Below this size, unpacking a gzip to check it costs next to nothing. */
-const BIG_GZIP_BYTES = 1024 * 1024;
-/** No two logs agree for so long, and a gzip is not unpacked further to compare it. */
-const COMPARED_BYTES = 64 * 1024;
+/** Below this size, unpacking a file to check it costs next to nothing. */
+const BIG_PACKED_BYTES = 1024 * 1024;
+/** No two logs agree for so long, and a packed file is not unpacked further to compare it. */
+export const COMPARED_BYTES = 64 * 1024;
 
 export class Candidate {
   readonly firstLine: Digest;
   readonly facts: FileFacts;
+  private samples?: Promise<Samples>;
 
   constructor(
     readonly file: TrackedFile,
     readonly head: Buffer,
     now: number,
   ) {
-    const { role, liveName, matchedAs, isPacked, mtime, changedAt } = file;
-    const isFresh = now - Math.min(changedAt, mtime) < COPY_WAIT_MS;
-    this.facts = { role, liveName, matchedAs, isPacked, mtime, isFresh, isSmall: head.length < DIGEST_BYTES };
+    const { role, liveName, matchedAs, isLive, isPacked, mtime, changedAt } = file;
+    const quietMs = now - Math.min(changedAt, mtime);
+    const isSmall = head.length < DIGEST_BYTES;
+    this.facts = {
+      ...{ role, liveName, matchedAs, isLive, isPacked, mtime, quietMs, isSmall },
+      isFresh: quietMs < COPY_WAIT_MS,
+      isTooOld: file.start?.is === 'too old',
+      repeats: repeatsOneLine(head),
+      hasWholeLine: !isSmall || head.includes(0x0a),
+    };
     this.firstLine = firstLineOf(head);
   }
 
-  /** Stands for the content, and is the same for a file and its gzip. Checkpoints hold these keys. */
+  /** With `stream`, it also finds out whether a packed file has anything left to send for that stream. */
+  async contents(stream?: Stream): Promise<Contents> {
+    const { file, head } = this;
+    if (file.isPacked)
+      return { head, endsInZeros: false, isFinished: !!stream && (await this.isFinishedPackOf(stream)) };
+    const end =
+      file.size <= head.length ? head : await bytesAt(file, Math.max(0, file.size - HOLE.length), HOLE.length);
+    return { head, endsInZeros: end.subarray(-HOLE.length).equals(HOLE), isFinished: false };
+  }
+
+  /** Stands for the content. A file and its gzip have the same key. Checkpoints hold these keys. */
   async contentKey(): Promise<string> {
-    return `${digestOf(this.head).sum}:${await this.contentSize32()}`;
+    const { packing, size, needsTool } = this.file;
+    return `${digestOf(this.head).sum}:${needsTool ? `${packing}${size}` : await this.contentSize32()}`;
+  }
+
+  /** Whether one of these keys stands for its content. Only a file that begins as such a content does is unpacked. */
+  async isAmong(keys: Set<string>): Promise<boolean> {
+    if (keys.has(await this.contentKey())) return true;
+    const start = `${digestOf(this.head).sum}:`;
+    if (!this.file.needsTool || ![...keys].some((key) => key.startsWith(start))) return false;
+    return keys.has(start + ((await this.file.withContent(sizeOf)) % 2 ** 32));
   }
 
   async likenessTo(stream: Stream): Promise<Likeness> {
@@ -38,21 +68,32 @@ export class Candidate {
     const { file, head } = this;
     if (head.length < next.mark.head.length) return startsWith(head, state.lead) ? 'shorter' : 'different';
     if (!startsWith(head, next.mark.head)) return 'different';
-    if (await this.isFinishedGzipOf(stream)) return 'same';
-    const content = file.content();
-    const likeness = await compareTail((position, length) => bytesAt(content, position, length), next);
-    return likeness === 'shorter' && content.damage ? 'unfinished' : likeness;
+    if (await this.isFinishedPackOf(stream)) return 'same';
+    return file.withContent(async (content) => {
+      const likeness = await compareTail((position, length) => bytesAt(content, position, length), next);
+      return likeness === 'shorter' && content.damage ? 'unfinished' : likeness;
+    });
   }
 
-  /** For a file with the stream's head: whether it is a gzip that shows without unpacking that it has nothing new. */
-  async isFinishedGzipOf({ state, next }: Stream): Promise<boolean> {
-    const { isPacked, size, mtime } = this.file;
+  /** How many of its sampled lines are the stream's. 0 if any is not, or if that is unknown. */
+  async linesAgreeingWith({ state }: Stream): Promise<number> {
+    const { file } = this;
+    if (!state.samples || state.repeats) return 0;
+    this.samples ??= file.withContent((content) => sample(content, file.isPacked ? COMPARED_BYTES : file.size));
+    return agreeingSamples(await this.samples, state.samples);
+  }
+
+  /** For a file with the stream's head: whether it is packed, and shows without unpacking that it has nothing new. */
+  private async isFinishedPackOf({ state, next, location, checkedVersion }: Stream): Promise<boolean> {
+    const { isPacked, needsTool, size, mtime } = this.file;
     if (!isPacked || state.committed.offset < next.offset) return false;
     if (state.unpacked && size === state.trace.size && mtime === state.trace.mtime) return true;
-    // The stream's plain file was sent to its end, and the gzip's trailer has that file's size. This does not work from
-    // one gzip to another, since a trailer covers only the last of the members that may have been appended.
-    const wasSentWhole = state.trace.size === next.offset;
-    return wasSentWhole && size > BIG_GZIP_BYTES && (await this.contentSize32()) === next.offset % 2 ** 32;
+    // The rest needs a plain file that was sent to its end. It does not work from one gzip to another, since a trailer
+    // covers only the last of the members that may have been appended.
+    if (state.trace.size !== next.offset || size <= BIG_PACKED_BYTES) return false;
+    if (!needsTool) return (await this.contentSize32()) === next.offset % 2 ** 32;
+    // The other packings tell no size, but keep the plain file's time. A write just before a stop may not have changed it.
+    return isSameTime(mtime, state.trace.mtime) && (checkedVersion !== undefined || location.is === 'gone');
   }
 
   /** The content's size modulo 2³², which is all that a gzip tells without being unpacked. */
@@ -64,10 +105,15 @@ export class Candidate {
   }
 }
 
+/** The first bytes of the file's content, up to `COMPARED_BYTES`. */
+function startOf(file: TrackedFile, length = file.isPacked ? COMPARED_BYTES : file.size): Promise<Buffer> {
+  return file.withContent((content) => bytesAt(content, 0, Math.min(length, COMPARED_BYTES)));
+}
+
 /** Whether `whole` begins with the content of `part`. Of a large file, only the beginning and the end are compared. */
 export async function isBeginningOf(part: TrackedFile, whole: TrackedFile): Promise<boolean> {
-  const start = await bytesAt(part.content(), 0, part.isPacked ? COMPARED_BYTES : Math.min(part.size, COMPARED_BYTES));
-  if (!start.equals(await bytesAt(whole.content(), 0, start.length))) return false;
+  const start = await startOf(part);
+  if (!start.equals(await startOf(whole, start.length))) return false;
   if (part.isPacked || whole.isPacked || part.size <= COMPARED_BYTES) return true;
   const endIn = (file: TrackedFile): Promise<Buffer> => bytesAt(file, part.size - DIGEST_BYTES, DIGEST_BYTES);
   return (await endIn(part)).equals(await endIn(whole));

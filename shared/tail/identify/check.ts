@@ -1,4 +1,5 @@
-// Checks that each file that has changed still holds its stream.
+// Checks that each file that has changed still holds its stream, and keeps samples of what it holds.
+import { nextSampleAt, sample } from '../read/samples.ts';
 import type { PollContext } from '../state/poll-context.ts';
 import type { Stream } from '../state/stream.ts';
 import type { TrackedFile } from '../state/tracked-file.ts';
@@ -11,14 +12,30 @@ export async function checkStreams(context: PollContext): Promise<void> {
   }
 }
 
+/** Only a live file can be written again. One that was passed over is sampled once it has lines to send. */
+export async function sampleStreams({ checkpoint }: PollContext): Promise<void> {
+  for (const stream of checkpoint.streams.values()) {
+    const { file, state } = stream;
+    if (!file || file.version === stream.sampledVersion) continue;
+    stream.sampledVersion = file.version;
+    if (!file.isLive || file.isPacked || file.size <= Math.max(state.origin, nextSampleAt(state.samples))) continue;
+    // A file that can't be read is reported when its lines are read.
+    state.samples = await sample(file, file.size, state.samples).catch(() => state.samples);
+    checkpoint.isDirty = true;
+  }
+}
+
 async function check(stream: Stream, file: TrackedFile, { options, checkpoint, now }: PollContext): Promise<void> {
   const { head } = await file.readHead(options.compression);
-  const likeness = await new Candidate(file, head, now).likenessTo(stream);
+  const candidate = new Candidate(file, head, now);
+  const likeness = await candidate.likenessTo(stream);
   checkpoint.isDirty = true;
   if (likeness === 'unfinished') return;
   if (stream.isTooShortToIdentify) stream.changedWhileShortAt = now;
-  if (likeness === 'same' && !stream.isTruncatedIn(file)) return stream.attach(file, head);
+  if (likeness === 'same' && !stream.isTruncatedIn(file)) return stream.attach(file, await candidate.contents());
   // The file was truncated or overwritten, so it is a new file that only has the inode of the old one.
   stream.detach(now);
+  stream.wasTruncated = file.isLive;
+  file.heldBefore = stream.id;
   file.matchedAs = file.role === 'matched' ? file.path : undefined;
 }

@@ -8,15 +8,22 @@ import type { TrackedFile } from '../state/tracked-file.ts';
  * How a file compares with a stream's mark.
  * - `same`: both digests fit, so the file holds the stream.
  * - `shorter`: it begins as the stream does, and ends before the stream's offset.
- * - `unfinished`: it is shorter, but a gzip that is still being written.
+ * - `unfinished`: it is shorter, but a packed file that is still being written.
  */
 export type Likeness = 'same' | 'shorter' | 'unfinished' | 'different';
 
-export interface FileFacts extends Pick<TrackedFile, 'role' | 'liveName' | 'matchedAs' | 'isPacked' | 'mtime'> {
+export interface FileFacts
+  extends Pick<TrackedFile, 'role' | 'liveName' | 'matchedAs' | 'isLive' | 'isPacked' | 'mtime'> {
   /** It has fewer bytes than a digest takes, so many logs may begin with all of it. */
   isSmall: boolean;
   /** It changed within the last seconds, so it may be a copy that is still being made. */
   isFresh: boolean;
+  quietMs: number;
+  /** `ignoreOlder` passes over what it has. */
+  isTooOld: boolean;
+  hasWholeLine: boolean;
+  /** Its first lines are all equal, as a heartbeat's are. */
+  repeats: boolean;
 }
 
 /** A stream that has lost its file, and that had this file's inode or begins as this file does. */
@@ -41,12 +48,21 @@ export interface Match {
   hasRotatedName: boolean;
   /** How much of the mark's head this file is long enough to have: `several lines` is the best evidence. */
   sharedHead: 'part' | 'one line' | 'several lines';
+  /** This file is shorter, and each of its lines that can be compared with the stream's samples is the stream's. */
+  agreesSoFar: boolean;
+  /** False once a checkpoint was lost, since the collector's cursors have none. */
+  hasSamples: boolean;
   /** An earlier poll compared this file, as it is now, with the stream's own file, and found it to be a copy. */
   wasSeenAsCopy: boolean;
 }
 
-/** `gzipped`: the other file is this file's gzip. `rotated`: this file is named as a rotation of the other. */
-export type Relation = 'gzipped' | 'rotated' | 'none';
+/**
+ * What the names and times say of a file and another.
+ * - `packed`: the other file was made by packing this one.
+ * - `rotated`: this file is named as a rotation of the other.
+ * - `successor`: this file has the name that the other had while it was live.
+ */
+export type Relation = 'packed' | 'rotated' | 'successor' | 'none';
 
 /** A followed or live file of which this file may be a copy. */
 export interface Original {
@@ -56,6 +72,8 @@ export interface Original {
   relation: Relation;
   /** `copied`: the original begins with all of this file. `truncated`: the original no longer holds its stream. */
   comparison: 'copied' | 'truncated' | 'different';
+  /** Where the lines end that both files begin with, if those are more than two logs can share by chance. */
+  sharedBytes?: number;
 }
 
 /** What is known of the other files of the same log. */
@@ -73,6 +91,7 @@ export interface Siblings {
 export interface Evidence {
   phase: Phase;
   mayWait: boolean;
+  partialLineTimeoutMs: number;
   firstStartAt: number;
   file: FileFacts;
   /** The best match first. */

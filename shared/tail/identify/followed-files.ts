@@ -1,11 +1,13 @@
 // Gathers evidence from the files that are followed or live: whether a file is a copy of one, or a rotation that
 // came between two of them.
 import { ListMap } from '../../list-map.ts';
-import { byAge, mayBeRotatedFrom, seriesOf } from '../find/names.ts';
+import { byAge, datedSeriesOf, mayBeRotatedFrom, seriesOf } from '../find/names.ts';
+import { encoded, encodingOf } from '../read/lines.ts';
 import { holds } from '../read/position.ts';
+import { HOLE, sharedLinesEnd } from '../read/scan.ts';
 import type { PollContext } from '../state/poll-context.ts';
 import type { TrackedFile } from '../state/tracked-file.ts';
-import { type Candidate, isBeginningOf } from './candidate.ts';
+import { type Candidate, COMPARED_BYTES, isBeginningOf } from './candidate.ts';
 import { hasRotatedName } from './detached-streams.ts';
 import type { Original, Relation, Siblings } from './evidence.ts';
 import { isSameTime } from './rules.ts';
@@ -18,14 +20,22 @@ export class FollowedFiles {
   private readonly byLiveName = new ListMap<string, TrackedFile>();
   private knownSeries?: Set<string>;
 
-  constructor(private readonly context: PollContext) {
+  /** The matched files that have no verdict yet. Of two that begin alike, the shorter one may be the copy. */
+  private readonly undecided = new ListMap<string, TrackedFile>();
+
+  constructor(
+    private readonly context: PollContext,
+    undecided: Iterable<Candidate>,
+  ) {
+    for (const { file, firstLine, facts } of undecided)
+      if (file.isCurrent && !facts.isSmall && !file.isPacked) this.undecided.add(firstLine.sum, file);
     for (const file of context.files.all) if (file.isFollowed || file.isLive) this.add(file);
   }
 
   add(file: TrackedFile): void {
     const stream = this.context.checkpoint.streamOf(file);
     if (stream) this.byFirstLine.add(stream.state.lead.sum, file);
-    this.byLiveName.add(stream ? this.context.finder.liveNameOf(stream.name) : file.liveName, file);
+    this.byLiveName.add(stream ? this.context.finder.selection.liveNameOf(stream.name) : file.liveName, file);
   }
 
   /** Compares the file with the live file of its log, and with the followed files that have its first line. */
@@ -33,15 +43,35 @@ export class FollowedFiles {
     const { file, firstLine } = candidate;
     const live = this.byLiveName.get(file.liveName).filter((other) => other.isLive);
     const alike = this.byFirstLine.get(firstLine.sum);
+    const longer = this.undecided
+      .get(firstLine.sum)
+      .slice(-MAX_COMPARED)
+      .filter((other) => comesFirst(other, file));
     const originals: Original[] = [];
-    for (const other of new Set([...live.slice(0, MAX_COMPARED), ...alike.slice(-MAX_COMPARED)])) {
+    // The oldest of the files that begin alike may be the original of many copies.
+    for (const other of new Set([
+      ...live.slice(0, MAX_COMPARED),
+      ...alike.slice(0, 1),
+      ...alike.slice(-MAX_COMPARED),
+      ...longer,
+    ])) {
       const stream = this.context.checkpoint.streamOf(other);
       const relation = relationOf(candidate, other, stream?.name);
       if (!isWorthComparing(candidate, other, relation)) continue;
-      const isCopied = await isBeginningOf(file, other);
-      const isTruncated = !isCopied && stream && !other.isPacked && !(await holds(other, stream.next));
+      // Of a packed file only the beginning is compared, so for an unrelated name the size must fit too.
+      const isLonger =
+        relation === 'none' &&
+        stream &&
+        other.isPacked &&
+        !file.isPacked &&
+        file.size > Math.max(stream.state.seen, stream.next.offset);
+      const isCopied = !isLonger && (await isBeginningOf(file, other));
+      const mayBeTruncated = stream && !other.isPacked && (relation !== 'none' || candidate.facts.isFresh);
+      const isTruncated = !isCopied && mayBeTruncated && !(await holds(other, stream.next));
       const comparison = isCopied ? 'copied' : isTruncated ? 'truncated' : 'different';
-      originals.push({ streamId: stream?.id, isPacked: other.isPacked, relation, comparison });
+      const mayGoOn = comparison === 'different' && stream && relation !== 'successor';
+      const sharedBytes = mayGoOn ? await sharedBytesOf(candidate, other) : undefined;
+      originals.push({ streamId: stream?.id, isPacked: other.isPacked, relation, comparison, sharedBytes });
     }
     return originals;
   }
@@ -68,8 +98,10 @@ export class FollowedFiles {
     const series = seriesOf(file.path);
     if (!series.includes('<')) return undefined;
     for (const stream of this.context.checkpoint.streams.values()) {
-      const isInSeries = stream.file && isOlderRotated(stream.file, file) && seriesOf(stream.file.path) === series;
-      if (isInSeries && (series.includes('<date>') || hasRotatedName(file, stream))) return stream.name;
+      const older = stream.file;
+      if (!older || !isOlderRotated(older, file) || seriesOf(older.path) !== series) continue;
+      const differsInDate = series.includes('<date>') && datedSeriesOf(older.path) === datedSeriesOf(file.path);
+      if (differsInDate || hasRotatedName(file, stream, true)) return stream.name;
     }
     return undefined;
   }
@@ -79,10 +111,23 @@ function isOlderRotated(other: TrackedFile, file: TrackedFile): boolean {
   return other.isListed && !other.isLive && byAge(other, file) < 0;
 }
 
+/** Of two files with no verdict, the original is the longer one, or the one that was there first. */
+function comesFirst(other: TrackedFile, file: TrackedFile): boolean {
+  return other.identity.is === 'unknown' && (other.size - file.size || file.birth - other.birth) > 0;
+}
+
+async function sharedBytesOf({ file, head, facts }: Candidate, other: TrackedFile): Promise<number | undefined> {
+  const isComparable = !file.isPacked && !other.isPacked && Math.min(file.size, other.size) > COMPARED_BYTES;
+  if (!isComparable || file.matchedAs === undefined || facts.repeats || head.includes(HOLE)) return undefined;
+  const shared = await sharedLinesEnd(file, other, encoded('\n', encodingOf(head)));
+  return shared > COMPARED_BYTES ? shared : undefined;
+}
+
 /** What the names and the times suggest. `streamName` is that of the stream in the other file. */
 function relationOf({ file, facts }: Candidate, other: TrackedFile, streamName: string | undefined): Relation {
   const isSameLog = file.liveName === other.liveName;
-  if (other.isPacked && isSameLog && isSameTime(file.mtime, other.mtime)) return 'gzipped';
+  if (other.isPacked && isSameLog && isSameTime(file.mtime, other.mtime)) return 'packed';
+  if (file.path === streamName) return 'successor';
   if (mayBeRotatedFrom(file.path, other.path)) return 'rotated';
   // Such as `a.log.backup.gz`. A plain file of such a name may be a live log that only has the same lines so far.
   if (file.isPacked && !facts.isSmall && file.path.startsWith(other.path)) return 'rotated';
@@ -94,9 +139,12 @@ function relationOf({ file, facts }: Candidate, other: TrackedFile, streamName: 
 }
 
 function isWorthComparing({ file, facts, firstLine }: Candidate, other: TrackedFile, relation: Relation): boolean {
-  if (other === file || (relation === 'none' && !facts.isFresh)) return false;
-  // A copy is not born before its original, unless that original is the gzip that was made of it.
-  if (facts.isSmall && relation !== 'gzipped' && file.birth < other.birth) return false;
-  // Of a gzip that begins with a hole, only zeros would be compared, and the live file may begin with a hole too.
+  const isUnrelated = relation === 'none' || relation === 'successor';
+  // Files that only begin with the same hole have nothing in common.
+  const mayBeCopy = relation === 'none' && file.matchedAs !== undefined && !facts.isSmall && firstLine.length > 0;
+  if (other === file || (isUnrelated && !facts.isFresh && !mayBeCopy)) return false;
+  // A copy is not born before its original, unless that original was made by packing it.
+  if (facts.isSmall && relation !== 'packed' && file.birth < other.birth) return false;
+  // Of a packed file that begins with a hole, only zeros would be compared, and the live file may begin with a hole too.
   return !(file.isPacked && firstLine.length === 0 && other.isCurrent);
 }

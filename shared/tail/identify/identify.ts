@@ -4,25 +4,28 @@ import { byAge } from '../find/names.ts';
 import type { PollContext } from '../state/poll-context.ts';
 import type { Stream } from '../state/stream.ts';
 import type { TrackedFile } from '../state/tracked-file.ts';
+import { settleByStats } from './by-stats.ts';
 import { Candidate } from './candidate.ts';
 import { judge } from './judge.ts';
+import { awaitUnreadable, searchRotated } from './missing-streams.ts';
 
 export async function identifyFiles(context: PollContext): Promise<void> {
-  const { finder, files, checkpoint, now } = context;
-  const newlyDetached = [...checkpoint.streams.values()].filter(isNewlyDetached);
+  const { checkpoint, now } = context;
+  const detached: Stream[] = [];
+  for (const stream of checkpoint.streams.values())
+    if (isNewlyDetached(stream) || stream.location.is === 'missing') detached.push(stream);
+  const newlyDetached = detached.filter(isNewlyDetached);
+  const offsets = newlyDetached.map(({ next }) => next.offset);
+
   let attached = await identifyListed(context, newlyDetached);
+  const missing = (): Stream[] => detached.filter((stream) => !stream.file?.isListed);
+  if (await searchRotated(context, missing())) attached += await identifyListed(context, []);
+  awaitUnreadable(context, missing());
 
-  // A stream that is in none of the listed files may have been rotated to a name that says nothing.
-  const missing = [...checkpoint.streams.values()].filter(
-    (stream) => (isNewlyDetached(stream) || stream.location.is === 'missing') && finder.matches(stream.name),
-  );
-  if (missing.length > 0) {
-    files.add(finder.searchNear(missing.flatMap(({ name, state }) => [name, state.path ?? name])), now);
-    attached += await identifyListed(context, []);
-  }
-
-  for (const stream of newlyDetached) {
-    if (stream.location.is === 'unsearched') stream.location = { is: 'missing', since: stream.location.since ?? now };
+  for (const [index, stream] of newlyDetached.entries()) {
+    // A stream that went back to its last receipt meanwhile may be in a file that was too short for it before.
+    if (stream.location.is === 'unsearched' && stream.next.offset === offsets[index])
+      stream.location = { is: 'missing', since: stream.location.since ?? now };
   }
   if (attached > 0 || newlyDetached.length > 0) orderStreams(context);
 }
@@ -35,24 +38,35 @@ function isNewlyDetached({ location, file }: Stream): boolean {
 async function identifyListed(context: PollContext, newlyDetached: Stream[]): Promise<number> {
   const { options, finder, files, now, phase } = context;
   // The ignored files of a log that was just rotated are judged again, since one of them may hold its stream.
-  const rotatedLogs = new Set(newlyDetached.map(({ name }) => finder.liveNameOf(name)));
-  for (const file of files.all) if (file.foundAt === now && file.isLive) rotatedLogs.add(file.liveName);
-
-  const candidates: Candidate[] = [];
+  const rotatedLogs = new Set(newlyDetached.map(({ name }) => finder.selection.liveNameOf(name)));
+  const detachedIds = new Set(newlyDetached.map(({ id }) => id));
+  const unfollowed: TrackedFile[] = [];
   for (const file of files.all) {
-    if (rotatedLogs.has(file.liveName) || phase === 'first start' || phase === 'checkpoint lost') file.judgeAgain();
-    if (file.identity.is !== 'unknown' || (file.size === 0 && !file.matchedAs)) continue;
+    if (file.foundAt === now && file.isLive) rotatedLogs.add(file.liveName);
+    if (!file.isFollowed) unfollowed.push(file);
+  }
+  for (const file of unfollowed) {
+    const isRelated = rotatedLogs.has(file.liveName) || (file.copyOf && detachedIds.has(file.copyOf.streamId));
+    if (isRelated || phase === 'first start' || phase === 'checkpoint lost') file.judgeAgain();
+  }
+  const unknown = unfollowed.filter((file) => file.identity.is === 'unknown' && (file.size > 0 || file.matchedAs));
+  if (unknown.length === 0) return 0;
+
+  settleByStats(unknown, context);
+  const candidates: Candidate[] = [];
+  for (const file of unknown) {
+    if (file.identity.is !== 'unknown') continue;
     await file.attempt(async () => {
       const { head, damage } = await file.readHead(options.compression);
-      if (damage) file.error = file.matchedAs ? damage : undefined;
-      else if (head.length === 0) file.identity = { is: 'ignored' };
+      if (damage && file.matchedAs) file.error = damage;
+      else if (damage || head.length === 0) file.identity = { is: 'ignored' };
       else candidates.push(new Candidate(file, head, now));
     });
   }
   if (candidates.length > 0) await judge(candidates, context);
 
-  const followed = candidates.map(({ file }) => file).filter((file) => file.isFollowed);
-  options.budget.descriptors.hold(followed.filter((file) => file.needsDescriptor));
+  const followed = unknown.filter((file) => file.isFollowed);
+  await options.budget.descriptors.hold(followed.filter((file) => file.needsDescriptor));
   return followed.length;
 }
 
@@ -60,7 +74,7 @@ async function identifyListed(context: PollContext, newlyDetached: Stream[]): Pr
 function orderStreams({ finder, checkpoint }: PollContext): void {
   const byLiveName = new ListMap<string, { stream: Stream; file: TrackedFile }>();
   for (const stream of checkpoint.streams.values()) {
-    if (stream.file) byLiveName.add(finder.liveNameOf(stream.name), { stream, file: stream.file });
+    if (stream.file) byLiveName.add(finder.selection.liveNameOf(stream.name), { stream, file: stream.file });
   }
   for (const entries of byLiveName.values()) {
     entries.sort((a, b) => Number(a.file.isCurrent) - Number(b.file.isCurrent) || byAge(a.file, b.file));

@@ -12,11 +12,15 @@ export function rank(pairs: Pair[]): Pair[] {
   // A stream's first line is known whether or not it was sent.
   const knownBytes = ({ stream }: Pair): number => Math.max(stream.next.offset, stream.state.lead.length);
   const newerBy = ({ stream, candidate }: Pair): number => candidate.file.mtime - stream.state.trace.mtime;
+  // Someone's copy may have been made before the last lines were written.
+  const isOwn = ({ stream, candidate }: Pair): number =>
+    Number(stream.isTooShortToIdentify || candidate.file.liveName === stream.name);
   return pairs
     .filter(({ stream, candidate }) => !hasBetterHolder(stream, candidate.file, holders.get(stream)))
     .sort(
       (a, b) =>
         knownBytes(b) - knownBytes(a) ||
+        isOwn(b) - isOwn(a) ||
         Number(newerBy(a) < 0) - Number(newerBy(b) < 0) ||
         Math.abs(newerBy(a)) - Math.abs(newerBy(b)),
     );

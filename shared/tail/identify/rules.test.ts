@@ -11,14 +11,20 @@ const live = {
   role: 'matched',
   liveName: 'a.log',
   matchedAs: 'a.log',
+  isLive: true,
   isPacked: false,
   isSmall: false,
   isFresh: false,
+  isTooOld: false,
+  hasWholeLine: true,
+  repeats: false,
+  quietMs: 9000,
   mtime: T,
 };
-const rotated = { ...live, role: 'rotated', matchedAs: undefined };
+const rotated = { ...live, role: 'rotated', matchedAs: undefined, isLive: false };
 const gzip = { ...rotated, isPacked: true };
 const globbed = { ...live, matchedAs: 'a.log.1' };
+const halfALine = { ...live, isSmall: true, hasWholeLine: false };
 const other = { ...rotated, role: 'other', liveName: 'a-3.log' };
 
 const stream = {
@@ -35,6 +41,8 @@ const stream = {
   isTruncated: false,
   hasRotatedName: true,
   sharedHead: 'several lines',
+  agreesSoFar: false,
+  hasSamples: true,
   wasSeenAsCopy: false,
 };
 const veryShort = {
@@ -47,6 +55,8 @@ const veryShort = {
 const shorter = { ...stream, likeness: 'shorter' };
 /** Only its first line says that the file is a copy of it. */
 const barelyShorter = { ...shorter, sharedHead: 'part' };
+const saved = { ...live, liveName: 'saved.log', matchedAs: 'saved.log' };
+const copied = { ...shorter, hasRotatedName: false };
 const original = { streamId: 'long', isPacked: false, relation: 'rotated', comparison: 'copied' };
 const siblings = { isKnownLog: true, hasOlderFollowed: false, isLiveFileUnrotated: false };
 
@@ -59,6 +69,13 @@ const TABLE = {
   'same file': [
     ['a restart', { matches: [{ ...stream, isSameFile: true }] }, continues('long')],
     ['a restart after only a header was read', { matches: [{ ...veryShort, isSameFile: true }] }, continues('short')],
+  ],
+  'first line unfinished': [
+    [
+      'a slow copy has written half a line',
+      { file: halfALine, matches: [{ ...stream, likeness: 'different', isSameFile: true }] },
+      { ...wait, rewrites: 'long' },
+    ],
   ],
   'same content': [
     ['a copy after its original was truncated', { file: rotated, matches: [stream] }, continues('long')],
@@ -77,19 +94,29 @@ const TABLE = {
     ],
   ],
   copy: [
-    ['a copy before the truncation', { file: globbed, originals: [original] }, { ...wait, copyOf: 'long' }],
+    [
+      'a copy before the truncation',
+      { file: { ...globbed, isFresh: true }, originals: [original] },
+      { ...wait, copyOf: 'long' },
+    ],
+    ['a copy that no truncation followed', { file: globbed, originals: [original] }, { ...ignore, copyOf: 'long' }],
+    [
+      'a copy under an unrelated name',
+      { originals: [{ ...original, relation: 'none' }] },
+      { ...ignore, copyOf: 'long' },
+    ],
     ['a gzip beside its plain file', { file: gzip, originals: [original] }, { ...ignore, copyOf: 'long' }],
     ['a gzip of a file with no verdict yet', { file: gzip, originals: [{ ...original, streamId: undefined }] }, wait],
     [
       'a small plain file whose gzip is followed',
-      { file: { ...globbed, isSmall: true }, originals: [{ ...original, isPacked: true, relation: 'gzipped' }] },
+      { file: { ...globbed, isSmall: true }, originals: [{ ...original, isPacked: true, relation: 'packed' }] },
       { ...ignore, copyOf: 'long' },
     ],
   ],
   'copy or new log': [
     [
       'a new log with the header of another',
-      { file: { ...live, isFresh: true }, originals: [{ ...original, relation: 'none' }] },
+      { file: { ...live, isSmall: true, isFresh: true }, originals: [{ ...original, relation: 'none' }] },
       wait,
     ],
     [
@@ -106,7 +133,7 @@ const TABLE = {
       continues('short'),
     ],
   ],
-  'unfinished gzip': [['gzip at work', { file: gzip, matches: [{ ...stream, likeness: 'unfinished' }] }, wait]],
+  'unfinished packing': [['gzip at work', { file: gzip, matches: [{ ...stream, likeness: 'unfinished' }] }, wait]],
   'short copy': [
     ['lines came between copy and truncation', { file: { ...rotated, mtime: T + 9000 }, matches: [shorter] }, archive],
     ['those lines have no receipt yet', { file: rotated, matches: [{ ...shorter, awaitsReceipt: true }] }, wait],
@@ -127,14 +154,69 @@ const TABLE = {
       archive,
     ],
   ],
+  'agrees so far': [
+    ['a slow copy over the log', { matches: [{ ...shorter, agreesSoFar: true }] }, { ...ignore, rewrites: 'long' }],
+    [
+      'the same under -once',
+      { mayWait: false, matches: [{ ...shorter, agreesSoFar: true }] },
+      { ...ignore, rewrites: 'long' },
+    ],
+  ],
+  'old copy': [
+    [
+      'its lines are those that were read',
+      { file: saved, matches: [{ ...copied, agreesSoFar: true }] },
+      { ...ignore, copyOf: 'long' },
+    ],
+    [
+      'it is older than the last write, after a lost checkpoint',
+      { file: saved, matches: [{ ...copied, hasSamples: false }] },
+      { ...ignore, copyOf: 'long' },
+    ],
+  ],
   'written again': [['scp has begun to replace the log', { matches: [{ ...shorter, missingMs: 1000 }] }, wait]],
+  'too old to unpack': [
+    ['an old gzip under a pattern', { file: { ...globbed, isPacked: true, isTooOld: true } }, archive],
+  ],
+  'copy that goes on': [
+    [
+      'a server that writes on in a copy of its log',
+      { originals: [{ ...original, relation: 'none', comparison: 'different', sharedBytes: 70_000 }] },
+      { ...newLog, from: 70_000 },
+    ],
+  ],
   'new log': [
+    [
+      'a log with the long banner of one that is gone',
+      { file: saved, matches: [copied] },
+      { ...newLog, name: 'saved.log' },
+    ],
+    [
+      'a second heartbeat',
+      { file: { ...live, repeats: true }, originals: [{ ...original, relation: 'none' }] },
+      newLog,
+    ],
+    ['a log that repeats the lines of its last file', { originals: [{ ...original, relation: 'successor' }] }, newLog],
+    [
+      'a log that was rotated before it had been written again to the offset',
+      { file: { ...live, isLive: false }, matches: [{ ...shorter, agreesSoFar: true }] },
+      newLog,
+    ],
+    [
+      'half a line that has waited for partialLineTimeout',
+      { file: { ...halfALine, quietMs: 60_000 }, matches: [{ ...stream, likeness: 'different', isSameFile: true }] },
+      newLog,
+    ],
     ['the first sight of a log', {}, newLog],
     ['a log that stayed shorter than before', { matches: [{ ...shorter, missingMs: 5000 }] }, newLog],
     ['a shorter log under -once', { mayWait: false, matches: [{ ...shorter, missingMs: 0 }] }, newLog],
     [
       'a log with the header of another, under -once',
-      { mayWait: false, file: { ...live, isFresh: true }, originals: [{ ...original, relation: 'none' }] },
+      {
+        mayWait: false,
+        file: { ...live, isSmall: true, isFresh: true },
+        originals: [{ ...original, relation: 'none' }],
+      },
       newLog,
     ],
     [
@@ -167,10 +249,10 @@ const TABLE = {
       archive,
     ],
   ],
-  'gzip with no rotation': [
+  'packed with no rotation': [
     ['a restored archive', { file: gzip, siblings: { ...siblings, isLiveFileUnrotated: true } }, archive],
   ],
-  'gzip with no log': [
+  'packed with no log': [
     ['an archive of a log that is not there', { file: gzip, siblings: { ...siblings, isKnownLog: false } }, ignore],
   ],
   'rotated unseen': [
@@ -194,7 +276,15 @@ const TABLE = {
   ],
 };
 
-const usual = { phase: 'running', mayWait: true, firstStartAt: FIRST_START, file: live, matches: [], siblings };
+const usual = {
+  phase: 'running',
+  mayWait: true,
+  partialLineTimeoutMs: 60_000,
+  firstStartAt: FIRST_START,
+  file: live,
+  matches: [],
+  siblings,
+};
 
 for (const [rule, rows] of Object.entries(TABLE)) {
   for (const [situation, evidence, verdict] of rows) {

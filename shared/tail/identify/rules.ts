@@ -39,11 +39,22 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
       continues(matches.find((match) => match.isSameFile && holds(match) && !mayHaveBeenTruncated(file, match))),
   },
 
+  {
+    pass: 1,
+    name: 'first line unfinished',
+    situation: 'The log was emptied, and has too little yet to tell whether it is being written again.',
+    verdict: ({ mayWait, partialLineTimeoutMs, file, matches }) => {
+      const [match] = matches;
+      const waits = mayWait && file.isLive && !file.hasWholeLine && file.quietMs < partialLineTimeoutMs;
+      return waits && match && { is: 'wait', rewrites: match.streamId };
+    },
+  },
+
   // Pass 2 compares each file with the streams that begin as it does, the best pair first.
   {
     pass: 2,
     name: 'same content',
-    situation: 'The log was moved, copied or gzipped, and this file has what was read of it.',
+    situation: 'The log was moved, copied or packed, and this file has what was read of it.',
     verdict: ({ file, matches }) => continues(matches.find((match) => holds(match) && isCertain(file, match))),
   },
 
@@ -51,7 +62,7 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
   {
     pass: 3,
     name: 'known archive',
-    situation: 'A rotated file with nothing to send was renamed or gzipped.',
+    situation: 'A rotated file with nothing to send was renamed or packed.',
     verdict: ({ isKnownArchive }) => isKnownArchive && ARCHIVE,
   },
   {
@@ -63,12 +74,15 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
   {
     pass: 3,
     name: 'copy',
-    situation: 'copytruncate or gzip has copied a followed file, which still has the lines itself.',
+    situation: 'copytruncate, gzip or a person has copied a followed file, which still has the lines itself.',
     verdict: ({ file, originals = [] }) => {
       const copied = originals.filter((original) => isCopy(file, original));
-      // Between two plain files a truncation may come next, and then the stream goes on in the copy.
-      const isFinal = copied.every(({ streamId, isPacked }) => streamId !== undefined && (file.isPacked || isPacked));
-      return copied.length > 0 && { is: isFinal ? 'ignore' : 'wait', copyOf: copiedStream(copied) };
+      // Between two plain files a truncation may follow at once, and then the stream goes on in the copy.
+      const isFinal = copied.every(
+        ({ streamId, isPacked }) => streamId !== undefined && (file.isPacked || isPacked || !file.isFresh),
+      );
+      const copyOf = copiedStream(copied) ?? copied.find(({ streamId }) => streamId)?.streamId;
+      return copied.length > 0 && { is: isFinal ? 'ignore' : 'wait', copyOf };
     },
   },
   {
@@ -97,8 +111,8 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
   },
   {
     pass: 3,
-    name: 'unfinished gzip',
-    situation: 'gzip is still writing the rotated file, and has not reached the offset.',
+    name: 'unfinished packing',
+    situation: 'gzip or xz is still writing the rotated file, and has not reached the offset.',
     verdict: ({ matches }) => matches.some(({ likeness }) => likeness === 'unfinished') && WAIT,
   },
   {
@@ -112,7 +126,44 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
       return copied.length > 0 && (copied.some(({ awaitsReceipt }) => awaitsReceipt) ? WAIT : ARCHIVE);
     },
   },
+  {
+    pass: 3,
+    name: 'agrees so far',
+    situation: 'The log is being written again, however slowly, and has only lines that were read before.',
+    verdict: ({ file, matches }) => {
+      const match = matches.find(({ agreesSoFar, streamName }) => agreesSoFar && streamName === file.matchedAs);
+      // Once such a file is rotated, it will never reach the offset. Its last lines may be new, so it is sent.
+      return file.isLive && match && { is: 'ignore', rewrites: match.streamId };
+    },
+  },
+  {
+    pass: 3,
+    name: 'old copy',
+    situation: 'Someone copied a log that was then read further, and that is gone by now.',
+    verdict: ({ file, matches }) => {
+      const isCopied = (match: Match): boolean =>
+        match.hasSamples ? match.agreesSoFar : match.likeness === 'shorter' && file.mtime <= match.lastMtime;
+      const match = matches.find((match) => match.streamName !== file.matchedAs && isCopied(match));
+      const mayBeCopy = file.matchedAs !== undefined && !file.isSmall && !file.repeats;
+      return mayBeCopy && match && { is: 'ignore', copyOf: match.streamId };
+    },
+  },
   { pass: 3, ...WRITTEN_AGAIN },
+  {
+    pass: 3,
+    name: 'too old to unpack',
+    situation: '`ignoreOlder` passes over a packed file, to which nothing will be added.',
+    verdict: ({ file }) => file.isTooOld && file.isPacked && ARCHIVE,
+  },
+  {
+    pass: 3,
+    name: 'copy that goes on',
+    situation: 'The file began as a copy of a followed file, and has lines of its own after those.',
+    verdict: ({ file: { matchedAs }, originals = [] }) => {
+      const from = Math.max(0, ...originals.map(({ sharedBytes = 0 }) => sharedBytes));
+      return from > 0 && matchedAs !== undefined && { is: 'new', name: matchedAs, from };
+    },
+  },
   {
     pass: 3,
     name: 'new log',
@@ -131,7 +182,7 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
   {
     pass: 4,
     name: 'another log',
-    situation: 'The file only lies in the same folder.',
+    situation: 'The file only lies in a folder that was searched.',
     verdict: ({ file }) => file.role === 'other' && IGNORE,
   },
   {
@@ -146,14 +197,14 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
   },
   {
     pass: 4,
-    name: 'gzip with no rotation',
-    situation: 'A gzip was put beside a log that was not rotated, as in a restore of old archives.',
+    name: 'packed with no rotation',
+    situation: 'A packed file was put beside a log that was not rotated, as in a restore of old archives.',
     verdict: ({ file, siblings }) => file.isPacked && siblings?.isLiveFileUnrotated && ARCHIVE,
   },
   {
     pass: 4,
-    name: 'gzip with no log',
-    situation: 'A gzip lies where its log has never been seen, and is judged again when that log appears.',
+    name: 'packed with no log',
+    situation: 'A packed file lies where its log has never been seen, and is judged again when that log appears.',
     verdict: ({ file, siblings }) => file.isPacked && !siblings?.isKnownLog && IGNORE,
   },
   {
@@ -174,19 +225,23 @@ function mayHaveBeenTruncated(file: FileFacts, match: Match): boolean {
   return match.isTruncated || (match.isTooShortToIdentify && wasAbsent && file.mtime !== match.lastMtime);
 }
 
-/** The digests of a very short stream fit many files. But a gzip with the time of the stream's last file is its own. */
+/** The digests of a very short stream fit many files. But a packed file with the time of the stream's last file is its own. */
 function isCertain(file: FileFacts, match: Match): boolean {
   return !match.isTooShortToIdentify || (file.isPacked && isSameTime(file.mtime, match.lastMtime));
 }
 
-/** A small plain file that `paths` matched may be a log of its own that has only the same header so far. */
 function isCopy(file: FileFacts, { comparison, relation }: Original): boolean {
-  const mayBeOwnLog = file.isSmall && !file.isPacked && file.matchedAs !== undefined;
-  return comparison === 'copied' && (relation === 'gzipped' || (relation === 'rotated' && !mayBeOwnLog));
+  // A log's next file may repeat the lines of the one before.
+  if (comparison !== 'copied' || relation === 'successor') return false;
+  if (relation === 'none' && file.repeats) return false;
+  // A small file may be a log of its own that has only the same header so far.
+  const mayBeOwnLog = file.isSmall && (relation === 'none' || (!file.isPacked && file.matchedAs !== undefined));
+  return relation === 'packed' || !mayBeOwnLog;
 }
 
 function copiedStream(copied: Original[]): string | undefined {
-  return copied.find(({ streamId, relation }) => streamId && relation !== 'none')?.streamId;
+  return copied.find(({ streamId, relation }) => streamId && (relation === 'rotated' || relation === 'packed'))
+    ?.streamId;
 }
 
 /** A copy has a rotated name, was never the live file, and was made before the stream's last write. */

@@ -1,15 +1,22 @@
 // What a rule is, and what it can say of a file. The collector's remote sources have a list of such rules too.
 
+interface Suspicion {
+  /** The id of a stream that the file copies. */
+  copyOf?: string;
+  /** The id of a stream that may go on in the file, once the file has grown to its offset. */
+  rewrites?: string;
+}
+
 export type Verdict =
   /** The file holds this stream, which goes on from its offset. */
   | { is: 'continues'; streamId: string }
-  /** The file holds lines of the log with this name that were never sent. */
-  | { is: 'new'; name: string }
-  /** It is too early to tell, so the next poll judges the file again. `copyOf` is the id of a stream that it copies. */
-  | { is: 'wait'; copyOf?: string }
+  /** The file holds lines of the log with this name that were never sent. Those before `from` are another file's. */
+  | { is: 'new'; name: string; from?: number }
+  /** It is too early to tell, so the next poll judges the file again. */
+  | ({ is: 'wait' } & Suspicion)
   /** The file has nothing to send, as long as neither it nor its log changes. */
-  | { is: 'ignore'; copyOf?: string }
-  /** The file's content has nothing to send, also if it is renamed or gzipped later. */
+  | ({ is: 'ignore' } & Suspicion)
+  /** The file's content has nothing to send, also if it is renamed or packed later. */
   | { is: 'archive' };
 
 export const WAIT: Verdict = { is: 'wait' };

@@ -22,28 +22,28 @@ function limitedTo(max) {
   return { descriptors, open, asked, file };
 }
 
-test('at the limit, a file is closed only if it does not need its descriptor and another file does', () => {
+test('at the limit, a file is closed only if it does not need its descriptor and another file does', async () => {
   const { descriptors, open, file } = limitedTo(2);
-  descriptors.hold([file('deleted', true), file('quiet', false), file('quiet too', false)]);
+  await descriptors.hold([file('deleted', true), file('quiet', false), file('quiet too', false)]);
   assert.deepEqual([...open], ['deleted', 'quiet']);
   const [first, second] = [file('unread', true), file('unread too', true)];
-  descriptors.hold([first, second]);
+  await descriptors.hold([first, second]);
   assert.deepEqual([...open], ['deleted', 'unread']);
   first.hasUnreadLines = false;
-  descriptors.hold([first, second]);
+  await descriptors.hold([first, second]);
   assert.deepEqual([...open], ['deleted', 'unread too']);
 });
 
-test('a file that can not be opened leaves its place to the next', () => {
+test('a file that can not be opened leaves its place to the next', async () => {
   const { descriptors, open, file } = limitedTo(1);
-  descriptors.hold([{ ...file('forbidden', true), keepOpen: () => assert.fail('EACCES') }, file('unread', true)]);
+  await descriptors.hold([{ ...file('forbidden', true), keepOpen: () => assert.fail('EACCES') }, file('unread', true)]);
   assert.deepEqual([...open], ['unread']);
 });
 
-test('the work at the limit grows with the number of files, and not with its square', () => {
+test('the work at the limit grows with the number of files, and not with its square', async () => {
   const { descriptors, open, asked, file } = limitedTo(500);
-  descriptors.hold(Array.from({ length: 500 }, (_, n) => file(`held ${n}`, n % 2 === 0)));
-  descriptors.hold(Array.from({ length: 10_000 }, (_, n) => file(`waiting ${n}`, true)));
+  await descriptors.hold(Array.from({ length: 500 }, (_, n) => file(`held ${n}`, n % 2 === 0)));
+  await descriptors.hold(Array.from({ length: 10_000 }, (_, n) => file(`waiting ${n}`, true)));
   assert.equal(open.size, 500);
   assert.equal([...open].filter((name) => name.startsWith('waiting')).length, 250);
   assert.ok(asked.times <= 11_000, `the files were asked ${asked.times} times`);

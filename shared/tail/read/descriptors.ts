@@ -4,8 +4,8 @@ import { openFileLimit } from '../../open-files.ts';
 export interface Holdable {
   /** Whether closing it could lose lines: it has unread ones, or it has no name by which to open it again. */
   readonly needsDescriptor: boolean;
-  /** Throws if the file can't be opened. */
-  keepOpen(): void;
+  /** Rejects if the file can't be opened. */
+  keepOpen(): Promise<void>;
   /** Closes the descriptor and releases its place. */
   close(): void;
 }
@@ -23,7 +23,7 @@ export class Descriptors {
    * Opens these files while the limit allows. At the limit, one that needs a descriptor takes it from one that does not.
    * All of them share one walk over the held files: with a walk each, a poll of 10,000 files would take seconds.
    */
-  hold(files: Holdable[]): void {
+  async hold(files: Holdable[]): Promise<void> {
     const { held, max } = this;
     const unasked = held.values();
     for (const file of files) {
@@ -35,12 +35,14 @@ export class Descriptors {
           if (held.size < max) break;
         }
       }
+      if (held.size >= max) continue;
+      // The place is taken first, since other routes go on while the file is opened.
+      held.add(file);
       try {
-        if (held.size >= max) continue;
-        file.keepOpen();
-        held.add(file);
+        await file.keepOpen();
       } catch {
         // The first read meets the same fault, and reports it.
+        held.delete(file);
       }
     }
   }

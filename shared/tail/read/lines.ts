@@ -11,6 +11,17 @@ export function encodingOf(head: Buffer): ByteOrderMark | undefined {
   return start.startsWith('\xef\xbb\xbf') ? 'utf-8' : undefined;
 }
 
+/** Whether the bytes have only `#` lines and blank lines, in any encoding. */
+export function hasOnlyHeader(bytes: Buffer): boolean {
+  return !/^[^#\r\n]/m.test(bytes.toString('latin1').replace(/^\xef\xbb\xbf|^\xff\xfe|^\xfe\xff|\0/g, ''));
+}
+
+/** Whether the bytes have several lines, all equal. Another file with the same bytes need not be a copy then. */
+export function repeatsOneLine(bytes: Buffer): boolean {
+  const length = bytes.indexOf(0x0a) + 1;
+  return length > 0 && length < bytes.length && bytes.subarray(length).equals(bytes.subarray(0, -length));
+}
+
 /** ASCII text as the bytes of that encoding. */
 export function encoded(text: string, encoding: ByteOrderMark | undefined): Buffer {
   if (encoding === 'utf-16le') return Buffer.from(text, 'utf16le');

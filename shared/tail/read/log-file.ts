@@ -1,27 +1,43 @@
 // Reads one file, under whatever path it has now. It knows nothing of streams.
-import { closeSync, constants, fstatSync, openSync, readSync, type Stats, statSync } from 'node:fs';
+import * as fs from 'node:fs';
+import { promisify } from 'node:util';
 import { DIGEST_BYTES } from '../../mark.ts';
+import { Disk, type FileStats, statsOf } from '../disk.ts';
 import { bytesAt, type Content } from './content.ts';
-import { GzipContent } from './gzip-content.ts';
-import { type Compression, MAGIC_BYTES, NOT_GZIP, otherPacking } from './packing.ts';
+import { GzipUnpacker } from './gzip-unpacker.ts';
+import { PackedContent } from './packed-content.ts';
+import { type Compression, isArchiveOfFiles, NOT_A_LOG, NOT_GZIP, type Packing, packingOf } from './packing.ts';
+import { ToolUnpacker } from './tool-unpacker.ts';
 
-/** Without statx, Node gives the time of the last change as the birth. The root folder has changed since its birth. */
-const knowsBirths = ((root: Stats): boolean => root.birthtimeMs !== root.ctimeMs)(statSync('/'));
+const [open, read, close] = [promisify(fs.open), promisify(fs.read), promisify(fs.close)];
 
 export class LogFile implements Content {
   readonly inode: string;
-  /** When the file was created, or 0 where the system does not keep that. */
   readonly birth: number;
-  /** Whether it is compressed, as gzip. Known once `readHead` has run. */
-  isPacked = false;
+  /** Known once `readHead` has run. */
+  packing?: Packing;
   private fd?: number;
 
   constructor(
     public path: string,
-    stats: Stats,
+    stats: FileStats,
+    private readonly disk: Disk,
   ) {
-    this.inode = inodeOf(path, stats);
-    this.birth = birthOf(stats);
+    this.inode = stats.inode;
+    this.birth = stats.birth;
+  }
+
+  static async at(path: string, disk = new Disk()): Promise<LogFile> {
+    return new LogFile(path, await disk.run(path, () => statsOf(path)), disk);
+  }
+
+  get isPacked(): boolean {
+    return this.packing !== undefined;
+  }
+
+  /** Whether reading it runs another program. */
+  get needsTool(): boolean {
+    return this.packing !== undefined && this.packing !== 'gzip';
   }
 
   get isHeld(): boolean {
@@ -29,75 +45,73 @@ export class LogFile implements Content {
   }
 
   /** Keeps a descriptor until `close`. Without one, each read opens the path anew. */
-  keepOpen(): void {
-    this.fd ??= this.open();
+  keepOpen(): Promise<void> {
+    return this.disk.run(this.path, async () => {
+      this.fd ??= await this.open();
+    });
   }
 
+  /** The descriptor is closed after a read that is under way, since the disk takes its calls in order. */
   close(): void {
-    if (this.fd !== undefined) closeSync(this.fd);
+    const { fd } = this;
     this.fd = undefined;
+    if (fd !== undefined) this.disk.run(this.path, () => close(fd)).catch(() => {});
   }
 
   /** The bytes as they are on disk. */
-  async read(position: number, into: Buffer): Promise<Buffer> {
-    return this.use((fd) => {
+  read(position: number, into: Buffer): Promise<Buffer> {
+    return this.use(async (fd) => {
       let filled = 0;
       for (let got = 1; got > 0 && filled < into.length; filled += got) {
-        got = readSync(fd, into, filled, into.length - filled, position + filled);
+        got = (await read(fd, into, filled, into.length - filled, position + filled)).bytesRead;
       }
       return into.subarray(0, filled);
     });
   }
 
-  stat(): Stats {
-    return this.use((fd) => fstatSync(fd));
+  stat(): Promise<FileStats> {
+    return this.use((fd) => statsOf(this.path, fd));
   }
 
   /** The unpacked bytes. Each caller needs a `Content` of its own, since unpacking keeps a position. */
   content(): Content {
-    return this.isPacked ? new GzipContent(this) : this;
+    const { packing } = this;
+    if (!packing) return this;
+    return new PackedContent(() => (packing === 'gzip' ? new GzipUnpacker(this) : new ToolUnpacker(packing, this)));
   }
 
-  /** Finds out whether the file is gzip, and gives the first bytes of its content. */
+  async withContent<T>(work: (content: Content) => Promise<T>): Promise<T> {
+    const content = this.content();
+    return work(content).finally(() => content.stopUnpacking?.());
+  }
+
+  /** Finds out how the file is packed, and gives the first bytes of its content. */
   async readHead(compression: Compression = 'auto'): Promise<{ head: Buffer; damage?: string }> {
     const raw = await bytesAt(this, 0, DIGEST_BYTES);
-    this.isPacked = compression !== 'none' && raw[0] === 0x1f && (raw[1] ?? 0x8b) === 0x8b;
-    const unreadable = compression !== 'none' && otherPacking(raw.toString('hex', 0, MAGIC_BYTES));
-    if (unreadable) throw new Error(unreadable);
-    if (compression === 'gz' && !this.isPacked && raw.length > 0) throw new Error(NOT_GZIP);
-    if (!this.isPacked) return { head: raw };
-    const content = this.content();
-    const head = await bytesAt(content, 0, DIGEST_BYTES);
-    return { head, damage: head.length < DIGEST_BYTES ? content.damage : undefined };
+    this.packing = compression === 'none' ? undefined : packingOf(raw);
+    if (compression === 'gz' && this.packing !== 'gzip' && raw.length > 0) throw new Error(NOT_GZIP);
+    return this.withContent(async (content) => {
+      const head = content === this ? raw : await bytesAt(content, 0, DIGEST_BYTES);
+      if (compression !== 'none' && isArchiveOfFiles(head)) throw new Error(NOT_A_LOG);
+      return { head, damage: head.length < DIGEST_BYTES ? content.damage : undefined };
+    });
   }
 
-  private use<T>(work: (fd: number) => T): T {
-    if (this.fd !== undefined) return work(this.fd);
-    const fd = this.open();
-    try {
-      return work(fd);
-    } finally {
-      closeSync(fd);
-    }
+  private use<T>(work: (fd: number) => Promise<T>): Promise<T> {
+    return this.disk.run(this.path, async () => {
+      if (this.fd !== undefined) return work(this.fd);
+      const fd = await this.open();
+      return work(fd).finally(() => close(fd));
+    });
   }
 
   /** Throws ENOENT if another file has taken the path. O_NONBLOCK keeps a pipe there from blocking the open. */
-  private open(): number {
-    const fd = openSync(this.path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
-    const stats = fstatSync(fd);
-    if (stats.isFile() && inodeOf(this.path, stats) === this.inode && birthOf(stats) === this.birth) return fd;
-    closeSync(fd);
-    throw Object.assign(new Error(`${this.path} is another file now`), { code: 'ENOENT' });
+  private async open(): Promise<number> {
+    const { path } = this;
+    const fd = await open(path, fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0));
+    const stats = await statsOf(path, fd).catch(() => undefined);
+    if (stats?.kind === 'file' && stats.inode === this.inode && stats.birth === this.birth) return fd;
+    await close(fd);
+    throw Object.assign(new Error(`${path} is another file now`), { code: 'ENOENT' });
   }
-}
-
-export function birthOf(stats: Stats): number {
-  return knowsBirths ? stats.birthtimeMs : 0;
-}
-
-/** Some file systems have no inode numbers, and some have numbers too large for a double. */
-export function inodeOf(path: string, stats: Stats): string {
-  if (stats.ino === 0) return path.slice(-48);
-  if (Number.isSafeInteger(stats.ino)) return String(stats.ino);
-  return String(statSync(path, { bigint: true, throwIfNoEntry: false })?.ino);
 }

@@ -13,7 +13,7 @@ import { readLines } from './read-lines.ts';
 async function read(data, { offset = 0, replacement, ...limits } = {}) {
   const path = join(temporaryFolder(), 'a.log');
   writeFileSync(path, data);
-  const file = new LogFile(path, statSync(path));
+  const file = await LogFile.at(path);
   const { head } = await file.readHead();
   const from = await positionAt(file.content(), offset);
   if (replacement) writeFileSync(path, replacement);

@@ -87,7 +87,7 @@ async function readOneLine(request: ReadRequest, inHole: boolean): Promise<ReadR
   }
   // The file may have been truncated between the reads above.
   if (content instanceof LogFile) {
-    const sizeNow = content.stat().size;
+    const sizeNow = (await content.stat()).size;
     if (sizeNow < line.end || !(await holds(content, from))) return { kind: 'replaced' };
     if (!isOver && sizeNow > end) return { kind: 'end', size: end, partialBytes: size };
   }

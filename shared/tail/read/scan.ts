@@ -58,7 +58,7 @@ export async function holeEnd(content: Content, start: number, end: number): Pro
  * result counts only if the bytes after the hole account for all of the file's disk blocks.
  */
 async function pastUnallocated(file: LogFile): Promise<number> {
-  const { size, blocks } = file.stat();
+  const { size, blocks } = await file.stat();
   const block = ZEROS.length;
   let [empty, filled] = [0, Math.ceil(size / block)];
   while (filled - empty > 1) {
@@ -67,6 +67,37 @@ async function pastUnallocated(file: LogFile): Promise<number> {
     else filled = middle;
   }
   return blocks > 0 && blocks * 512 <= (Math.ceil(size / block) - filled) * block ? empty * block : 0;
+}
+
+/** Where the zeros at the end of a preallocated file begin. For any other file, `size`. */
+export async function dataEnd(content: Content, size: number): Promise<number> {
+  for (let [end, step] = [size, FIRST_CHUNK_BYTES]; end > 0; [end, step] = [end - step, CHUNK_BYTES]) {
+    const start = Math.max(0, end - step);
+    const bytes = await bytesAt(content, start, end - start);
+    if (firstNonZero(bytes) < 0) continue;
+    const found = start + bytes.findLastIndex((byte) => byte !== 0) + 1;
+    return size - found < HOLE.length ? size : found;
+  }
+  return 0;
+}
+
+/** The size of the unpacked content. It reads all of it. */
+export async function sizeOf(content: Content): Promise<number> {
+  let size = 0;
+  for await (const [at, chunk] of chunksOf(content, 0, Number.POSITIVE_INFINITY)) size = at + chunk.length;
+  return size;
+}
+
+/** The end of the last whole line up to which two contents are the same. */
+export async function sharedLinesEnd(one: Content, other: Content, newline: Buffer): Promise<number> {
+  let end = 0;
+  for await (const [at, chunk] of chunksOf(one, 0, Number.POSITIVE_INFINITY)) {
+    const theirs = await bytesAt(other, at, chunk.length);
+    const same = chunk.equals(theirs) ? chunk.length : chunk.findIndex((byte, index) => byte !== theirs[index]);
+    end = at + same;
+    if (same < chunk.length) break;
+  }
+  return lastLineStart(one, end - (end % newline.length), newline);
 }
 
 export interface LineEnd {

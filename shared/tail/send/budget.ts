@@ -1,4 +1,5 @@
-// What the tailers of one process share: open files, memory for batches, and the rate of sending.
+// What the tailers of one process share: open files, who follows which, memory for batches, and the rate of sending.
+import { Overlaps } from '../overlaps.ts';
 import { Descriptors } from '../read/descriptors.ts';
 
 export interface BudgetOptions {
@@ -16,6 +17,7 @@ const SLACK_MS = 250;
 
 export class Budget {
   readonly descriptors: Descriptors;
+  readonly overlaps = new Overlaps();
   private readonly spare: Buffer[] = [];
   private bytesInFlight = 0;
   /** The time at which the rate allows all the bytes that were sent so far. */

@@ -11,6 +11,8 @@ type Queue = 'live' | 'backlog';
  * batch of a stream that has one in flight already, always leaves room for the live files.
  */
 const MAX_IN_FLIGHT = { further: 8, backlog: 10, live: 16 };
+/** The most streams for which xz, zstd or bzip2 runs at once. */
+const MAX_TOOLS = 2;
 
 export class Scheduler {
   /** No batch starts while the checkpoint and the collector's cursors may differ. */
@@ -19,6 +21,7 @@ export class Scheduler {
   private readonly senders = new WeakMap<Stream, StreamSender>();
   private readonly queues: Record<Queue, Set<StreamSender>> = { live: new Set(), backlog: new Set() };
   private inFlight = 0;
+  private readonly toolUsers = new Set<Stream>();
   /** Set while the rate limit holds a batch back. */
   private rateTimer?: NodeJS.Timeout;
   private readonly onIdle: (() => void)[] = [];
@@ -105,6 +108,7 @@ export class Scheduler {
       if (!sender.hasWork) senders.delete(sender);
       if (!sender.hasWork || !sender.canStart || this.waitsForAnother(sender.stream)) continue;
       if (sender.stream.batchesInFlight > 0 && this.inFlight >= MAX_IN_FLIGHT.further) continue;
+      if (!this.mayRunTool(sender.stream)) continue;
       const delay = budget.delay(queue === 'live');
       if (delay > 0) {
         this.rateTimer ??= setTimeout(this.startBatches, delay);
@@ -112,13 +116,23 @@ export class Scheduler {
       }
       // Files take turns, unless the newest are to be finished first.
       if (!recentFirst && senders.delete(sender)) senders.add(sender);
+      if (sender.stream.file?.needsTool) this.toolUsers.add(sender.stream);
       void this.run(sender);
     }
   }
 
+  /** The program keeps running from one batch of a stream to the next, so such streams can't take turns. */
+  private mayRunTool(stream: Stream): boolean {
+    const { toolUsers } = this;
+    if (!stream.file?.needsTool || toolUsers.has(stream)) return true;
+    for (const user of toolUsers) if (!user.runsTool && user.batchesInFlight === 0) toolUsers.delete(user);
+    return toolUsers.size < MAX_TOOLS;
+  }
+
   /** An earlier part waits for the recent lines. A new stream waits for the streams that were written before it. */
   private waitsForAnother(stream: Stream): boolean {
-    const isBusy = (other: Stream): boolean => other.batchesInFlight > 0 || !(other.isReadToEnd || other.error);
+    const isBusy = (other: Stream): boolean =>
+      other.batchesInFlight > 0 || !(other.isReadToEnd || other.error || other.file?.error);
     if (stream.parent) return isBusy(stream.parent);
     if (this.context.options.recentFirst || stream.state.firstSentAt !== undefined) return false;
     for (let before = stream.previous; before?.file; before = before.previous) if (isBusy(before)) return true;

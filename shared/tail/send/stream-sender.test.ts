@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { setImmediate as tick } from 'node:timers/promises';
+import { waitFor } from '../../testing/wait.ts';
 import { TooLarge } from '../destination.ts';
 import { linesOf, TestRoute } from '../testing/test-route.ts';
 
@@ -13,7 +13,9 @@ test('several batches are in flight at once, and are taken in order although the
   destination.window = 4;
   destination.before = async () => {
     most = Math.max(most, ++inFlight);
-    for (let ticks = sent++ % 2 === 1 ? 5 : 1; ticks > 0; ticks--) await tick();
+    // The first batch goes alone. The next four wait for each other, and the earliest of them arrives last.
+    const index = sent++;
+    if (index > 0) await waitFor('a full window', () => most === 4 && (index > 1 || inFlight === 1));
     inFlight--;
   };
   route.write(lines);

@@ -72,6 +72,9 @@ export class StreamSender {
   get canStart(): boolean {
     const { destination, maxPendingLines = Infinity, batchSize } = this.context.options;
     const window = this.flow.is === 'open' ? Math.min(destination.window, Math.floor(maxPendingLines / batchSize)) : 1;
+    const { file, checkedVersion, isTooShortToIdentify } = this.stream.whole;
+    // A read can't tell that such a stream's file was truncated. The poll that is under way will.
+    if (isTooShortToIdentify && file?.version !== checkedVersion) return false;
     return !this.isReading && this.stream.batchesInFlight < Math.max(1, window);
   }
 
@@ -105,6 +108,7 @@ export class StreamSender {
 
   private readonly readFailed = (error: unknown): undefined => {
     this.waitsForPoll = true;
+    this.stream.stopUnpacking();
     if (isAbsence(error)) this.context.wake();
     else this.stream.error = explain(error);
   };
@@ -118,7 +122,10 @@ export class StreamSender {
     if (!read) return undefined;
     const { atCollector } = stream;
     const needsHeader = atCollector.has !== 'all' && from.offset > 0;
-    const header = needsHeader && file ? await contextBefore(file.content(), from.offset, encoding) : undefined;
+    const header =
+      needsHeader && file
+        ? await file.withContent((content) => contextBefore(content, from.offset, encoding))
+        : undefined;
     if (stream.file !== file || this.flow.is === 'failed') return undefined;
 
     const { to, more, lines } = read;
@@ -243,6 +250,7 @@ export class StreamSender {
       this.refusedLine = { offset: this.stream.state.committed.offset, bytes: bytes >> 1 };
     else {
       this.stream.error = `even ${bytes} bytes were refused: ${refusal.message}`;
+      this.stream.stopUnpacking();
       this.waitsForPoll = true;
       this.refusedLine = undefined;
       this.limit.reset();

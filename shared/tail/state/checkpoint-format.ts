@@ -24,6 +24,8 @@ const streamSchema = z.object({
   trace: traceSchema,
   /** Where its file last was. Absent once the stream is gone. */
   path: z.optional(z.string()),
+  /** The live name was then a link to that path. */
+  isLinked: z.optional(z.boolean()),
   foundAt: z.number(),
   goneAt: z.optional(z.number()),
   /** When its first batch left, and when its last receipt came. */
@@ -33,8 +35,13 @@ const streamSchema = z.object({
   takenBy: z.optional(z.string()),
   /** The bytes before `origin` are to be sent too, as a stream of their own: the earlier part. */
   owesEarlier: z.optional(z.boolean()),
-  /** Its file is a gzip that has been sent to the end, and need not be unpacked again. */
+  /** Its file is packed, has been sent to the end, and need not be unpacked again. */
   unpacked: z.optional(z.boolean()),
+  /** Its file had only `#` lines when it was last checked, so nothing is lost with it. */
+  onlyHeader: z.optional(z.boolean()),
+  /** Its first lines are all equal, so a file that begins with them may well be a new one. */
+  repeats: z.optional(z.boolean()),
+  samples: z.optional(z.object({ end: count, sums: z.string() })),
 });
 
 export const checkpointSchema = z.object({

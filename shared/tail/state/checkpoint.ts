@@ -14,10 +14,12 @@ import type { TrackedFile } from './tracked-file.ts';
 const MAX_SAVED_GONE = 1000;
 /** An archive whose key is dropped is still left alone for its age. */
 const MAX_ARCHIVES = 10_000;
+/** A collector keeps an idle cursor for 60 days, so within this time a missing cursor has not expired. */
+export const SURELY_KEPT_MS = 50 * 86_400_000;
 
 export class Checkpoint {
   readonly streams = new Map<string, Stream>();
-  /** The content keys of rotated files with nothing to send. A key stays the same when its file is gzipped. */
+  /** The content keys of rotated files with nothing to send. A key stays the same when its file is packed. */
   readonly archives: Set<string>;
   /** Files that were rotated before this time are archives. */
   firstStartAt: number;
@@ -35,7 +37,9 @@ export class Checkpoint {
   ) {
     const saved = this.load();
     this.isNew = !saved;
-    this.firstStartAt = saved?.since ?? now;
+    const lastReceiptAt = saved?.streams.reduce((last, { whole }) => Math.max(last, whole.receiptAt ?? 0), 0) ?? 0;
+    // The streams of older files may have been forgotten, and those files must not be sent again.
+    this.firstStartAt = Math.max(saved?.since ?? now, Math.min(lastReceiptAt, now) - SURELY_KEPT_MS);
     this.isConfirmed = saved?.confirmed ?? false;
     this.archives = new Set(saved?.left);
     for (const { whole, earlier } of saved?.streams ?? []) {

@@ -4,10 +4,12 @@ import type { PollContext } from './poll-context.ts';
 import { earlierIdOf, type Stream } from './stream.ts';
 
 /** A rotation in progress can hide a file from one poll or two. */
-const SEARCH_MS = 2000;
+export const SEARCH_MS = 2000;
 /** As long as a collector keeps an idle cursor. */
 const KEEP_GONE_MS = 60 * 86_400_000;
 const MAX_GONE = 20_000;
+const REMEDY =
+  'rotate by renaming (logrotate: create and delaycompress), keep rotated files for longer than an outage, and name their folder in "rotatedPaths" unless it is at or below the folder of the log';
 
 /**
  * Ends the search for a stream that has been missing for too long, or that is missing at the end of a drain (`isLast`).
@@ -17,25 +19,28 @@ export function settleLoss(stream: Stream, context: PollContext, isLast: boolean
   const { options, finder, checkpoint, now } = context;
   const { state, file, location, name } = stream;
   if (stream.batchesInFlight > 0) return 0;
-  const isGivenUp = location.is === 'missing' && (isLast || now - location.since >= SEARCH_MS);
+  // The next run looks again for a stream whose file can't be read.
+  const isAwaited = stream.isAwaited(now) && (!isLast || stream.awaits?.file.error !== undefined);
+  const isGivenUp = location.is === 'missing' && !isAwaited && (isLast || now - location.since >= SEARCH_MS);
   const readable = Math.max(stream.next.offset, file?.isPacked ? (stream.endOfFile?.size ?? 0) : (file?.size ?? 0));
-  const endsEarly = file !== undefined && stream.isReadToEnd && !stream.error && readable < state.seen;
+  const endsEarly = file !== undefined && readable < state.seen && stream.isReadToEnd && !stream.error;
   if (!isGivenUp && !endsEarly) return 0;
 
-  const isWanted = finder.matches(name);
+  const hadLines = finder.selection.matches(name) && !state.onlyHeader;
   const earlier = isGivenUp && stream.earlier ? state.origin - stream.earlier.next.offset : 0;
-  const lost = isWanted ? Math.max(0, state.seen - readable) + earlier : 0;
+  const lost = hadLines ? Math.max(0, state.seen - readable) + earlier : 0;
   if (lost > 0) {
     const cause = 'the file was truncated, deleted or moved away before they were read, and no rotated copy has them';
-    const remedy =
-      'rotate by renaming (logrotate: create and delaycompress), and keep rotated files beside the log for longer than an outage';
-    options.log.error({ file: name, lostBytes: lost }, `lost at least ${lost} bytes of ${name}: ${cause}; ${remedy}`);
+    options.log.error({ file: name, lostBytes: lost }, `lost at least ${lost} bytes of ${name}: ${cause}; ${REMEDY}`);
     checkpoint.isDirty = true;
-  } else if (isGivenUp && isWanted && stream.checkedVersion === undefined && state.path === name) {
-    options.log.warn(
-      { file: name },
-      `what ${name} held before this start is in no file beside it: any lines written to it since the last run are lost; keep rotated files in its folder, plain or gzipped`,
-    );
+  } else if (isGivenUp && hadLines && stream.wasTruncated) {
+    const consequence = 'any lines written to it since it was last read are lost';
+    options.log.warn({ file: name }, `${name} was truncated, and no copy of it was found: ${consequence}; ${REMEDY}`);
+  } else if (isGivenUp && hadLines && stream.checkedVersion === undefined && (state.path === name || state.isLinked)) {
+    const cause = `what ${name} held before this start is in no file beside it or below its folder`;
+    const consequence =
+      'it was truncated, deleted or moved away, and any lines written to it since the last run are lost';
+    options.log.warn({ file: name }, `${cause}: ${consequence}; ${REMEDY}`);
   }
   state.seen = Math.min(state.seen, readable);
   if (isGivenUp) stream.giveUp(now);

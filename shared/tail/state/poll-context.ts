@@ -1,4 +1,5 @@
 // What each step of a poll is given.
+import type { Disk } from '../disk.ts';
 import type { Finder } from '../find/finder.ts';
 import type { TailerOptions } from '../options.ts';
 import type { Checkpoint } from './checkpoint.ts';
@@ -14,6 +15,7 @@ export type Phase = 'first start' | 'restart' | 'checkpoint lost' | 'running';
 
 export interface PollContext {
   readonly options: TailerOptions;
+  readonly disk: Disk;
   readonly finder: Finder;
   readonly files: FileTable;
   readonly checkpoint: Checkpoint;

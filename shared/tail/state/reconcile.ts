@@ -3,12 +3,9 @@
 import type { Logger } from 'pino';
 import type { RouteCursor } from '../destination.ts';
 import { type Position, startAt } from '../read/position.ts';
-import type { Checkpoint } from './checkpoint.ts';
+import { type Checkpoint, SURELY_KEPT_MS } from './checkpoint.ts';
 import { type Hint, readHint } from './hint.ts';
 import { isEarlierId, type Stream } from './stream.ts';
-
-/** A collector keeps an idle cursor for 60 days, so within this time a missing cursor has not expired. */
-const SURELY_KEPT_MS = 50 * 86_400_000;
 
 export interface CursorReply {
   cursors: RouteCursor[];
@@ -90,7 +87,10 @@ function removeUnsent(checkpoint: Checkpoint, stream: Stream, wasLost: boolean, 
   checkpoint.streams.delete(stream.id);
   // The file's lines must still be sent, unless it is a rotated file that this run took up: that may be a copy.
   if (state.foundAt < file.foundAt || file.matchedAs) file.matchedAs = stream.name;
-  file.start = wasLost || state.origin === 0 ? undefined : { offset: state.origin, sendsEarlier: state.owesEarlier };
+  file.start =
+    wasLost || state.origin === 0
+      ? undefined
+      : { offset: state.origin, is: state.owesEarlier ? 'recent part' : 'exact' };
 }
 
 /** A very short stream was given a rotated file for its name. That file may hold a stream of the new cursors. */

@@ -1,9 +1,9 @@
 // A stream is what a server wrote to one log between two rotations. It keeps its id and its offsets when it is renamed,
-// copied or gzipped. This class knows which file holds it now, and how far it has been read and acknowledged.
+// copied or packed. This class knows which file holds it now, and how far it has been read and acknowledged.
 import { randomBytes } from 'node:crypto';
 import type { ByteOrderMark } from '../../protocol.ts';
 import type { Content } from '../read/content.ts';
-import { encodingOf } from '../read/lines.ts';
+import { encodingOf, hasOnlyHeader, repeatsOneLine } from '../read/lines.ts';
 import { firstLineOf, type Position, startAt } from '../read/position.ts';
 import type { StreamState } from './checkpoint-format.ts';
 import type { TrackedFile } from './tracked-file.ts';
@@ -33,6 +33,14 @@ export interface EndOfFile {
   partialBytes: number;
 }
 
+/** What was read of a file that holds a stream. */
+export interface Contents {
+  head: Buffer;
+  endsInZeros: boolean;
+  /** It is packed, and has nothing more to send. */
+  isFinished: boolean;
+}
+
 const EARLIER = '-earlier';
 /** So few bytes may well be the beginning of another file too. */
 const AMBIGUOUS_BYTES = 64;
@@ -50,8 +58,14 @@ export class Stream {
   endOfFile?: EndOfFile;
   /** The version of its file that was last found to hold it. Absent: the next poll checks the file. */
   checkedVersion?: number;
+  /** The version of its file that `state.samples` were last taken from. */
+  sampledVersion?: number;
   /** When its file last changed while it was too short to identify, so that a truncation could have gone unnoticed. */
   changedWhileShortAt = 0;
+  /** Its file was truncated or overwritten, and no copy has turned up since. */
+  wasTruncated = false;
+  /** A file that may yet turn out to hold it: one that is being written again, or that can't be read. */
+  awaits?: { file: TrackedFile; until: number };
   /** The stream that the server wrote before this one, under the same name. */
   previous?: Stream;
   /** The bytes before `state.origin`, which are sent after the recent ones. */
@@ -99,7 +113,7 @@ export class Stream {
     return this.isTooShortToIdentify && !file.isPacked && file.size < this.state.seen;
   }
 
-  /** How far it may be read now. The end of a gzip's content shows only in reading. */
+  /** How far it may be read now. The end of a packed file's content shows only in reading. */
   get end(): number {
     const size = this.file?.isPacked ? Number.POSITIVE_INFINITY : (this.file?.size ?? 0);
     return Math.min(size, this.parent?.state.origin ?? size);
@@ -116,12 +130,26 @@ export class Stream {
     return this.isReadToEnd && this.batchesInFlight === 0 && !awaitsNewline && (this.earlier?.isDone ?? true);
   }
 
-  /** The bytes with no receipt. For a gzip, the packed bytes that are not read yet. */
+  /** Whether another program is unpacking its file for it. */
+  get runsTool(): boolean {
+    return this.reader?.file.needsTool === true;
+  }
+
+  /** The bytes with no receipt. For a packed file, the packed bytes that are not read yet. */
   get unreadBytes(): number {
-    const { file, reader } = this;
-    if (!file?.isPacked || this.parent) return Math.max(0, this.end - this.state.committed.offset);
+    const { file, reader, endOfFile } = this;
+    if (!file?.isPacked || this.parent) {
+      // Whatever the file has past its last line is zeros.
+      const end =
+        endOfFile && endOfFile.version === file?.version ? this.next.offset + endOfFile.partialBytes : this.end;
+      return Math.max(0, end - this.state.committed.offset);
+    }
     if (this.isReadToEnd && this.batchesInFlight === 0) return 0;
     return Math.max(1, file.size - (reader?.content.packedBytes ?? 0));
+  }
+
+  isAwaited(now: number): boolean {
+    return this.awaits !== undefined && now < this.awaits.until && !this.awaits.file.isFollowed;
   }
 
   addEarlierPart(saved?: StreamState): void {
@@ -131,10 +159,14 @@ export class Stream {
     this.earlier = new Stream(state, this);
   }
 
-  /** The file holds the stream, as of its present version. `isFinished`: it is a gzip with nothing more to send. */
-  attach(file: TrackedFile, head: Buffer, isFinished = false): void {
+  /** The file holds the stream, as of its present version. Without `contents`, it is as it was when last checked. */
+  attach(file: TrackedFile, contents?: Contents): void {
+    const isFinished = contents?.isFinished ?? true;
     const { state, file: former } = this;
-    if (former !== file) for (const stream of [this, this.earlier]) if (stream) stream.endOfFile = undefined;
+    for (const stream of former === file ? [] : [this, this.earlier]) {
+      if (stream) stream.endOfFile = stream.sampledVersion = undefined;
+      stream?.stopUnpacking();
+    }
     if (former && former !== file) {
       // The new file has all that the former one had.
       former.identity = { is: 'ignored' };
@@ -144,28 +176,41 @@ export class Stream {
     file.identity = { is: 'followed', stream: this };
     this.location = { is: 'in file', file };
     this.checkedVersion = file.version;
-    this.encoding = encodingOf(head);
-    state.lead = firstLineOf(head);
+    this.wasTruncated = file.mayHoldStream = false;
+    this.awaits = file.start = undefined;
     state.trace = file.trace;
-    state.path = file.target ?? file.path;
+    this.notePath(file);
     state.unpacked = isFinished;
     state.goneAt = undefined;
-    if (!file.isPacked) state.seen = Math.max(state.seen, file.size);
+    if (!contents) return;
+    const { head, endsInZeros } = contents;
+    this.encoding = encodingOf(head);
+    state.lead = firstLineOf(head);
+    state.repeats = repeatsOneLine(head) || undefined;
+    if (file.isPacked) return;
+    // Zeros that a writer has reserved are no lines, and it may cut them off again.
+    state.seen = endsInZeros ? this.next.offset : Math.max(state.seen, file.size);
+    state.onlyHeader = (state.seen <= head.length && hasOnlyHeader(head)) || undefined;
+  }
+
+  notePath({ path, target }: TrackedFile): void {
+    this.state.path = target ?? path;
+    this.state.isLinked = (target !== undefined && path === this.name) || undefined;
   }
 
   /** Its file no longer holds it, or is out of reach. */
   detach(now: number): void {
     if (this.file) this.file.identity = { is: 'unknown' };
     this.location = { is: 'unsearched', since: now };
-    this.reader = undefined;
+    for (const stream of [this, this.earlier]) stream?.stopUnpacking();
     this.error = undefined;
   }
 
   /** Ends the search for it. */
   giveUp(now: number): void {
     this.location = { is: 'gone' };
-    this.previous = this.earlier = undefined;
-    this.state.path = this.state.owesEarlier = undefined;
+    this.previous = this.earlier = this.awaits = undefined;
+    this.state.path = this.state.isLinked = this.state.owesEarlier = undefined;
     this.state.goneAt = now;
   }
 
@@ -187,16 +232,21 @@ export class Stream {
     this.state.unpacked = false;
   }
 
-  /** Kept from one batch to the next, so that a gzip is unpacked once. */
+  /** Kept from one batch to the next, so that a packed file is unpacked once. */
   content(file: TrackedFile): Content {
     const { version } = file;
-    if (this.reader?.file !== file || this.reader.version !== version)
-      this.reader = { file, version, content: file.content() };
+    if (this.reader?.file !== file || this.reader.version !== version) this.stopUnpacking();
+    this.reader ??= { file, version, content: file.content() };
     return this.reader.content;
   }
 
   reachEnd(endOfFile: EndOfFile): void {
     this.endOfFile = endOfFile;
+    this.stopUnpacking();
+  }
+
+  stopUnpacking(): void {
+    this.reader?.content.stopUnpacking?.();
     this.reader = undefined;
   }
 }

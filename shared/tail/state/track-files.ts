@@ -1,7 +1,8 @@
 // Takes files into the table at the start of a poll, and lets go of finished files at its end.
-import { RECENT_BYTES, type TailerOptions } from '../options.ts';
+import { type FoundFile, type Named, underAnyName } from '../find/found-file.ts';
+import { RECENT_BYTES } from '../options.ts';
 import type { PollContext } from './poll-context.ts';
-import type { TrackedFile } from './tracked-file.ts';
+import type { Start, TrackedFile } from './tracked-file.ts';
 
 /** A file that lost its name stays open this long after its last line, for a writer that has not reopened yet. */
 const HOLD_MS = 60_000;
@@ -9,34 +10,55 @@ const HOLD_MS = 60_000;
 const FOLLOW_MS = 86_400_000;
 
 /** Lists the files, and holds open those that are live or have unread lines. */
-export function findFiles({ options, finder, files, checkpoint, now, phase }: PollContext): void {
-  const found = finder.find();
-  const paths = new Set(found.map(({ path, target }) => target ?? path));
-  for (const { name, state } of checkpoint.streams.values()) {
-    // The stream was last seen under a name that the finder does not list by itself.
-    const file = state.path && !paths.has(state.path) && finder.matches(name) && finder.lookAt(state.path);
-    if (file) found.push(file);
-  }
-  files.refresh(found, now);
+export async function findFiles(context: PollContext): Promise<void> {
+  const { options, finder, files, now, phase } = context;
+  const listed = await finder.find();
+  await files.refresh(listed.concat(await finder.findElsewhere(unlistedNames(listed, context))), now);
+  const toHold: TrackedFile[] = [];
   for (const file of files.all) {
     if (phase === 'first start' || phase === 'restart') file.changedAt = Math.min(now, file.mtime);
-    if (phase === 'first start' && file.matchedAs) file.start = startOf(file, options);
-    if (phase === 'checkpoint lost') file.start = undefined;
+    if ((file.foundAt === now && file.version === 0) || phase === 'checkpoint lost')
+      file.start = startOf(file, context);
+    if (!file.isHeld && (file.isLive || file.needsDescriptor)) toHold.push(file);
   }
-  options.budget.descriptors.hold([...files.all].filter((file) => file.isLive || file.needsDescriptor));
+  await options.budget.descriptors.hold(toHold);
 }
 
-function startOf({ size }: TrackedFile, { initialTailBytes = size, recentFirst }: TailerOptions): TrackedFile['start'] {
-  if (initialTailBytes < size) return { offset: size - initialTailBytes };
-  return recentFirst && size > 2 * RECENT_BYTES ? { offset: size - RECENT_BYTES, sendsEarlier: true } : undefined;
+/** The names that the finder does not list by itself, and under which a stream was last seen or a verdict is awaited. */
+function unlistedNames(listed: FoundFile[], { finder, files, checkpoint }: PollContext): Named[] {
+  const isListed = files.among(listed);
+  const names: Named[] = [];
+  for (const { name, state, file } of checkpoint.streams.values()) {
+    if (state.path && !(file && isListed(file)) && finder.selection.matches(name)) names.push(underAnyName(state.path));
+  }
+  for (const file of files.all) {
+    if (isListed(file) || !file.isListed || file.identity.is !== 'unknown' || file.role === 'matched') continue;
+    const { path, role, liveName } = file;
+    if (file.mayHoldStream || (role === 'rotated' && file.size > 0)) names.push({ path, role, liveName });
+  }
+  const paths = new Set(names.length > 0 ? listed.map(({ path, target }) => target ?? path) : []);
+  return names.filter(({ path }) => !paths.has(path));
+}
+
+function startOf(
+  { matchedAs, size, mtime }: TrackedFile,
+  { options, finder, phase, now }: PollContext,
+): Start | undefined {
+  const { initialTailBytes = size, recentFirst } = options;
+  if (matchedAs === undefined || size === 0) return undefined;
+  if (finder.selection.isTooOld(matchedAs, now - mtime)) return { offset: size, is: 'too old' };
+  if (phase !== 'first start') return undefined;
+  if (initialTailBytes < size) return { offset: size - initialTailBytes, is: 'tail' };
+  return recentFirst && size > 2 * RECENT_BYTES ? { offset: size - RECENT_BYTES, is: 'recent part' } : undefined;
 }
 
 /** Closes or drops the rotated and deleted files that are sent to their end and have gone quiet. */
 export function releaseFiles({ finder, files, checkpoint, now, isReconciled }: PollContext): void {
   for (const file of files.all) {
     const stream = checkpoint.streamOf(file);
-    if (!file.isListed) file.presence = finder.matches(stream?.name ?? file.matchedAs ?? '') ? 'unlisted' : 'unwanted';
-    else if (stream) stream.state.path = file.target ?? file.path;
+    if (!file.isListed)
+      file.presence = finder.selection.matches(stream?.name ?? file.matchedAs ?? '') ? 'unlisted' : 'unwanted';
+    else stream?.notePath(file);
     if (file.isLive || (stream ? !stream.isDone : file.isPending)) continue;
 
     const quietMs = now - file.changedAt;

@@ -1,6 +1,6 @@
 // What the polls know of one file: its name, its stats, and whether it has been identified.
-import type { Stats } from 'node:fs';
-import type { FoundFile, Role } from '../find/finder.ts';
+import type { Disk, FileStats } from '../disk.ts';
+import type { FoundFile, Role } from '../find/found-file.ts';
 import { explain, isAbsence } from '../problems.ts';
 import type { Descriptors, Holdable } from '../read/descriptors.ts';
 import { LogFile } from '../read/log-file.ts';
@@ -23,7 +23,21 @@ export type Identity =
  */
 export type Presence = 'listed' | 'just unlisted' | 'unlisted' | 'unwanted';
 
+/**
+ * Where a new stream begins, if not at 0.
+ * - `tail`: at the first line after the offset, for `initialTailBytes`.
+ * - `recent part`: at the first event after the offset. The bytes before it are sent later.
+ * - `too old`: at the offset, which was the file's size when `ignoreOlder` passed it over.
+ * - `exact`: at the offset.
+ */
+export interface Start {
+  offset: number;
+  is: 'tail' | 'recent part' | 'too old' | 'exact';
+}
+
 export class TrackedFile extends LogFile implements Holdable {
+  /** Its device and inode. */
+  readonly key: string;
   role: Role;
   liveName: string;
   /** Where its path leads, if that is a symbolic link. */
@@ -31,6 +45,10 @@ export class TrackedFile extends LogFile implements Holdable {
   size: number;
   mtime: number;
   isDeleted = false;
+  /** The `order` of the stats that it has. */
+  statsOrder: number;
+  /** The number of the last listing that had it. */
+  listedIn = 0;
   /** Counts the changes of its size or time. */
   version = 0;
   /** When it last changed, or lost its live name. */
@@ -39,24 +57,31 @@ export class TrackedFile extends LogFile implements Holdable {
   identity: Identity = { is: 'unknown' };
   /** The name under which `paths` first matched it. If it has one, its lines are sent wherever it is moved. */
   matchedAs?: string;
-  /** Where its stream is to begin, if not at 0. Only a file that was there at the very first start has this. */
-  start?: { offset: number; sendsEarlier?: boolean };
+  /** It holds for the content that the file had when it was first seen. */
+  start?: Start;
+  /** The id of the stream that it held until it was truncated. */
+  heldBefore?: string;
   /** At this version, it was seen to be a copy of that stream's file. */
   copyOf?: { streamId: string; version: number };
+  /** It can't be read, and may hold a stream that has lost its file. */
+  mayHoldStream = false;
+  /** Why it is not sent, as the log has been told. */
+  notice?: string;
   error?: string;
 
   constructor(
-    /** Its device and inode. */
-    readonly key: string,
     { path, role, liveName, stats }: FoundFile,
+    disk: Disk,
     private readonly descriptors: Descriptors,
     readonly foundAt: number,
   ) {
-    super(path, stats);
+    super(path, stats, disk);
+    this.key = stats.key;
+    this.statsOrder = stats.order;
     this.role = role;
     this.liveName = liveName;
     this.size = stats.size;
-    this.mtime = stats.mtimeMs;
+    this.mtime = stats.mtime;
     this.changedAt = foundAt;
   }
 
@@ -94,10 +119,14 @@ export class TrackedFile extends LogFile implements Holdable {
     return this.identity.is === 'followed' ? this.identity.stream.unreadBytes > 0 : this.isPending;
   }
 
-  update(stats: Stats, now: number): void {
-    this.isDeleted = stats.nlink === 0;
-    if (stats.size === this.size && stats.mtimeMs === this.mtime) return;
-    [this.size, this.mtime, this.changedAt] = [stats.size, stats.mtimeMs, now];
+  update(stats: FileStats, now: number): void {
+    // The file has a second name, which was looked at later than this one.
+    if (stats.order <= this.statsOrder) return;
+    this.statsOrder = stats.order;
+    this.isDeleted = stats.isDeleted;
+    if (stats.size === this.size && stats.mtime === this.mtime) return;
+    if (stats.size < this.size) this.start = undefined;
+    [this.size, this.mtime, this.changedAt] = [stats.size, stats.mtime, now];
     this.version++;
     this.judgeAgain();
   }
@@ -111,7 +140,7 @@ export class TrackedFile extends LogFile implements Holdable {
     this.descriptors.release(this);
   }
 
-  /** The setting is for the files that `paths` match. A rotated file may be gzip whatever it says. */
+  /** The setting is for the files that `paths` match. A rotated file may be packed whatever it says. */
   override readHead(compression?: Compression): Promise<{ head: Buffer; damage?: string }> {
     return super.readHead(this.role === 'matched' ? compression : 'auto');
   }

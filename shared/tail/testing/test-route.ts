@@ -5,9 +5,12 @@ import type { Batch, KnownCursor, Receipt } from '../../protocol.ts';
 import { temporaryFolder } from '../../testing/folder.ts';
 import { loggerInto } from '../../testing/logger.ts';
 import type { Destination } from '../destination.ts';
+import type { FileSet } from '../find/selection.ts';
 import type { TailerOptions } from '../options.ts';
 import { Budget } from '../send/budget.ts';
 import { Tailer } from '../tailer.ts';
+
+type TestOptions = Partial<TailerOptions & FileSet>;
 
 /** Keeps a cursor for each stream, and takes only the batch that starts at it, as a collector does. */
 export class MemoryDestination implements Destination {
@@ -59,9 +62,10 @@ export class TestRoute {
     utimesSync(this.path(name), ++this.now / 1000, this.now / 1000);
   }
 
-  start(options: Partial<TailerOptions> = {}): Tailer {
+  start({ paths = [this.path()], exclude, ignoreOlderMs, ...options }: TestOptions = {}): Tailer {
     return new Tailer({
-      paths: [this.path()],
+      label: 'main/agent',
+      fileSets: [{ paths, exclude, ignoreOlderMs }],
       destination: this.destination,
       budget: new Budget(),
       log: loggerInto(this.messages),
@@ -78,7 +82,7 @@ export class TestRoute {
   }
 
   /** Starts a tailer, lets it send all there is, and stops it. */
-  async runOnce(options?: Partial<TailerOptions>): Promise<void> {
+  async runOnce(options?: TestOptions): Promise<void> {
     const tailer = this.start(options);
     await tailer.catchUp();
     await tailer.close();
