@@ -1,7 +1,8 @@
 // One route's talk with one server, a single try at a time. Each method rejects with a `Failure`.
+import { randomUUID } from 'node:crypto';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
-import * as z from 'zod/mini';
+import type * as z from 'zod/mini';
 import { log } from '../shared/log.ts';
 import * as wire from '../shared/protocol.ts';
 import { TooLarge } from '../shared/tail/destination.ts';
@@ -13,17 +14,28 @@ import { acceptedSchema, isFromNginxPulse, linesOf, receiptFor, websitesSchema }
 import { localZone } from './zone.ts';
 
 export type Identity = Pick<wire.BatchHeader, 'agent' | 'site' | 'source'>;
-type Content<Message> = Omit<Message, keyof Identity | 'protocol' | 'type' | 'zone'>;
+type Content<Message> = Omit<Message, keyof Identity | 'protocol' | 'type' | 'zone' | 'run'>;
 
 /** Below this, gzip saves less than a packet. */
 const MIN_GZIP_BYTES = 1024;
 /** Level 1 already shrinks a log sixfold. With this chunk, a usual batch takes one trip to the thread pool. */
 const GZIP_OPTIONS = { level: 1, chunkSize: 192 * 1024 };
 const JSON_TYPE = { 'content-type': 'application/json' };
-const acknowledgedSchema = z.object({ protocol: z.literal(wire.PROTOCOL_VERSION) });
+/** It is never saved, since a cloned machine has a copy of everything on disk. */
+const RUN_ID = randomUUID();
+/** A shared name stays until someone changes a config, so a daily reminder is enough. */
+const SAME_NAME_REMINDER_MS = 86_400_000;
 const compress = promisify(gzip);
 
 const warnedOf = new Set<string>();
+let sameNameWarningDue = 0;
+
+/** All routes of the process share one warning. */
+function warnOfSameName(agent: string): void {
+  if (performance.now() < sameNameWarningDue) return;
+  sameNameWarningDue = performance.now() + SAME_NAME_REMINDER_MS;
+  log.warn({ run: RUN_ID }, wire.sameNameWarning(agent));
+}
 
 export class Server {
   /** Once it has answered as a collector, no reply makes it a NginxPulse: that would end exactly-once unnoticed. */
@@ -85,7 +97,9 @@ export class Server {
   async report(report: Content<wire.Report>, signal: AbortSignal): Promise<void> {
     if (this.kind === 'unknown') await this.cursorPage(signal);
     if (this.kind === 'nginxpulse') return;
-    this.expect(acknowledgedSchema, await this.ask({ ...this.envelope, type: 'report', ...report }, signal));
+    const run = { id: RUN_ID, uptimeMs: Math.round(performance.now()) };
+    const reply = await this.ask({ ...this.envelope, type: 'report', run, ...report }, signal);
+    if (this.expect(wire.reportReplySchema, reply).sameName) warnOfSameName(this.envelope.agent);
   }
 
   async trial(sample: Content<wire.TrialRequest>, signal: AbortSignal): Promise<wire.TrialReply> {

@@ -20,7 +20,8 @@ const count = z.int().check(z.minimum(0));
 const name = z.string().check(z.minLength(1), z.maxLength(128));
 const file = z.string().check(z.maxLength(MAX_FILE_NAME_LENGTH));
 const protocol = z.literal(PROTOCOL_VERSION);
-const streamId = z.string().check(z.regex(/^[\w-]{8,64}$/));
+const randomId = z.string().check(z.regex(/^[\w-]{8,64}$/));
+const streamId = randomId;
 const byteOrderMark = z.enum(['utf-8', 'utf-16le', 'utf-16be']);
 
 const digestSchema = z.object({ length: count, sum: z.string().check(z.maxLength(64)) });
@@ -120,6 +121,8 @@ const reportRequestSchema = z.object({
   type: z.literal('report'),
   ...routeShape,
   version: z.string().check(z.maxLength(64)),
+  /** The agent's process, by which the collector tells apart agents that have one name. Older agents send none. */
+  run: z.optional(z.object({ id: randomId, uptimeMs: count })),
   /** When the next report is due at the latest. */
   intervalMs: count,
   fileCount: count,
@@ -156,6 +159,12 @@ export const cursorsReplySchema = z.object({
   polled: z.optional(z.boolean()),
 });
 
+export const reportReplySchema = z.object({
+  protocol,
+  /** How many other live agents report under this name, site and source. */
+  sameName: z.optional(count),
+});
+
 export const trialReplySchema = z.object({
   protocol,
   records: z.array(z.record(z.string(), z.unknown())),
@@ -176,8 +185,17 @@ export type Message = z.infer<typeof messageSchema>;
 export type CursorsRequest = z.infer<typeof cursorsRequestSchema>;
 export type CursorsReply = z.infer<typeof cursorsReplySchema>;
 export type Report = z.infer<typeof reportRequestSchema>;
+export type ReportReply = z.infer<typeof reportReplySchema>;
 export type TrialRequest = z.infer<typeof trialRequestSchema>;
 export type TrialReply = z.infer<typeof trialReplySchema>;
+
+/** For the status, and for the logs of both programs. */
+export function sameNameWarning(agent: string): string {
+  const fact = `several agents have reported under the same name ${JSON.stringify(agent)}, as cloned machines do`;
+  const forget = `DELETE /api/agents?${new URLSearchParams({ name: agent })}`;
+  const remedy = `give each agent its own "name" in its config and restart it, then clear the old rows with ${forget}`;
+  return `${fact}, so their records can't be told apart: ${remedy}`;
+}
 
 /** JSON in base64url: ASCII, whatever the file and the site are called. */
 export function encodeBatchHeader(header: BatchHeader): string {

@@ -18,6 +18,8 @@ import { trial } from './trial.ts';
 const protocol = wire.PROTOCOL_VERSION;
 /** About 300 KB. */
 const CURSORS_PER_PAGE = 1000;
+/** Senders choose their names, so the log warns of only so many shared ones. The status shows them all. */
+const MAX_SHARED_NAMES = 1000;
 const UPGRADE = 'use an agent and a collector of the same release';
 
 const linesSchema = z.object({
@@ -50,6 +52,7 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
   const { ingest } = core;
   /** At most one for each source in the config. */
   const warned = new Set<string>();
+  const sharedNames = new Set<string>();
 
   function warnIfPolled({ site, source }: Route, sender: string): void {
     if (!isPolled(site, source) || warned.has(`${site.id} ${source}`)) return;
@@ -113,6 +116,15 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
     return { protocol, cursors, next, polled: isPolled(route.site, route.source) || undefined };
   }
 
+  function takeReport({ site, source }: Route, report: wire.Report, { address }: Request): wire.ReportReply {
+    const sameName = fleet.reported({ ...report, site: site.id }, address);
+    if (sameName > 0 && !sharedNames.has(report.agent) && sharedNames.size < MAX_SHARED_NAMES) {
+      sharedNames.add(report.agent);
+      core.log.warn({ site: site.id, source }, wire.sameNameWarning(report.agent));
+    }
+    return { protocol, sameName: sameName || undefined };
+  }
+
   async function takeJson(request: Request): Promise<object> {
     const body = readJson(await request.body(), true);
     const { value } = body;
@@ -125,8 +137,7 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
       case 'trial':
         return trial(ingest, route, message);
       case 'report':
-        fleet.reported({ ...message, site: route.site.id }, request.address);
-        return { protocol };
+        return takeReport(route, message, request);
     }
   }
 

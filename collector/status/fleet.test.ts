@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { openCore } from '../testing/ingest.ts';
-import { Fleet, isSilent } from './fleet.ts';
+import { isSilent } from './contact.ts';
+import { Fleet } from './fleet.ts';
 import { Rate } from './rate.ts';
+import { clonesOf } from './runs.ts';
 
 const sender = { site: 'main', source: 'agent', agent: 'web-1' };
 const report = {
@@ -26,6 +28,24 @@ test('an agent is silent after three missed reports, also across a restart', asy
   const [member] = new Fleet(store).members;
   assert.deepEqual([member.agent, member.stored, member.reason, member.report.lostBytes], ['web-1', 3, 'why', 7]);
   assert.deepEqual([isSilent(member, 31_000), isSilent(member, 31_001)], [false, true]);
+});
+
+test('a dead clone is remembered across a restart, and an older agent is one row', async (t) => {
+  const { store } = await openCore(t);
+  let now = 0;
+  let fleet = new Fleet(store, () => now);
+  const othersOf = (id: string): number => fleet.reported({ ...report, run: { id, uptimeMs: now } }, id);
+  for (now = 10_000; now < 30_000; now += 10_000) for (const id of ['dead', 'live']) othersOf(id);
+  assert.equal(othersOf('live'), 1);
+  await fleet.save();
+
+  fleet = new Fleet(store, () => now);
+  now = 100_000;
+  assert.equal(othersOf('live'), 0);
+  const addresses = (): unknown[] => clonesOf(fleet.members[0].runs).map(({ address }) => address);
+  assert.deepEqual(addresses(), ['dead', 'live']);
+  assert.equal(fleet.reported(report, 'older'), 0);
+  assert.deepEqual(addresses(), []);
 });
 
 test('a flood of names is bounded, and a long-gone agent is forgotten', async (t) => {

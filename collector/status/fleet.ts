@@ -1,22 +1,22 @@
 // Every sender that the collector has heard from. They are notes of the store, so silence shows after a restart too.
-import type { FileReport, Report } from '../../shared/protocol.ts';
+import type { Report } from '../../shared/protocol.ts';
 import type { Sender } from '../ingest/cursors.ts';
 import { addCounts, type Counts } from '../ingest/portion.ts';
 import type { Catalog, Note } from '../store/catalog.ts';
 import type { Store } from '../store/store.ts';
+import { type Contact, isExpired, isSilent } from './contact.ts';
 import { Rate } from './rate.ts';
+import { clonesOf, type Run, withReport } from './runs.ts';
 
 /** What is kept of a sender. */
-interface Saved extends Sender, Counts {
-  address?: string;
-  lastContact: number;
-  /** When it last had nothing more to send. */
-  caughtUp: number;
-  report?: Pick<Report, 'version' | 'intervalMs' | 'fileCount' | 'unreadBytes' | 'heldBytes' | 'lostBytes'>;
+interface Saved extends Sender, Counts, Omit<Contact, 'files'> {
+  /** A note from an older collector has none. */
+  runs?: Omit<Run, 'files'>[];
 }
 
-export interface Member extends Saved {
-  files: FileReport[];
+/** One name on one route. If agents share the name, its counts are of them all, and its contact is the latest. */
+export interface Member extends Sender, Counts, Contact {
+  runs: Run[];
   rate: Rate;
 }
 
@@ -27,22 +27,22 @@ const MAX_MEMBERS = 20_000;
 const MAX_FILES_BYTES = 8 * 1024 * 1024;
 /** After a crash, counts lack at most this much of their past. */
 const SAVE_INTERVAL_MS = 10_000;
-const KEEP_MS = 30 * 86_400_000;
-const MISSED_REPORTS = 3;
-/** For a sender that makes no reports, as NginxPulse's own agent. */
-const SILENT_WITHOUT_REPORTS_MS = 15 * 60_000;
 
 const keyOf = ({ site, source, agent }: Sender): string => JSON.stringify([site, source, agent]);
-const bytesOf = (files: FileReport[]): number =>
-  files.reduce((sum, { file, error = '' }) => sum + 100 + file.length + error.length, 0);
+
+/** A member shares its list of files with its latest run, so that list counts once. */
+function filesBytesOf(member: Member): number {
+  const lists = new Set([member, ...member.runs].map(({ files }) => files));
+  return [...lists].flat().reduce((sum, { file, error = '' }) => sum + 100 + file.length + error.length, 0);
+}
+
+function savedOf({ files, rate, runs, ...saved }: Member): Saved {
+  return { ...saved, runs: runs.map(({ files, ...run }) => run) };
+}
 
 /** The senders that a store remembers. A process that does not hold the store's lock passes its catalog. */
 export function savedSenders(store: Store | Catalog): Saved[] {
   return [...store.notes(TABLE).values()] as Saved[];
-}
-
-export function isSilent({ lastContact, report }: Member, now: number): boolean {
-  return now - lastContact > (report ? MISSED_REPORTS * report.intervalMs : SILENT_WITHOUT_REPORTS_MS);
 }
 
 export class Fleet {
@@ -57,7 +57,8 @@ export class Fleet {
     private readonly now: () => number = Date.now,
   ) {
     for (const member of savedSenders(store).sort((a, b) => a.lastContact - b.lastContact)) {
-      this.byKey.set(keyOf(member), { ...member, files: [], rate: new Rate() });
+      const runs = (member.runs ?? []).map((run) => ({ ...run, files: [] }));
+      this.byKey.set(keyOf(member), { ...member, runs, files: [], rate: new Rate() });
     }
   }
 
@@ -80,14 +81,20 @@ export class Fleet {
     return member;
   }
 
-  reported(report: Report, address: string): void {
-    const { version, intervalMs, fileCount, unreadBytes, heldBytes, lostBytes, files } = report;
+  /** Gives how many other live agents have the sender's name. */
+  reported(report: Report, address: string): number {
+    const { run, version, intervalMs, fileCount, unreadBytes, heldBytes, lostBytes, files } = report;
     const member = this.heard(report, address, unreadBytes === 0);
     if (!member.report) this.saveDue = 0;
     member.report = { version, intervalMs, fileCount, unreadBytes, heldBytes, lostBytes };
-    this.filesBytes -= bytesOf(member.files);
+    this.filesBytes -= filesBytesOf(member);
     member.files = this.filesBytes < MAX_FILES_BYTES ? files : files.slice(0, 1);
-    this.filesBytes += bytesOf(member.files);
+    const { lastContact } = member;
+    const contact = { address, lastContact, report: member.report, files: member.files };
+    // An older agent names no run, and could be any of them.
+    member.runs = run ? withReport(member.runs, run, contact) : [];
+    this.filesBytes += filesBytesOf(member);
+    return clonesOf(member.runs).filter((clone) => clone.id !== run?.id && !isSilent(clone, lastContact)).length;
   }
 
   /** Gives how many members went. */
@@ -101,7 +108,7 @@ export class Fleet {
   /** Call it at least once a second. */
   async tend(): Promise<void> {
     if (this.now() < this.saveDue) return;
-    this.forget(({ lastContact }) => this.now() - lastContact > KEEP_MS);
+    this.forget((member) => isExpired(member, this.now()));
     await this.save();
   }
 
@@ -111,7 +118,7 @@ export class Fleet {
     this.unsaved.clear();
     const notes = keys.map((key): Note => {
       const member = this.byKey.get(key);
-      return [TABLE, key, member ? { ...member, files: undefined, rate: undefined } : null];
+      return [TABLE, key, member ? savedOf(member) : null];
     });
     await this.store.commit({ notes }).catch((error: unknown) => {
       for (const key of keys) this.markUnsaved(key);
@@ -124,7 +131,8 @@ export class Fleet {
     let member = this.byKey.get(key);
     if (!member) {
       const times = { lastContact: this.now(), caughtUp: this.now() };
-      member = { site, source, agent, ...times, stored: 0, rejected: 0, filtered: 0, files: [], rate: new Rate() };
+      const counts = { stored: 0, rejected: 0, filtered: 0 };
+      member = { site, source, agent, ...times, ...counts, runs: [], files: [], rate: new Rate() };
       this.saveDue = 0;
     }
     this.byKey.delete(key);
@@ -135,7 +143,8 @@ export class Fleet {
   }
 
   private remove(key: string): void {
-    this.filesBytes -= bytesOf(this.byKey.get(key)?.files ?? []);
+    const member = this.byKey.get(key);
+    if (member) this.filesBytes -= filesBytesOf(member);
     this.byKey.delete(key);
     this.markUnsaved(key);
   }

@@ -25,6 +25,22 @@ function family(name: string, type: string, help: string, samples: Sample[]): st
 
 const keyOf = ({ site, source }: Sender): string => `${site} ${source}`;
 
+/** Prometheus refuses two series with the same labels, so agents that share a name and a route are merged. */
+function mergedByName(agents: AgentStatus[]): AgentStatus[] {
+  const merged = new Map<string, AgentStatus>();
+  for (const agent of agents) {
+    const key = JSON.stringify([agent.site, agent.source, agent.name]);
+    const { silent = false, unread_bytes = 0, lost_bytes = 0 } = merged.get(key) ?? {};
+    merged.set(key, {
+      ...agent,
+      silent: silent || agent.silent,
+      unread_bytes: unread_bytes + agent.unread_bytes,
+      lost_bytes: lost_bytes + agent.lost_bytes,
+    });
+  }
+  return [...merged.values()];
+}
+
 export class Metrics {
   private readonly counters = new Map<string, Sender & Counts>();
   private unlisted = 0;
@@ -47,7 +63,9 @@ export class Metrics {
     const sources = status.sources.filter((source) => this.counterOf(source).source === source.source);
     const counters = [...this.counters.values()].filter(({ site }) => grant.allows(site));
     const isTroubled = ({ silent, lost_bytes }: AgentStatus): number => Number(silent || lost_bytes > 0);
-    const agents = status.agents.toSorted((a, b) => isTroubled(b) - isTroubled(a)).slice(0, MAX_AGENT_SERIES);
+    const agents = mergedByName(status.agents)
+      .sort((a, b) => isTroubled(b) - isTroubled(a))
+      .slice(0, MAX_AGENT_SERIES);
     const silent = status.agents.filter((agent) => agent.silent).length;
 
     const each =

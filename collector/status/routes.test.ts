@@ -64,3 +64,28 @@ test('the metrics and the alert rules pass promtool, whatever senders call thems
   for (const [name] of readFileSync(RULES, 'utf8').matchAll(/nginxpulse_\w+/g))
     assert.ok(text.includes(`# TYPE ${name} `), name);
 });
+
+test('agents with one name have their own bytes and files, and are summed once', async (t) => {
+  const rig = await Rig.create(t);
+  await rig.startCollector();
+  const othersOf = async (id: string, bytes: number): Promise<number | undefined> => {
+    const totals = { unreadBytes: bytes, heldBytes: 0, lostBytes: bytes };
+    const route = { protocol: 1, type: 'report', agent: 'web-1', site: 'main', source: 'agent' };
+    const run = { id, uptimeMs: Math.round(performance.now()) };
+    const files = [{ file: id, ...totals }];
+    const body = JSON.stringify({ ...route, run, version: '1', intervalMs: 60_000, fileCount: 1, ...totals, files });
+    return (await (await rig.fetch('/api/ingest/logs', { method: 'POST', body })).json()).sameName;
+  };
+  await waitFor('both to be told', async () => {
+    const told = [await othersOf('first-run', 10), await othersOf('second-run', 200)];
+    return told.every((others) => others === 1);
+  });
+  const { agents, sources } = await (await rig.fetch('/api/status')).json();
+  assert.deepEqual(
+    agents.map(({ unread_bytes, files }) => `${files[0].file} ${unread_bytes}`),
+    ['first-run 10', 'second-run 200'],
+  );
+  assert.deepEqual([sources[0].unread_bytes, sources[0].lost_bytes], [210, 210]);
+  const metrics = await (await rig.fetch('/metrics')).text();
+  assert.deepEqual(metrics.match(/(?<=^nginxpulse_agent_lag_bytes\{.*\} ).*/gm), ['210']);
+});

@@ -1,5 +1,6 @@
 // The reply of GET /api/status, for the sites that a key allows. docs/monitoring.md explains its keys.
 import { ListMap } from '../../shared/list-map.ts';
+import { sameNameWarning } from '../../shared/protocol.ts';
 import { VERSION } from '../../shared/version.ts';
 import type { Core } from '../core/core.ts';
 import type { Geo } from '../geo/geo.ts';
@@ -7,7 +8,9 @@ import type { Grant } from '../http/route.ts';
 import type { OutputStatus } from '../outputs/follower.ts';
 import type { Outputs } from '../outputs/outputs.ts';
 import type { SourceStatus, Sources } from '../sources/sources.ts';
-import { type Fleet, isSilent, type Member } from './fleet.ts';
+import { type Contact, isSilent } from './contact.ts';
+import type { Fleet, Member } from './fleet.ts';
+import { clonesOf } from './runs.ts';
 
 /** What agents and sources have in common. Times are ISO 8601. */
 export interface Flow {
@@ -34,6 +37,9 @@ export interface AgentStatus extends Flow {
   address?: string;
   version?: string;
   silent: boolean;
+  /** Only agents that share a name have these two. `run` is the id of the agent's process. */
+  warning?: string;
+  run?: string;
   held_bytes: number;
   file_count: number;
   files: { file: string; unread_bytes: number; held_bytes: number; lost_bytes: number; error?: string }[];
@@ -67,39 +73,54 @@ const sum = <T>(items: T[], of: (item: T) => number | undefined): number =>
 const most = <T>(items: T[], of: (item: T) => number): number =>
   items.reduce((largest, item) => Math.max(largest, of(item)), 0);
 
-function flowOf(site: string, source: string, members: Member[], now: number): Flow {
-  const behind = members.filter(({ report }) => report?.unreadBytes);
+function contactsOf(member: Member): Contact[] {
+  const clones = clonesOf(member.runs);
+  return clones.length > 0 ? clones : [member];
+}
+
+/** Lines are counted for each name, which is a member. Bytes are reported by each agent, which is a contact. */
+function flowOf(site: string, source: string, members: Member[], contacts: Contact[], now: number): Flow {
+  const behind = contacts.filter(({ report }) => report?.unreadBytes);
   return {
     site,
     source,
-    last_contact: iso(most(members, ({ lastContact }) => lastContact)),
+    last_contact: iso(most(contacts, ({ lastContact }) => lastContact)),
     lag_seconds: Math.floor(most(behind, ({ caughtUp }) => now - caughtUp) / 1000),
-    unread_bytes: sum(members, ({ report }) => report?.unreadBytes),
-    lost_bytes: sum(members, ({ report }) => report?.lostBytes),
+    unread_bytes: sum(contacts, ({ report }) => report?.unreadBytes),
+    lost_bytes: sum(contacts, ({ report }) => report?.lostBytes),
     rate: Math.round(sum(members, ({ rate }) => rate.perSecond(now)) * 10) / 10,
     stored: sum(members, ({ stored }) => stored),
     rejected: sum(members, ({ rejected }) => rejected),
     filtered: sum(members, ({ filtered }) => filtered),
     deduped: sum(members, ({ deduped }) => deduped),
     last_reject_reason: members.findLast(({ reason }) => reason)?.reason,
-    error: members.flatMap(({ files }) => files).find(({ error }) => error)?.error,
+    error: contacts.flatMap(({ files }) => files).find(({ error }) => error)?.error,
   };
 }
 
-function agentOf(member: Member, now: number): AgentStatus {
-  const { site, source, agent = '', address, report, files } = member;
+function agentOf(member: Member, contact: Contact, now: number): AgentStatus {
+  const { site, source, agent = '' } = member;
+  const { address, report, files } = contact;
   return {
     name: agent,
     address,
     version: report?.version,
-    silent: isSilent(member, now),
-    ...flowOf(site, source, [member], now),
+    silent: isSilent(contact, now),
+    ...flowOf(site, source, [member], [contact], now),
     held_bytes: report?.heldBytes ?? 0,
     file_count: report?.fileCount ?? 0,
     files: files.map(({ file, unreadBytes, heldBytes, lostBytes, error }) => {
       return { file, unread_bytes: unreadBytes, held_bytes: heldBytes, lost_bytes: lostBytes, error };
     }),
   };
+}
+
+/** One row, or one for each agent that shares the member's name. */
+function agentsOf(member: Member, now: number): AgentStatus[] {
+  const clones = clonesOf(member.runs);
+  if (clones.length === 0) return [agentOf(member, member, now)];
+  const warning = sameNameWarning(member.agent ?? '');
+  return clones.map((clone) => ({ ...agentOf(member, clone, now), warning, run: clone.id }));
 }
 
 function withPull(flow: Flow, { lastContact, lagSeconds, unreadBytes, lostBytes, error }: SourceStatus): Flow {
@@ -121,7 +142,7 @@ function sourcesOf({ core, sources }: Watched, members: Member[], grant: Grant, 
     const bySource = new ListMap<string, Member>(site.sources.map(({ id }) => [id, []]));
     for (const member of members) if (member.site === site.id) bySource.add(member.source, member);
     return [...bySource].map(([source, senders]) => {
-      const flow = flowOf(site.id, source, senders, now);
+      const flow = flowOf(site.id, source, senders, senders.flatMap(contactsOf), now);
       const pull = pulls.find((status) => status.site === site.id && status.source === source);
       return { type: pull?.type ?? 'agent', ...(pull ? withPull(flow, pull) : flow) };
     });
@@ -149,7 +170,7 @@ export function statusOf(watched: Watched, grant: Grant): Status {
     },
     agents: members
       .filter(({ agent }) => agent !== undefined)
-      .map((member) => agentOf(member, now))
+      .flatMap((member) => agentsOf(member, now))
       .sort((a, b) => (a.name < b.name ? -1 : Number(a.name > b.name))),
     sources: sourcesOf(watched, members, grant, now),
     outputs: outputs.status(),

@@ -1,0 +1,29 @@
+// What a sender last said, and when that makes it silent.
+import type { FileReport, Report } from '../../shared/protocol.ts';
+
+export interface Contact {
+  address?: string;
+  lastContact: number;
+  /** When it last had nothing more to send. */
+  caughtUp: number;
+  report?: Pick<Report, 'version' | 'intervalMs' | 'fileCount' | 'unreadBytes' | 'heldBytes' | 'lostBytes'>;
+  /** They are large, so they are not saved. */
+  files: FileReport[];
+}
+
+const KEEP_MS = 30 * 86_400_000;
+const MISSED_REPORTS = 3;
+/** For a sender that makes no reports, as NginxPulse's own agent. */
+const SILENT_WITHOUT_REPORTS_MS = 15 * 60_000;
+
+export function silentAfterMs({ report }: Contact): number {
+  return report ? MISSED_REPORTS * report.intervalMs : SILENT_WITHOUT_REPORTS_MS;
+}
+
+export function isSilent(contact: Contact, now: number): boolean {
+  return now - contact.lastContact > silentAfterMs(contact);
+}
+
+export function isExpired({ lastContact }: Contact, now: number): boolean {
+  return now - lastContact > KEEP_MS;
+}
