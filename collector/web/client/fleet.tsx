@@ -13,6 +13,7 @@ import type { Website } from './view-props.ts';
 interface Health {
   silent?: boolean;
   error?: string;
+  warning?: string;
   lag_seconds: number;
   last_contact?: string;
   sent?: number;
@@ -20,7 +21,7 @@ interface Health {
 
 const BEHIND_SECONDS = 60;
 
-const isTroubled = ({ silent, error }: Health): boolean => Boolean(silent || error);
+const isTroubled = ({ silent, error, warning }: Health): boolean => Boolean(silent || error || warning);
 const troubledFirst = <T extends Health>(rows: T[]): T[] =>
   rows.toSorted((a, b) => Number(isTroubled(b)) - Number(isTroubled(a)));
 
@@ -30,7 +31,8 @@ export function troublesOf({ agents, sources, outputs }: Status): number {
 }
 
 function state(health: Health): VNode {
-  if (isTroubled(health)) return <span class="tag bad">{health.silent ? 'silent' : 'error'}</span>;
+  if (health.silent || health.error) return <span class="tag bad">{health.silent ? 'silent' : 'error'}</span>;
+  if (health.warning) return <span class="tag bad">same name</span>;
   if (health.lag_seconds >= BEHIND_SECONDS) return <span class="tag odd">behind</span>;
   return health.last_contact || health.sent !== undefined ? (
     <span class="tag good">ok</span>
@@ -118,13 +120,15 @@ export function Fleet({ answer: { data, error }, websites }: { answer: Answer<St
       <Table
         title="Agents"
         rows={troubledFirst(wanted)}
-        keyOf={({ site, source, name }) => JSON.stringify([site, source, name])}
+        keyOf={({ site, source, name, run }) => JSON.stringify([site, source, name, run])}
         columns={{
-          Agent: ({ name, site, source, version }) => named(name, siteName(site), source, version),
+          Agent: ({ name, site, source, version, warning, address }) =>
+            named(name, siteName(site), source, version, warning && address),
           ...FLOW_COLUMNS,
         }}
         detail={(agent) => (
           <>
+            {errorOf({ error: agent.warning })}
             {errorOf(agent)}
             <Files agent={agent} />
           </>
