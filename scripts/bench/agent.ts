@@ -3,30 +3,42 @@ import { appendFileSync, statSync, writeFileSync } from 'node:fs';
 import { createServer, request } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Status } from '../../collector/status/status.ts';
+import { KEY_HEADER } from '../../shared/protocol.ts';
 import { listen } from '../../shared/testing/ports.ts';
 import { trafficLines } from '../../shared/testing/traffic.ts';
 import { waitFor } from '../../shared/testing/wait.ts';
 import { COMBINED, logOf } from './logs.ts';
 import { Meter } from './meter.ts';
-import { Pair } from './pair.ts';
+import { KEY, Pair } from './pair.ts';
 
 const FILES = 100;
+const MANY_FILES = 5000;
 const SETTLE_MS = 10_000;
 const IDLE_MS = 60_000;
 const WRITING_MS = 20_000;
 
+function writeLogs(pair: Pair, count: number): void {
+  for (let n = 0; n < count; n++) writeFileSync(join(pair.folder, `logs/${n}.log`), trafficLines(n * 10, 10));
+}
+
+/** The percentage of a core that the process takes while `meanwhile` runs. */
+async function shareOfCore(meter: Meter, meanwhile: () => Promise<unknown>): Promise<number> {
+  const [cpu, start] = [meter.cpu, performance.now()];
+  await meanwhile();
+  return (100_000 * (meter.cpu - cpu)) / (performance.now() - start);
+}
+
 export async function benchAgent(): Promise<string[]> {
   const pair = await Pair.create();
   await pair.readyCollector();
-  for (let n = 0; n < FILES; n++) writeFileSync(join(pair.folder, `logs/${n}.log`), trafficLines(n * 10, 10));
+  writeLogs(pair, FILES);
   const bare = new Meter([process.execPath, '-e', 'setInterval(() => {}, 1000)']);
   const agent = pair.agent({ paths: [join(pair.folder, 'logs/*.log')] });
   // This one has a backlog, and a collector that never starts.
   const stranded = (await Pair.create()).agent({ paths: [logOf(COMBINED)] });
   await sleep(SETTLE_MS);
-  const cpuBefore = agent.cpu;
-  await sleep(IDLE_MS);
-  const share = (100 * (agent.cpu - cpuBefore)) / (IDLE_MS / 1000);
+  const share = await shareOfCore(agent, () => sleep(IDLE_MS));
   const lines = [
     `idle on ${FILES} files: ${share.toFixed(2)}% of a core, ${agent.rssMb.toFixed(0)} MB, ${(agent.rssMb - bare.rssMb).toFixed(0)} MB above bare Node`,
     `in an outage with a backlog: peak ${stranded.peakMb.toFixed(0)} MB`,
@@ -34,6 +46,44 @@ export async function benchAgent(): Promise<string[]> {
   ];
   for (const meter of [bare, stranded]) await meter.stop();
   await pair.finish(FILES * 10);
+  return lines;
+}
+
+/** The files are new, so the agent has only seen them quiet for as long as it has run. */
+export async function benchManyFiles(): Promise<string[]> {
+  const pair = await Pair.create();
+  await pair.readyCollector();
+  writeLogs(pair, MANY_FILES);
+  let written = MANY_FILES * 10;
+  const stored = (): Promise<unknown> =>
+    waitFor('the lines', async () => {
+      const reply = await fetch(`${pair.url}/api/status`, { headers: { [KEY_HEADER]: KEY } });
+      return ((await reply.json()) as Status).store.records === written;
+    });
+  const append = (n: number): void => appendFileSync(join(pair.folder, `logs/${n}.log`), trafficLines(written++, 1));
+
+  const started = performance.now();
+  const agent = pair.agent({ paths: [join(pair.folder, 'logs/*.log')] });
+  await stored();
+  const lines = [`all of ${MANY_FILES} files stored after ${((performance.now() - started) / 1000).toFixed(1)} s`];
+  const measure = async (name: string, meanwhile: () => Promise<unknown>): Promise<void> => {
+    const share = await shareOfCore(agent, meanwhile);
+    lines.push(
+      `${name}: ${share.toFixed(2)}% of a core, ${agent.rssMb.toFixed(0)} MB, peak so far ${agent.peakMb.toFixed(0)} MB`,
+    );
+  };
+  await sleep(SETTLE_MS);
+  await measure('idle', () => sleep(IDLE_MS));
+
+  const writtenAt = performance.now();
+  append(MANY_FILES - 1);
+  await stored();
+  lines.push(`a line in a quiet file is stored after ${(performance.now() - writtenAt).toFixed(0)} ms`);
+  await measure('one of them gets a line each second', async () => {
+    for (let ms = 0; ms < WRITING_MS; ms += 1000) await sleep(1000, append(0));
+  });
+  await stored();
+  await pair.finish(written);
   return lines;
 }
 

@@ -1,6 +1,6 @@
 // npm run bench [-- NAME... | all]. docs/performance.md explains the measurements. They need Linux and a quiet machine.
 import { cpus } from 'node:os';
-import { benchAgent, benchLatency } from './agent.ts';
+import { benchAgent, benchLatency, benchManyFiles } from './agent.ts';
 import { benchClickhouse } from './clickhouse.ts';
 import { benchBackfill, benchCrowd, benchJson, benchSealing } from './collector.ts';
 import { benchFleet } from './fleet.ts';
@@ -15,6 +15,7 @@ const BENCHES = new Map<string, () => Promise<string[]>>([
   ['geo', benchGeo],
   ['scale', benchScale],
   ['agent', benchAgent],
+  ['many-files', benchManyFiles],
   ['latency', benchLatency],
   ['crowd', benchCrowd],
   ['fleet', benchFleet],

@@ -73,12 +73,8 @@ export class Report {
     if (lostByName.size > MAX_REPORTED_FILES) lostByName.delete(lostByName.keys().next().value as string);
   }
 
-  /** Call it at the end of a poll. */
   logProblems(now: number): void {
     const { options, files } = this.route;
-    if (this.loggedHang) options.log.info(`${this.loggedHang} answers again`);
-    this.loggedHang = undefined;
-
     const messages = new Map<string, string>();
     // A missing tool is one problem, however many files need it.
     for (const { file, error } of this.unreadable())
@@ -95,9 +91,13 @@ export class Report {
     this.loggedProblems = new Set(messages.keys());
   }
 
+  /** Logs when a hang has begun or ended. */
   logHang(): void {
-    const path = this.route.disk.hungPath();
-    if (path !== this.loggedHang) this.route.options.log.error({ file: path }, `cannot read ${path}: ${HUNG}`);
+    const { disk, options } = this.route;
+    const path = disk.hungPath();
+    if (path === this.loggedHang) return;
+    if (path) options.log.error({ file: path }, `cannot read ${path}: ${HUNG}`);
+    else options.log.info(`${this.loggedHang} answers again`);
     this.loggedHang = path;
   }
 
@@ -115,6 +115,8 @@ export class Report {
       if (file.isFollowed || file.isLive) sums.totalBytes += file.size;
       if (file.role !== 'matched' && unread === 0) continue;
       sums.fileCount += Number(file.isListed || unread > 0);
+      // Of the files that have nothing to tell, only the first ones can be in the report.
+      if (unread === 0 && byName.size >= MAX_REPORTED_FILES) continue;
       for (const counts of [sums, reportOf(this.route.checkpoint.streamOf(file)?.name ?? file.path)]) {
         counts.unreadBytes += unread;
         if (file.isDeleted) counts.heldBytes += unread;

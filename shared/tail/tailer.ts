@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../errors.ts';
 import { Disk } from './disk.ts';
 import { Finder } from './find/finder.ts';
+import type { FoundFile } from './find/found-file.ts';
 import { type FileChoice, Selection } from './find/selection.ts';
 import { Watcher } from './find/watcher.ts';
 import { checkStreams, sampleStreams } from './identify/check.ts';
@@ -19,9 +20,10 @@ import { FileTable } from './state/file-table.ts';
 import { writeHint } from './state/hint.ts';
 import { settleLoss } from './state/losses.ts';
 import type { Phase, PollContext } from './state/poll-context.ts';
-import { findFiles, releaseFiles } from './state/track-files.ts';
+import { Settled } from './state/settled.ts';
+import type { Stream } from './state/stream.ts';
+import { holdUnread, releaseFiles, trackFiles } from './state/track-files.ts';
 
-const SAVE_GAP_MS = 1000;
 /** How long a stop waits for the last receipts, where a batch with no receipt would be repeated. */
 const LAST_RECEIPTS_MS = 2000;
 /** How long a stop waits for a file system that hangs, and how long a drain does. */
@@ -42,6 +44,7 @@ export class Tailer {
   /** Ends the requests. Its reason is the failure, if there was one. */
   private readonly ending = new AbortController();
   private phase: Phase;
+  private settled?: Settled;
   private isDraining = false;
   private isClosing = false;
 
@@ -54,7 +57,7 @@ export class Tailer {
     this.checkpoint = new Checkpoint(options.checkpointFile, options.log, this.now());
     this.phase = this.checkpoint.isNew ? 'first start' : 'restart';
     this.files = new FileTable(options, this.disk, this.checkpoint);
-    this.saver = new CheckpointSaver(this.checkpoint, () => (this.reliesOnCheckpoint ? 0 : SAVE_GAP_MS));
+    this.saver = new CheckpointSaver(this.checkpoint, () => this.reliesOnCheckpoint);
     this.report = new Report({
       options,
       disk: this.disk,
@@ -85,24 +88,44 @@ export class Tailer {
   /** Looks at the files once, and starts the batches that are ready. With `due`, no line waits for a full batch. */
   async poll({ due }: { due: boolean }): Promise<void> {
     this.ending.signal.throwIfAborted();
+    if (this.cursors.request.is === 'answered') this.settled = undefined;
     const wasCheckpointLost = this.cursors.update();
     if (wasCheckpointLost) this.phase = 'checkpoint lost';
     const context = this.context();
 
-    for (const step of [findFiles, checkStreams, identifyFiles]) {
-      await step(context);
-      this.ending.signal.throwIfAborted();
-    }
-    releaseFiles(context);
-    this.phase = 'running';
+    const listed = await this.finder.find();
+    const streams = (await this.checkGrown(listed, context)) ?? (await this.checkAll(listed, context));
+    this.ending.signal.throwIfAborted();
 
     this.scheduler.isPaused = !this.cursors.agree || this.isClosing;
-    this.scheduler.offer(this.checkpoint.parts(), due);
-    await sampleStreams(context);
+    this.scheduler.offer(this.checkpoint.parts(streams), due);
+    await sampleStreams(streams, context);
 
-    this.report.logProblems(context.now);
-    if (this.cursors.agree) this.settleLosses(context, false);
+    this.report.logHang();
+    if (this.cursors.agree) this.settleLosses(streams, context, false);
     this.saver.soon();
+  }
+
+  /** Gives the streams that may have lines to send, unless more has happened than that live files have grown. */
+  private async checkGrown(listed: FoundFile[], context: PollContext): Promise<Stream[] | undefined> {
+    const { settled } = this;
+    const streams = settled?.update(listed.concat(await this.finder.findElsewhere()), context);
+    if (!streams) return undefined;
+    await holdUnread(streams, context);
+    await checkStreams(streams, context);
+    return settled?.holds() ? streams : undefined;
+  }
+
+  private async checkAll(listed: FoundFile[], context: PollContext): Promise<Stream[]> {
+    const { streams } = this.checkpoint;
+    const found = await trackFiles(listed, context);
+    await checkStreams(streams.values(), context);
+    await identifyFiles(context);
+    releaseFiles(context);
+    this.phase = 'running';
+    this.report.logProblems(context.now);
+    this.settled = Settled.after(found, context);
+    return [...streams.values()];
   }
 
   /** Polls until aborted, saves the checkpoint, and resolves. */
@@ -131,7 +154,7 @@ export class Tailer {
       });
       await this.disk.unlessHung(HUNG_IN_DRAIN_MS, this.untilStopped(sent, signal));
       this.ending.signal.throwIfAborted();
-      this.settleLosses(this.context(), true);
+      this.settleLosses(this.checkpoint.streams.values(), this.context(), true);
       return this.report.summary();
     } finally {
       signal.removeEventListener('abort', stop);
@@ -163,6 +186,7 @@ export class Tailer {
   /** Files that are held stay held until they are read to their end. */
   setFiles(choice: FileChoice): void {
     this.finder.selection = this.selectionOf(choice);
+    this.settled = undefined;
     this.timer.wake();
   }
 
@@ -225,9 +249,8 @@ export class Tailer {
     return { options, disk, finder, files, checkpoint, phase, isReconciled, mayWait, now: this.now() };
   }
 
-  private settleLosses(context: PollContext, isLast: boolean): void {
-    for (const stream of this.checkpoint.streams.values())
-      this.report.addLoss(stream.name, settleLoss(stream, context, isLast));
+  private settleLosses(streams: Iterable<Stream>, context: PollContext, isLast: boolean): void {
+    for (const stream of streams) this.report.addLoss(stream.name, settleLoss(stream, context, isLast));
   }
 
   private fail(error: unknown): void {

@@ -48,8 +48,8 @@ export class Finder {
     return this.lookAtFiles();
   }
 
-  /** Looks at files that `find` does not list. Call it once in a poll. */
-  async findElsewhere(wanted: Named[]): Promise<FoundFile[]> {
+  /** Looks at files that `find` does not list. By default, at the same ones as last time. */
+  async findElsewhere(wanted: Named[] = [...this.elsewhere.values()].map(({ named }) => named)): Promise<FoundFile[]> {
     const [before, now] = [this.elsewhere, Date.now()];
     this.elsewhere = new Map();
     for (const named of wanted) {

@@ -5,16 +5,16 @@ import type { Stream } from '../state/stream.ts';
 import type { TrackedFile } from '../state/tracked-file.ts';
 import { Candidate } from './candidate.ts';
 
-export async function checkStreams(context: PollContext): Promise<void> {
-  for (const stream of context.checkpoint.streams.values()) {
+export async function checkStreams(streams: Iterable<Stream>, context: PollContext): Promise<void> {
+  for (const stream of streams) {
     const { file } = stream;
     if (file && file.version !== stream.checkedVersion) await file.attempt(() => check(stream, file, context));
   }
 }
 
 /** Only a live file can be written again. One that was passed over is sampled once it has lines to send. */
-export async function sampleStreams({ checkpoint }: PollContext): Promise<void> {
-  for (const stream of checkpoint.streams.values()) {
+export async function sampleStreams(streams: Iterable<Stream>, { checkpoint }: PollContext): Promise<void> {
+  for (const stream of streams) {
     const { file, state } = stream;
     if (!file || file.version === stream.sampledVersion) continue;
     stream.sampledVersion = file.version;

@@ -1,8 +1,8 @@
 // Saves the checkpoint soon after a change, taking a bounded share of the time.
 import type { Checkpoint } from './checkpoint.ts';
 
-/** The pause after a save is at least this many times as long as the save blocked the process. */
-const PAUSE_FACTOR = 20;
+/** The pause after a save is at least `minMs`, and `factor` times as long as the save blocked the process. */
+const PAUSES = { urgent: { minMs: 0, factor: 20 }, usual: { minMs: 1000, factor: 200 } };
 
 export class CheckpointSaver {
   private timer?: NodeJS.Timeout;
@@ -12,13 +12,14 @@ export class CheckpointSaver {
 
   constructor(
     private readonly checkpoint: Checkpoint,
-    /** The least time between two saves. */
-    private readonly gapMs: () => number,
+    /** Whether a save that comes late can repeat lines. */
+    private readonly isUrgent: () => boolean,
   ) {}
 
   soon(): void {
     if (this.timer || this.saving || this.isClosed || !this.checkpoint.isDirty) return;
-    const due = this.last.end + Math.max(this.gapMs(), PAUSE_FACTOR * this.last.took);
+    const { minMs, factor } = PAUSES[this.isUrgent() ? 'urgent' : 'usual'];
+    const due = this.last.end + Math.max(minMs, factor * this.last.took);
     this.timer = setTimeout(() => this.save(), Math.max(0, due - performance.now())).unref();
   }
 

@@ -60,9 +60,9 @@ export class Checkpoint {
     return identity.is === 'followed' ? this.streams.get(identity.stream.id) : undefined;
   }
 
-  /** Every stream, each followed by its earlier part if it has one. */
-  *parts(): Generator<Stream> {
-    for (const stream of this.streams.values()) {
+  /** These streams or all, each followed by its earlier part if it has one. */
+  *parts(streams: Iterable<Stream> = this.streams.values()): Generator<Stream> {
+    for (const stream of streams) {
       yield stream;
       if (stream.earlier) yield stream.earlier;
     }

@@ -26,6 +26,10 @@ export class FileTable {
     return this.byKey.values();
   }
 
+  get(key: string): TrackedFile | undefined {
+    return this.byKey.get(key);
+  }
+
   /** Gives a test of whether a known file is among these. It holds until the next call. */
   among(found: FoundFile[]): (file: TrackedFile) => boolean {
     const listing = ++this.listings;

@@ -2,6 +2,7 @@
 import { type FoundFile, type Named, underAnyName } from '../find/found-file.ts';
 import { RECENT_BYTES } from '../options.ts';
 import type { PollContext } from './poll-context.ts';
+import type { Stream } from './stream.ts';
 import type { Start, TrackedFile } from './tracked-file.ts';
 
 /** A file that lost its name stays open this long after its last line, for a writer that has not reopened yet. */
@@ -9,11 +10,11 @@ const HOLD_MS = 60_000;
 /** A file that was rotated to a name of no known kind is followed this long after its last line. */
 const FOLLOW_MS = 86_400_000;
 
-/** Lists the files, and holds open those that are live or have unread lines. */
-export async function findFiles(context: PollContext): Promise<void> {
+/** Takes the finder's list, and holds open the files that are live or have unread lines. Gives the whole listing. */
+export async function trackFiles(listed: FoundFile[], context: PollContext): Promise<FoundFile[]> {
   const { options, finder, files, now, phase } = context;
-  const listed = await finder.find();
-  await files.refresh(listed.concat(await finder.findElsewhere(unlistedNames(listed, context))), now);
+  const found = listed.concat(await finder.findElsewhere(unlistedNames(listed, context)));
+  await files.refresh(found, now);
   const toHold: TrackedFile[] = [];
   for (const file of files.all) {
     if (phase === 'first start' || phase === 'restart') file.changedAt = Math.min(now, file.mtime);
@@ -22,6 +23,11 @@ export async function findFiles(context: PollContext): Promise<void> {
     if (!file.isHeld && (file.isLive || file.needsDescriptor)) toHold.push(file);
   }
   await options.budget.descriptors.hold(toHold);
+  return found;
+}
+
+export function holdUnread(streams: Stream[], { options }: PollContext): Promise<void> {
+  return options.budget.descriptors.hold(streams.flatMap(({ file }) => (file?.needsDescriptor ? file : [])));
 }
 
 /** The names that the finder does not list by itself, and under which a stream was last seen or a verdict is awaited. */
