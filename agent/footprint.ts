@@ -10,8 +10,10 @@ export function keepSmall(): void {
   setFlagsFromString('--semi-space-growth-factor=1');
   // A burst of work would otherwise leave up to three times the heap as garbage, which an idle agent never collects.
   setFlagsFromString('--heap-growing-percent=30');
+  setFlagsFromString('--optimize-for-size');
   // An idle agent would spend as much on optimising its poll, and on shrinking its small heap, as on the polls.
   setFlagsFromString('--no-opt');
+  setFlagsFromString('--no-maglev');
   setFlagsFromString('--no-memory-reducer-for-small-heaps');
 }
 

@@ -37,8 +37,10 @@ export class Finder {
     if (isChanged) this.keepFolders(new Map());
     this.listedFor = this.selection;
     const now = Date.now();
+    const looksAtAll = this.folders.size <= FEW || !this.watcher;
     for (const folder of this.folders.values()) {
-      const isDue = this.folders.size <= FEW || !this.watcher || folder.isDue(now, this.watchedSince(folder));
+      folder.watchedSince = this.watcher?.watchedSince(folder.path) ?? NEVER;
+      const isDue = looksAtAll || folder.isDue(now, folder.watchedSince);
       if (isDue && (await folder.look(this.disk, this.watcher))) isChanged = true;
     }
     if (isChanged) await this.listFolders();
@@ -122,13 +124,12 @@ export class Finder {
     const now = Date.now();
     for (const folder of this.folders.values()) {
       if (folder.problem) problems.set(folder.path, folder.problem);
-      const watchedSince = this.watchedSince(folder);
       for (const file of folder.files.values()) {
         if (found.length === MAX_FILES) {
           problems.set(folder.path, `only ${MAX_FILES} files are followed; narrow the glob, or remove old files`);
           break;
         }
-        if (this.isDue(file, now, watchedSince)) await file.look(this.disk);
+        if (this.isDue(file, now, folder.watchedSince)) await file.look(this.disk);
         if (file.found) found.push(file.found);
         else if (file.problem) problems.set(file.named.path, file.problem);
       }
@@ -144,11 +145,7 @@ export class Finder {
     // A write through a link is heard in the folder that the link leads to.
     const home = file.found?.target === undefined ? undefined : this.folders.get(dirname(file.found.target));
     if (!home) return file.isDue(now, NEVER);
-    return home.heardAt >= file.lookedAt || file.isDue(now, Math.max(watchedSince, this.watchedSince(home)));
-  }
-
-  private watchedSince({ path }: ListedFolder): number {
-    return this.watcher?.watchedSince(path) ?? NEVER;
+    return home.heardAt >= file.lookedAt || file.isDue(now, Math.max(watchedSince, home.watchedSince));
   }
 
   /** Gives whether the links lead elsewhere than before. */

@@ -1,7 +1,7 @@
 // One name that the finder lists, and what the last look at it showed.
 import { promises } from 'node:fs';
 import { join } from 'node:path';
-import type { Disk } from '../disk.ts';
+import type { Disk, FileStats } from '../disk.ts';
 import { explain } from '../problems.ts';
 import type { FoundFile, Named } from './found-file.ts';
 import { LookTimes } from './look-times.ts';
@@ -35,6 +35,8 @@ export class ListedFile extends LookTimes {
     let problem: string | undefined;
     try {
       const stats = await disk.stat(path);
+      // A new object for each look at thousands of quiet files would fill the heap with garbage.
+      if (before && stats && isUnchanged(before.stats, stats)) return;
       let target = before?.target;
       if (this.isLink && role === 'matched' && stats?.key !== before?.stats.key) {
         if (OWN_OUTPUT.test(await disk.run(path, () => promises.readlink(path)).catch(String))) throw new Error(PIPE);
@@ -48,8 +50,12 @@ export class ListedFile extends LookTimes {
       [this.found, problem] = [undefined, explain(error)];
     }
     this.problem = role === 'matched' ? problem : undefined;
-    const [old, fresh] = [before?.stats, this.found?.stats];
-    if (isFirst) this.changedAt = Math.min(now, fresh?.mtime || now);
-    else if (old?.key !== fresh?.key || old?.size !== fresh?.size || old?.mtime !== fresh?.mtime) this.changedAt = now;
+    if (isFirst) this.changedAt = Math.min(now, this.found?.stats.mtime || now);
+    else if (before || this.found) this.changedAt = now;
   }
+}
+
+/** Every write, link, rename and change of rights sets the `ctime`, where the file system keeps one. */
+function isUnchanged(a: FileStats, b: FileStats): boolean {
+  return a.key === b.key && a.birth === b.birth && a.size === b.size && a.mtime === b.mtime && a.ctime === b.ctime;
 }

@@ -24,6 +24,8 @@ export class ListedFolder extends LookTimes {
   readonly files = new Map<string, ListedFile>();
   /** Why it can't be listed. */
   problem?: string;
+  /** As the watcher had it at the start of this poll. */
+  watchedSince = Number.POSITIVE_INFINITY;
   /** When the watcher last told of a change in it. */
   heardAt = 0;
   /** Links lead here, so a write to any name may matter. */
@@ -52,13 +54,13 @@ export class ListedFolder extends LookTimes {
       if (isReplaced) watcher?.unwatch(path);
       if (stats?.kind === 'folder') await watcher?.watch(path, stats, this.hear);
       const isChanged = isReplaced || stats?.ctime !== before?.ctime;
-      if (!isChanged && now < expiresAt) return false;
+      const isHeard = !isReplaced && this.watchedSince <= now;
+      if (!isChanged && (now < expiresAt || (isHeard && expiresAt > 0))) return false;
 
       if (isChanged) this.changedAt = before ? now : Math.min(now, stats?.ctime ?? now);
       this.expiresAt = stats && Math.abs(now - stats.ctime) < CLOCK_STEP_MS ? 0 : now + LISTING_MS;
       const entries = stats ? await disk.list(path) : [];
       // With no watch, any name may stand for another file now.
-      const isHeard = !isReplaced && (watcher?.watchedSince(path) ?? Number.POSITIVE_INFINITY) <= now;
       if (!isHeard) for (const file of this.files.values()) file.makeDue();
       this.problem = undefined;
       return this.setNames(new Map(entries.map((entry) => [entry.name, kindOf(entry)])));

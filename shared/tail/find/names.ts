@@ -8,7 +8,8 @@ const DATE = /[._-](?:(?:19|20)\d\d[._-]?\d\d|\d{6}|\d\d[._-]\d\d[._-](?:19|20)\
 /** Anywhere in a file's name, a number that can only be a date or a time; then a time of day, and a count. */
 const DATE_IN_NAME =
   /(?<!\d)(?:1\d{9}(?:\d{3})?|(?:20\d\d[._-]?|[23]\d(?=\d\d[0-3]\d))(?:0[1-9]|1[0-2])|\d\d[._-]\d\d[._-]20\d\d)(?:[T._:-]?[0-5]\d)*(?:\.\d{1,3})?(?!\d)/g;
-const MONTH = '(?:jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)[a-z]*';
+const MONTH =
+  '(?:(?:jan|febr?)(?:uary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|(?:sept?|oct|nov|dec)(?:[eo]m?ber)?)';
 /** A date that begins in a folder's name, as in `2026/12/24/` or `2026-12/`. A folder's other numbers may be ids. */
 const DATE_IN_FOLDERS = new RegExp(
   `(?<!\\d)20\\d\\d(?:[\\\\/._-]?(?:0[1-9]|1[0-2]|${MONTH})(?:[\\\\/T._-]?\\d\\d)*(?!\\d)|(?<=[\\\\/]\\d{4})(?=[\\\\/]))`,

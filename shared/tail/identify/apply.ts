@@ -43,6 +43,7 @@ export async function applyVerdict(verdict: Verdict, candidate: Candidate, conte
       if (copied) file.copyOf = { streamId: copied.id, version: file.version };
       if (rewritten) rewritten.awaits = { file, until: now + REWRITE_PAUSE_MS };
       if (verdict.is === 'wait') return;
+      file.start = undefined;
       file.identity = { is: 'ignored' };
       if (!file.isCurrent || facts.isSmall) return;
       if (copied) tell(file, `is a copy of ${copied.name}, and is not sent while it has no lines of its own`, context);

@@ -9,6 +9,9 @@ import { Candidate } from './candidate.ts';
 import { judge } from './judge.ts';
 import { awaitUnreadable, searchRotated } from './missing-streams.ts';
 
+/** A packer that is at work writes something within this time. */
+const PACKING_MS = 600_000;
+
 export async function identifyFiles(context: PollContext): Promise<void> {
   const { checkpoint, now } = context;
   const detached: Stream[] = [];
@@ -59,15 +62,28 @@ async function identifyListed(context: PollContext, newlyDetached: Stream[]): Pr
     await file.attempt(async () => {
       const { head, damage } = await file.readHead(options.compression);
       if (damage && file.matchedAs) file.error = damage;
-      else if (damage || head.length === 0) file.identity = { is: 'ignored' };
-      else candidates.push(new Candidate(file, head, now));
+      else if (damage || head.length === 0) {
+        file.identity = { is: 'ignored' };
+        if (now - file.mtime > PACKING_MS) file.error = damage;
+      } else candidates.push(new Candidate(file, head, now));
     });
   }
   if (candidates.length > 0) await judge(candidates, context);
+  logPassedOver(candidates, context);
 
   const followed = unknown.filter((file) => file.isFollowed);
   await options.budget.descriptors.hold(followed.filter((file) => file.needsDescriptor));
   return followed.length;
+}
+
+function logPassedOver(candidates: Candidate[], { options, checkpoint, now }: PollContext): void {
+  const old = candidates.filter(
+    ({ facts, file }) => facts.isTooOld && checkpoint.streamOf(file)?.state.foundAt === now,
+  );
+  if (old[0])
+    options.log.info(
+      `ignoreOlder passes over what is in ${old[0].file.path}${old[1] ? ` and ${old.length - 1} more` : ''}`,
+    );
 }
 
 /** Tells each stream which stream the server wrote before it, so that they are sent in that order. */

@@ -30,9 +30,10 @@ export async function searchRotated(context: PollContext, missing: Stream[]): Pr
 /** A stream is not given up while a file that may hold it can't be read, as when the tool to unpack it is missing. */
 export function awaitUnreadable({ files, now }: PollContext, missing: Stream[]): void {
   const inNoFile = missing.filter(({ file }) => !file);
-  for (const file of inNoFile.length > 0 ? files.all : []) {
-    if (file.error === undefined || file.identity.is !== 'unknown') continue;
-    const streams = inNoFile.filter((stream) => mayBeRotationOf(file, stream));
+  for (const file of files.all) {
+    const isUnreadable = file.error !== undefined && file.identity.is === 'unknown';
+    if (!isUnreadable && !file.mayHoldStream) continue;
+    const streams = inNoFile.filter((stream) => isUnreadable && mayBeRotationOf(file, stream));
     file.mayHoldStream = streams.length > 0;
     for (const stream of streams) stream.awaits = { file, until: now + 1 };
   }

@@ -9,9 +9,8 @@ export interface BudgetOptions {
 }
 
 const MAX_BYTES_IN_FLIGHT = 12 * 1024 * 1024;
-/** Smaller buffers are left to the garbage collector. */
-const MIN_REUSED_BYTES = 32 * 1024;
-const MAX_SPARE_BUFFERS = 10;
+const MIN_BUFFER_BYTES = 32 * 1024;
+const MAX_SPARE_BUFFERS = 16;
 /** Live files may send this far ahead of the rate, which puts them before a backlog. */
 const SLACK_MS = 250;
 
@@ -33,17 +32,15 @@ export class Budget {
 
   /** A buffer of at least this size. The caller gives it back. */
   take(bytes: number): Buffer {
-    const reused = bytes >= MIN_REUSED_BYTES;
-    const at = reused ? this.spare.findIndex(({ length }) => length >= bytes) : -1;
-    const buffer =
-      (at >= 0 && this.spare.splice(at, 1)[0]) || Buffer.allocUnsafe(reused ? 2 ** Math.ceil(Math.log2(bytes)) : bytes);
+    const at = this.spare.findIndex(({ length }) => length >= bytes);
+    const size = Math.max(MIN_BUFFER_BYTES, 2 ** Math.ceil(Math.log2(bytes)));
+    const buffer = (at >= 0 && this.spare.splice(at, 1)[0]) || Buffer.allocUnsafe(size);
     this.bytesInFlight += buffer.length;
     return buffer;
   }
 
   giveBack(buffer: Buffer): void {
     this.bytesInFlight -= buffer.length;
-    if (buffer.length < MIN_REUSED_BYTES) return;
     this.spare.push(buffer);
     if (this.spare.length > MAX_SPARE_BUFFERS) this.spare.shift();
   }

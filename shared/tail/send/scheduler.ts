@@ -139,11 +139,23 @@ export class Scheduler {
     return false;
   }
 
+  /** Thousands of small, quiet files need no sender each. A drain keeps them, to close their last events. */
+  private isDispensable(stream: Stream): boolean {
+    const isSmall = stream.next.offset - stream.state.origin < this.limit.bytes;
+    return isSmall && stream.isDone && !stream.error && !this.context.isDraining();
+  }
+
+  private dismiss(sender: StreamSender): void {
+    this.senders.delete(sender.stream);
+    for (const queue of Object.values(this.queues)) queue.delete(sender);
+  }
+
   private async run(sender: StreamSender): Promise<void> {
     this.inFlight++;
     await sender.sendNext().catch(this.context.failed);
     this.inFlight--;
     if (sender.hasWork) this.enqueue(sender);
+    else if (this.isDispensable(sender.stream)) this.dismiss(sender);
     this.context.batchEnded();
     this.startBatches();
   }

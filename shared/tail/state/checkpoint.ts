@@ -14,6 +14,7 @@ import type { TrackedFile } from './tracked-file.ts';
 const MAX_SAVED_GONE = 1000;
 /** An archive whose key is dropped is still left alone for its age. */
 const MAX_ARCHIVES = 10_000;
+const STREAMS_IN_A_PIECE = 64;
 /** A collector keeps an idle cursor for 60 days, so within this time a missing cursor has not expired. */
 export const SURELY_KEPT_MS = 50 * 86_400_000;
 
@@ -87,16 +88,7 @@ export class Checkpoint {
   /** Replaces the file atomically, and gives whether that worked. A failure is logged once, and costs no line. */
   async save(): Promise<boolean> {
     this.isDirty = false;
-    const all = [...this.streams.values()];
-    const gone = all.filter(({ state }) => state.path === undefined).slice(-MAX_SAVED_GONE);
-    const kept = [...gone, ...all.filter(({ state }) => state.path !== undefined)];
-    const text = JSON.stringify({
-      version: CHECKPOINT_VERSION,
-      since: this.firstStartAt,
-      confirmed: this.isConfirmed,
-      left: [...this.archives],
-      streams: kept.map(({ state, earlier }) => ({ whole: state, earlier: earlier?.state })),
-    } satisfies SavedCheckpoint);
+    const text = this.toText();
     try {
       await mkdir(dirname(this.file), { recursive: true, mode: 0o700 });
       await writeFile(`${this.file}.new`, text, { mode: 0o600, flush: true });
@@ -111,6 +103,23 @@ export class Checkpoint {
       this.lastSaveFailed = true;
     }
     return !this.lastSaveFailed;
+  }
+
+  /** In pieces, since the memory of one string of megabytes would stay with the process. */
+  private toText(): string[] {
+    const all = [...this.streams.values()];
+    const gone = all.filter(({ state }) => state.path === undefined).slice(-MAX_SAVED_GONE);
+    const kept = [...gone, ...all.filter(({ state }) => state.path !== undefined)];
+    const { firstStartAt: since, isConfirmed: confirmed, archives } = this;
+    const empty: SavedCheckpoint = { version: CHECKPOINT_VERSION, since, confirmed, left: [...archives], streams: [] };
+    const pieces = [JSON.stringify(empty).slice(0, -']}'.length)];
+    for (let at = 0; at < kept.length; at += STREAMS_IN_A_PIECE) {
+      const streams: SavedCheckpoint['streams'] = kept
+        .slice(at, at + STREAMS_IN_A_PIECE)
+        .map(({ state, earlier }) => ({ whole: state, earlier: earlier?.state }));
+      pieces.push((at > 0 ? ',' : '') + JSON.stringify(streams).slice(1, -1));
+    }
+    return [...pieces, ']}'];
   }
 
   private load(): SavedCheckpoint | undefined {

@@ -81,6 +81,7 @@ export class FileTable {
   drop(file: TrackedFile, now: number): void {
     this.checkpoint.streamOf(file)?.detach(now);
     this.release(file);
+    file.presence = 'unlisted';
     this.byKey.delete(file.key);
   }
 

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
-import { copyFileSync, readFileSync, rmSync, truncateSync } from 'node:fs';
+import { copyFileSync, readFileSync, rmSync, statSync, truncateSync } from 'node:fs';
 import { test } from 'node:test';
 import { gzipSync } from 'node:zlib';
+import { waitFor } from '../../testing/wait.ts';
 import { linesOf, TestRoute } from '../testing/test-route.ts';
 
 const [a, b] = ['a', 'b'].map((name) => linesOf(name, 20));
@@ -49,6 +50,79 @@ test('a file that went away during a stop gets a warning', async () => {
   rmSync(route.path());
   await route.start().drain(new AbortController().signal);
   assert.match(route.messages.join(), /held before this start is in no file beside it/);
+});
+
+test('a truncation with no copy is told once with the remedy, though the size of the loss is unknown', async (t) => {
+  const { route, tailer, pollAfter } = await following(t);
+  truncateSync(route.path());
+  route.write(b);
+  for (const ms of [0, 2000, 2000]) await pollAfter(ms);
+  assert.equal(route.messages.length, 1);
+  assert.match(
+    route.messages[0],
+    /access\.log was truncated, and no copy of it was found: .*rotate by renaming.*rotatedPaths/,
+  );
+  assert.equal(tailer.status().lostBytes, 0);
+});
+
+test('zeros that a writer reserved are neither unread nor lost, whenever it cuts them off', async (t) => {
+  for (const lines of [a, ['one line']]) {
+    for (const isStopped of [false, true]) {
+      const route = new TestRoute();
+      route.write(lines);
+      const { size } = statSync(route.path());
+      truncateSync(route.path(), 1 << 20);
+      let tailer = route.start();
+      t.after(() => tailer.close());
+      await tailer.catchUp();
+      assert.equal(tailer.status().unreadBytes, 0);
+      if (isStopped) await tailer.close();
+      truncateSync(route.path(), size);
+      if (isStopped) tailer = route.start();
+      await tailer.drain(new AbortController().signal);
+      assert.deepEqual([route.destination.lines, route.messages], [lines, []]);
+    }
+  }
+});
+
+test('nothing is lost with a file that has only a header', async () => {
+  for (const header of [
+    '#Version: 1.0\r\n#Fields: date time\r\n',
+    Buffer.from('\ufeff#Fields: date\n', 'utf16le'),
+    '\ufeff',
+  ]) {
+    const route = new TestRoute();
+    route.write(header);
+    const tailer = route.start();
+    await tailer.poll({ due: false });
+    await tailer.close();
+    rmSync(route.path());
+    route.write(a);
+    const { lostBytes } = await route.start().drain(new AbortController().signal);
+    assert.deepEqual([lostBytes, route.messages], [0, []]);
+  }
+});
+
+test('a deleted file that waits for the collector is told once, with its size', async (t) => {
+  const { route, tailer } = await following(t);
+  let release = null;
+  route.destination.before = () =>
+    new Promise((resolve) => {
+      release = resolve;
+    });
+  route.write(b);
+  rmSync(route.path());
+  for (const ms of [0, 6000, 6000]) {
+    route.now += ms;
+    await tailer.poll({ due: true });
+  }
+  await waitFor('the batch', () => release);
+  release();
+  assert.equal(route.messages.length, 1);
+  assert.match(
+    route.messages[0],
+    /access\.log was deleted and is held open: its 4000 bytes stay on the disk .* last 2000/,
+  );
 });
 
 test('the cursor of a stream that has been gone for 60 days is dropped', async (t) => {

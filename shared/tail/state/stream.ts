@@ -176,7 +176,7 @@ export class Stream {
     file.identity = { is: 'followed', stream: this };
     this.location = { is: 'in file', file };
     this.checkedVersion = file.version;
-    this.wasTruncated = file.mayHoldStream = false;
+    this.wasTruncated = false;
     this.awaits = file.start = undefined;
     state.trace = file.trace;
     this.notePath(file);

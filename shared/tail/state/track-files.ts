@@ -18,7 +18,7 @@ export async function trackFiles(listed: FoundFile[], context: PollContext): Pro
   const toHold: TrackedFile[] = [];
   for (const file of files.all) {
     if (phase === 'first start' || phase === 'restart') file.changedAt = Math.min(now, file.mtime);
-    if ((file.foundAt === now && file.version === 0) || phase === 'checkpoint lost')
+    if ((file.foundAt === now && file.version === 0 && file.identity.is === 'unknown') || phase === 'checkpoint lost')
       file.start = startOf(file, context);
     if (!file.isHeld && (file.isLive || file.needsDescriptor)) toHold.push(file);
   }
@@ -65,15 +65,16 @@ export function releaseFiles({ finder, files, checkpoint, now, isReconciled }: P
     if (!file.isListed)
       file.presence = finder.selection.matches(stream?.name ?? file.matchedAs ?? '') ? 'unlisted' : 'unwanted';
     else stream?.notePath(file);
-    if (file.isLive || (stream ? !stream.isDone : file.isPending)) continue;
+    if (file.isLive || file.mayHoldStream || (stream ? !stream.isDone : file.isPending)) continue;
 
     const quietMs = now - file.changedAt;
     const isOver = file.isListed ? isReconciled && file.role === 'other' && quietMs > FOLLOW_MS : quietMs > HOLD_MS;
     if (isOver || file.presence === 'unwanted') {
+      const wasListed = file.isListed;
       files.drop(file, now);
       // Whatever the file has past the last line is zeros, which are no loss.
       if (stream) stream.state.seen = stream.next.offset;
-      if (file.isListed) stream?.giveUp(now);
+      if (wasListed) stream?.giveUp(now);
     } else if (file.isListed && (quietMs > HOLD_MS || !(stream || file.matchedAs))) file.close();
   }
 }

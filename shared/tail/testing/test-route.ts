@@ -1,6 +1,6 @@
 // A tailer on real temporary files, with a clock that the test moves and a destination in memory.
 import { mkdirSync, utimesSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import type { Batch, KnownCursor, Receipt } from '../../protocol.ts';
 import { temporaryFolder } from '../../testing/folder.ts';
 import { loggerInto } from '../../testing/logger.ts';
@@ -58,6 +58,7 @@ export class TestRoute {
 
   /** Appends to the file, and gives it the time of the test's clock. */
   write(data: string[] | string | Buffer, name?: string): void {
+    mkdirSync(dirname(this.path(name)), { recursive: true });
     writeFileSync(this.path(name), Array.isArray(data) ? `${data.join('\n')}\n` : data, { flag: 'a' });
     utimesSync(this.path(name), ++this.now / 1000, this.now / 1000);
   }
