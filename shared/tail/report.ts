@@ -74,11 +74,12 @@ export class Report {
   }
 
   logProblems(now: number): void {
-    const { options, files } = this.route;
+    const { options, finder, files } = this.route;
     const messages = new Map<string, string>();
     // A missing tool is one problem, however many files need it.
     for (const { file, error } of this.unreadable())
       messages.set(isMissingTool(error) ? error : file + error, `cannot read ${file}: ${error}`);
+    for (const [file, why] of finder.skipped) messages.set(file + why, `${file} is left out: ${why}`);
     for (const file of files.all) {
       if (!file.isDeleted || now - file.changedAt < HELD_WARNING_MS) continue;
       const unsent = this.unreadBytesOf(file);
@@ -149,7 +150,7 @@ export class Report {
   unmatched(): string[] {
     const { files, finder } = this.route;
     const found = [...files.all].flatMap(({ role, path }) => (role === 'matched' ? path : []));
-    return finder.selection.unmatched([...found, ...finder.problems.keys()]);
+    return finder.selection.unmatched([...found, ...finder.problems.keys(), ...finder.skipped.keys()]);
   }
 
   private unreadBytesOf(file: TrackedFile): number {

@@ -104,7 +104,7 @@ test("excluding a log's rotated names does not hide the lines that were not sent
   ]);
 });
 
-test("a pipe, a device and a link to a process's own output are problems under a glob too", async () => {
+test("a pipe, a device and a link to a process's own output are skipped under a glob, and are problems if they are all it has", async () => {
   const { root, finder, shown } = finderWith('a.log', 'folder.log/x');
   execFileSync('mkfifo', [join(root, 'pipe.log')]);
   symlinkSync('/dev/null', join(root, 'null.log'));
@@ -112,8 +112,11 @@ test("a pipe, a device and a link to a process's own output are problems under a
   const logs = finder(['*.log']);
   assert.deepEqual(shown(await logs.find()), ['a.log matched a.log']);
   assert.deepEqual(
-    [...logs.problems.keys()].sort(),
+    [...logs.skipped.keys()].sort(),
     ['null.log', 'out.log', 'pipe.log'].map((name) => join(root, name)),
   );
-  for (const problem of logs.problems.values()) assert.match(problem, /a pipe or a device; log to a file/);
+  for (const problem of logs.skipped.values()) assert.match(problem, /a pipe or a device; log to a file/);
+  const alone = finder(['p*.log']);
+  await alone.find();
+  assert.deepEqual([logs.problems.size, [...alone.problems.keys()]], [0, [join(root, 'pipe.log')]]);
 });

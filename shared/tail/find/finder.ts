@@ -2,7 +2,7 @@
 import { basename, dirname, join } from 'node:path';
 import type { Disk } from '../disk.ts';
 import type { FoundFile, Named } from './found-file.ts';
-import { ListedFile } from './listed-file.ts';
+import { ListedFile, PIPE } from './listed-file.ts';
 import { ListedFolder } from './listed-folder.ts';
 import { FEW } from './look-times.ts';
 import { isOtherArchiveName, liveNamesOf } from './names.ts';
@@ -16,6 +16,8 @@ const NEVER = Number.POSITIVE_INFINITY;
 export class Finder {
   /** The paths that the last `find` could not read, each with the reason. */
   problems = new Map<string, string>();
+  /** Pipes and devices that a glob matches. They are problems only where no file is matched. */
+  skipped = new Map<string, string>();
   /** With a watcher, quiet files may be given as an earlier `find` saw them. */
   watcher?: Watcher;
   private folders = new Map<string, ListedFolder>();
@@ -65,7 +67,7 @@ export class Finder {
 
   /** The files and folders that `paths` reach and that are not followed, each with the reason. */
   leftOut(): Map<string, string> {
-    const reasons = new Map(this.excludedFolders);
+    const reasons = new Map([...this.excludedFolders, ...this.skipped]);
     for (const { path, names } of this.folders.values()) {
       for (const [name, kind] of names) {
         const reason = kind !== 'folder' && this.selection.whyLeftOut(join(path, name));
@@ -119,7 +121,7 @@ export class Finder {
   };
 
   private async lookAtFiles(): Promise<FoundFile[]> {
-    const problems = new Map<string, string>();
+    const [problems, skipped] = [new Map<string, string>(), new Map<string, string>()];
     const found: FoundFile[] = [];
     const now = Date.now();
     for (const folder of this.folders.values()) {
@@ -131,10 +133,14 @@ export class Finder {
         }
         if (this.isDue(file, now, folder.watchedSince)) await file.look(this.disk);
         if (file.found) found.push(file.found);
-        else if (file.problem) problems.set(file.named.path, file.problem);
+        else if (file.problem)
+          (file.problem === PIPE && !file.isNamed ? skipped : problems).set(file.named.path, file.problem);
       }
     }
-    [this.problems, this.fileCount] = [problems, found.length];
+    const hasFiles = found.length > 0;
+    this.problems = hasFiles ? problems : new Map([...problems, ...skipped]);
+    this.skipped = hasFiles ? skipped : new Map();
+    this.fileCount = found.length;
     return found;
   }
 

@@ -9,7 +9,7 @@ import { isPackedName } from './names.ts';
 
 /** Such a link leads to the output of whichever process opens it. */
 const OWN_OUTPUT = /^\/(?:dev\/(?:stdout|stderr|fd\/\d+)|proc\/self\/fd\/\d+)$/;
-const PIPE = 'it is a pipe or a device; log to a file, or add it to "exclude"';
+export const PIPE = 'it is a pipe or a device; log to a file, or add it to "exclude"';
 
 export class ListedFile extends LookTimes {
   found?: FoundFile;
@@ -21,7 +21,7 @@ export class ListedFile extends LookTimes {
   constructor(
     readonly named: Named,
     readonly isLink = false,
-    private readonly isNamed = false,
+    readonly isNamed = false,
   ) {
     super();
     this.isPacked = isPackedName(named.path);

@@ -29,13 +29,13 @@ export class Settled {
       if (!stream.file) return undefined;
       if (isActive(stream)) active.push(stream);
     }
-    return new Settled(found, active, finder.problems.size, now);
+    return new Settled(found, active, problemCount(finder), now);
   }
 
   /** Takes a new listing, and gives the streams to look after. Undefined if more has happened than that files grew. */
   update(found: FoundFile[], { finder, files, checkpoint, now }: PollContext): Stream[] | undefined {
     const isDue = Math.abs(now - this.since) >= FULL_POLL_MS;
-    if (isDue || found.length !== this.found.length || finder.problems.size !== this.problems) return undefined;
+    if (isDue || found.length !== this.found.length || problemCount(finder) !== this.problems) return undefined;
     const active = new Set(this.active);
     for (let index = 0; index < found.length; index++) {
       const [entry, before] = [found[index] as FoundFile, this.found[index] as FoundFile];
@@ -62,6 +62,10 @@ export class Settled {
     this.active = this.active.filter(isActive);
     return true;
   }
+}
+
+function problemCount({ problems, skipped }: PollContext['finder']): number {
+  return problems.size + skipped.size;
 }
 
 function isActive(stream: Stream): boolean {
