@@ -89,7 +89,8 @@ export class Report {
     }
     const fresh = [...messages].filter(([problem]) => !this.loggedProblems.has(problem));
     for (const [, message] of fresh.slice(0, MAX_LOGGED)) options.log.warn(message);
-    this.loggedProblems = new Set(messages.keys());
+    // A file that needs the tool may be out of sight for a moment, while it is renamed.
+    this.loggedProblems = new Set([...messages.keys(), ...[...this.loggedProblems].filter(isMissingTool)]);
   }
 
   /** Logs when a hang has begun or ended. */

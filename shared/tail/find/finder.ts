@@ -131,7 +131,7 @@ export class Finder {
           problems.set(folder.path, `only ${MAX_FILES} files are followed; narrow the glob, or remove old files`);
           break;
         }
-        if (this.isDue(file, now, folder.watchedSince)) await file.look(this.disk);
+        if (this.isDue(file, now, folder.watchedSince)) await file.look(this.disk, folder.isLinkToPeriod);
         if (file.found) found.push(file.found);
         else if (file.problem)
           (file.problem === PIPE && !file.isNamed ? skipped : problems).set(file.named.path, file.problem);

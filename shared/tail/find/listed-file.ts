@@ -27,7 +27,7 @@ export class ListedFile extends LookTimes {
     this.isPacked = isPackedName(named.path);
   }
 
-  async look(disk: Disk): Promise<void> {
+  async look(disk: Disk, isInLinkedFolder = false): Promise<void> {
     const { path, role, liveName } = this.named;
     const before = this.found;
     const [now, isFirst] = [Date.now(), this.changedAt === 0];
@@ -38,7 +38,7 @@ export class ListedFile extends LookTimes {
       // A new object for each look at thousands of quiet files would fill the heap with garbage.
       if (before && stats && isUnchanged(before.stats, stats)) return;
       let target = before?.target;
-      if (this.isLink && role === 'matched' && stats?.key !== before?.stats.key) {
+      if ((this.isLink || isInLinkedFolder) && role === 'matched' && stats?.key !== before?.stats.key) {
         if (OWN_OUTPUT.test(await disk.run(path, () => promises.readlink(path)).catch(String))) throw new Error(PIPE);
         target = await disk.realPath(path);
       }

@@ -5,6 +5,7 @@ import type { Disk, FileStats } from '../disk.ts';
 import { explain, isAbsence } from '../problems.ts';
 import type { ListedFile } from './listed-file.ts';
 import { LookTimes } from './look-times.ts';
+import { datedSeriesOf } from './series.ts';
 import type { Watcher } from './watcher.ts';
 
 /** Some file systems keep times in steps of 2 s. A folder that changed this recently may change again unnoticed. */
@@ -19,6 +20,8 @@ export const kindOf = (entry: Dirent): Kind =>
 /** Gives undefined for a name that is not worth looking at. */
 export type Chooser = (path: string, isLink: boolean) => ListedFile | undefined;
 
+const datesIn = (folder: string): number => datedSeriesOf(join(folder, 'x')).split('<').length;
+
 export class ListedFolder extends LookTimes {
   names = new Map<string, Kind>();
   readonly files = new Map<string, ListedFile>();
@@ -26,6 +29,8 @@ export class ListedFolder extends LookTimes {
   problem?: string;
   /** As the watcher had it at the start of this poll. */
   watchedSince = Number.POSITIVE_INFINITY;
+  /** A link such as `current` leads here, to a dated folder. Its files count as links too. */
+  isLinkToPeriod = false;
   /** When the watcher last told of a change in it. */
   heardAt = 0;
   /** Links lead here, so a write to any name may matter. */
@@ -52,6 +57,10 @@ export class ListedFolder extends LookTimes {
       this.stats = stats;
       const isReplaced = stats?.key !== before?.key || stats?.birth !== before?.birth;
       if (isReplaced) watcher?.unwatch(path);
+      if (isReplaced && stats) {
+        const real = await disk.realPath(path);
+        this.isLinkToPeriod = real !== path && datesIn(real) > datesIn(path);
+      }
       if (stats?.kind === 'folder') await watcher?.watch(path, stats, this.hear);
       const isChanged = isReplaced || stats?.ctime !== before?.ctime;
       const isHeard = !isReplaced && this.watchedSince <= now;

@@ -27,7 +27,15 @@ test('for a missing stream, any file beside the log or below it is found, unless
 
 test('a name counts as rotated in archive folders, and not in the folder of another log', async () => {
   const rotated = ['logs/2026-12/a.log', 'logs/archive/2026/12/a-20261224.log.xz', 'logs/old/a.log.2.gz'];
-  const others = ['logs/backup/a.log', 'logs/backup/a.log.1', 'logs/old/b.log.1', 'logs/shop/old/a.log.1'];
+  const others = [
+    'logs/01/a.log',
+    'logs/2083/a.log',
+    'logs/2083/a.log.1',
+    'logs/backup/a.log',
+    'logs/backup/a.log.1',
+    'logs/old/b.log.1',
+    'logs/shop/old/a.log.1',
+  ];
   const found = await search([...rotated, ...others]);
   assert.deepEqual(
     found,

@@ -4,22 +4,15 @@ import { basename, dirname, join, relative, sep } from 'node:path';
 import type { Disk, FileStats } from '../disk.ts';
 import { type FoundFile, type Named, underAnyName } from './found-file.ts';
 import { type Kind, kindOf } from './listed-folder.ts';
-import {
-  datedSeriesOf,
-  isArchiveFolder,
-  isBetween,
-  isDatedFolder,
-  isOtherArchiveName,
-  isPackedName,
-  seriesOf,
-} from './names.ts';
+import { isOtherArchiveName, isPackedName } from './names.ts';
 import type { Pattern } from './pattern.ts';
 import type { Selection } from './selection.ts';
+import { hasMonth, isArchiveFolder, isDatedFolder, seriesBetween } from './series.ts';
 
 /** A log that may have been rotated. */
 export interface SoughtLog {
   name: string;
-  /** Where its streams last were, and where its link leads. */
+  /** Where its streams last were, the oldest first, and then where its link leads. */
   knownPaths: string[];
   /** A file that was last written before this time has nothing that is wanted. */
   since: number;
@@ -98,7 +91,7 @@ export class Search {
   private below(root: string, { since, hasMissingStream }: SoughtLog): Promise<void> {
     const isInArchive = (folders: string[]): boolean => folders.every(isArchiveFolder);
     const hasOwnLog = (folders: string[], name: string): boolean =>
-      !folders.some(isDatedFolder) &&
+      !hasMonth(folders.join('/')) &&
       [[], folders].every((below) => this.listings.get(join(root, ...below))?.has(name));
     return this.walk({
       root,
@@ -132,27 +125,24 @@ export class Search {
     });
   }
 
-  /** The files whose paths differ only in a date from one that the log has had, such as cronolog's. */
+  /** The other periods of the paths that the log has had, such as cronolog's. */
   private async inSeries({ name, knownPaths, since }: SoughtLog): Promise<void> {
     const paths = [...new Set(knownPaths)].filter((path) => path !== name && this.selection.liveNameOf(path) !== name);
-    const done = new Set<string>();
-    for (const known of paths) {
-      const series = seriesOf(known);
-      if (!series.includes('<') || done.has(series)) continue;
-      done.add(series);
-      const members = paths.filter((path) => seriesOf(path) === series);
-      const dated = new Set(members.map(datedSeriesOf));
-      // A name that differs in another number may be another log's, unless this log has had names on both sides of it.
-      const isMember = (path: string): boolean =>
-        seriesOf(path) === series && (dated.has(datedSeriesOf(path)) || isBetween(path, members));
-      const root = dirname(`${series.slice(0, series.indexOf('<'))}x`);
+    // The first and the last are enough, unless the log has changed its form of names.
+    const [first, last] = [paths[0], paths.at(-1)];
+    if (first === undefined || last === undefined) return;
+    const whole = seriesBetween(first, last);
+    for (const known of whole ? [last] : new Set([first, last])) {
+      const series = whole ?? seriesBetween(known, known);
+      if (!series) continue;
+      const root = dirname(`${series.prefix}x`);
       const names = relative(root, dirname(known)).split(sep).filter(Boolean);
       const lettersOf = (folder = ''): string => (isDatedFolder(folder) ? '0' : folder.replace(/\d/g, '0'));
       await this.walk({
         root,
         since,
         enters: (folders) => lettersOf(folders.at(-1)) === lettersOf(names[folders.length - 1]),
-        takes: (path) => (isMember(path) ? { path, role: 'rotated', liveName: name } : undefined),
+        takes: (path) => (series.has(path) ? { path, role: 'rotated', liveName: name } : undefined),
       });
     }
   }

@@ -42,13 +42,18 @@ export async function applyVerdict(verdict: Verdict, candidate: Candidate, conte
       const [copied, rewritten] = [streamOf(verdict.copyOf), streamOf(verdict.rewrites)];
       if (copied) file.copyOf = { streamId: copied.id, version: file.version };
       if (rewritten) rewritten.awaits = { file, until: now + REWRITE_PAUSE_MS };
+      if (rewritten && !facts.isSmall) rewritten.wasRewritten = true;
       if (verdict.is === 'wait') return;
       file.start = undefined;
       file.identity = { is: 'ignored' };
       if (!file.isCurrent || facts.isSmall) return;
       if (copied) tell(file, `is a copy of ${copied.name}, and is not sent while it has no lines of its own`, context);
       if (rewritten)
-        tell(file, 'is being written again, and is not sent while it has only lines that were read', context);
+        tell(
+          file,
+          'seems to be written again: it waits until it differs from what was read, or is as long as before',
+          context,
+        );
     }
   }
 }
@@ -66,7 +71,8 @@ async function beginStream(
 ): Promise<void> {
   const { file, firstLine } = candidate;
   const origin = await originOf(start, candidate, context);
-  const committed = origin > 0 ? await positionAt(file, origin) : startAt(0, firstLine);
+  const committed =
+    origin > 0 ? await file.withContent((content) => positionAt(content, origin)) : startAt(0, firstLine);
   const contents = await candidate.contents();
   const stream = context.checkpoint.add({
     id: newStreamId(),
@@ -88,8 +94,8 @@ async function originOf(
   { file, head }: Candidate,
   { options }: PollContext,
 ): Promise<number> {
+  if (start?.is === 'exact' && (file.isPacked || start.offset <= file.size)) return start.offset;
   if (!start || start.offset > file.size || file.isPacked) return 0;
-  if (start.is === 'exact') return start.offset;
   const encoding = encodingOf(head);
   const newline = encoded('\n', encoding);
   if (start.is === 'too old') return Math.ceil((await dataEnd(file, start.offset)) / newline.length) * newline.length;

@@ -1,6 +1,7 @@
 // A file whose first bytes have been read, and the comparisons that tell what it holds. Nothing here changes any state.
 import { DIGEST_BYTES, digestOf } from '../../mark.ts';
 import type { Digest } from '../../protocol.ts';
+import { unpackedName } from '../find/names.ts';
 import { bytesAt } from '../read/content.ts';
 import { repeatsOneLine } from '../read/lines.ts';
 import { compareTail, firstLineOf, startsWith } from '../read/position.ts';
@@ -13,8 +14,8 @@ import { COPY_WAIT_MS, isSameTime } from './rules.ts';
 
 /** Below this size, unpacking a file to check it costs next to nothing. */
 const BIG_PACKED_BYTES = 1024 * 1024;
-/** No two logs agree for so long, and a packed file is not unpacked further to compare it. */
-export const COMPARED_BYTES = 64 * 1024;
+/** No two logs agree for so long. */
+const COMPARED_BYTES = 64 * 1024;
 
 export class Candidate {
   readonly firstLine: Digest;
@@ -105,16 +106,20 @@ export class Candidate {
   }
 }
 
-/** The first bytes of the file's content, up to `COMPARED_BYTES`. */
-function startOf(file: TrackedFile, length = file.isPacked ? COMPARED_BYTES : file.size): Promise<Buffer> {
-  return file.withContent((content) => bytesAt(content, 0, Math.min(length, COMPARED_BYTES)));
-}
-
 /** Whether `whole` begins with the content of `part`. Of a large file, only the beginning and the end are compared. */
 export async function isBeginningOf(part: TrackedFile, whole: TrackedFile): Promise<boolean> {
-  const start = await startOf(part);
-  if (!start.equals(await startOf(whole, start.length))) return false;
-  if (part.isPacked || whole.isPacked || part.size <= COMPARED_BYTES) return true;
-  const endIn = (file: TrackedFile): Promise<Buffer> => bytesAt(file, part.size - DIGEST_BYTES, DIGEST_BYTES);
-  return (await endIn(part)).equals(await endIn(whole));
+  const read = (file: TrackedFile, at: number, length: number): Promise<Buffer> =>
+    file.withContent((content) => bytesAt(content, at, length));
+  const start = await read(part, 0, part.isPacked ? COMPARED_BYTES : Math.min(part.size, COMPARED_BYTES));
+  if (!start.equals(await read(whole, 0, start.length))) return false;
+  if (start.length < COMPARED_BYTES || isPackOf(part, whole) || isPackOf(whole, part)) return true;
+  // Holes of gigabytes would be unpacked, for each pair of files of a log that is written without O_APPEND.
+  if ((part.isPacked || whole.isPacked) && start.subarray(-HOLE.length).equals(HOLE)) return false;
+  const at = (part.isPacked ? await part.withContent(sizeOf) : part.size) - DIGEST_BYTES;
+  return (await read(part, at, DIGEST_BYTES)).equals(await read(whole, at, DIGEST_BYTES));
+}
+
+/** Its name or its time shows that, so a large file need not be unpacked. */
+function isPackOf(packed: TrackedFile, plain: TrackedFile): boolean {
+  return packed.isPacked && (unpackedName(packed.path) === plain.path || isSameTime(packed.mtime, plain.mtime));
 }

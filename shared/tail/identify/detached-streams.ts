@@ -111,6 +111,7 @@ export function matchOf(
     hasRotatedName: hasRotatedName(file, stream),
     sharedHead: head.length < headBytes ? 'part' : headBytes > firstLine.length ? 'several lines' : 'one line',
     agreesSoFar: likeness === 'shorter' && Boolean(agreeingLines),
+    wasRewritten: stream.wasRewritten,
     hasSamples: state.samples !== undefined,
     wasSeenAsCopy: file.copyOf?.streamId === stream.id && file.copyOf.version === file.version,
   };

@@ -50,6 +50,8 @@ export interface Match {
   sharedHead: 'part' | 'one line' | 'several lines';
   /** This file is shorter, and each of its lines that can be compared with the stream's samples is the stream's. */
   agreesSoFar: boolean;
+  /** Since it lost its file, that file has been written again with a part of its lines. */
+  wasRewritten: boolean;
   /** False once a checkpoint was lost, since the collector's cursors have none. */
   hasSamples: boolean;
   /** An earlier poll compared this file, as it is now, with the stream's own file, and found it to be a copy. */

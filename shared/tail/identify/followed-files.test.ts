@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync, renameSync, rmSync, truncateSync } from 'node:fs';
 import { test } from 'node:test';
+import { gzipSync } from 'node:zlib';
 import { linesOf, TestRoute } from '../testing/test-route.ts';
 
 const [a, b] = ['a', 'b'].map((name) => linesOf(name, 20));
@@ -104,7 +105,7 @@ test('a log that is written again with no long pause is reported as that, and no
     await pollAfter(20_000);
   }
   assert.deepEqual(route.messages, [
-    `${route.path()} is being written again, and is not sent while it has only lines that were read`,
+    `${route.path()} seems to be written again: it waits until it differs from what was read, or is as long as before`,
   ]);
 });
 
@@ -126,4 +127,45 @@ test('a log that is written again beside its backup goes on where it was', async
     await pollAfter(6000);
   }
   assert.deepEqual(route.destination.lines, [...long, ...b]);
+});
+
+test('a backup that was made during a stop costs no line of the packed rotated file, and repeats none', async () => {
+  for (const wasRead of [true, false]) {
+    const route = new TestRoute();
+    const options = { paths: [route.path('*.log')] };
+    route.write(a);
+    await route.runOnce(options);
+    if (!wasRead) renameSync(route.path(), route.path('access.log.2'));
+    route.write(long);
+    route.write(readFileSync(route.path()), 'backup.log');
+    route.write(b);
+    route.write(gzipSync(readFileSync(route.path())), 'access.log.1.gz');
+    truncateSync(route.path());
+    route.now += 6000;
+    for (let run = 0; run < 2; run++) await route.runOnce(options);
+    assert.deepEqual(route.destination.lines.toSorted(), [...a, ...long, ...b].sort());
+  }
+});
+
+test('two packed files that begin with long holes are not taken for copies of each other', async () => {
+  const route = new TestRoute();
+  await route.runOnce();
+  for (const [lines, hole, name] of [
+    [a, 100_000, 'access.log.2.gz'],
+    [b, 102_000, 'access.log.1.gz'],
+  ])
+    route.write(gzipSync(`${'\0'.repeat(hole)}${lines.join('\n')}\n`), name);
+  route.write(['live']);
+  await route.runOnce();
+  assert.deepEqual(route.destination.lines, [...a, ...b, 'live']);
+});
+
+test('new lines at the end of a log that was written again in part are sent at its rotation', async (t) => {
+  const { route, pollAfter, copy } = await following(t, long);
+  truncateSync(route.path());
+  route.write([...long.slice(0, 900), 'new']);
+  await pollAfter(0);
+  copy('access.log.1');
+  truncateSync(route.path());
+  assert.ok((await pollAfter(6000)).includes('new'));
 });

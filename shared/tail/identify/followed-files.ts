@@ -1,19 +1,22 @@
 // Gathers evidence from the files that are followed or live: whether a file is a copy of one, or a rotation that
 // came between two of them.
 import { ListMap } from '../../list-map.ts';
-import { byAge, datedSeriesOf, mayBeRotatedFrom, seriesOf } from '../find/names.ts';
+import { byAge, mayBeRotatedFrom } from '../find/names.ts';
+import { datedSeriesOf, seriesOf } from '../find/series.ts';
 import { encoded, encodingOf } from '../read/lines.ts';
 import { holds } from '../read/position.ts';
 import { HOLE, sharedLinesEnd } from '../read/scan.ts';
 import type { PollContext } from '../state/poll-context.ts';
 import type { TrackedFile } from '../state/tracked-file.ts';
-import { type Candidate, COMPARED_BYTES, isBeginningOf } from './candidate.ts';
+import { type Candidate, isBeginningOf } from './candidate.ts';
 import { hasRotatedName } from './detached-streams.ts';
 import type { Original, Relation, Siblings } from './evidence.ts';
 import { isSameTime } from './rules.ts';
 
 /** Many files may begin with one header line. A file is compared with this many of them. */
 const MAX_COMPARED = 16;
+/** Two logs may begin with the same header or banner, but not with such a long one. */
+const MAX_BANNER_BYTES = 8 * 1024;
 
 export class FollowedFiles {
   private readonly byFirstLine = new ListMap<string, TrackedFile>();
@@ -58,18 +61,13 @@ export class FollowedFiles {
       const stream = this.context.checkpoint.streamOf(other);
       const relation = relationOf(candidate, other, stream?.name);
       if (!isWorthComparing(candidate, other, relation)) continue;
-      // Of a packed file only the beginning is compared, so for an unrelated name the size must fit too.
-      const isLonger =
-        relation === 'none' &&
-        stream &&
-        other.isPacked &&
-        !file.isPacked &&
-        file.size > Math.max(stream.state.seen, stream.next.offset);
-      const isCopied = !isLonger && (await isBeginningOf(file, other));
+      const isCopied = await isBeginningOf(file, other);
       const mayBeTruncated = stream && !other.isPacked && (relation !== 'none' || candidate.facts.isFresh);
       const isTruncated = !isCopied && mayBeTruncated && !(await holds(other, stream.next));
       const comparison = isCopied ? 'copied' : isTruncated ? 'truncated' : 'different';
-      const mayGoOn = comparison === 'different' && stream && relation !== 'successor';
+      // The files of one log may begin alike however long, as a daily job's do.
+      const mayGoOn =
+        comparison === 'different' && stream && (relation === 'none' || (relation === 'rotated' && file.isCurrent));
       const sharedBytes = mayGoOn ? await sharedBytesOf(candidate, other) : undefined;
       originals.push({ streamId: stream?.id, isPacked: other.isPacked, relation, comparison, sharedBytes });
     }
@@ -117,10 +115,10 @@ function comesFirst(other: TrackedFile, file: TrackedFile): boolean {
 }
 
 async function sharedBytesOf({ file, head, facts }: Candidate, other: TrackedFile): Promise<number | undefined> {
-  const isComparable = !file.isPacked && !other.isPacked && Math.min(file.size, other.size) > COMPARED_BYTES;
-  if (!isComparable || file.matchedAs === undefined || facts.repeats || head.includes(HOLE)) return undefined;
-  const shared = await sharedLinesEnd(file, other, encoded('\n', encodingOf(head)));
-  return shared > COMPARED_BYTES ? shared : undefined;
+  if (facts.isSmall || facts.repeats || head.includes(HOLE)) return undefined;
+  const newline = encoded('\n', encodingOf(head));
+  const shared = await file.withContent((ours) => other.withContent((theirs) => sharedLinesEnd(ours, theirs, newline)));
+  return shared > MAX_BANNER_BYTES ? shared : undefined;
 }
 
 /** What the names and the times suggest. `streamName` is that of the stream in the other file. */
@@ -141,7 +139,11 @@ function relationOf({ file, facts }: Candidate, other: TrackedFile, streamName: 
 function isWorthComparing({ file, facts, firstLine }: Candidate, other: TrackedFile, relation: Relation): boolean {
   const isUnrelated = relation === 'none' || relation === 'successor';
   // Files that only begin with the same hole have nothing in common.
-  const mayBeCopy = relation === 'none' && file.matchedAs !== undefined && !facts.isSmall && firstLine.length > 0;
+  const mayBeCopy =
+    relation === 'none' &&
+    (file.role !== 'other' || file.matchedAs !== undefined) &&
+    !facts.isSmall &&
+    firstLine.length > 0;
   if (other === file || (isUnrelated && !facts.isFresh && !mayBeCopy)) return false;
   // A copy is not born before its original, unless that original was made by packing it.
   if (facts.isSmall && relation !== 'packed' && file.birth < other.birth) return false;

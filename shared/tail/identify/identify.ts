@@ -57,14 +57,16 @@ async function identifyListed(context: PollContext, newlyDetached: Stream[]): Pr
 
   settleByStats(unknown, context);
   const candidates: Candidate[] = [];
+  const isBeingPacked = ({ mtime }: TrackedFile): boolean => now - mtime < PACKING_MS;
   for (const file of unknown) {
-    if (file.identity.is !== 'unknown') continue;
+    if (file.identity.is !== 'unknown' || (file.version === file.unreadableVersion && isBeingPacked(file))) continue;
     await file.attempt(async () => {
       const { head, damage } = await file.readHead(options.compression);
       if (damage && file.matchedAs) file.error = damage;
+      else if (damage && isBeingPacked(file)) file.unreadableVersion = file.version;
       else if (damage || head.length === 0) {
         file.identity = { is: 'ignored' };
-        if (now - file.mtime > PACKING_MS) file.error = damage;
+        file.error = damage;
       } else candidates.push(new Candidate(file, head, now));
     });
   }

@@ -162,3 +162,22 @@ test('many logs that were packed during a stop are all sent, by few processes at
   const order = route.destination.batches.slice(sentBefore).map(({ stream }) => stream);
   assert.ok(new Set(order.slice(0, 4)).size <= 2, 'only two streams began at once');
 });
+
+test('a link to dated folders gives the periods that it has missed, and one to names of no series a warning', async () => {
+  for (const periods of [
+    ['2026-03-04', '2026-03-05', '2026-03-06'],
+    ['2026-03-04', '2026-03-05', 'next/2026-03-06'],
+  ]) {
+    const route = new TestRoute();
+    const options = { paths: [route.path('current/a.log')] };
+    route.write(a, `${periods[0]}/a.log`);
+    symlinkSync(periods[0], route.path('current'));
+    await route.runOnce(options);
+    for (const [index, lines] of [b, c, d].entries()) route.write(lines, `${periods[index]}/a.log`);
+    rmSync(route.path('current'));
+    symlinkSync(periods[2], route.path('current'));
+    await route.runOnce(options);
+    assert.deepEqual(route.destination.lines, [...a, ...b, ...c, ...d]);
+    assert.equal(/These names show no series/.test(route.messages.join()), periods[2].startsWith('next'));
+  }
+});

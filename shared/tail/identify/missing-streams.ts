@@ -1,6 +1,7 @@
 // Decides when to search for rotated files, and which missing streams to keep waiting for.
 import { ListMap } from '../../list-map.ts';
 import { Search, type SoughtLog } from '../find/search.ts';
+import { seriesBetween } from '../find/series.ts';
 import { SEARCH_MS } from '../state/losses.ts';
 import type { PollContext } from '../state/poll-context.ts';
 import type { Stream } from '../state/stream.ts';
@@ -35,11 +36,22 @@ export function awaitUnreadable({ files, now }: PollContext, missing: Stream[]):
     if (!isUnreadable && !file.mayHoldStream) continue;
     const streams = inNoFile.filter((stream) => isUnreadable && mayBeRotationOf(file, stream));
     file.mayHoldStream = streams.length > 0;
-    for (const stream of streams) stream.awaits = { file, until: now + 1 };
+    for (const stream of streams) stream.awaits = { file, until: now + SEARCH_MS };
   }
 }
 
-function soughtLogs({ finder, files, checkpoint, now, phase }: PollContext, missing: Stream[]): SoughtLog[] {
+/** A link that has moved during a stop may have led to other files in between. */
+function warnOfUnknownPeriods(latest: Stream | undefined, { path, target }: TrackedFile, context: PollContext): void {
+  const earlier = latest?.file?.role === 'other' ? latest.file.path : undefined;
+  if (context.phase !== 'restart' || !earlier || !target || seriesBetween(earlier, target)) return;
+  context.options.log.warn(
+    { file: path },
+    `${path} led to ${earlier} and leads to ${target} now. These names show no series, so any file that it led to in between is not sent; to be sure of all, put a glob for those files in "paths"`,
+  );
+}
+
+function soughtLogs(context: PollContext, missing: Stream[]): SoughtLog[] {
+  const { finder, files, checkpoint, now, phase } = context;
   const { selection } = finder;
   const isSearchedEnough = ({ location, awaits }: Stream): boolean =>
     location.is === 'missing' &&
@@ -72,7 +84,10 @@ function soughtLogs({ finder, files, checkpoint, now, phase }: PollContext, miss
     // Whatever was rotated unseen came after the latest stream.
     const leads = streams.filter((stream, index) => index === 0 || sought.has(stream));
     const since = leads.at(-1)?.state.trace.mtime ?? checkpoint.firstStartAt;
-    const knownPaths = [...leads.map(({ state }) => state.path), file?.target].filter((path) => path !== undefined);
+    const knownPaths = [...leads.map(({ state }) => state.path).reverse(), file?.target].filter(
+      (path) => path !== undefined,
+    );
+    if (file) warnOfUnknownPeriods(leads[0], file, context);
     const hasMissingStream = leads.some((stream) => sought.has(stream));
     return { name, knownPaths, since: Math.min(since, now) - TIME_SLACK_MS, hasMissingStream };
   });

@@ -43,6 +43,7 @@ const stream = {
   sharedHead: 'several lines',
   agreesSoFar: false,
   hasSamples: true,
+  wasRewritten: false,
   wasSeenAsCopy: false,
 };
 const veryShort = {
@@ -178,14 +179,12 @@ const TABLE = {
   'too old to unpack': [
     ['an old gzip under a pattern', { file: { ...globbed, isPacked: true, isTooOld: true } }, archive],
   ],
-  'copy that goes on': [
+  'new log': [
     [
       'a server that writes on in a copy of its log',
       { originals: [{ ...original, relation: 'none', comparison: 'different', sharedBytes: 70_000 }] },
       { ...newLog, from: 70_000 },
     ],
-  ],
-  'new log': [
     [
       'a log with the long banner of one that is gone',
       { file: saved, matches: [copied] },
@@ -256,6 +255,16 @@ const TABLE = {
     ['an archive of a log that is not there', { file: gzip, siblings: { ...siblings, isKnownLog: false } }, ignore],
   ],
   'rotated unseen': [
+    [
+      'a file of which a copy is followed',
+      { file: gzip, originals: [{ ...original, relation: 'none', comparison: 'different', sharedBytes: 9000 }] },
+      { ...newLog, from: 9000 },
+    ],
+    [
+      'the copy of a log that was written again in part',
+      { file: { ...rotated, mtime: T + 1 }, matches: [{ ...shorter, wasRewritten: true }] },
+      newLog,
+    ],
     ['two rotations during a stop', { phase: 'restart', file: rotated }, newLog],
     ['the same with gzip', { phase: 'restart', file: gzip }, newLog],
     [

@@ -3,7 +3,7 @@
 // judge.ts takes the files through four passes, since a verdict on one file is evidence for the others. A pass tries the
 // rules of that pass and of the passes before it, on each file that has no verdict yet.
 import type { Evidence, FileFacts, Match, Original } from './evidence.ts';
-import { ARCHIVE, continues, IGNORE, newStream, type Rule, WAIT } from './verdict.ts';
+import { ARCHIVE, continues, IGNORE, newStream, type Rule, type Verdict, WAIT } from './verdict.ts';
 
 /** A copy or an upload that is under way shows a change within this time. */
 export const COPY_WAIT_MS = 5000;
@@ -142,7 +142,7 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
     situation: 'Someone copied a log that was then read further, and that is gone by now.',
     verdict: ({ file, matches }) => {
       const isCopied = (match: Match): boolean =>
-        match.hasSamples ? match.agreesSoFar : match.likeness === 'shorter' && file.mtime <= match.lastMtime;
+        match.likeness === 'shorter' && file.mtime <= match.lastMtime && (match.agreesSoFar || !match.hasSamples);
       const match = matches.find((match) => match.streamName !== file.matchedAs && isCopied(match));
       const mayBeCopy = file.matchedAs !== undefined && !file.isSmall && !file.repeats;
       return mayBeCopy && match && { is: 'ignore', copyOf: match.streamId };
@@ -157,18 +157,9 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
   },
   {
     pass: 3,
-    name: 'copy that goes on',
-    situation: 'The file began as a copy of a followed file, and has lines of its own after those.',
-    verdict: ({ file: { matchedAs }, originals = [] }) => {
-      const from = Math.max(0, ...originals.map(({ sharedBytes = 0 }) => sharedBytes));
-      return from > 0 && matchedAs !== undefined && { is: 'new', name: matchedAs, from };
-    },
-  },
-  {
-    pass: 3,
     name: 'new log',
     situation: '`paths` matched the file, and it is none of the above.',
-    verdict: ({ file }) => newStream(file.matchedAs),
+    verdict: (evidence) => newAfterCopied(evidence.file.matchedAs, evidence),
   },
 
   // Pass 4 is left with the files that were never seen under a name that `paths` match.
@@ -211,9 +202,15 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
     pass: 4,
     name: 'rotated unseen',
     situation: 'The file was written and rotated between two polls, or while the agent was stopped.',
-    verdict: ({ file }) => newStream(file.liveName),
+    verdict: (evidence) => newAfterCopied(evidence.file.liveName, evidence),
   },
 ];
+
+/** What the file shares with a followed copy of it, or with a file of which it began as a copy, is sent from there. */
+function newAfterCopied(name: string | undefined, { originals = [] }: Evidence): Verdict | undefined {
+  const from = Math.max(0, ...originals.map(({ sharedBytes = 0 }) => sharedBytes));
+  return name !== undefined && from > 0 ? { is: 'new', name, from } : newStream(name);
+}
 
 function holds({ likeness }: Match): boolean {
   return likeness === 'same';
@@ -247,5 +244,8 @@ function copiedStream(copied: Original[]): string | undefined {
 /** A copy has a rotated name, was never the live file, and was made before the stream's last write. */
 function mayBeShortCopy(file: FileFacts, match: Match, lagMs: number): boolean {
   const isNamedAsCopy = match.hasRotatedName && file.matchedAs !== match.streamName;
-  return match.likeness === 'shorter' && isNamedAsCopy && file.mtime <= match.lastMtime + lagMs;
+  // A later copy of a log that was being written again may end with new lines.
+  return (
+    match.likeness === 'shorter' && isNamedAsCopy && file.mtime <= match.lastMtime + (match.wasRewritten ? 0 : lagMs)
+  );
 }

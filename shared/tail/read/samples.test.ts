@@ -20,14 +20,14 @@ test('samples are the same however the file grew, and every beginning of the fil
   await fc.assert(property, { seed: 1 });
 });
 
-test('a line that differs after a banner shows at once, and in a long file within an eighth', async () => {
+test('a line that differs after a banner shows at once, and in a long file within 1/32 of its size', async () => {
   const lines = Array(10_000).fill(99);
   const known = await samplesOf(textOf(lines));
   const other = (same, more) => samplesOf(textOf(lines.slice(0, same)) + `${'y'.repeat(99)}\n`.repeat(more));
   assert.equal(agreeingSamples(await other(40, 0), known), 40);
   assert.equal(agreeingSamples(await other(40, 1), known), 0);
-  assert.equal(agreeingSamples(await other(4000, 502), known), 0);
-  assert.ok(known.sums.length < 400);
+  assert.equal(agreeingSamples(await other(4000, 127), known), 0);
+  assert.ok(known.sums.length < 700);
 });
 
 test('checkpoints hold the samples, so they stay as they are', async () => {

@@ -12,8 +12,8 @@ export interface Samples {
 
 /** Each of the first lines is sampled, since logs that differ may begin with the same header or banner. */
 const FIRST_LINES = 64;
-/** After those, the next sample is this share further on. A gigabyte then has about 150 samples. */
-const GAP_SHARE = 1 / 8;
+/** After those, the next sample is this share further on. A gigabyte then has about 430 samples. */
+const GAP_SHARE = 1 / 32;
 /** A checksum covers this many bytes before the end of a line. */
 const COVERED_BYTES = 256;
 /** Where no line ends within so many bytes, the sample is taken there. */

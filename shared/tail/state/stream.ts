@@ -64,6 +64,8 @@ export class Stream {
   changedWhileShortAt = 0;
   /** Its file was truncated or overwritten, and no copy has turned up since. */
   wasTruncated = false;
+  /** That file has been written again with a part of its lines, and more than a header. */
+  wasRewritten = false;
   /** A file that may yet turn out to hold it: one that is being written again, or that can't be read. */
   awaits?: { file: TrackedFile; until: number };
   /** The stream that the server wrote before this one, under the same name. */
@@ -176,7 +178,7 @@ export class Stream {
     file.identity = { is: 'followed', stream: this };
     this.location = { is: 'in file', file };
     this.checkedVersion = file.version;
-    this.wasTruncated = false;
+    this.wasTruncated = this.wasRewritten = false;
     this.awaits = file.start = undefined;
     state.trace = file.trace;
     this.notePath(file);

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { closeSync, openSync, rmSync, truncateSync, writeSync } from 'node:fs';
+import { closeSync, openSync, renameSync, rmSync, truncateSync, writeSync } from 'node:fs';
 import { test } from 'node:test';
 import { gzipSync } from 'node:zlib';
 import { linesOf, TestRoute } from '../testing/test-route.ts';
@@ -51,4 +51,15 @@ test('of an old preallocated file, the lines that fill its zeros later are sent'
   closeSync(fd);
   await route.runOnce({ ignoreOlderMs: DAY_MS });
   assert.deepEqual(route.destination.lines, ['new']);
+});
+
+test('ignoreOlder passes over no later file of a followed log, however long the stop was', async () => {
+  const route = new TestRoute();
+  route.write(a);
+  await route.runOnce({ ignoreOlderMs: DAY_MS });
+  renameSync(route.path(), route.path('access.log.1'));
+  route.write(b);
+  route.now += 2 * DAY_MS;
+  await route.runOnce({ ignoreOlderMs: DAY_MS });
+  assert.deepEqual(route.destination.lines, [...a, ...b]);
 });

@@ -15,11 +15,12 @@ export async function trackFiles(listed: FoundFile[], context: PollContext): Pro
   const { options, finder, files, now, phase } = context;
   const found = listed.concat(await finder.findElsewhere(unlistedNames(listed, context)));
   await files.refresh(found, now);
+  const wasSent = sentLogsOf(context);
   const toHold: TrackedFile[] = [];
   for (const file of files.all) {
     if (phase === 'first start' || phase === 'restart') file.changedAt = Math.min(now, file.mtime);
     if ((file.foundAt === now && file.version === 0 && file.identity.is === 'unknown') || phase === 'checkpoint lost')
-      file.start = startOf(file, context);
+      file.start = startOf(file, context, wasSent);
     if (!file.isHeld && (file.isLive || file.needsDescriptor)) toHold.push(file);
   }
   await options.budget.descriptors.hold(toHold);
@@ -46,13 +47,30 @@ function unlistedNames(listed: FoundFile[], { finder, files, checkpoint }: PollC
   return names.filter(({ path }) => !paths.has(path));
 }
 
+/** Gives a test of whether lines of the log with this live name have been sent. */
+function sentLogsOf({ finder, checkpoint }: PollContext): (log: string) => boolean {
+  let logs: Set<string> | undefined;
+  return (log) => {
+    logs ??= new Set(
+      [...checkpoint.streams.values()].flatMap(({ name, state }) =>
+        state.firstSentAt ? finder.selection.liveNameOf(name) : [],
+      ),
+    );
+    return logs.has(log);
+  };
+}
+
 function startOf(
-  { matchedAs, size, mtime }: TrackedFile,
-  { options, finder, phase, now }: PollContext,
+  { matchedAs, liveName, size, mtime }: TrackedFile,
+  { options, finder, checkpoint, phase, now }: PollContext,
+  wasSent: (log: string) => boolean,
 ): Start | undefined {
   const { initialTailBytes = size, recentFirst } = options;
   if (matchedAs === undefined || size === 0) return undefined;
-  if (finder.selection.isTooOld(matchedAs, now - mtime)) return { offset: size, is: 'too old' };
+  // The next file of a log that is followed is not passed over, however long the stop was.
+  const isOld =
+    finder.selection.isTooOld(matchedAs, now - mtime) && !(mtime >= checkpoint.firstStartAt && wasSent(liveName));
+  if (isOld) return { offset: size, is: 'too old' };
   if (phase !== 'first start') return undefined;
   if (initialTailBytes < size) return { offset: size - initialTailBytes, is: 'tail' };
   return recentFirst && size > 2 * RECENT_BYTES ? { offset: size - RECENT_BYTES, is: 'recent part' } : undefined;

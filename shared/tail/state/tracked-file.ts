@@ -65,6 +65,8 @@ export class TrackedFile extends LogFile implements Holdable {
   copyOf?: { streamId: string; version: number };
   /** It can't be read, and may hold a stream that has lost its file. */
   mayHoldStream = false;
+  /** At this version, it was packed and had too little yet to be unpacked. */
+  unreadableVersion?: number;
   /** Why it is not sent, as the log has been told. */
   notice?: string;
   error?: string;
