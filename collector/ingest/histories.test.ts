@@ -280,6 +280,14 @@ const start = { do: 'start agent' };
 
 /** Histories too rare for the few that CI plays. */
 const RARE = {
+  'a read that a truncation overtakes does not take the next lines for those after the header': [
+    usual,
+    [append(1, 200, true), rotate('copytruncate', 'never'), append(1)],
+  ],
+  'a deleted file that waited for its verdict is a copy of its gzip in another folder': [
+    { ...usual, folder: 'old' },
+    [append(1, 200), { do: 'poll' }, rotate('truncate', 'never'), rotate('rename', 'now', 0, 2)],
+  ],
   'a copy belongs to the life that was truncated, not to an older one with the same header': [
     usual,
     [rotate('rename', 'now'), append(1), stop(), start, rotate('copytruncate', 'never', 13)],

@@ -21,5 +21,3 @@ export interface FoundFile extends Named {
   /** Where a symbolic link leads. */
   target?: string;
 }
-
-export const underAnyName = (path: string): Named => ({ path, role: 'other', liveName: path });

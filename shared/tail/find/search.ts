@@ -2,7 +2,7 @@
 // `rotatedPaths`, and in the dated folders that a link has led to. It runs only when a rotation may have happened.
 import { basename, dirname, join, relative, sep } from 'node:path';
 import type { Disk, FileStats } from '../disk.ts';
-import { type FoundFile, type Named, underAnyName } from './found-file.ts';
+import type { FoundFile, Named } from './found-file.ts';
 import { type Kind, kindOf } from './listed-folder.ts';
 import { isOtherArchiveName, isPackedName } from './names.ts';
 import type { Pattern } from './pattern.ts';
@@ -35,6 +35,8 @@ const MAX_FOLDERS = 2000;
 const MAX_STATS = 20_000;
 /** Each file that is found is opened. So of those whose names say nothing, a walk gives only the newest. */
 const MAX_OTHERS = 1000;
+
+const underAnyName = (path: string): Named => ({ path, role: 'other', liveName: path });
 
 export class Search {
   /** The folders below which a limit ended the walk. */

@@ -121,5 +121,6 @@ export async function isBeginningOf(part: TrackedFile, whole: TrackedFile): Prom
 
 /** Its name or its time shows that, so a large file need not be unpacked. */
 function isPackOf(packed: TrackedFile, plain: TrackedFile): boolean {
-  return packed.isPacked && (unpackedName(packed.path) === plain.path || isSameTime(packed.mtime, plain.mtime));
+  const hasItsTime = packed.liveName === plain.liveName && isSameTime(packed.mtime, plain.mtime);
+  return packed.isPacked && (hasItsTime || unpackedName(packed.path) === plain.path);
 }

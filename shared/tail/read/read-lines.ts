@@ -14,6 +14,8 @@ export interface ReadRequest extends CutLimits {
   newline: Buffer;
   /** Whether a last line with no newline is taken too. */
   takesPartialLine: boolean;
+  /** The mark would fit the file after a truncation too, so a file that ends before `end` counts as replaced. */
+  isMarkAmbiguous?: boolean;
   /** An earlier read found no newline between `from` and this offset. */
   searchedTo?: number;
 }
@@ -54,7 +56,7 @@ export async function readLines(request: ReadRequest, buffer: Buffer): Promise<R
   const bytes = await content.read(offset - back, buffer.subarray(0, room));
   if (bytes.length < back && content.damage) return { kind: 'end', size: offset, partialBytes: 0 };
   const intact = offset === 0 ? startsWith(bytes, mark.head) : endsWith(bytes.subarray(0, back), mark.tail);
-  if (!intact || bytes.length < back) return { kind: 'replaced' };
+  if (!intact || bytes.length < (request.isMarkAmbiguous ? room : back)) return { kind: 'replaced' };
 
   const fresh = bytes.subarray(back);
   if (fresh.length === 0) return { kind: 'end', size: offset, partialBytes: 0 };

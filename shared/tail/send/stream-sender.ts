@@ -172,6 +172,7 @@ export class StreamSender {
         lineBytes: refusedLine?.offset === from.offset ? refusedLine.bytes : maxLineBytes,
         newline: encoded('\n', stream.whole.encoding),
         takesPartialLine: stream.parent !== undefined || takesPartialLine(file, context),
+        isMarkAmbiguous: stream.isTooShortToIdentify && !file.isPacked,
         searchedTo: partialLine?.offset === from.offset ? partialLine.end : undefined,
       },
       buffer,

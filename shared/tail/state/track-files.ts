@@ -1,5 +1,5 @@
 // Takes files into the table at the start of a poll, and lets go of finished files at its end.
-import { type FoundFile, type Named, underAnyName } from '../find/found-file.ts';
+import type { FoundFile, Named } from '../find/found-file.ts';
 import { RECENT_BYTES } from '../options.ts';
 import type { PollContext } from './poll-context.ts';
 import type { Stream } from './stream.ts';
@@ -36,7 +36,13 @@ function unlistedNames(listed: FoundFile[], { finder, files, checkpoint }: PollC
   const isListed = files.among(listed);
   const names: Named[] = [];
   for (const { name, state, file } of checkpoint.streams.values()) {
-    if (state.path && !(file && isListed(file)) && finder.selection.matches(name)) names.push(underAnyName(state.path));
+    if (!state.path || (file && isListed(file)) || !finder.selection.matches(name)) continue;
+    // A file that a search found to be a rotation of its log stays one.
+    names.push({
+      path: state.path,
+      role: 'other',
+      liveName: file?.path === state.path && file.role !== 'matched' ? file.liveName : state.path,
+    });
   }
   for (const file of files.all) {
     if (isListed(file) || !file.isListed || file.identity.is !== 'unknown' || file.role === 'matched') continue;
