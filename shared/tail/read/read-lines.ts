@@ -91,6 +91,8 @@ async function readOneLine(request: ReadRequest, inHole: boolean): Promise<ReadR
   if (content instanceof LogFile) {
     const sizeNow = (await content.stat()).size;
     if (sizeNow < line.end || !(await holds(content, from))) return { kind: 'replaced' };
+    const isSame = async (): Promise<boolean> => beginning.equals(await bytesAt(content, start, beginning.length));
+    if (request.isMarkAmbiguous && (sizeNow < end || !(await isSame()))) return { kind: 'replaced' };
     if (!isOver && sizeNow > end) return { kind: 'end', size: end, partialBytes: size };
   }
   const overlong = size - (line.by === 'newline' ? newline.length : 0) > lineBytes;
