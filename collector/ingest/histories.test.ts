@@ -231,7 +231,7 @@ const settings = fc.record({
   appends: fc.constantFrom(true, true, false),
   names: fc.constantFrom('numbered', 'dated'),
   folder: fc.constantFrom('.', '.', 'old', 'archive/%', '../elsewhere'),
-  packer: fc.constantFrom('gzip', 'gzip', 'gzip', ...TOOLS),
+  packer: fc.constantFrom(...Array(6).fill('gzip'), ...TOOLS),
   keep: fc.constantFrom(9, 2, 1),
   glob: fc.boolean(),
   batchSize: fc.constantFrom(5000, 7),

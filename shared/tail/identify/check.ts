@@ -18,7 +18,9 @@ export async function sampleStreams(streams: Iterable<Stream>, { checkpoint }: P
     const { file, state } = stream;
     if (!file || file.version === stream.sampledVersion) continue;
     stream.sampledVersion = file.version;
-    if (!file.isLive || file.isPacked || file.size <= Math.max(state.origin, nextSampleAt(state.samples))) continue;
+    // The first line has its own digest, so a file with no other needs no samples.
+    const sampledSize = Math.max(state.origin, state.lead.length, nextSampleAt(state.samples));
+    if (!file.isLive || file.isPacked || file.size <= sampledSize) continue;
     // A file that can't be read is reported when its lines are read.
     state.samples = await sample(file, file.size, state.samples).catch(() => state.samples);
     checkpoint.isDirty = true;

@@ -14,6 +14,8 @@ const [open, read, close] = [promisify(fs.open), promisify(fs.read), promisify(f
 export class LogFile implements Content {
   readonly inode: string;
   readonly birth: number;
+  /** As it was last seen. */
+  size: number;
   /** Known once `readHead` has run. */
   packing?: Packing;
   private fd?: number;
@@ -25,6 +27,7 @@ export class LogFile implements Content {
   ) {
     this.inode = stats.inode;
     this.birth = stats.birth;
+    this.size = stats.size;
   }
 
   static async at(path: string, disk = new Disk()): Promise<LogFile> {
@@ -62,8 +65,11 @@ export class LogFile implements Content {
   read(position: number, into: Buffer): Promise<Buffer> {
     return this.use(async (fd) => {
       let filled = 0;
-      for (let got = 1; got > 0 && filled < into.length; filled += got) {
-        got = (await read(fd, into, filled, into.length - filled, position + filled)).bytesRead;
+      while (filled < into.length) {
+        const { bytesRead } = await read(fd, into, filled, into.length - filled, position + filled);
+        filled += bytesRead;
+        // A short read that ends where the file was seen to end needs no second read to show that.
+        if (bytesRead === 0 || position + filled === this.size) break;
       }
       return into.subarray(0, filled);
     });

@@ -42,7 +42,6 @@ export class TrackedFile extends LogFile implements Holdable {
   liveName: string;
   /** Where its path leads, if that is a symbolic link. */
   target?: string;
-  size: number;
   mtime: number;
   isDeleted = false;
   /** The `order` of the stats that it has. */
@@ -82,7 +81,6 @@ export class TrackedFile extends LogFile implements Holdable {
     this.statsOrder = stats.order;
     this.role = role;
     this.liveName = liveName;
-    this.size = stats.size;
     this.mtime = stats.mtime;
     this.changedAt = foundAt;
   }
