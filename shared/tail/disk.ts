@@ -20,6 +20,9 @@ export interface FileStats {
   order: number;
 }
 
+/** A folder's names, in the order of the system's listing. */
+export type Listing = Map<string, 'folder' | 'link' | 'other'>;
+
 /** No working disk takes so long over one call. */
 export const HUNG_MS = 5000;
 export const HUNG = 'its file system does not answer, so this route waits for it; check that mount and its server';
@@ -71,8 +74,11 @@ export class Disk {
     return this.run(path, () => statsOf(path)).catch((error) => (isAbsence(error) ? undefined : Promise.reject(error)));
   }
 
-  list(folder: string): Promise<fs.Dirent[]> {
-    return this.run(folder, () => fs.promises.readdir(folder, { withFileTypes: true }));
+  async list(folder: string): Promise<Listing> {
+    const entries = await this.run(folder, () => fs.promises.readdir(folder, { withFileTypes: true }));
+    return new Map(
+      entries.map((entry) => [entry.name, entry.isDirectory() ? 'folder' : entry.isSymbolicLink() ? 'link' : 'other']),
+    );
   }
 
   realPath(path: string): Promise<string> {

@@ -6,6 +6,7 @@ import { ListedFile, PIPE } from './listed-file.ts';
 import { ListedFolder } from './listed-folder.ts';
 import { FEW } from './look-times.ts';
 import { isOtherArchiveName, liveNamesOf } from './names.ts';
+import { type Subfolders, subfoldersIn } from './pattern.ts';
 import type { Selection } from './selection.ts';
 import type { Watcher } from './watcher.ts';
 
@@ -91,10 +92,7 @@ export class Finder {
       wanted.set(path, folder);
       return folder;
     };
-    const subfolders = async (path: string, links: boolean): Promise<string[]> =>
-      [...(await want(path)).names].flatMap(([name, kind]) =>
-        kind === 'folder' || (links && kind === 'link') ? name : [],
-      );
+    const subfolders: Subfolders = async (path, links) => subfoldersIn((await want(path)).names, links);
 
     this.excludedFolders = new Map();
     for (const path of await selection.folders(subfolders, (folder, reason) =>

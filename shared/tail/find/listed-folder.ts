@@ -1,7 +1,6 @@
 // One folder that the finder lists. Its names are read again only when it has changed.
-import type { Dirent } from 'node:fs';
 import { join } from 'node:path';
-import type { Disk, FileStats } from '../disk.ts';
+import type { Disk, FileStats, Listing } from '../disk.ts';
 import { explain, isAbsence } from '../problems.ts';
 import type { ListedFile } from './listed-file.ts';
 import { LookTimes } from './look-times.ts';
@@ -13,17 +12,13 @@ const CLOCK_STEP_MS = 2500;
 /** In case a file system does not keep a folder's time. */
 const LISTING_MS = 60_000;
 
-export type Kind = 'folder' | 'link' | 'other';
-export const kindOf = (entry: Dirent): Kind =>
-  entry.isDirectory() ? 'folder' : entry.isSymbolicLink() ? 'link' : 'other';
-
 /** Gives undefined for a name that is not worth looking at. */
 export type Chooser = (path: string, isLink: boolean) => ListedFile | undefined;
 
 const datesIn = (folder: string): number => datedSeriesOf(join(folder, 'x')).split('<').length;
 
 export class ListedFolder extends LookTimes {
-  names = new Map<string, Kind>();
+  names: Listing = new Map();
   readonly files = new Map<string, ListedFile>();
   /** Why it can't be listed. */
   problem?: string;
@@ -68,11 +63,11 @@ export class ListedFolder extends LookTimes {
 
       if (isChanged) this.changedAt = before ? now : Math.min(now, stats?.ctime ?? now);
       this.expiresAt = stats && Math.abs(now - stats.ctime) < CLOCK_STEP_MS ? 0 : now + LISTING_MS;
-      const entries = stats ? await disk.list(path) : [];
+      const names: Listing = stats ? await disk.list(path) : new Map();
       // With no watch, any name may stand for another file now.
       if (!isHeard) for (const file of this.files.values()) file.makeDue();
       this.problem = undefined;
-      return this.setNames(new Map(entries.map((entry) => [entry.name, kindOf(entry)])));
+      return this.setNames(names);
     } catch (error) {
       this.expiresAt = 0;
       this.problem = isAbsence(error) || this.knownNames.length > 0 ? undefined : explain(error);
@@ -82,24 +77,24 @@ export class ListedFolder extends LookTimes {
 
   /** Asks again which of the names that were not chosen are worth looking at. */
   chooseAgain(): void {
-    for (const [name, kind] of this.names) if (this.files.get(name)?.named.role !== 'matched') this.setFile(name, kind);
+    for (const name of this.names.keys()) if (this.files.get(name)?.named.role !== 'matched') this.setFile(name);
   }
 
-  private setNames(names: Map<string, Kind>): boolean {
+  private setNames(names: Listing): boolean {
     const before = this.names;
     let isChanged = names.size !== before.size;
     this.names = names;
     for (const name of this.files.keys()) if (!names.has(name)) this.files.delete(name);
     for (const [name, kind] of names) {
       if (before.get(name) === kind) continue;
-      this.setFile(name, kind);
+      this.setFile(name);
       isChanged = true;
     }
     return isChanged;
   }
 
-  private setFile(name: string, kind: Kind): void {
-    const file = this.choose(join(this.path, name), kind === 'link');
+  private setFile(name: string): void {
+    const file = this.choose(join(this.path, name), this.names.get(name) === 'link');
     if (file) this.files.set(name, file);
     else this.files.delete(name);
   }

@@ -1,6 +1,7 @@
 // One name or glob of the config: which folders it reaches, and which names it matches there.
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import picomatch from 'picomatch/posix.js';
+import type { Listing } from '../disk.ts';
 
 /** Stops `**` in a tree that has no end. */
 const MAX_DEPTH = 16;
@@ -9,6 +10,10 @@ export const slashed = (path: string): string => (sep === '/' ? path : path.repl
 
 /** With `links`, symbolic links are listed too, since they may lead to folders. `**` follows no link, to avoid loops. */
 export type Subfolders = (folder: string, links: boolean) => Promise<string[]>;
+
+export function subfoldersIn(names: Listing, links: boolean): string[] {
+  return [...names].flatMap(([name, kind]) => (kind === 'folder' || (links && kind === 'link') ? name : []));
+}
 
 /** A test of a whole text against a glob, in which `*` takes hidden names too. A name also stands for itself. */
 export function globTest(glob: string): (text: string) => boolean {

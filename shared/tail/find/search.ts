@@ -1,11 +1,10 @@
 // Looks for a log's rotated files in the places that no poll lists: under other names, below the log's folder, in
 // `rotatedPaths`, and in the dated folders that a link has led to. It runs only when a rotation may have happened.
 import { basename, dirname, join, relative, sep } from 'node:path';
-import type { Disk, FileStats } from '../disk.ts';
+import type { Disk, FileStats, Listing } from '../disk.ts';
 import type { FoundFile, Named } from './found-file.ts';
-import { type Kind, kindOf } from './listed-folder.ts';
 import { isOtherArchiveName, isPackedName } from './names.ts';
-import type { Pattern } from './pattern.ts';
+import { type Pattern, type Subfolders, subfoldersIn } from './pattern.ts';
 import type { Selection } from './selection.ts';
 import { hasMonth, isArchiveFolder, isDatedFolder, seriesBetween } from './series.ts';
 
@@ -37,11 +36,12 @@ const MAX_STATS = 20_000;
 const MAX_OTHERS = 1000;
 
 const underAnyName = (path: string): Named => ({ path, role: 'other', liveName: path });
+const isInArchive = (folders: string[]): boolean => folders.every(isArchiveFolder);
 
 export class Search {
   /** The folders below which a limit ended the walk. */
   readonly cutShort: string[] = [];
-  private readonly listings = new Map<string, Map<string, Kind>>();
+  private readonly listings = new Map<string, Listing>();
   private readonly stats = new Map<string, FileStats | undefined>();
   private readonly found: FoundFile[][] = [];
 
@@ -70,10 +70,8 @@ export class Search {
   /** The files and folders that an entry of `rotatedPaths` matches now. */
   async matchesOf(pattern: Pattern): Promise<string[]> {
     if (!pattern.isGlob) return (await this.stat(pattern.path)) ? [pattern.path] : [];
-    const subfolders = async (folder: string, links: boolean): Promise<string[]> => {
-      const names = this.listings.size < MAX_FOLDERS ? [...(await this.list(folder))] : [];
-      return names.flatMap(([name, kind]) => (kind === 'folder' || (links && kind === 'link') ? name : []));
-    };
+    const subfolders: Subfolders = async (folder, links) =>
+      this.listings.size < MAX_FOLDERS ? subfoldersIn(await this.list(folder), links) : [];
     const paths: string[] = [];
     for (const folder of await pattern.folders(subfolders))
       for (const name of (await this.list(folder)).keys()) paths.push(join(folder, name));
@@ -91,7 +89,6 @@ export class Search {
 
   /** A name counts only in archive folders. Any other folder may belong to another log with the same names. */
   private below(root: string, { since, hasMissingStream }: SoughtLog): Promise<void> {
-    const isInArchive = (folders: string[]): boolean => folders.every(isArchiveFolder);
     const hasOwnLog = (folders: string[], name: string): boolean =>
       !hasMonth(folders.join('/')) &&
       [[], folders].every((below) => this.listings.get(join(root, ...below))?.has(name));
@@ -117,11 +114,10 @@ export class Search {
       root,
       since,
       enters: (folders) => onTheWay.has(join(root, ...folders)) || isWithin(join(root, ...folders)),
-      takes: (path) => {
+      takes: (path, folders) => {
         if (!isWithin(path)) return undefined;
         const liveName = this.selection.onlyFormerPathOf(path);
-        const isInArchive = relative(root, dirname(path)).split(sep).filter(Boolean).every(isArchiveFolder);
-        if (liveName && isInArchive) return { path, role: 'rotated', liveName };
+        if (liveName && isInArchive(folders)) return { path, role: 'rotated', liveName };
         return hasMissingStream ? underAnyName(path) : undefined;
       },
     });
@@ -178,11 +174,10 @@ export class Search {
   }
 
   /** The last names come first, since they have the latest dates. A folder that can't be listed counts as empty. */
-  private async list(folder: string): Promise<Map<string, Kind>> {
+  private async list(folder: string): Promise<Listing> {
     let names = this.listings.get(folder);
     if (!names) {
-      const entries = await this.disk.list(folder).catch(() => []);
-      names = new Map(entries.reverse().map((entry) => [entry.name, kindOf(entry)]));
+      names = new Map([...(await this.disk.list(folder).catch(() => []))].reverse());
       this.listings.set(folder, names);
     }
     return names;

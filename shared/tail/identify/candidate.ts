@@ -121,6 +121,10 @@ export async function isBeginningOf(part: TrackedFile, whole: TrackedFile): Prom
 
 /** Its name or its time shows that, so a large file need not be unpacked. */
 function isPackOf(packed: TrackedFile, plain: TrackedFile): boolean {
-  const hasItsTime = packed.liveName === plain.liveName && isSameTime(packed.mtime, plain.mtime);
-  return packed.isPacked && (hasItsTime || unpackedName(packed.path) === plain.path);
+  return isPackByTime(packed, plain) || (packed.isPacked && unpackedName(packed.path) === plain.path);
+}
+
+/** A packer gives its file the time of the plain file. */
+export function isPackByTime(packed: TrackedFile, plain: TrackedFile): boolean {
+  return packed.isPacked && packed.liveName === plain.liveName && isSameTime(packed.mtime, plain.mtime);
 }

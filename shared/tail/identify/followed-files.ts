@@ -8,10 +8,9 @@ import { holds } from '../read/position.ts';
 import { HOLE, sharedLinesEnd } from '../read/scan.ts';
 import type { PollContext } from '../state/poll-context.ts';
 import type { TrackedFile } from '../state/tracked-file.ts';
-import { type Candidate, isBeginningOf } from './candidate.ts';
+import { type Candidate, isBeginningOf, isPackByTime } from './candidate.ts';
 import { hasRotatedName } from './detached-streams.ts';
 import type { Original, Relation, Siblings } from './evidence.ts';
-import { isSameTime } from './rules.ts';
 
 /** Many files may begin with one header line. A file is compared with this many of them. */
 const MAX_COMPARED = 16;
@@ -124,7 +123,7 @@ async function sharedBytesOf({ file, head, facts }: Candidate, other: TrackedFil
 /** What the names and the times suggest. `streamName` is that of the stream in the other file. */
 function relationOf({ file, facts }: Candidate, other: TrackedFile, streamName: string | undefined): Relation {
   const isSameLog = file.liveName === other.liveName;
-  if (other.isPacked && isSameLog && isSameTime(file.mtime, other.mtime)) return 'packed';
+  if (isPackByTime(other, file)) return 'packed';
   if (file.path === streamName) return 'successor';
   if (mayBeRotatedFrom(file.path, other.path)) return 'rotated';
   // Such as `a.log.backup.gz`. A plain file of such a name may be a live log that only has the same lines so far.

@@ -30,7 +30,8 @@ export class LogFile implements Content {
     this.size = stats.size;
   }
 
-  static async at(path: string, disk = new Disk()): Promise<LogFile> {
+  static async at(path: string): Promise<LogFile> {
+    const disk = new Disk();
     return new LogFile(path, await disk.run(path, () => statsOf(path)), disk);
   }
 

@@ -49,7 +49,7 @@ export async function sample(content: Content, size: number, samples = NONE): Pr
 }
 
 /** How many samples two contents have in common. 0 if any differs, or if `known` ends too early to tell. */
-export function agreeingSamples(found: Samples, known: Samples = NONE): number {
+export function agreeingSamples(found: Samples, known: Samples): number {
   const isTold = found.sums.length <= known.sums.length || known.sums.length >= FIRST_LINES * SUM_LENGTH;
   const common = found.sums.slice(0, known.sums.length);
   return isTold && known.sums.startsWith(common) ? common.length / SUM_LENGTH : 0;

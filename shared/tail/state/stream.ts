@@ -100,6 +100,11 @@ export class Stream {
     return this.parent ?? this;
   }
 
+  /** Itself, and its earlier part if it has one. */
+  private get parts(): Stream[] {
+    return this.earlier ? [this, this.earlier] : [this];
+  }
+
   get file(): TrackedFile | undefined {
     const { location } = this.whole;
     return location.is === 'in file' ? location.file : undefined;
@@ -165,9 +170,9 @@ export class Stream {
   attach(file: TrackedFile, contents?: Contents): void {
     const isFinished = contents?.isFinished ?? true;
     const { state, file: former } = this;
-    for (const stream of former === file ? [] : [this, this.earlier]) {
-      if (stream) stream.endOfFile = stream.sampledVersion = undefined;
-      stream?.stopUnpacking();
+    for (const stream of former === file ? [] : this.parts) {
+      stream.endOfFile = stream.sampledVersion = undefined;
+      stream.stopUnpacking();
     }
     if (former && former !== file) {
       // The new file has all that the former one had.
@@ -204,7 +209,7 @@ export class Stream {
   detach(now: number): void {
     if (this.file) this.file.identity = { is: 'unknown' };
     this.location = { is: 'unsearched', since: now };
-    for (const stream of [this, this.earlier]) stream?.stopUnpacking();
+    for (const stream of this.parts) stream.stopUnpacking();
     this.error = undefined;
   }
 
