@@ -11,6 +11,11 @@ export interface LogType {
   layouts(logFormat: string | undefined, header: string | undefined): Layout[];
   /** A line that matches no format continues the event before it. */
   multiline?: boolean;
+  /**
+   * The server's other log, which a container writes into the same stream: error lines for an access log, and access
+   * lines for an error log. These layouts are tried last, whatever `logFormat` is.
+   */
+  otherLog?(): Layout[];
   /** For times with no zone, when `timeZone` is not set. It beats the agent's zone. */
   defaultZone?: string;
   /** Makes lines that begin with `#` directives. Gives the stream's header after such a line: at most 16 KiB. */

@@ -23,12 +23,31 @@ function byDefault(layouts: () => Layout[]): FrontEnd {
   return (logFormat) => (logFormat === undefined ? layouts() : nginxFormats(logFormat));
 }
 
+const NGINX_ERRORS = { otherLog: () => nginxErrorFormats(undefined) };
+
 /** nginx and Apache take any trailing fields, so they are detected after the formats that extend theirs. */
 export const ACCESS_LOG_TYPES: readonly LogType[] = [
-  { names: ['nginx', 'tengine'], layouts: nginxFormats, detection: 40 },
-  { names: ['nginx-error'], layouts: nginxErrorFormats, multiline: true, detection: 30 },
-  { names: ['apache', 'httpd', 'apache-httpd'], layouts: orNginx(apacheFormats), detection: 41 },
-  { names: ['apache-error'], layouts: apacheErrorFormats, multiline: true, detection: 30 },
+  { names: ['nginx', 'tengine'], layouts: nginxFormats, ...NGINX_ERRORS, detection: 40 },
+  {
+    names: ['nginx-error'],
+    layouts: nginxErrorFormats,
+    multiline: true,
+    otherLog: () => nginxFormats(undefined),
+    detection: 30,
+  },
+  {
+    names: ['apache', 'httpd', 'apache-httpd'],
+    layouts: orNginx(apacheFormats),
+    otherLog: () => apacheErrorFormats(undefined),
+    detection: 41,
+  },
+  {
+    names: ['apache-error'],
+    layouts: apacheErrorFormats,
+    multiline: true,
+    otherLog: () => apacheFormats(undefined),
+    detection: 30,
+  },
   { names: ['tomcat'], layouts: orNginx((logFormat) => tomcatFormats('us', logFormat)), detection: false },
   { names: ['tomcat9'], layouts: orNginx((logFormat) => tomcatFormats('ms', logFormat)), detection: false },
   {
@@ -42,8 +61,8 @@ export const ACCESS_LOG_TYPES: readonly LogType[] = [
   { names: ['haproxy', 'haproxy-ingress'], layouts: orNginx(haproxyFormats), detection: 30 },
   { names: ['traefik', 'traefik-ingress'], layouts: byDefault(traefikFormats), detection: 30 },
   { names: ['envoy'], layouts: orNginx(envoyFormats), defaultZone: 'UTC', detection: 30 },
-  { names: ['nginx-ingress', 'ingress-nginx'], layouts: byDefault(ingressFormats), detection: 30 },
-  { names: ['nginx-proxy-manager', 'npm'], layouts: byDefault(proxyManagerFormats), detection: 30 },
+  { names: ['nginx-ingress', 'ingress-nginx'], layouts: byDefault(ingressFormats), ...NGINX_ERRORS, detection: 30 },
+  { names: ['nginx-proxy-manager', 'npm'], layouts: byDefault(proxyManagerFormats), ...NGINX_ERRORS, detection: 30 },
   {
     names: ['safeline', 'safeline-waf', 'raywaf', 'ray-waf', 'leichi', 'leichi-waf'],
     layouts: byDefault(safeLineFormats),
