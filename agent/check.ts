@@ -94,7 +94,9 @@ async function checkServer(server: Server, route: RouteConfig, files: string[], 
       const remedy = 'make it a source of type "agent" there, or use another sourceID for other files';
       say('note', `${url} polls the source ${sourceID} too, so lines that both read are stored twice: ${remedy}`);
     }
-    for (const file of files) await tryFile(server, file, say);
+    const notices = new Set<string>();
+    for (const file of files) for (const notice of await tryFile(server, file, say)) notices.add(notice);
+    for (const notice of notices) say('note', notice);
     return;
   }
   say(
@@ -107,13 +109,19 @@ async function checkServer(server: Server, route: RouteConfig, files: string[], 
   else say('FAIL', `${url} has no site ${websiteID}: set websiteID to the id of one of ${known}`);
 }
 
-async function tryFile(server: Server, file: string, say: Say): Promise<void> {
+/** Gives the collector's notices, which all files of a route may share. */
+async function tryFile(server: Server, file: string, say: Say): Promise<string[]> {
   const sample = await sampleOf(file);
-  if (!sample) return say('note', `${file} does not begin with a whole line, so its format is not tried`);
-  const { records, rejects, filtered } = await server.trial(
-    { file: file.slice(-MAX_FILE_NAME_LENGTH), ...sample },
-    NEVER,
-  );
+  if (!sample) {
+    say('note', `${file} does not begin with a whole line, so its format is not tried`);
+    return [];
+  }
+  const {
+    records,
+    rejects,
+    filtered,
+    notices = [],
+  } = await server.trial({ file: file.slice(-MAX_FILE_NAME_LENGTH), ...sample }, NEVER);
   const counts = `first lines of ${file}: ${records.length} parsed, ${rejects.length} rejected, ${filtered} filtered`;
   const [reject] = rejects;
   if (reject) {
@@ -122,4 +130,5 @@ async function tryFile(server: Server, file: string, say: Say): Promise<void> {
     say(verdict, `${counts}: ${reject.reason}; ${remedy}. The line: ${reject.raw.slice(0, MAX_SHOWN_LENGTH)}`);
   } else if (records.length) say('ok', `${counts}, such as ${JSON.stringify(records[0]).slice(0, MAX_SHOWN_LENGTH)}`);
   else say('note', filtered ? `${counts}: their host is not among the site's domains` : counts);
+  return notices;
 }

@@ -170,6 +170,8 @@ export const trialReplySchema = z.object({
   records: z.array(z.record(z.string(), z.unknown())),
   rejects: z.array(z.object({ reason: z.string(), raw: z.string() })),
   filtered: count,
+  /** What the operator should know about the format, or about these records. */
+  notices: z.optional(z.array(z.string())),
 });
 
 export type Digest = z.infer<typeof digestSchema>;

@@ -4,6 +4,7 @@ import { ConfigError, messageOf } from '../../shared/errors.ts';
 import { withFlags } from '../../shared/flags.ts';
 import { printable } from '../../shared/log.ts';
 import { detectLogType } from '../parse/detect.ts';
+import { tooLong } from '../parse/hints.ts';
 import { createParser } from '../parse/parser.ts';
 import { encodingNamed, lineEnd } from '../parse/text/encoding.ts';
 import type { ParseContext, Parsed, Parser, ParserState, ParseSettings } from '../parse/types.ts';
@@ -25,6 +26,10 @@ const COMMAND = {
       help: "The zone of times that name none, such as Europe/Berlin. Default: this machine's.",
     },
     encoding: { value: 'NAME', help: 'Such as gbk or windows-1252. Default: UTF-8, or what a byte order mark says.' },
+    envelope: {
+      value: 'KIND',
+      help: 'What each line is wrapped in: auto, none, docker, cri or syslog. Default: auto.',
+    },
   },
 } as const;
 
@@ -54,6 +59,7 @@ async function parseFile(file: string, settings: ParseSettings, configured: Pars
   let parser = configured;
   let state: ParserState = {};
   let [lines, rejected] = [0, 0];
+  const told = new Set<string>();
 
   async function show(parsed: Pick<Parsed, 'records' | 'rejects' | 'lines'>): Promise<void> {
     for (const { bytes } of parsed.records) await print(process.stdout, bytes);
@@ -67,6 +73,10 @@ async function parseFile(file: string, settings: ParseSettings, configured: Pars
 
   async function take(parsed: Parsed): Promise<void> {
     await show(parsed);
+    for (const notice of parsed.notices.filter((one) => !told.has(one))) {
+      told.add(notice);
+      await print(process.stderr, note(file, notice));
+    }
     parsed.release();
     state = parsed.state;
   }
@@ -88,8 +98,8 @@ async function parseFile(file: string, settings: ParseSettings, configured: Pars
     for await (const { body: bytes, overlong, length, tail } of piecesOf(chunks, encoding)) {
       if (overlong) {
         const size = tail.subarray(-newline.length).equals(newline) ? length - newline.length : length;
-        const reason = `the line has ${size} bytes, and maxLineBytes is ${MAX_LINE_BYTES}: this is its beginning`;
-        await show({ records: [], rejects: [{ line: 1, reason, raw: parser.decode(bytes, context()) }], lines: 1 });
+        const raw = parser.decode(bytes, context());
+        await show({ records: [], rejects: [{ line: 1, reason: tooLong(size, MAX_LINE_BYTES, raw), raw }], lines: 1 });
         continue;
       }
       const logType = undetected && detectLogType(bytes, { ...settings, encoding: encoding.name });
@@ -114,8 +124,10 @@ export const parseCommand = withFlags(COMMAND, async ({ flags, positionals }) =>
     timeLayout: flags['time-layout'],
     timeZone: flags['time-zone'],
     encoding: flags.encoding,
+    envelope: flags.envelope,
   };
   const parser = createParser(settings);
+  for (const warning of parser.warnings()) await print(process.stderr, `${printable(warning)}\n`);
   let exitCode = 0;
   for (const file of positionals.length > 0 ? positionals : [STDIN]) {
     try {

@@ -8,4 +8,5 @@ export const parseKeys = {
   timeLayout: optionalText("How times are written, as Go's reference time, such as 02/Jan/2006:15:04:05 -0700."),
   timeZone: optionalText('The zone of times that name none, such as Europe/Berlin.'),
   encoding: optionalText('The encoding of the log, such as gbk or windows-1252. Default: UTF-8.'),
+  envelope: optionalText('What each line is wrapped in: auto, none, docker, cri or syslog. Default: auto.'),
 };

@@ -53,7 +53,10 @@ const system = z.object({
   logRetentionDays: z.prefault(whole(0, 'Days older than this are removed. 0: the default.'), DEFAULT_RETENTION_DAYS),
   maxStoreBytes: z.optional(whole(0, 'When the store grows past this, its oldest days are removed. 0: no limit.')),
   segmentMaxBytes: z.prefault(whole(1, 'The size at which a segment is finished and gzipped.'), 256 * MIB),
-  maxLineBytes: z.prefault(whole(1, 'The longest line of a pull source or of a JSON push.'), MIB / 4),
+  maxLineBytes: z.prefault(
+    whole(1, "The longest line of a pull source or a JSON push, or that is joined from a container's parts."),
+    MIB / 4,
+  ),
   parseBatchSize: z.optional(whole(0, 'The most lines of a pull source in one batch.')),
   httpSourceTimeout: duration('2m', 'How long an HTTP source may take.'),
   backfillMaxDurationPerRun: duration('8s', 'How long one round of backfill may take.'),

@@ -27,6 +27,8 @@ export class Site {
   readonly domains: string[];
   /** A site with a `logPath` and no `sources` has one local source here. */
   readonly sources: SourceConfig[];
+  /** About its formats, each once. */
+  readonly warnings: string[] = [];
   private readonly parsers = new Map<string | undefined, Parser>();
 
   /** Throws a ConfigError for a format that can't be used. */
@@ -43,7 +45,10 @@ export class Site {
       if (this.parsers.has(source))
         throw new ConfigError(`${where} is listed twice: give each source an id of its own`);
       try {
-        this.parsers.set(source, createParser(this.settingsOf(source)));
+        const parser = createParser(this.settingsOf(source));
+        this.parsers.set(source, parser);
+        const untold = parser.warnings().filter((text) => !this.warnings.some((told) => told.endsWith(text)));
+        this.warnings.push(...untold.map((text) => `${where}: ${text}`));
       } catch (error) {
         throw error instanceof ConfigError ? new ConfigError(`${where}: ${error.message}`) : error;
       }
@@ -56,7 +61,7 @@ export class Site {
     const site = this.config;
     const { logType, logFormat, logRegex } = own.logType || own.logFormat || own.logRegex ? own : site;
     const { timeLayout = site.timeLayout, timeZone = site.timeZone, encoding = site.encoding } = own;
-    return { logType, logFormat, logRegex, timeLayout, timeZone, encoding };
+    return { logType, logFormat, logRegex, timeLayout, timeZone, encoding, envelope: own.envelope ?? site.envelope };
   }
 
   /** A source that the config doesn't list gets the site's own settings. */

@@ -26,7 +26,14 @@ export async function openCore(config: Config, sites: Sites): Promise<Core> {
     checkFormat(dataDir);
     await lockFolder(dataDir);
     const store = await Store.open({ dataDir, segmentMaxBytes, log });
-    return { config, sites, store, ingest: new Ingest(store), log };
+    const core: Core = {
+      config,
+      sites,
+      store,
+      ingest: new Ingest(store, log, () => core.config.system.maxLineBytes),
+      log,
+    };
+    return core;
   } catch (error) {
     if (!codeOf(error)) throw error;
     throw new Error(

@@ -13,5 +13,11 @@ export interface Settings extends Checked<Config> {
 export function loadSettings(file: string | undefined): Settings {
   const checked = readConfig(file, process.env);
   const sites = sitesOf(checked.config, file);
-  return { ...checked, sites, http: buildFromConfig(checked.config, file, () => httpSettings(checked.config, sites)) };
+  const warnings = [...checked.warnings, ...sites.all.flatMap((site) => site.warnings)];
+  return {
+    ...checked,
+    warnings,
+    sites,
+    http: buildFromConfig(checked.config, file, () => httpSettings(checked.config, sites)),
+  };
 }

@@ -1,5 +1,6 @@
 // The one way into the store: a batch that starts at its stream's cursor is parsed, and commits with the moved cursor.
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Log } from '../../shared/log.ts';
 import { DIGEST_BYTES, digestOf } from '../../shared/mark.ts';
 import type { Batch, KnownCursor, Range, Receipt } from '../../shared/protocol.ts';
 import type { Site, Sites } from '../config/sites.ts';
@@ -8,6 +9,7 @@ import type { Note } from '../store/catalog.ts';
 import type { Store } from '../store/store.ts';
 import { BatchOrder } from './batch-order.ts';
 import { type Cursor, Cursors, cursorKey, type Sender, senderOf } from './cursors.ts';
+import { Notices } from './notices.ts';
 import { OpenEvents } from './open-events.ts';
 import { addCounts, type Counts, Portion } from './portion.ts';
 import { historyNameOf } from './resends/history.ts';
@@ -45,12 +47,19 @@ export class Ingest {
   private readonly known: Cursors;
   private readonly openEvents = new OpenEvents();
   private readonly resends: Resends;
+  private readonly notices: Notices;
   private readonly batchOrder = new BatchOrder();
   private pushes = 0;
   private trimmed = 0;
   private lastTurn: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly store: Store) {
+  constructor(
+    private readonly store: Store,
+    log: Log,
+    /** The limit for a line that is joined from a container's parts. A reload may change it. */
+    private readonly maxJoinedBytes: () => number,
+  ) {
+    this.notices = new Notices(log);
     this.known = new Cursors(store);
     this.resends = new Resends(store);
     for (const [key, cursor] of this.known.committed) this.openEvents.track(key, cursor, Date.now());
@@ -68,7 +77,7 @@ export class Ingest {
   /** Drops the cursors of streams that will not come again. */
   async forget(route: Route, streams: string[]): Promise<void> {
     const keys = streams.map((stream) => cursorKey(sender(route), stream));
-    await Promise.all(keys.map((key) => this.closeEvent(route.site, key)));
+    await Promise.all(keys.map((key) => this.closeEvent(route.site, key, 'end')));
     await this.store.commit({ notes: keys.map((key) => this.known.note(key, null)) });
   }
 
@@ -123,7 +132,7 @@ export class Ingest {
       this.openEvents.due(now).map((key) => {
         const site = sites.all.find(({ id }) => id === senderOf(key).site);
         // A cursor that is ahead of the disk has just had new lines.
-        return site && this.known.latest(key) === this.known.committed.get(key) && this.closeEvent(site, key);
+        return site && this.known.latest(key) === this.known.committed.get(key) && this.closeEvent(site, key, 'pause');
       }),
     );
     const { history } = this.resends;
@@ -136,7 +145,16 @@ export class Ingest {
     const { site, zone, maxLineBytes } = route;
     const domains = site.domains.length > 0 ? site.domains : undefined;
     const origin = { ...sender(route), file };
-    return { origin, arrival, zone, encoding, domains, maxLineBytes, locator: this.locator };
+    return {
+      origin,
+      arrival,
+      zone,
+      encoding,
+      domains,
+      maxLineBytes,
+      maxJoinedBytes: this.maxJoinedBytes(),
+      locator: this.locator,
+    };
   }
 
   /** One large batch in each round of the event loop, so that a commit's next step does not wait behind all of them. */
@@ -153,7 +171,7 @@ export class Ingest {
     const portion = this.portion(route, batch, from?.state ?? {});
     if (batch.context !== undefined && (!from || skip > 0)) {
       // Another collector took the skipped bytes, and with them the end of the open event and perhaps a new `#Fields`.
-      portion.flush();
+      portion.flush('end');
       portion.learn(batch.body.subarray(0, context));
     }
     const moves = batch.start === 0 ? this.takeOverEvent(route, batch, portion) : [];
@@ -162,7 +180,8 @@ export class Ingest {
     if (batch.overlong) portion.rejectOverlong(body, batch.end - batch.start - skip);
     else consumed = await portion.take(body);
     const whole = consumed === body.length;
-    if ((whole && batch.flush) || this.openEvents.isFull) portion.flush();
+    if (this.openEvents.isFull) portion.flush('end');
+    else if (whole && batch.flush) portion.flush('pause');
 
     const offset = whole ? batch.end : batch.start + skip + consumed;
     const mark = whole
@@ -182,7 +201,7 @@ export class Ingest {
       const from = this.known.latest(key);
       const portion = this.portion(route, { encoding: 'utf-8' }, from?.state ?? {});
       const end = start + (await portion.take(lines.bytes.subarray(start)));
-      if (this.openEvents.isFull) portion.flush();
+      if (this.openEvents.isFull) portion.flush('end');
       const remembers = Object.values(portion.state).some((value) => value !== undefined);
       const to = remembers
         ? { offset: 0, state: portion.state, encoding: 'utf-8' as const, updated: Date.now() }
@@ -197,26 +216,27 @@ export class Ingest {
     return counts;
   }
 
-  /** A stack trace that a rotation cut in two goes on in the new stream. */
+  /** A stack trace or a container's line that a rotation cut in two goes on in the new stream. */
   private takeOverEvent(route: Route, batch: Batch, portion: Portion): Move[] {
     if (batch.previous === undefined || batch.previous === batch.stream || portion.state.open !== undefined) return [];
     const key = cursorKey(sender(route), batch.previous);
     const from = this.known.latest(key);
     const { open, ...state } = from?.state ?? {};
     if (!from || open === undefined) return [];
-    if (!route.site.parserOf(route.source).continues(batch.body, this.contextOf(route, batch, Date.now()))) return [];
-    portion.state = { ...portion.state, open };
+    const context = this.contextOf(route, batch, Date.now());
+    if (!route.site.parserOf(route.source).continues(batch.body, context, from.state)) return [];
+    portion.state = { ...portion.state, open, envelope: state.envelope };
     return [{ key, from, to: { ...from, state } }];
   }
 
-  private async closeEvent(site: Site, key: string): Promise<void> {
+  private async closeEvent(site: Site, key: string, at: 'end' | 'pause'): Promise<void> {
     const from = this.known.latest(key);
     if (from?.state.open === undefined) return this.openEvents.track(key, null, 0);
     const who = senderOf(key);
     // A client of the JSON route is known by its address, which is no agent's name.
     const route = { site, source: who.source, agent: from.mark && who.agent, zone: from.zone };
     const portion = this.portion(route, from, from.state);
-    portion.flush();
+    portion.flush(at);
     await this.commit(who, portion, [{ key, from, to: { ...from, state: portion.state } }]);
   }
 
@@ -236,6 +256,7 @@ export class Ingest {
       portion.release();
     }
     for (const { key, to } of moves) this.openEvents.track(key, to, Date.now());
+    this.notices.tell(who, portion.notices);
     this.onCommit?.(who, portion.counts);
     return true;
   }

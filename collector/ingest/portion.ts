@@ -1,5 +1,6 @@
 // What one commit takes from one sender: records and rejects, ready for the store.
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { aboutReturns } from '../parse/hints.ts';
 import type { ParseContext, Parsed, Parser, ParserState, Reject } from '../parse/types.ts';
 import type { Run } from '../store/plan.ts';
 import { dayOf } from '../store/segment.ts';
@@ -40,6 +41,7 @@ export function addCounts(total: Counts, { stored, rejected, filtered, deduped, 
 export class Portion {
   readonly runs: Run[] = [];
   readonly counts: Counts = { stored: 0, rejected: 0, filtered: 0 };
+  readonly notices = new Set<string>();
   private outputBytes = 0;
   private readonly held: Parsed[] = [];
 
@@ -71,15 +73,16 @@ export class Portion {
     }
   }
 
-  /** Closes the open multi-line event. */
-  flush(): void {
-    if (this.state.open !== undefined) this.add(this.parser.flush(this.state, this.context));
+  /** Closes the open multi-line event, and at the stream's end also a line that lacks its last part. */
+  flush(at: 'end' | 'pause'): void {
+    if (this.state.open !== undefined) this.add(this.parser.flush(this.state, this.context, at));
   }
 
   /** Keeps the beginning of a line that its sender found too long. */
   rejectOverlong(beginning: Buffer, size: number): void {
     const reason = `the line has ${size} bytes, more than maxLineBytes or a proxy's body limit allows, so only its beginning is kept: raise that limit if such lines matter`;
-    this.reject([{ reason, raw: this.parser.decode(beginning, this.context), size }]);
+    const raw = this.parser.decode(beginning, this.context);
+    this.reject([{ reason: reason + aboutReturns(raw), raw, size }]);
   }
 
   reject(rejects: Omit<Reject, 'line'>[]): void {
@@ -108,6 +111,7 @@ export class Portion {
       this.counts.stored += lines;
     }
     this.counts.filtered += parsed.filtered;
+    for (const notice of parsed.notices) this.notices.add(notice);
     this.reject(parsed.rejects);
     return parsed.consumed;
   }

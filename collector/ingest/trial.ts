@@ -8,9 +8,10 @@ const MAX_SHOWN = 200;
 
 export async function trial(ingest: Ingest, route: Route, request: TrialRequest): Promise<TrialReply> {
   const context = ingest.contextOf({ ...route, zone: request.zone }, request, Date.now());
-  const portion = new Portion(route.site.parserOf(route.source), context, {});
+  const parser = route.site.parserOf(route.source);
+  const portion = new Portion(parser, context, {});
   await portion.take(Buffer.from(request.sample, 'base64'));
-  portion.flush();
+  portion.flush('pause');
   const linesOf = <T>(wanted: string): T[] =>
     portion.runs
       .flatMap(({ area, bytes }) => (area === wanted ? bytes.toString().trimEnd().split('\n', MAX_SHOWN) : []))
@@ -19,5 +20,12 @@ export async function trial(ingest: Ingest, route: Route, request: TrialRequest)
   const records = linesOf<TrialReply['records'][number]>('sites');
   const rejects = linesOf<TrialReply['rejects'][number]>('rejects').map(({ reason, raw }) => ({ reason, raw }));
   portion.release();
-  return { protocol: PROTOCOL_VERSION, records, rejects, filtered: portion.counts.filtered };
+  const notices = [...parser.warnings(), ...portion.notices];
+  return {
+    protocol: PROTOCOL_VERSION,
+    records,
+    rejects,
+    filtered: portion.counts.filtered,
+    ...(notices.length > 0 && { notices }),
+  };
 }

@@ -1,5 +1,8 @@
+import { createHash } from 'node:crypto';
 import { ConfigError } from '../../shared/errors.ts';
 import { Cache } from './cache.ts';
+import { ENVELOPE_KINDS } from './envelope/formats.ts';
+import type { Wrapping } from './envelope/recognise.ts';
 import { Grammar } from './grammar.ts';
 import type { Layout, LogType } from './log-type.ts';
 import { logTypeNamed } from './log-types.ts';
@@ -14,11 +17,21 @@ import type { ParseContext, ParseSettings } from './types.ts';
 /** The streams of one source seldom have more different headers at a time. */
 const MAX_GRAMMARS = 32;
 
+function envelopeNamed(name: string | undefined): Wrapping | 'auto' {
+  const allowed = ['auto', 'none', ...ENVELOPE_KINDS] as const;
+  const found = allowed.find((one) => one === (name?.trim().toLowerCase() || 'auto'));
+  if (found) return found;
+  throw new ConfigError(`envelope ${JSON.stringify(name)} is unknown: use one of ${allowed.join(', ')}`);
+}
+
 /** Parse settings, checked and ready for use. */
 export class Dialect {
   readonly type: LogType;
   /** Whether the settings give a format or a regex, in place of the type's own. */
   readonly isCustom: boolean;
+  readonly envelope: Wrapping | 'auto';
+  /** Changes with the format, so that what a stream has shown under one format is not trusted under the next. */
+  readonly formatId: string;
   private readonly encoding: Encoding;
   private readonly zone: Zone | undefined;
   private readonly timeLayout: Token[] | undefined;
@@ -29,6 +42,11 @@ export class Dialect {
     const { logFormat, logRegex, timeLayout, timeZone } = settings;
     this.type = logTypeNamed(settings.logType);
     this.isCustom = Boolean(logRegex?.trim() || logFormat?.trim());
+    this.envelope = envelopeNamed(settings.envelope);
+    this.formatId = createHash('sha256')
+      .update(`${this.type.names[0]} ${logFormat} ${logRegex}`)
+      .digest('hex')
+      .slice(0, 8);
     this.encoding = encodingNamed(settings.encoding);
     const zone = timeZone?.trim() || this.type.defaultZone;
     this.zone = zone === undefined ? undefined : requireZone(zone, 'timeZone');
@@ -43,9 +61,13 @@ export class Dialect {
         return this.compile(header);
       } catch (error) {
         if (!(error instanceof ConfigError)) throw error;
-        return new Grammar([{ read: () => `the log's header can't be used: ${error.message}` }], false, undefined);
+        return new Grammar([{ read: () => `the log's header can't be used: ${error.message}` }]);
       }
     });
+  }
+
+  warnings(): string[] {
+    return [];
   }
 
   isDirective(line: string): boolean {
@@ -65,6 +87,7 @@ export class Dialect {
     const layouts: Layout[] = logRegex?.trim()
       ? [regexLayout(logRegex)]
       : this.type.layouts(logFormat?.trim() ? logFormat : undefined, header);
-    return new Grammar(layouts, this.type.multiline === true, this.timeLayout);
+    const { multiline, otherLog } = this.type;
+    return new Grammar(layouts, { multiline, otherLog: otherLog?.(), timeLayout: this.timeLayout });
   }
 }

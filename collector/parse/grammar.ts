@@ -1,3 +1,4 @@
+import { looksLikeAccessLine, mayHaveTime, standsAlone } from './line-starts.ts';
 import type { Format, Framing, Layout, Reader } from './log-type.ts';
 import { compile } from './match/compile.ts';
 import { withoutColours } from './match/ends.ts';
@@ -9,8 +10,10 @@ import { Builder } from './record/builder.ts';
 import type { Event } from './record/json.ts';
 import { TooSlow } from './regex/bounded.ts';
 import type { Clock } from './time/moment.ts';
+import { inAnyLanguage } from './time/names.ts';
 import { type TimeReader, timeReader } from './time/notations.ts';
 import { withTimeLayout } from './time/override.ts';
+import { stoppedAtName } from './time/pieces.ts';
 import { requireZone } from './time/zones.ts';
 import type { Token } from './tokens.ts';
 
@@ -28,39 +31,55 @@ export interface CompiledFormat {
   program: Program;
 }
 
-type Compiled = { layout: Reader; matcher?: undefined } | { layout: Format; matcher: Matcher };
+export interface GrammarOptions {
+  /** Whether a line that matches nothing continues the event before it. For `otherLog` the opposite holds. */
+  multiline?: boolean;
+  otherLog?: readonly Layout[];
+  timeLayout?: Token[];
+  /** Whether months and weekdays may have their names in any language, rather than in English. */
+  isTranslated?: boolean;
+}
+
+type Compiled = ({ layout: Reader; matcher?: undefined } | { layout: Format; matcher: Matcher }) & { isOwn: boolean };
 
 /** The layouts that a stream's lines may have, ready to match. */
 export class Grammar {
   private readonly layouts: Compiled[];
   private readonly firstLines: Matcher[] = [];
   private readonly readTime: TimeReader;
+  private translation: Grammar | undefined;
   readonly framing: Framing | undefined;
-  /** Whether a line that matches nothing continues the event before it. */
+  /** Whether an event of its own layouts may have more lines. */
   readonly multiline: boolean;
 
-  constructor(layouts: readonly Layout[], multiline: boolean, timeLayout: Token[] | undefined) {
+  constructor(
+    readonly ownLayouts: readonly Layout[],
+    private readonly options: GrammarOptions = {},
+  ) {
+    const { multiline = false, otherLog = [], timeLayout, isTranslated } = options;
     this.readTime = timeReader(timeLayout);
-    this.layouts = layouts.map((layout) => {
+    this.layouts = [...ownLayouts, ...otherLog].map((layout, index) => {
+      const isOwn = index < ownLayouts.length;
       if (layout.zone !== undefined) requireZone(layout.zone, "the format's time zone");
-      if ('read' in layout) return { layout };
-      const tokens = timeLayout ? withTimeLayout(layout.tokens, timeLayout) : layout.tokens;
+      if ('read' in layout) return { layout, isOwn };
+      const english = timeLayout ? withTimeLayout(layout.tokens, timeLayout) : layout.tokens;
+      const tokens = isTranslated ? inAnyLanguage(english) : english;
       const matcher = new Matcher(compile(tokens));
-      if (matcher.program.spansLines) this.firstLines.push(new Matcher(compile(tokens, 'first line')));
-      return { layout, matcher };
+      if (isOwn && matcher.program.spansLines) this.firstLines.push(new Matcher(compile(tokens, 'first line')));
+      return { layout, matcher, isOwn };
     });
-    const [first] = layouts;
+    const [first] = ownLayouts;
     this.framing = first && 'read' in first ? first.framing : undefined;
-    this.multiline = multiline || this.layouts.some(({ matcher }) => matcher?.program.breaksLines);
+    this.multiline = multiline || this.layouts.some(({ matcher, isOwn }) => isOwn && matcher?.program.breaksLines);
   }
 
-  /** The formats that come before any reader, whether there is none, and the programs of `mayStart`. */
+  /** Its own formats that come before any reader, whether there is no other layout, and the programs of `mayStart`. */
   get formats(): { leading: CompiledFormat[]; areAll: boolean; firstLines: Program[] } {
-    const reader = this.layouts.findIndex(({ matcher }) => !matcher);
-    const usable = this.layouts.some(mayIgnore) ? [] : this.layouts.slice(0, reader < 0 ? undefined : reader);
+    const other = this.layouts.findIndex(({ matcher, isOwn }) => !matcher || !isOwn);
+    const usable = this.layouts.some(mayIgnore) ? [] : this.layouts.slice(0, other < 0 ? undefined : other);
     return {
       leading: usable.flatMap((one) => (one.matcher ? [{ format: one.layout, program: one.matcher.program }] : [])),
-      areAll: reader < 0,
+      areAll: other < 0,
       firstLines: this.firstLines.map(({ program }) => program),
     };
   }
@@ -71,7 +90,13 @@ export class Grammar {
 
   /** Whether the line may be the first of an event that needs more lines to match. */
   mayStart(line: string): boolean {
-    return this.firstLines.some((matcher) => matcher.match(line));
+    if (this.firstLines.some((matcher) => matcher.match(line))) return true;
+    return this.translationFor(line, this.firstLines)?.mayStart(line) ?? false;
+  }
+
+  /** Whether a line that matches nothing is still no part of the event before it. */
+  standsAlone(line: string): boolean {
+    return standsAlone(line) || (this.options.otherLog !== undefined && looksLikeAccessLine(line));
   }
 
   /** Reads one event. Lines that its layout leaves over join the message. */
@@ -86,23 +111,37 @@ export class Grammar {
 
   private tryLayouts(text: string, clock: Clock): Event | Refusal {
     let best: Refusal = { reason: () => 'the log type has no format', progress: -1 };
+    const failed: Matcher[] = [];
     for (const one of this.layouts) {
       const builder = new Builder();
       const end = one.matcher ? match(one.matcher, text, builder) : read(one.layout, text, builder);
       const result = typeof end === 'number' ? this.finish(builder, text.slice(end + 1), one, clock) : end;
       if ('time' in result) return result;
-      if (result.progress > best.progress) best = result;
+      if (one.matcher && typeof end !== 'number') failed.push(one.matcher);
+      if (one.isOwn && result.progress > best.progress) best = result;
     }
-    return best;
+    const translated = this.translationFor(text, failed)?.tryLayouts(text, clock);
+    return translated && ('time' in translated || translated.progress > best.progress) ? translated : best;
   }
 
-  private finish(builder: Builder, rest: string, { layout, matcher }: Compiled, clock: Clock): Event | Refusal {
+  /** The same layouts in any language, if that may help one of the matchers that have just failed on the text. */
+  private translationFor(text: string, failed: readonly Matcher[]): Grammar | undefined {
+    if (this.options.isTranslated || !mayHaveTime(text)) return undefined;
+    if (!failed.some(({ mismatch }) => stoppedAtName(mismatch.step, text, mismatch.at))) return undefined;
+    this.translation ??= new Grammar(this.ownLayouts, { ...this.options, isTranslated: true });
+    return this.translation;
+  }
+
+  private finish(builder: Builder, rest: string, { layout, matcher, isOwn }: Compiled, clock: Clock): Event | Refusal {
     const late = (reason: string): Refusal => ({ reason: () => reason, progress: Number.POSITIVE_INFINITY });
     builder.continueWith(matcher?.program.hasColour ? withoutColours(rest) : rest);
     const content = builder.finish(this.readTime);
     if (typeof content === 'string') return late(content);
-    const time = content.moment.resolve(layout, clock);
-    return typeof time === 'string' ? late(time) : { time, keys: content.keys, fields: content.fields };
+    const { moment, keys, fields } = content;
+    const time = moment.resolve(layout, clock);
+    if (typeof time === 'string') return late(time);
+    const mayGoOn = isOwn ? this.multiline : !this.options.multiline;
+    return { time, timeSource: moment.source, mayGoOn, keys, fields };
   }
 }
 

@@ -2,6 +2,7 @@ import { Cache } from './cache.ts';
 import { Dialect } from './dialect.ts';
 import type { LogType } from './log-type.ts';
 import { DETECTABLE_TYPES, LOG_TYPES } from './log-types.ts';
+import { hasUnreadValues, scoreOf } from './score.ts';
 import type { Clock } from './time/moment.ts';
 
 /** A source with the wrong format rejects every line, and must not cost a try of every type for each. */
@@ -10,7 +11,7 @@ const MAX_LINE_LENGTH = 8192;
 
 const builtIn = new Cache<LogType, Dialect>(LOG_TYPES.length);
 
-/** Names the built-in type that would match a rejected line. One serves one call of a parser. */
+/** Names the built-in type that explains a rejected line best. One serves one call of a parser. */
 export class Hints {
   private searches = SEARCHES_PER_CALL;
   private last: LogType | undefined;
@@ -22,16 +23,38 @@ export class Hints {
 
   /** A clause to end the line's reason with, or nothing. */
   about(line: string): string {
+    if (line.includes('\r')) return aboutReturns(line);
     if (line.length > MAX_LINE_LENGTH) return '';
-    const matches = (type: LogType): boolean => {
-      if (type === this.dialect.type && !this.dialect.isCustom) return false;
-      const dialect = builtIn.get(type, () => new Dialect({ logType: type.names[0] }));
-      return 'time' in dialect.grammar(undefined).read(line, this.clock);
-    };
-    let type = this.last && matches(this.last) ? this.last : undefined;
-    if (!type && this.searches-- > 0) type = DETECTABLE_TYPES.find(matches);
+    let type = this.last && this.scoreFor(this.last, line) > 0 ? this.last : undefined;
+    if (!type && this.searches-- > 0) {
+      const scores = DETECTABLE_TYPES.map((one) => this.scoreFor(one, line));
+      type = DETECTABLE_TYPES[scores.indexOf(Math.max(1, ...scores))];
+    }
     if (!type) return '';
     this.last = type;
-    return `; logType "${type.names[0]}" would match it${this.dialect.isCustom ? ', with no logFormat or logRegex' : ''}`;
+    const named = `logType "${type.names[0]}"`;
+    // The other lines may need the custom format, so this is no advice to drop it.
+    return this.dialect.isCustom ? `; this line is in a default format of ${named}` : `; ${named} would match it`;
   }
+
+  /** 0 for a type that is no remedy. */
+  private scoreFor(type: LogType, line: string): number {
+    const { isCustom } = this.dialect;
+    if (type === this.dialect.type && !isCustom) return 0;
+    const grammar = builtIn.get(type, () => new Dialect({ logType: type.names[0] })).grammar(undefined);
+    const event = grammar.read(line, this.clock);
+    if (!('time' in event) || event.mayGoOn !== grammar.multiline) return 0;
+    return isCustom && hasUnreadValues(event) ? 0 : scoreOf(event);
+  }
+}
+
+/** The reason for a line that is over the limit. */
+export function tooLong(size: number, limit: number, beginning: string): string {
+  return `the line has ${size} bytes, and maxLineBytes is ${limit}: this is its beginning${aboutReturns(beginning)}`;
+}
+
+/** A file whose lines end in CR alone is one line to whoever cuts it into batches. */
+export function aboutReturns(text: string): string {
+  if (!/\r[^\n]/.test(text)) return '';
+  return "; its lines seem to end in CR alone, with no LF: have the program write LF or CRLF, or convert the file with tr '\\r' '\\n'";
 }

@@ -1,20 +1,31 @@
 import { performance } from 'node:perf_hooks';
 import type { Dialect } from './dialect.ts';
-import { Events, type Open, type Sink } from './events.ts';
+import { ENVELOPE_TITLES } from './envelope/formats.ts';
+import { kubeletFields } from './envelope/kubelet.ts';
+import { fieldsJson, rewrap } from './envelope/unwrap.ts';
+import type { Line, Sink } from './events.ts';
 import { MAX_INPUT_BYTES } from './fast/assembly/layout/addresses.ts';
 import { type Call, FastPath } from './fast/fast-path.ts';
 import type { Refusal } from './grammar.ts';
-import { Hints } from './hints.ts';
+import { Hints, tooLong } from './hints.ts';
+import { LineReader } from './line-reader.ts';
 import { Output } from './output.ts';
-import { type Event, isFiltered, originJson, recordJson } from './record/json.ts';
+import { addFields, type Event, isFiltered, originJson, recordJson } from './record/json.ts';
 import { type Encoding, lineEnd, lineText } from './text/encoding.ts';
-import type { Clock } from './time/moment.ts';
+import type { TimeSource } from './time/moment.ts';
 import type { ParseContext, Parsed, ParserState, Reject } from './types.ts';
 
 /** A call ends after this long, so that other requests get their turn. */
 const MAX_MILLISECONDS = 20;
 /** A reject is an object, and many times the size of a short line. */
 const MAX_REJECTS = 5000;
+
+const TIME_NOTICES: Partial<Record<TimeSource, string>> = {
+  arrival:
+    'lines in which no time was found get the time of their arrival, which is wrong for old lines. Have the program log a time, or name its time in logFormat or logRegex',
+  'date of arrival':
+    'lines that have a time of day and no date get the date of their arrival, which is wrong for old lines. Have the program log the date',
+};
 
 /** Both leave the records as they are. Turning them off serves tests and detection. */
 export interface Extras {
@@ -26,12 +37,12 @@ export interface Extras {
 export class Pass implements Sink {
   private readonly output = new Output();
   private readonly rejects: Reject[] = [];
+  private readonly notices = new Set<string>();
   private readonly encoding: Encoding;
-  private readonly clock: Clock;
   private readonly origin: string;
-  private readonly events: Events;
+  private readonly reader: LineReader;
   private readonly hints: Hints | undefined;
-  private header: string | undefined;
+  private kubelet: Record<string, string> | undefined;
   private at = 0;
   private lines = 0;
   private filtered = 0;
@@ -43,61 +54,90 @@ export class Pass implements Sink {
     private readonly context: ParseContext,
   ) {
     this.encoding = dialect.encodingIn(context);
-    this.clock = dialect.clockIn(context);
     this.origin = originJson(context.origin);
-    this.header = typeof state.header === 'string' ? state.header : undefined;
-    const grammar = dialect.grammar(this.header);
-    this.events = new Events(grammar, this.clock, this, state.open as Open | undefined, state.overflowed === true);
-    this.hints = this.extras.hints ? new Hints(dialect, this.clock) : undefined;
+    this.reader = new LineReader(dialect, state, context, this);
+    this.hints = this.extras.hints ? new Hints(dialect, this.reader.clock) : undefined;
   }
 
   parse(bytes: Buffer): Parsed {
     const deadline = performance.now() + MAX_MILLISECONDS;
     const end = Math.min(bytes.length, MAX_INPUT_BYTES);
-    const { context, encoding, clock, origin } = this;
-    const hasDirectives = this.dialect.type.remember !== undefined;
-    const call: Call = { bytes, context, encoding, clock, origin, hasDirectives };
+    const { context, encoding, reader, origin } = this;
+    const call: Call = {
+      bytes,
+      context,
+      encoding,
+      clock: reader.clock,
+      origin,
+      hasDirectives: this.dialect.type.remember !== undefined,
+      containerJson: () => fieldsJson(this.containerFields()),
+      onTime: (source) => this.noteTime(source),
+    };
     const isFast = this.extras.fastPath && FastPath.serves(call);
     while (this.at < end) {
-      const path = isFast ? FastPath.of(this.events.grammar) : undefined;
+      const path = isFast && !reader.isInsideLine ? FastPath.of(reader.events.grammar, reader.wrapping) : undefined;
       if (!path || !this.takeUsualLines(path, call, end)) {
         this.takeLine(bytes);
         path?.countSlowLine();
       }
       if (this.output.isFull || this.rejects.length >= MAX_REJECTS || performance.now() > deadline) break;
     }
+    if (this.at === bytes.length) reader.closeOverdue();
     return this.result();
   }
 
-  flush(): Parsed {
-    const { overflowed } = this.events;
-    this.events.close();
-    this.events.overflowed = overflowed;
+  flush(at: 'end' | 'pause'): Parsed {
+    this.reader.flush(at);
     return this.result();
   }
 
-  record(event: Event): void {
+  continues(bytes: Buffer): boolean {
+    const { encoding } = this;
+    return this.reader.continuesWith(lineText(bytes.subarray(0, lineEnd(bytes, 0, encoding)), encoding));
+  }
+
+  record(event: Event, { envelope }: Line): void {
+    if (envelope) addFields(event, { ...envelope.fields, ...(envelope.kind !== 'syslog' && this.containerFields()) });
+    if (envelope?.time === undefined) this.noteTime(event.timeSource);
     if (isFiltered(event, this.context.domains)) this.filtered++;
     else this.output.add(event.time, recordJson(event, this.origin, this.context.locator));
   }
 
-  reject(reason: string, raw: string, line: number, size?: number): void {
-    const context = this.header !== undefined && { context: this.header };
-    this.rejects.push({ reason, raw, line, ...(size && { size }), ...context });
+  reject(reason: string, { text, line, envelope }: Line, size?: number): void {
+    const { header } = this.reader;
+    const raw = envelope ? rewrap(text, envelope) : text;
+    this.rejects.push({ reason, raw, line, ...(size && { size }), ...(header !== undefined && { context: header }) });
   }
 
-  mismatch(refusal: Refusal, raw: string, line: number): void {
-    this.reject(refusal.reason() + (this.hints?.about(raw) ?? ''), raw, line);
+  mismatch(refusal: Refusal, line: Line): void {
+    const place = line.envelope ? `inside the ${ENVELOPE_TITLES[line.envelope.kind]} envelope: ` : '';
+    this.reject(place + refusal.reason() + (this.hints?.about(line.text) ?? ''), line);
+  }
+
+  notice(text: string): void {
+    this.notices.add(text);
+  }
+
+  private noteTime(source: TimeSource): void {
+    const text = TIME_NOTICES[source];
+    if (text) this.notice(text);
+  }
+
+  private containerFields(): Record<string, string> {
+    this.kubelet ??= kubeletFields(this.context.origin.file);
+    return this.kubelet;
   }
 
   /** Gives whether the fast path took any. */
   private takeUsualLines(path: FastPath, call: Call, end: number): boolean {
-    const { events, output } = this;
-    if (!events.isIdle) {
-      if (!path.starts(call, this.at, output)) return false;
+    const { events, channels } = this.reader;
+    const { current } = events;
+    if (current || events.overflowed) {
+      const channel = fieldsJson(current?.envelope?.fields ?? {});
+      if (channels.waiting || !path.starts(call, this.at, this.output, channel)) return false;
       events.close();
     }
-    const { at, lines, filtered } = path.take(call, this.at, end, output);
+    const { at, lines, filtered } = path.take(call, this.at, end, this.output);
     this.at = at;
     this.lines += lines;
     this.filtered += filtered;
@@ -105,31 +145,20 @@ export class Pass implements Sink {
   }
 
   private takeLine(bytes: Buffer): void {
-    const { dialect, encoding, events } = this;
+    const { encoding } = this;
     const { maxLineBytes = Number.POSITIVE_INFINITY } = this.context;
     const end = lineEnd(bytes, this.at, encoding);
     const size = end - this.at;
     const text = lineText(bytes.subarray(this.at, this.at + Math.min(size, maxLineBytes)), encoding);
     this.at = Math.min(end + encoding.newline.length, bytes.length);
-    this.lines++;
-    if (size > maxLineBytes) {
-      const reason = `the line has ${size} bytes, and maxLineBytes is ${maxLineBytes}: this is its beginning`;
-      this.reject(reason, text, this.lines, size);
-    } else if (dialect.isDirective(text)) {
-      events.close();
-      this.header = dialect.type.remember?.(text, this.header);
-      events.grammar = dialect.grammar(this.header);
-    } else events.take(text, this.lines);
+    const line = ++this.lines;
+    if (size > maxLineBytes) this.reject(tooLong(size, maxLineBytes, text), { text, line }, size);
+    else this.reader.take(text, line);
   }
 
   private result(): Parsed {
-    const { header, rejects, filtered, lines } = this;
-    const open = this.events.openAfter(lines);
-    const state: ParserState = {
-      ...(header !== undefined && { header }),
-      ...(open && { open }),
-      ...(this.events.overflowed && { overflowed: true }),
-    };
-    return { ...this.output.finish(), rejects, filtered, consumed: this.at, lines, state };
+    const { rejects, filtered, lines } = this;
+    const [notices, state] = [[...this.notices], this.reader.stateAfter(lines)];
+    return { ...this.output.finish(), rejects, filtered, notices, consumed: this.at, lines, state };
   }
 }

@@ -8,6 +8,7 @@ export interface ParseSettings {
   timeLayout?: string;
   timeZone?: string;
   encoding?: string;
+  envelope?: string;
 }
 
 /** Where lines came from. These become keys of each record, and no line can set them. */
@@ -37,12 +38,14 @@ export interface ParseContext {
   domains?: readonly string[];
   /** A longer line becomes a reject that gives its size. Absent where the sender has applied its own limit. */
   maxLineBytes?: number;
+  /** The same for a line that is joined from a container's parts. Default: 256 KiB. */
+  maxJoinedBytes?: number;
   locator?: Locator;
 }
 
 /** What a parser remembers of a stream between batches. Plain JSON, stored in the cursor, never changed in place. */
 export interface ParserState {
-  /** Present while a multi-line event waits for its possible next line. */
+  /** Present while a multi-line event waits for its possible next line, or a line for its last part. */
   open?: unknown;
   [key: string]: unknown;
 }
@@ -70,6 +73,8 @@ export interface Parsed {
   records: DayRun[];
   rejects: Reject[];
   filtered: number;
+  /** What the operator should be told about these records. The texts are few and fixed, so each can be told once. */
+  notices: string[];
   /** Bytes and lines taken. A parser stops early, at a line end, to bound its output and its time: call again with the rest. */
   consumed: number;
   lines: number;
@@ -79,14 +84,16 @@ export interface Parsed {
 }
 
 export interface Parser {
+  /** What the operator should be told about the format itself. */
+  warnings(): string[];
   /** Parses whole lines; the last needs no newline. Keeps no reference to `bytes`, and never throws for their content. */
   parse(bytes: Buffer, state: ParserState, context: ParseContext): Parsed;
   /** Prepares the fast path now, so that the first batch does not wait for it. */
   warmUp(): void;
-  /** Closes the open multi-line event, if there is one. */
-  flush(state: ParserState, context: ParseContext): Parsed;
-  /** Whether the first line of `bytes` would continue an open event rather than start one. */
-  continues(bytes: Buffer, context: ParseContext): boolean;
+  /** Closes what is open. At a pause in the stream, a line that lacks its last part stays open for up to a minute. */
+  flush(state: ParserState, context: ParseContext, at?: 'end' | 'pause'): Parsed;
+  /** Whether the first line of `bytes` would continue what is open in `state` rather than start an event. */
+  continues(bytes: Buffer, context: ParseContext, state?: ParserState): boolean;
   /** The bytes as text in the stream's encoding, with `\xNN` for what is not valid in it. */
   decode(bytes: Buffer, context: ParseContext): string;
 }

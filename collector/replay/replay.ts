@@ -111,7 +111,7 @@ class SegmentReplay {
   }
 
   private closeEvents(): void {
-    for (const { origin, state } of this.open.values()) this.portion(origin, state).flush();
+    for (const { origin, state } of this.open.values()) this.portion(origin, state).flush('end');
     this.open.clear();
   }
 

@@ -32,5 +32,12 @@ export async function openCore(
   t?.after(() => store.close());
   const sites = new Sites(config.websites);
   const system = { ...config.system, dataDir };
-  return { config: { ...config, system }, sites, store, ingest: new Ingest(store), log, messages };
+  return {
+    config: { ...config, system },
+    sites,
+    store,
+    ingest: new Ingest(store, log, () => system.maxLineBytes),
+    log,
+    messages,
+  };
 }

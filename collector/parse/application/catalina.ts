@@ -4,6 +4,7 @@ import type { Format, LogType } from '../log-type.ts';
 import { field, mapFields } from '../tokens.ts';
 import { patternFormats } from './pattern/compile.ts';
 import { LOG4J } from './pattern/dialects.ts';
+import { applicationFormats } from './pattern/log-types.ts';
 
 const PATTERNS = [
   // Tomcat's OneLineFormatter.
@@ -25,11 +26,12 @@ function withAnyLevel({ tokens }: Format): Format {
 export const CATALINA: LogType = {
   names: ['catalina'],
   multiline: true,
+  detection: 70,
   layouts(logFormat) {
     if (logFormat !== undefined) {
       throw new ConfigError('logType catalina takes no logFormat. For a pattern, use log4j, log4j2 or logback.');
     }
     const formats = PATTERNS.map((pattern) => withAnyLevel(patternFormats(pattern, LOG4J)[0]));
-    return [...formats, patternFormats(DEBIAN, LOG4J)[0]];
+    return [...formats, patternFormats(DEBIAN, LOG4J)[0], ...applicationFormats()];
   },
 };

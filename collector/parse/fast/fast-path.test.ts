@@ -6,8 +6,10 @@ import fc from 'fast-check';
 import { ConfigError } from '../../../shared/errors.ts';
 import { trafficLines } from '../../../shared/testing/traffic.ts';
 import { TEST_CONTEXT } from '../../testing/parse.ts';
+import { ENVELOPE_KINDS } from '../envelope/formats.ts';
 import { Grammar } from '../grammar.ts';
 import { createParser } from '../parser.ts';
+import { cri, docker, syslog } from '../testing/envelopes.ts';
 import { madeUpFormat } from '../testing/formats.ts';
 import { FUZZ_SCALE, FUZZ_SEED, LogMaker } from '../testing/made-up.ts';
 import { EXAMPLES, SETTINGS } from '../testing/samples.ts';
@@ -29,7 +31,7 @@ const contexts = fc.record(
     domains: fc.constant(['shop.example', 'example.org']),
     maxLineBytes: fc.constantFrom(120, 256 * 1024),
     locator: fc.constant(locator),
-    origin: fc.constant({ site: 'a"', source: 'b', agent: 'é', file: '/var/log/c.log' }),
+    origin: fc.constant({ site: 'a"', source: 'b', agent: 'é', file: '/var/log/pods/shop_web-0_1a/nginx/0.log' }),
   },
   { requiredKeys: [] },
 );
@@ -99,6 +101,22 @@ test('and so it does for made-up formats', () => {
   fc.assert(same, { seed: FUZZ_SEED, numRuns: 150 * FUZZ_SCALE });
 });
 
+test('and for lines in envelopes, some of them damaged', () => {
+  for (const [index, given] of SETTINGS.entries()) {
+    const kind = ENVELOPE_KINDS[index % 3] ?? 'cri';
+    const settings = { ...given, envelope: index % 4 ? 'auto' : kind };
+    const parsers = parsersFor(settings);
+    const samples = EXAMPLES[index]?.log.split('\n');
+    const same = fc.property(fc.noShrink(fc.nat()), contexts, (seed, context) =>
+      assertSame(parsers, new LogMaker(settings, seed).wrappedLog(kind, 120, samples), context),
+    );
+    assert.doesNotThrow(
+      () => fc.assert(same, { seed: FUZZ_SEED + index, numRuns: 2 * FUZZ_SCALE }),
+      JSON.stringify(settings),
+    );
+  }
+});
+
 const CLF = '203.0.113.7 - - [04/Mar/2026:05:06:07 +0100] "GET /a HTTP/1.1" 200 5';
 const EVENT = '2026-03-04 05:06:07,089 [main] ERROR com.shop.Cart - failed';
 
@@ -120,6 +138,18 @@ const USUAL: [ParseSettings, string][] = [
     { logType: 'catalina' },
     '04-Mar-2026 05:06:07.089 INFO [main] org.apache.Catalina.start Failed\n\tat a.B.c(B.java:1)',
   ],
+  [
+    {},
+    docker(`${CLF} "/?a=1&b=<é>" "curl"\r\n`)
+      .replace('&', '\\u0026')
+      .replace(',"time"', ',"attrs":{"tag":"web"},"time"'),
+  ],
+  [{}, cri(CLF)],
+  [{}, syslog(CLF)],
+  [{}, `<190>1 2026-03-04T05:06:07.1+01:00 web1 nginx 7 - [a b="c"] ${CLF}`],
+  [{ logFormat: '$status $uri' }, `2026-03-04T05:06:07.123456+01:00 web1 nginx: 200 /a`],
+  [{ logType: 'log4j' }, `${docker(`${EVENT}\n`)}\n${docker('\tat a.B.c(B.java:1)\n')}`],
+  [{ logType: 'logback' }, `${cri('05:06:07.089 [main] INFO  Cart - paid')}\n${cri('\tat a.B.c(B.java:1)')}`],
 ];
 
 test('usual lines never reach the general matcher', (t) => {
@@ -132,8 +162,8 @@ test('usual lines never reach the general matcher', (t) => {
     read.mock.resetCalls();
     const [days, rejects] = outcomeOf(parser, [Buffer.from(header + `${event}\n`.repeat(LINES))], context);
     assert.deepEqual([days, rejects], [before, []]);
-    // The last event stays open, for the next batch.
-    assert.ok(read.mock.callCount() <= 5, `${read.mock.callCount()} slow lines for ${sample}`);
+    // The last event stays open, for the next batch. The first line in an envelope is read both with and without it.
+    assert.ok(read.mock.callCount() <= (sample.includes('stdout') ? 7 : 5), `${read.mock.callCount()} slow lines for ${sample}`);
   }
 });
 

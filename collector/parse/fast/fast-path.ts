@@ -3,11 +3,12 @@
 //
 // assembly/ is one WebAssembly module for all formats, and tables/ describes a grammar to it. This file is the module's
 // host: it loads the data of each call, and answers the module's questions.
+import type { Wrapping } from '../envelope/recognise.ts';
 import type { Grammar } from '../grammar.ts';
 import type { Output } from '../output.ts';
 import { recordStart } from '../record/json.ts';
 import type { Encoding } from '../text/encoding.ts';
-import { type Clock, Moment } from '../time/moment.ts';
+import { type Clock, Moment, type TimeSource } from '../time/moment.ts';
 import { pieceEnd, pieceValue } from '../time/pieces.ts';
 import { DAY, MINUTE } from '../time/zones.ts';
 import type { ParseContext } from '../types.ts';
@@ -27,10 +28,14 @@ export interface Call {
   clock: Clock;
   origin: string;
   hasDirectives: boolean;
+  /** The fields that the file's path gives to a container's lines, as JSON. */
+  containerJson(): string;
+  /** Hears what the times of records rest on. */
+  onTime(source: TimeSource): void;
 }
 
 /** What assembly/main.ts exports. */
-type Exports = Record<'lines' | 'records' | 'filtered' | 'day' | 'written', { value: number }> & {
+type Exports = Record<'lines' | 'records' | 'filtered' | 'day' | 'written' | 'channelEnd', { value: number }> & {
   takeLines(at: number, end: number, out: number): number;
   startsEvent(at: number, out: number): number;
 };
@@ -42,31 +47,35 @@ const MAX_GEO_BYTES = 4096;
 /** Undefined until the module is first needed, and null where it can't run. */
 let wasm: Exports | null | undefined;
 /** Whose data the memory holds. */
-let loaded: { call: Call; tables: GrammarTables } | undefined;
+let loaded: { call: Call; tables: GrammarTables; envelopeTime?: number } | undefined;
 /** How many zones have been read. */
 let zoneCount = 0;
 
 export class FastPath {
-  private static readonly byGrammar = new WeakMap<Grammar, FastPath>();
+  private static readonly byGrammar = new WeakMap<Grammar, Map<Wrapping | undefined, FastPath>>();
   private slowLines = 0;
   /** Undefined at first, and for good if the grammar can have no fast path. */
   private tables: GrammarTables | undefined;
 
-  static of(grammar: Grammar): FastPath {
-    const known = FastPath.byGrammar.get(grammar);
+  static of(grammar: Grammar, wrapping: Wrapping | undefined): FastPath {
+    const paths = FastPath.byGrammar.get(grammar) ?? new Map<Wrapping | undefined, FastPath>();
+    const known = paths.get(wrapping);
     if (known) return known;
-    const path = new FastPath(grammar);
-    FastPath.byGrammar.set(grammar, path);
+    const path = new FastPath(grammar, wrapping);
+    FastPath.byGrammar.set(grammar, paths.set(wrapping, path));
     return path;
   }
 
   /** Whether the call's settings fit in the memory. */
   static serves({ encoding, origin, context: { domains = [] } }: Call): boolean {
-    const fits = origin.length * 3 < addresses.ORIGIN_SIZE && domains.join().length < addresses.DOMAINS_SIZE - 2;
+    const fits = origin.length * 4 < addresses.ORIGIN_SIZE && domains.join().length < addresses.DOMAINS_SIZE - 2;
     return fits && encoding.extendsAscii && domains.every((one) => /^[!-~]{1,255}$/.test(one));
   }
 
-  private constructor(private readonly grammar: Grammar) {}
+  private constructor(
+    private readonly grammar: Grammar,
+    private readonly wrapping: Wrapping | undefined,
+  ) {}
 
   countSlowLine(): void {
     if (++this.slowLines === WARM_UP_LINES) this.warmUp();
@@ -74,18 +83,19 @@ export class FastPath {
 
   warmUp(): void {
     try {
-      this.tables ??= grammarTables(this.grammar);
+      this.tables ??= grammarTables(this.grammar, this.wrapping);
       if (wasm === undefined) wasm = instantiate();
     } catch (error) {
       if (!(error instanceof UnsupportedGrammar)) throw error;
     }
   }
 
-  /** Whether the line surely starts an event. */
-  starts(call: Call, at: number, output: Output): boolean {
+  /** Whether the line surely starts an event, in the channel whose envelopes have these fields. */
+  starts(call: Call, at: number, output: Output, channel: string): boolean {
     if (!wasm || !this.tables) return false;
     load(call, this.tables);
-    return wasm.startsEvent(INPUT + at, RECORDS + output.at) !== 0;
+    if (!wasm.startsEvent(INPUT + at, RECORDS + output.at)) return false;
+    return channel === (this.tables.envelope ? MEMORY.toString('utf8', addresses.CHANNEL, wasm.channelEnd.value) : '');
   }
 
   /** Takes lines that start from `at` and before `end`, and returns the next `at`. No event may be open. */
@@ -116,13 +126,16 @@ function load(call: Call, tables: GrammarTables): void {
   MEMORY.set(tables.bytes, addresses.TABLES);
   const domainList = `${domains.map((one) => String.fromCharCode(one.length) + one).join('')}\0`;
   MEMORY.write(domainList, addresses.DOMAINS, 'latin1');
+  const originEnd = addresses.ORIGIN + MEMORY.write(call.origin, addresses.ORIGIN);
+  const isContainer = tables.envelope && !tables.settings.hasOctalEscapes;
   const settings = bytesOfStruct(Settings, {
     ...tables.settings,
     hasDirectives: call.hasDirectives,
     isUtf8: call.encoding.name === 'utf-8',
     maxLineBytes: Math.min(maxLineBytes, MAX_FAST_BYTES),
     hasLocator: locator !== undefined,
-    originEnd: addresses.ORIGIN + MEMORY.write(call.origin, addresses.ORIGIN),
+    originEnd,
+    containerEnd: originEnd + (isContainer ? MEMORY.write(call.containerJson(), originEnd) : 0),
     arrivalInMinute: call.clock.arrival % MINUTE,
   });
   MEMORY.set(settings, addresses.SETTINGS);
@@ -152,9 +165,16 @@ function readMinute(index: number, milliseconds: number, text: number): number {
     moment.put(piece, MEMORY.toString('utf8', start, end));
     hasMinute ||= fixesMinute(piece);
   }
-  const time = moment.resolve(compiled.format, loaded.call.clock);
+  const { call, tables, envelopeTime } = loaded;
+  const isEnvelope = compiled === tables.envelope;
+  const arrival = (isEnvelope ? undefined : envelopeTime) ?? call.clock.arrival;
+  const time = moment.resolve(compiled.format, { arrival, zone: call.clock.zone });
   // The answer is reused for other lines, so it must be a whole minute plus this line's seconds.
   if (!hasMinute || typeof time === 'string' || (time - milliseconds) % MINUTE !== 0) return NO_DAY;
+  // Only the general matcher follows a stream's order through a repeated hour.
+  if (moment.source === 'order') return NO_DAY;
+  if (isEnvelope) loaded.envelopeTime = time;
+  else if (!tables.envelope) call.onTime(moment.source);
   MEMORY.write(recordStart(time, ''), text, MINUTE_TEXT_BYTES);
   return Math.floor(time / DAY);
 }

@@ -1,4 +1,5 @@
 // The plain way to write a record. The fast path writes the same bytes.
+import type { TimeSource } from '../time/moment.ts';
 import type { Locator, Origin } from '../types.ts';
 import type { Content } from './builder.ts';
 import { KEY_ORDER } from './keys.ts';
@@ -6,6 +7,9 @@ import { KEY_ORDER } from './keys.ts';
 export interface Event extends Pick<Content, 'keys' | 'fields'> {
   /** Milliseconds since 1970. */
   time: number;
+  timeSource: TimeSource;
+  /** Whether the lines after it may continue it. */
+  mayGoOn: boolean;
 }
 
 /** `,"site":...` up to the last key of the origin. */
@@ -33,6 +37,15 @@ export function recordJson({ time, keys, fields }: Event, origin: string, locato
     before = ',';
   }
   return fields.size > 0 ? `${json}}}\n` : `${json}}\n`;
+}
+
+/** A name that the line has used for another value becomes `name_2`. */
+export function addFields({ fields }: Event, more: Record<string, string>): void {
+  for (const [base, text] of Object.entries(more)) {
+    let name = base;
+    for (let count = 2; fields.has(name) && fields.get(name) !== text; count++) name = `${base}_${count}`;
+    fields.set(name, text);
+  }
 }
 
 /** A record with no host is kept, and so is every record of a site with no domains. */

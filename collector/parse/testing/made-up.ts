@@ -1,10 +1,12 @@
 // Made-up logs for any format: lines that follow its steps, with awkward values, and some of them damaged.
 import { seededRandom } from '../../../shared/testing/traffic.ts';
 import { Dialect } from '../dialect.ts';
+import type { EnvelopeKind } from '../envelope/formats.ts';
 import type { RunStep, Step, TimeStep } from '../match/steps.ts';
 import { spellingOf } from '../time/pieces.ts';
 import type { Field, TimePiece } from '../tokens.ts';
 import type { ParseSettings } from '../types.ts';
+import { cri, docker, syslog } from './envelopes.ts';
 
 /** For a longer search: FUZZ_SEED=1 FUZZ_SCALE=20 npm test collector/parse */
 export const FUZZ_SEED = Number(process.env.FUZZ_SEED ?? 20260304);
@@ -59,6 +61,27 @@ export class LogMaker {
       return Buffer.concat([line, Buffer.from(below(8) ? '\n' : '\r\n')]);
     });
     return Buffer.concat(lines).subarray(0, below(2) ? undefined : -1);
+  }
+
+  /** The same in envelopes, whose time and channel change now and then. */
+  wrappedLog(kind: EnvelopeKind, count: number, samples: string[] = []): Buffer {
+    const { below } = this;
+    let [time, channel] = [Date.UTC(2026, 9, 24, 23, 20), 0];
+    const lines = String(this.log(count, samples))
+      .split('\n')
+      .map((text) => {
+        time += below(20) ? below(2000) : below(3_600_000);
+        channel = below(channel ? 2 : 25) ? channel : 1 - channel;
+        const [stream, when, isPart] = [channel ? 'stderr' : 'stdout', new Date(time), below(30) === 0];
+        const wrapped = {
+          docker: () => docker(isPart ? text : `${text}\n`, stream, when),
+          cri: () => cri(text, isPart ? 'P' : 'F', stream, when),
+          syslog: () => syslog(text.replace('\t', below(2) ? '\t' : '#011'), `${stream}[7]`, when),
+        }[kind]();
+        const line = Buffer.from(below(40) ? wrapped : text);
+        return Buffer.concat([below(15) ? line : this.damaged(line), Buffer.from('\n')]);
+      });
+    return Buffer.concat(lines);
   }
 
   private pick<T>(choices: readonly T[]): T {

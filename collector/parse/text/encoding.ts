@@ -87,9 +87,13 @@ export function lineEnd(bytes: Buffer, start: number, { newline }: Encoding): nu
   return next === 0 ? bytes.length : next - newline.length;
 }
 
-/** Files joined together have byte order marks inside, and one truncated under its writer has a run of zeros. */
 export function lineText(bytes: Buffer, encoding: Encoding): string {
-  const text = encoding.decode(bytes).replace(/^[\0\ufeff]+/, '');
+  return withoutMarks(encoding.decode(bytes));
+}
+
+/** Files joined together have byte order marks inside, and one truncated under its writer has a run of zeros. */
+export function withoutMarks(line: string): string {
+  const text = line.replace(/^[\0\ufeff]+/, '');
   return text.endsWith('\r') ? text.slice(0, -1) : text;
 }
 

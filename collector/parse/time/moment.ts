@@ -3,12 +3,26 @@ import { excerpt } from '../match/reason.ts';
 import { UNIT_SHIFT } from '../record/values.ts';
 import type { TimePart, TimePiece, Unit } from '../tokens.ts';
 import { pieceValue } from './pieces.ts';
-import { DAY, HOUR, instantIn, MINUTE, type Zone, zoneInLine, zoneNamed } from './zones.ts';
+import { instantIn, isNearRepeatedHour, type LastLine } from './summer-time.ts';
+import { DAY, HOUR, MINUTE, type Zone, zoneInLine, zoneNamed } from './zones.ts';
 
 /** What fills in for the parts that a line leaves out. */
 export interface Clock {
   arrival: number;
   zone: Zone;
+  last?: LastLine;
+}
+
+/** What a time rests on besides its line: nothing, the arrival, the arrival's date, or the order of the stream. */
+export type TimeSource = 'line' | 'arrival' | 'date of arrival' | 'order';
+
+/** Call it for each event as it begins. */
+export function followOrder(clock: Clock, time: number, source: TimeSource): void {
+  if (source === 'order') clock.last = { time: toMinute(time), arrival: clock.arrival };
+}
+
+function toMinute(time: number): number {
+  return Math.floor(time / MINUTE) * MINUTE;
 }
 
 /** A day's folder has a year of four digits. */
@@ -27,6 +41,8 @@ const SAME_AS: Partial<Record<TimePart, TimePart>> = { shortYear: 'year', monthN
 export class Moment {
   private readonly parts = new Map<TimePart, number>();
   private zone: string | undefined;
+  /** `resolve` sets it. */
+  source: TimeSource = 'line';
 
   get isWhole(): boolean {
     const { parts } = this;
@@ -46,7 +62,10 @@ export class Moment {
 
   /** Milliseconds since 1970, or why the pieces make no time. */
   resolve(rules: TimeRules, clock: Clock): number | string {
-    if (this.parts.size === 0) return clock.arrival;
+    if (this.parts.size === 0) {
+      this.source = 'arrival';
+      return clock.arrival;
+    }
     const found = this.instant(rules, clock);
     if (typeof found === 'string') return found;
     const time = found + (rules.shift ?? 0);
@@ -64,9 +83,12 @@ export class Moment {
     const zoneNow = named(arrival);
     if (!zoneNow) return `the time zone ${excerpt(this.zone ?? '')} is unknown`;
     // All is settled by the minute, so that the fast path can reuse the answer for a minute's lines.
-    const wall = this.wallMinute(rules, arrival + zoneNow(arrival));
+    const wall = this.wallMinute(rules, toMinute(arrival + zoneNow(arrival)));
     if (Number.isNaN(wall)) return "the time's date is not in the calendar";
-    return instantIn(named(wall) ?? usual, wall, arrival) + (parts.get('second') ?? 0) * 1000 + millisecond;
+    const zone = named(wall) ?? usual;
+    const minute = instantIn(zone, wall, arrival, clock.last);
+    if (isNearRepeatedHour(zone, minute)) this.source = 'order';
+    return minute + (parts.get('second') ?? 0) * 1000 + millisecond;
   }
 
   /** The date, hour and minute as if they were in UTC. `now` is the arrival in the same terms. */
@@ -87,6 +109,7 @@ export class Moment {
       return Number.NaN;
     }
     if (rules.date !== undefined) return Date.parse(`${rules.date}T00:00:00Z`) + timeOfDay;
+    this.source = 'date of arrival';
     const wall = Math.floor(now / DAY) * DAY + timeOfDay;
     return wall - now > YESTERDAY_IF_AHEAD ? wall - DAY : wall;
   }

@@ -5,6 +5,7 @@ import { fill } from '../match/reader.ts';
 import type { Draft } from '../tokens.ts';
 import { choice, literal, type Meaning, optional, type TimePart, type Token, time, type Unit } from '../tokens.ts';
 import { ANY_FRACTION } from './layouts.ts';
+import { inAnyLanguage } from './names.ts';
 
 /** Gives whether it could read the text. If not, the draft is as it was. */
 export type TimeReader = (text: string, meaning: Meaning, draft: Draft) => boolean;
@@ -45,8 +46,9 @@ const USUAL = choice(
 const ANY = [optional(literal('[')), USUAL, optional(literal(']'))];
 
 const matchers = new WeakMap<readonly Token[], Matcher>();
+const translations = new WeakMap<readonly Token[], readonly Token[]>();
 
-/** The configured layout goes first, then the value's own, then the usual notations. */
+/** The configured layout goes first, then the value's own, then the usual notations, and last other languages. */
 export function timeReader(configured: readonly Token[] | undefined): TimeReader {
   if (configured) matcherOf(configured);
   return (spaced, { unit, layout }, draft) => {
@@ -55,9 +57,20 @@ export function timeReader(configured: readonly Token[] | undefined): TimeReader
       read(configured, text, draft) ||
       read(layout, text, draft) ||
       readEpoch(text, unit, draft) ||
-      read(ANY, text, draft)
+      read(ANY, text, draft) ||
+      [configured, layout, ANY].some((one) => one && mayHaveName(text) && read(translated(one), text, draft))
     );
   };
+}
+
+function mayHaveName(text: string): boolean {
+  return /\p{L}/u.test(text) && /\d:\d\d/.test(text);
+}
+
+function translated(layout: readonly Token[]): readonly Token[] {
+  const known = translations.get(layout) ?? inAnyLanguage(layout);
+  translations.set(layout, known);
+  return known;
 }
 
 function matcherOf(layout: readonly Token[]): Matcher {

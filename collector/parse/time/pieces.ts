@@ -1,5 +1,6 @@
 // What text each piece of a time takes, and which number it stands for.
 import { digitsEnd } from '../match/ends.ts';
+import type { Step } from '../match/steps.ts';
 import type { TimePart, TimePiece } from '../tokens.ts';
 import { ABBREVIATIONS } from './abbreviations.ts';
 
@@ -29,6 +30,9 @@ const ENGLISH: Partial<Record<TimePart, Record<string, number>>> = {
   weekday: fullAndShort('monday tuesday wednesday thursday friday saturday sunday'),
   meridiem: { am: 0, pm: 12 },
 };
+
+const ENGLISH_NAMES = Object.keys({ ...ENGLISH.monthName, ...ENGLISH.weekday });
+const LONGEST_NAME = 'september'.length;
 
 const AREAS = 'Africa|America|Antarctica|Arctic|Asia|Atlantic|Australia|Brazil|Canada|Europe|Indian|Pacific|US|Etc';
 const ZONE = new RegExp(
@@ -76,6 +80,13 @@ export function pieceEnd(piece: TimePiece, text: string, at: number): number {
   if (end - at < spelling.digits[0]) return -1;
   const value = Number(text.slice(at, end));
   return value >= spelling.least && value <= spelling.most ? end : -1;
+}
+
+/** Whether a match that stopped here may have met a name in another language: one that English lacks, or only begins. */
+export function stoppedAtName(step: Step, text: string, at: number): boolean {
+  if (step.kind === 'time' && spellingOf(step.piece).kind === 'names') return true;
+  const before = text.slice(Math.max(0, at - LONGEST_NAME), at).toLowerCase();
+  return ENGLISH_NAMES.some((name) => before.endsWith(name));
 }
 
 export function zoneEnd(text: string, at: number): number {

@@ -58,17 +58,6 @@ function ianaZone(timeZone: string): Zone | undefined {
   };
 }
 
-/**
- * The instant at which clocks in the zone show `wall`. A time that summer time skips has the offset before the gap.
- * One that comes twice is the first, unless the line arrived within half an hour of the second.
- */
-export function instantIn(zone: Zone, wall: number, arrival: number): number {
-  const early = wall - zone(wall - DAY);
-  const late = wall - zone(wall + DAY);
-  if (early === late || late + zone(late) !== wall) return early;
-  return early + zone(early) !== wall || Math.abs(arrival - late) < HOUR / 2 ? late : early;
-}
-
 /** The zone that a line names. `usual` is the stream's, which settles names such as CST. */
 export function zoneInLine(name: string, usual: Zone, wall: number): Zone | undefined {
   const meanings = ABBREVIATIONS.get(name);

@@ -19,6 +19,7 @@ const settingsSchema = z.strictObject({
   logRegex: text,
   timeLayout: text,
   timeZone: text,
+  envelope: text,
 });
 
 /** What came of one reject. It has no `reason` if the whole reject parsed. */
@@ -44,9 +45,9 @@ export function overrideSettings(configured: ParseSettings, body: unknown): Pars
   }
   const { logType, logFormat, logRegex } =
     (data.logType ?? data.logFormat ?? data.logRegex) === undefined ? configured : data;
-  const { timeLayout = configured.timeLayout, timeZone = configured.timeZone } = data;
+  const { timeLayout = configured.timeLayout, timeZone = configured.timeZone, envelope = configured.envelope } = data;
   return Object.fromEntries(
-    Object.entries({ logType, logFormat, logRegex, timeLayout, timeZone }).filter(([, value]) => value),
+    Object.entries({ logType, logFormat, logRegex, timeLayout, timeZone, envelope }).filter(([, value]) => value),
   );
 }
 

@@ -5,6 +5,7 @@ const QUOTED = String.raw`"(?:[^"\\]|\\.)*"`;
 const LINE_DETAILS: [RegExp, string][] = [
   // The parser adds this hint to some rejects only.
   [/; logType "[^"]*" would match it.*$/, ''],
+  [/; this line is in a default format of .*$/, ''],
   [new RegExp(`, found (?:${QUOTED}|the end of the line)$`), ''],
   [/stopped matching at column \d+: /, ''],
   [/ after column \d+,/, ''],

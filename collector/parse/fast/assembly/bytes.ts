@@ -8,6 +8,7 @@ export enum Char {
   Escape = 0x1b,
   Space = 0x20,
   Quote = 0x22,
+  Hash = 0x23,
   Percent = 0x25,
   OpenParen = 0x28,
   Plus = 0x2b,

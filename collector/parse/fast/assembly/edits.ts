@@ -72,6 +72,6 @@ function hexEscapeAt(at: i32, end: i32): i32 {
   return (hexValue(byteAt(at + 2)) << 4) | hexValue(byteAt(at + 3));
 }
 
-function hexValue(byte: i32): i32 {
+export function hexValue(byte: i32): i32 {
   return isOneOf(byte, '0123456789') ? byte & 15 : isOneOf(byte, 'abcdefABCDEF') ? (byte & 15) + 9 : -1;
 }

@@ -1,9 +1,10 @@
 // Finds the end of a line, and checks that the line has nothing that the rest of the module can't handle.
-import { byteAt, Char, equalTo, repeated } from './bytes';
+import { byteAt, Char, equalTo, indexOf, isDigit, repeated } from './bytes';
 import { settings } from './host';
 import { characterLength } from './text';
 
-/** These describe the line that was scanned last. `lineEnd` is before any carriage return. */
+/** These describe the current line, without its envelope. `lineEnd` is before any carriage return. */
+export let lineStart: i32 = 0;
 export let lineEnd: i32 = 0;
 export let nextLine: i32 = 0;
 export let hasBackslash: bool = false;
@@ -32,7 +33,31 @@ export function scanLine(start: i32): bool {
       at += length;
     }
   }
+  lineStart = start;
   lineEnd = at;
   nextLine = at + (byteAt(at) === Char.Return ? 2 : 1);
   return nextLine - 1 - start <= settings.maxLineBytes;
+}
+
+export function narrowLine(start: i32): void {
+  lineStart = start;
+}
+
+/** Makes the text up to `end`, which is in another place, the current line. Returns false unless it is one usual line. */
+export function scanInnerLine(start: i32, end: i32): bool {
+  const next = nextLine;
+  const isUsual = scanLine(start) && nextLine === end;
+  nextLine = next;
+  return isUsual;
+}
+
+/** True wherever `mayHaveTime` in line-starts.ts is. */
+export function mayHaveTime(): bool {
+  const first = byteAt(lineStart);
+  if (first <= Char.Space && first !== Char.Escape) return false;
+  if (isDigit(first) || isDigit(byteAt(lineStart + 1))) return true;
+  for (let at = indexOf(Char.Colon, lineStart + 1, lineEnd); at < lineEnd; at = indexOf(Char.Colon, at + 1, lineEnd)) {
+    if (isDigit(byteAt(at - 1)) && isDigit(byteAt(at + 1))) return true;
+  }
+  return false;
 }

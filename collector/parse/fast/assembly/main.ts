@@ -1,13 +1,16 @@
 // The WebAssembly module's entry point: the loop over a batch's lines. The plain versions are pass.ts and events.ts.
 // This folder is AssemblyScript, which `npm run build` compiles. It allocates nothing, and works on addresses.
 import { blanksEnd, byteAt, Char, startsWith } from './bytes';
+import { isOtherChannel, mayHaveEnvelope, unwrap } from './envelope';
 import { settings } from './host';
 import { FULL_BYTES, MAX_FAST_BYTES, RECORDS } from './layout/addresses';
-import { lineEnd, nextLine, scanLine } from './line';
+import { lineEnd, lineStart, mayHaveTime, nextLine, scanLine } from './line';
 import { match } from './match';
 import { joinLine, messageEnd, recordDay, writeRecord } from './record';
 import { NO_END } from './runs';
 import { isSpace } from './text';
+
+export { channelEnd } from './envelope';
 
 /** What `readLine` returns in place of a record's end. An unusual line goes to the general matcher. */
 const UNUSUAL = 0;
@@ -35,7 +38,7 @@ export function takeLines(at: i32, end: i32, out: i32): i32 {
 function takeSingleLines(at: i32, end: i32): i32 {
   for (; at < end && written < RECORDS + FULL_BYTES; at = nextLine) {
     const result = readLine(at, written);
-    if (result === UNUSUAL || (result === MISMATCH && at < lineEnd)) break;
+    if (result === UNUSUAL || (result === MISMATCH && lineStart < lineEnd)) break;
     if (result > written && records && recordDay !== day) break;
     if (result !== MISMATCH) count(result, recordDay);
     lines++;
@@ -51,12 +54,13 @@ function takeMultilineEvents(at: i32, end: i32): i32 {
   let newlines = 1;
   for (let out = written; at < end && written < RECORDS + FULL_BYTES; at = nextLine) {
     const result = readLine(at, out);
-    if (result === UNUSUAL) break;
+    if (result === UNUSUAL || (eventLines && settings.envelope && isOtherChannel)) break;
     if (result === MISMATCH) {
       if (!eventLines || !messageEnd || nextLine - eventStart > MAX_FAST_BYTES) break;
-      if (at < lineEnd && out > written) out = joinLine(at, out, newlines);
+      if (mayHaveTime()) break;
+      if (lineStart < lineEnd && out > written) out = joinLine(lineStart, out, newlines);
       if (!out) break;
-      newlines = at < lineEnd ? 1 : newlines + 1;
+      newlines = lineStart < lineEnd ? 1 : newlines + 1;
       eventLines++;
       continue;
     }
@@ -81,19 +85,34 @@ function count(end: i32, itsDay: i32): void {
 
 /** Writes the line's record at `out` and returns its end, or UNUSUAL or MISMATCH. An empty line is a mismatch. */
 function readLine(at: i32, out: i32): i32 {
-  if (!scanLine(at) || (settings.hasDirectives && startsWith(at, '#'))) return UNUSUAL;
+  if (!scanLine(at) || (settings.isWrappingUnknown && mayHaveEnvelope(at))) return UNUSUAL;
+  const envelope = settings.envelope;
+  if (envelope) {
+    const end = lineEnd;
+    const ending = endWithNewline(end);
+    const isUsual = unwrap(envelope, at, out);
+    store<u8>(end, ending);
+    if (!isUsual) return UNUSUAL;
+    at = lineStart;
+  }
+  if (settings.hasDirectives && startsWith(at, '#')) return UNUSUAL;
   if (at === lineEnd) return MISMATCH;
   // The line may be blank, or start with a byte order mark.
   if (load<i8>(at) <= Char.Space) {
     const first = blanksEnd(at);
     if (first === lineEnd || (byteAt(first) >= 0x80 && isSpace(first))) return UNUSUAL;
   }
-  if (byteAt(lineEnd) === Char.Newline) return tryFormats(at, out);
-  // The steps know only `\n` as a line's end.
-  store<u8>(lineEnd, Char.Newline);
+  const ending = endWithNewline(lineEnd);
   const result = tryFormats(at, out);
-  store<u8>(lineEnd, Char.Return);
+  store<u8>(lineEnd, ending);
   return result;
+}
+
+/** The steps know only `\n` as a line's end. Returns the byte that stood there. */
+function endWithNewline(end: i32): i32 {
+  const ending = byteAt(end);
+  store<u8>(end, Char.Newline);
+  return ending;
 }
 
 function tryFormats(at: i32, out: i32): i32 {

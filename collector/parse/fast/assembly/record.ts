@@ -3,13 +3,14 @@
 import { addressEnd, isInDomains, writeGeo } from './address';
 import { byteAt, Char, copy, indexOf, isAscii, startsWith, writeByte, writeString } from './bytes';
 import { applyEdits } from './edits';
+import { channelEnd, ENVELOPE_TIME } from './envelope';
 import { settings } from './host';
-import { DOMAINS, ORIGIN } from './layout/addresses';
+import { CHANNEL, DOMAINS, ORIGIN } from './layout/addresses';
 import { Format, Key, KeyKind } from './layout/formats';
 import { hasBackslash, lineEnd } from './line';
 import { isRequestSplit, splitRequest } from './request';
 import { firstValue, hasValue, writeText } from './text';
-import { writeTime } from './time';
+import { TIME_TEXT_BYTES, writeTime } from './time';
 import { writeLevel, writeList, writeNumber } from './values';
 
 /** The part of a record that comes after its message is moved to TAIL while a line is added. */
@@ -29,9 +30,11 @@ let isFiltered: bool = false;
 export function writeRecord(start: i32, format: Format): i32 {
   messageEnd = ipStart = 0;
   isFiltered = false;
-  let out = applyEdits(hasBackslash ? format.editsWithBackslash : format.edits) ? writeTime(start, format) : 0;
+  if (!applyEdits(hasBackslash ? format.editsWithBackslash : format.edits)) return 0;
+  const envelope: Format | null = format.hasTime ? null : settings.envelope;
+  let out = envelope ? copy(start, ENVELOPE_TIME, ENVELOPE_TIME + TIME_TEXT_BYTES) : writeTime(start, format);
   if (!out) return 0;
-  recordDay = format.day;
+  recordDay = envelope ? envelope.day : format.day;
   out = copy(out, ORIGIN, settings.originEnd);
   for (let key = format.keys; key; ) {
     if (hasValue(key.slot)) {
@@ -107,5 +110,19 @@ function writeFields(start: i32, format: Format): i32 {
     out = out === start ? writeString(out, ',"fields":{') : writeByte(out, Char.Comma);
     out = writeByte(writeText(copy(out, key.prefix.start, key.prefix.end), key.slot.start, key.slot.end), Char.Quote);
   }
+  if (settings.envelope) {
+    out = writeMoreFields(
+      writeMoreFields(out, start, CHANNEL, channelEnd),
+      start,
+      settings.originEnd,
+      settings.containerEnd,
+    );
+  }
   return out === start ? out : writeString(out, '}');
+}
+
+/** The text from `at` is JSON that has a comma before each field. */
+function writeMoreFields(out: i32, start: i32, at: i32, end: i32): i32 {
+  if (at === end) return out;
+  return out === start ? copy(writeString(out, ',"fields":{'), at + 1, end) : copy(out, at, end);
 }

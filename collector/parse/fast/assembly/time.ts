@@ -4,6 +4,11 @@ import { readMinute, settings } from './host';
 import { Format, MINUTE_TEXT_BYTES, NO_DAY } from './layout/formats';
 import { firstValue } from './text';
 
+/** The length of `{"time":"2026-03-04T05:06:07.089Z"`. */
+export const TIME_TEXT_BYTES = MINUTE_TEXT_BYTES + 8;
+/** How often the host has been asked. */
+export let minutesRead: i32 = 0;
+
 /** Writes the record up to the quote after its time, and sets `format.day`. Returns 0 if the time is unusual. */
 export function writeTime(out: i32, format: Format): i32 {
   const arrival = format.minutePieces ? 0 : settings.arrivalInMinute;
@@ -30,7 +35,10 @@ export function writeTime(out: i32, format: Format): i32 {
     pieces.slot.lastValue = value;
     format.day = NO_DAY;
   }
-  if (format.day === NO_DAY) format.day = readMinute(format.index, second * 1000 + millisecond, format.minuteText);
+  if (format.day === NO_DAY) {
+    format.day = readMinute(format.index, second * 1000 + millisecond, format.minuteText);
+    minutesRead++;
+  }
   if (format.day === NO_DAY) return 0;
   out = copy(out, format.minuteText, format.minuteText + MINUTE_TEXT_BYTES);
   store<u16>(out, twoDigits(second));

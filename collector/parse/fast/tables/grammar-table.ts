@@ -1,4 +1,7 @@
 // Turns a grammar into the tables that the WebAssembly module follows. A format reaches the module only as this data.
+import { ENVELOPE_PROGRAMS, type EnvelopeKind, LINE } from '../../envelope/formats.ts';
+import { KUBELET_FIELDS } from '../../envelope/kubelet.ts';
+import type { Wrapping } from '../../envelope/recognise.ts';
 import type { CompiledFormat, Grammar } from '../../grammar.ts';
 import { mayEnd, type Program, type Step } from '../../match/steps.ts';
 import { UNIT_SHIFT } from '../../record/values.ts';
@@ -16,15 +19,19 @@ export interface GrammarTables {
   /** The module names a format or a piece of time by its index in these lists. `slots` holds addresses. */
   formats: (CompiledFormat & { slots: number[] })[];
   pieces: TimePiece[];
+  /** The one of `formats` that is the lines' envelope. */
+  envelope: CompiledFormat | undefined;
 }
 
 /** Throws UnsupportedGrammar if the grammar can have no fast path. */
-export function grammarTables({ formats: { leading, areAll, firstLines }, multiline }: Grammar): GrammarTables {
+export function grammarTables(grammar: Grammar, wrapping: Wrapping | undefined): GrammarTables {
+  const { leading, areAll, firstLines } = grammar.formats;
   if (leading.length === 0) throw new UnsupportedGrammar();
+  const envelopes = wrapping && wrapping !== 'none' ? [envelopeFormat(wrapping, leading)] : [];
   const tables = new TableWriter();
   const pieces: TimePiece[] = [];
   const slotFor = (token: Field | TimePiece): number => tables.struct(Slot, { scale: scaleOf(token) });
-  const formats = leading.map((format) => ({ ...format, slots: format.program.slots.map(slotFor) }));
+  const formats = [...leading, ...envelopes].map((one) => ({ ...one, slots: one.program.slots.map(slotFor) }));
   const entries = formats.map(({ program, slots }, index): Entry<Format> => {
     const required = stepsBeforeChoice(program.first);
     const optional = slots.filter((_, slot) => !required.some((step) => 'slot' in step && step.slot === slot));
@@ -32,14 +39,35 @@ export function grammarTables({ formats: { leading, areAll, firstLines }, multil
       index,
       firstStep: new StepTable(tables, slots, pieces).format(program.first, required),
       allowsJoining: leading.slice(0, index + 1).every((earlier) => ignoresLaterLines(earlier.program)),
+      line: slots[program.slots.findIndex((token) => token.kind === 'field' && token.name === LINE)] ?? 0,
       ...recordTables(tables, program, slots, optional),
       ...timeTables(tables, program, slots),
     };
   });
+  const [envelope] = entries.splice(leading.length);
   for (const { first } of firstLines) entries.push({ firstStep: new StepTable(tables, [], pieces).format(first, []) });
-  const hasColour = leading.some(({ program }) => program.hasColour);
-  const settings = { formats: tables.list(Format, entries), hasAllLayouts: areAll, multiline, hasColour };
-  return { bytes: Buffer.concat(tables.entries), settings, formats, pieces };
+  const settings: Entry<Settings> = {
+    formats: tables.list(Format, entries),
+    hasAllLayouts: areAll,
+    multiline: grammar.multiline,
+    hasColour: leading.some(({ program }) => program.hasColour),
+    envelope: envelope ? tables.struct(Format, envelope) : 0,
+    isLineEscaped: wrapping === 'docker',
+    hasOctalEscapes: wrapping === 'syslog',
+    isWrappingUnknown: wrapping === undefined,
+  };
+  return { bytes: Buffer.concat(tables.entries), settings, formats, envelope: envelope && formats.at(-1), pieces };
+}
+
+/** The module adds an envelope's fields as they are, so no format may have a field of the same name. */
+function envelopeFormat(kind: EnvelopeKind, formats: CompiledFormat[]): CompiledFormat {
+  const program = ENVELOPE_PROGRAMS[kind];
+  const fieldsOf = ({ slots }: Program): Field[] => slots.filter((token) => token.kind === 'field');
+  const own = fieldsOf(program).flatMap(({ name, target }) => (target ? [] : name));
+  const added = kind === 'syslog' ? own : [...own, ...KUBELET_FIELDS];
+  const isAdded = ({ name }: Field): boolean => added.includes(name);
+  if (formats.some((one) => fieldsOf(one.program).some(isAdded))) throw new UnsupportedGrammar();
+  return { format: { tokens: [] }, program };
 }
 
 function stepsBeforeChoice(step: Step): Step[] {
@@ -61,6 +89,7 @@ function timeTables(tables: TableWriter, program: Program, slots: number[]): Ent
     tables.slotList(slots.filter((_, index) => program.slots[index]?.kind === 'time' && test(program.slots[index])));
   const withPart = (...parts: TimePart[]): number => where(({ part }) => parts.includes(part));
   return {
+    hasTime: program.slots.some(({ kind }) => kind === 'time'),
     minutePieces: where((piece) => fixesMinute(piece) || piece.part === 'zone'),
     seconds: withPart('second'),
     fractions: withPart('fraction', 'millisecond'),

@@ -16,11 +16,14 @@ export const MAX_FAST_BYTES = 64 * KIB;
 export const SETTINGS = 16 * KIB;
 /** Eight bytes for each ASCII character: how JSON writes the character, and in the last byte the length of that. */
 export const JSON_ESCAPES = SETTINGS + KIB;
-/** The origin's keys, as JSON. */
+/** The origin's keys as JSON, and then the fields that its file's path gives. */
 export const ORIGIN = JSON_ESCAPES + KIB + GAP;
 export const ORIGIN_SIZE = 16 * KIB;
+/** The fields of the current line's envelope, as JSON. */
+export const CHANNEL = ORIGIN + ORIGIN_SIZE + GAP;
+export const CHANNEL_SIZE = 4 * KIB;
 /** The site's domains. Each has its length in the byte before it, and a 0 follows the last. */
-export const DOMAINS = ORIGIN + ORIGIN_SIZE + GAP;
+export const DOMAINS = CHANNEL + CHANNEL_SIZE + GAP;
 export const DOMAINS_SIZE = 64 * KIB;
 /** The tables of the grammar in use. */
 export const TABLES = DOMAINS + DOMAINS_SIZE + GAP;
@@ -29,7 +32,9 @@ export const TABLES_SIZE = 256 * KIB;
 export const UNESCAPED = TABLES + TABLES_SIZE + GAP;
 export const INPUT = UNESCAPED + 2 * MAX_FAST_BYTES + GAP;
 export const INPUT_SIZE = MAX_INPUT_BYTES + MAX_FAST_BYTES;
+/** Lines that were taken out of JSON, each at the place that it has in INPUT. */
+export const UNWRAPPED = INPUT + INPUT_SIZE + GAP;
 /** The output. It has room for a last record in which each byte became six, and which has every name in the tables. */
-export const RECORDS = INPUT + INPUT_SIZE + GAP;
+export const RECORDS = UNWRAPPED + INPUT_SIZE + GAP;
 export const RECORDS_SIZE = FULL_BYTES + 1024 * KIB + TABLES_SIZE;
 export const MEMORY_SIZE = RECORDS + RECORDS_SIZE + GAP;

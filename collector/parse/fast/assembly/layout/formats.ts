@@ -83,6 +83,9 @@ export class Format {
   url: Slot = unset();
   protocol: Slot = unset();
   queries: SlotList = unset();
+  /** Of an envelope: the slot of a whole line inside it. */
+  line: Slot = unset();
+  hasTime: i32 = 0;
   /** The pieces of time that together fix the minute. With none, a record has the time of its arrival. */
   minutePieces: SlotList = unset();
   seconds: SlotList = unset();
@@ -99,12 +102,19 @@ export class Settings {
   /** Whether `formats` has all of the grammar's layouts, so that a line which fails them all matches nothing. */
   hasAllLayouts: i32 = 0;
   multiline: i32 = 0;
+  /** What each line is inside of, and whether it is a JSON string there or has syslog's escapes. */
+  envelope: Format | null = null;
+  isLineEscaped: i32 = 0;
+  hasOctalEscapes: i32 = 0;
+  /** Whether no line has shown yet if the stream has envelopes. */
+  isWrappingUnknown: i32 = 0;
   hasColour: i32 = 0;
   hasDirectives: i32 = 0;
   isUtf8: i32 = 0;
   maxLineBytes: i32 = 0;
   hasLocator: i32 = 0;
   originEnd: i32 = 0;
+  containerEnd: i32 = 0;
   /** The milliseconds from the last whole minute to the batch's arrival. */
   arrivalInMinute: i32 = 0;
 }

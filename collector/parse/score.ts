@@ -1,0 +1,27 @@
+// How well a built-in type explains a line. Detection and the hints on rejects choose between types by this.
+import { isIP } from 'node:net';
+import type { Event } from './record/json.ts';
+import type { RecordKey } from './record/keys.ts';
+
+const isHostName = (text: string): boolean => /^(?:localhost|unix:?|[\w-]+(?:\.[\w-]+)*\.[a-z][\w-]*\.?)$/i.test(text);
+
+/** A default format may match another program's line. These tests tell when it has put a value under the wrong key. */
+const FITS: Partial<Record<RecordKey, (text: string) => boolean>> = {
+  ip: (text) => isIP(text) !== 0 || isHostName(text),
+  host: (text) => !/[\s,]/.test(text),
+  method: (text) => /^[A-Za-z][\w-]*$/.test(text),
+  status: (text) => /^\d{1,3}$/.test(text),
+  level: (text) => /^\p{L}[\p{L}_ ]*\d?$/u.test(text),
+  logger: (text) => !/\s/.test(text),
+};
+
+/** A point for the time and for each record key, or 0 if a value can't be what its key says. */
+export function scoreOf({ keys, timeSource }: Event): number {
+  for (const [key, value] of keys) if (FITS[key]?.(String(value)) === false) return 0;
+  return keys.size + Number(timeSource !== 'arrival');
+}
+
+/** Whether some of the line is only kept as text, after the values that the format knows. */
+export function hasUnreadValues({ fields }: Event): boolean {
+  return fields.has('extra');
+}
