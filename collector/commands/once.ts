@@ -2,6 +2,7 @@
 import { printable } from '../../shared/log.ts';
 import type { Core } from '../core/core.ts';
 import { Geo } from '../geo/geo.ts';
+import { QUIET_MS } from '../ingest/open-events.ts';
 import { addCounts, type Counts } from '../ingest/portion.ts';
 import { Outputs } from '../outputs/outputs.ts';
 import { Sources } from '../sources/sources.ts';
@@ -21,6 +22,8 @@ export async function pullOnce(core: Core, signal: AbortSignal): Promise<boolean
   const retention = new Retention(core, (segments) => outputs.untaken(segments));
 
   const pulled = await sources.once(signal);
+  // This stores a container's last line that an earlier run left waiting for its end.
+  await core.ingest.tend(core.sites, Date.now() + QUIET_MS);
   await fleet.save();
   if (!signal.aborted) await geo.fill(signal);
   const sent = !signal.aborted && (await outputs.drain(signal));

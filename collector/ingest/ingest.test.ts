@@ -4,6 +4,7 @@ import { test } from 'node:test';
 import { DIGEST_BYTES, digestOf } from '../../shared/mark.ts';
 import { readStored } from '../../shared/testing/rig.ts';
 import { trafficLines } from '../../shared/testing/traffic.ts';
+import { cri } from '../parse/testing/envelopes.ts';
 import { realDisk } from '../store/disk.ts';
 import { StoreFailure } from '../store/store.ts';
 import { openCore } from '../testing/ingest.ts';
@@ -185,4 +186,32 @@ test("a flood of streams costs only its own site's oldest cursors, and old ones 
   const left = [...cursors.committed.keys()].map((key) => JSON.parse(key)[3]);
   assert.deepEqual(left.slice(-4), ['s999', 'kept', 'open', 'pulled']);
   assert.ok(left.length > 90 && left.length < 110, `${left.length} are left`);
+});
+
+test("a container's line is joined across a quiet time, a restart and a rotation", async (t) => {
+  const line = trafficLines(0, 1).trimEnd();
+  const parts = [cri(line.slice(0, 20), 'P'), cri(line.slice(20, 40), 'P'), cri(line.slice(40))].map((it) => `${it}\n`);
+  const before = await setUp(t);
+  await before.send(parts[0], 0, undefined, { flush: true });
+  await before.tendAfter(10_000);
+  await before.store.close();
+  const { send, records, rejects } = await setUp(t, { dataDir: before.store.dataDir });
+  await send(parts[0] + parts[1], parts[0].length);
+  await send(parts[2], 0, undefined, { stream: 'stream-2', previous: 'stream-1' });
+  assert.deepEqual([records().map(({ url }) => url.split('/')[2]), rejects()], [['0'], []]);
+});
+
+test('a joined line has the limit of system.maxLineBytes', async (t) => {
+  const { send, rejects } = await setUp(t, { config: { system: { maxLineBytes: 150 } } });
+  await send(`${cri('x'.repeat(100), 'P')}\n${cri('x'.repeat(100))}\n`);
+  assert.match(rejects()[0].reason, /has 200 bytes, and maxLineBytes is 150/);
+});
+
+test('the log says once that a source has no times', async (t) => {
+  const { send, messages } = await setUp(t, {
+    config: { websites: [{ id: 'main', name: 'Main', logFormat: '$status' }] },
+  });
+  await send('200\n');
+  await send('200\n404\n', 4);
+  assert.equal(messages.filter((text) => /time of their arrival/.test(text)).length, 1);
 });

@@ -1,7 +1,7 @@
 // Which streams hold a multi-line event that waits for its next line, and when each has waited long enough.
 import type { Cursor } from './cursors.ts';
 
-const QUIET_MS = 5000;
+export const QUIET_MS = 5000;
 /** For a sender that said it has more lines, and then stopped. */
 const CUT_OFF_MS = 5 * 60_000;
 /** Open events live in memory and in the journal. Past this, an event is closed at the end of its batch. */

@@ -17,6 +17,9 @@ import type { ParseContext, ParserState } from './types.ts';
 /** The default of `maxLineBytes`. */
 const MAX_JOINED_BYTES = 256 * 1024;
 
+const UNFINISHED =
+  "a container's last line has no end yet. It is kept, and is stored as it is if no more comes within a minute";
+
 /** What a ParserState holds. It is stored, so a key keeps its meaning, and every key is optional. */
 interface State extends ParserState {
   header?: string;
@@ -75,6 +78,7 @@ export class LineReader {
 
   flush(at: 'end' | 'pause'): void {
     for (const joined of this.parts.giveUp(at === 'end' ? 'all' : 'overdue')) this.takeJoined(joined);
+    if (this.isInsideLine) this.sink.notice(UNFINISHED);
     const { overflowed } = this.events;
     this.channels.close();
     this.events.overflowed = overflowed;

@@ -1,6 +1,7 @@
 // The logs that are measured: the same visits as each server would write them.
 import { closeSync, existsSync, fsyncSync, openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
+import { cri, docker, syslog } from '../../collector/parse/testing/envelopes.ts';
 import type { ParseSettings } from '../../collector/parse/types.ts';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
 import { combinedLine, type Visit, visit } from '../../shared/testing/traffic.ts';
@@ -57,6 +58,31 @@ export const OTHER_FORMATS: Workload[] = [
       const [level, trace] = n % 100 ? ['INFO ', ''] : ['ERROR', TRACE];
       const head = `${dateAndClock(time)}${time.toISOString().slice(19, 23)} [http-nio-8080-exec-${n % 23}] ${level}`;
       return `${head} org.example.shop.web.RequestFilter - ${method} ${url} from ${ip} gave ${status} in ${durationMs} ms${trace}`;
+    },
+  },
+];
+
+export const ENVELOPES: Workload[] = [
+  // Go's JSON escapes an ampersand.
+  {
+    name: 'in Docker',
+    settings: {},
+    event: (v) => docker(`${combinedLine(v)}\n`, 'stdout', v.time).replaceAll('&', '\\u0026'),
+  },
+  { name: 'in CRI', settings: {}, event: (v) => cri(combinedLine(v), 'F', 'stdout', v.time) },
+  { name: 'in syslog', settings: {}, event: (v) => syslog(combinedLine(v), 'nginx[7]', v.time) },
+  {
+    name: 'in CRI, 1% errors on stderr',
+    settings: {},
+    event(v, n) {
+      if (n % 100) return cri(combinedLine(v), 'F', 'stdout', v.time);
+      const head = `${dateAndClock(v.time).replaceAll('-', '/')} [error] 7#7: *${n} upstream timed out`;
+      return cri(
+        `${head}, client: ${v.ip}, server: _, request: "${v.method} ${v.url} HTTP/1.1"`,
+        'F',
+        'stderr',
+        v.time,
+      );
     },
   },
 ];

@@ -5,11 +5,12 @@ import { benchClickhouse } from './clickhouse.ts';
 import { benchBackfill, benchCrowd, benchJson, benchSealing } from './collector.ts';
 import { benchFleet } from './fleet.ts';
 import { benchQuery } from './query.ts';
-import { benchFormats, benchGeo, benchPipeline, benchScale, benchSmallBatches } from './speed.ts';
+import { benchEnvelopes, benchFormats, benchGeo, benchPipeline, benchScale, benchSmallBatches } from './speed.ts';
 
 const BENCHES = new Map<string, () => Promise<string[]>>([
   ['pipeline', benchPipeline],
   ['formats', benchFormats],
+  ['envelopes', benchEnvelopes],
   ['small-batches', benchSmallBatches],
   ['json', benchJson],
   ['geo', benchGeo],

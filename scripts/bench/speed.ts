@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { findProgram } from '../../shared/testing/debian.ts';
-import { COMBINED, LINES, logOf, OTHER_FORMATS } from './logs.ts';
+import { COMBINED, ENVELOPES, LINES, logOf, OTHER_FORMATS } from './logs.ts';
 import { type Run, runOurs } from './pair.ts';
 import { runRsyslog } from './rsyslog.ts';
 
@@ -55,6 +55,15 @@ export async function benchFormats(): Promise<string[]> {
     const [speed = 0, combined = 0] = [speeds[index], speeds[0]];
     return row(name, runs[index] as Run, `${speed.toFixed(0)} MB/s, ${(speed / combined).toFixed(2)} of combined`);
   });
+}
+
+export async function benchEnvelopes(): Promise<string[]> {
+  const workloads = [COMBINED, ...ENVELOPES];
+  const runs = await inTurn(...workloads.map((workload) => () => runOurs({ workload })));
+  const plain = runs[0]?.wall ?? 0;
+  return runs.map((run, index) =>
+    row(workloads[index]?.name ?? '', run, `${(plain / run.wall).toFixed(2)} of the plain lines a second`),
+  );
 }
 
 export async function benchSmallBatches(): Promise<string[]> {

@@ -163,7 +163,10 @@ test('usual lines never reach the general matcher', (t) => {
     const [days, rejects] = outcomeOf(parser, [Buffer.from(header + `${event}\n`.repeat(LINES))], context);
     assert.deepEqual([days, rejects], [before, []]);
     // The last event stays open, for the next batch. The first line in an envelope is read both with and without it.
-    assert.ok(read.mock.callCount() <= (sample.includes('stdout') ? 7 : 5), `${read.mock.callCount()} slow lines for ${sample}`);
+    assert.ok(
+      read.mock.callCount() <= (sample.includes('stdout') ? 7 : 5),
+      `${read.mock.callCount()} slow lines for ${sample}`,
+    );
   }
 });
 
