@@ -8,7 +8,7 @@ const isHostName = (text: string): boolean => /^(?:localhost|unix:?|[\w-]+(?:\.[
 /** A default format may match another program's line. These tests tell when it has put a value under the wrong key. */
 const FITS: Partial<Record<RecordKey, (text: string) => boolean>> = {
   ip: (text) => isIP(text) !== 0 || isHostName(text),
-  host: (text) => !/[\s,]/.test(text),
+  host: (text) => !/[\s,]|[^:]:$/.test(text),
   method: (text) => /^[A-Za-z][\w-]*$/.test(text),
   status: (text) => /^\d{1,3}$/.test(text),
   level: (text) => /^\p{L}[\p{L}_ ]*\d?$/u.test(text),

@@ -58,6 +58,7 @@ test('each form of envelope gives its fields, and its time where the line has no
     ['Mar  4 05:06:09 web1 nginx: 200', '05:06:09.000', sender],
     ['<190>Mar 04 05:06:09 web1 nginx[7]: 200', '05:06:09.000', { ...sender, syslog_pid: '7' }],
     ['Mar  4 05:06:09 nginx: 200', '05:06:09.000', { syslog_program: 'nginx' }],
+    ['Mar  4 05:06:09 web1 web1 nginx: 200', '05:06:09.000', sender],
     ['Mar  4 05:06:09 web1 local7.info nginx: 200', '05:06:09.000', sender],
     [
       'Mar  4 05:06:09 2001:db8::7 docker/a1[7]: 200',

@@ -54,12 +54,15 @@ const TRADITIONAL_TIME: Token[] = [
   ANY_FRACTION,
 ];
 
-/** RFC 3164, and the files of rsyslog, syslog-ng and journalctl. BusyBox adds a word such as `daemon.info`. */
+/**
+ * RFC 3164, and the files of rsyslog, syslog-ng and journalctl. A word may follow the host: BusyBox writes one such as
+ * `daemon.info`, and nginx sends the host's name to a local daemon that adds it again.
+ */
 const TAGGED: Token[] = [
   optional(...PRIORITY),
   choice(ISO_TIME, TRADITIONAL_TIME),
   SPACE,
-  choice([HOST, SPACE], [], [HOST, SPACE, skipped(/[a-z\d]/), literal('.'), skipped(/[a-z]/), SPACE]),
+  choice([HOST, SPACE], [], [HOST, SPACE, skipped(/[\w.-]/), SPACE]),
   PROGRAM,
   choice([literal(':')], [literal('['), PID, literal(']:')]),
 ];
