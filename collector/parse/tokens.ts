@@ -162,6 +162,8 @@ export interface Draft {
   put(meaning: Meaning, value: string): void;
   /** Takes the text that a piece of time matched. */
   putTime(piece: TimePiece, text: string): void;
+  /** Makes the text no record of this layout, although it matched. */
+  refuse(reason: string): void;
 }
 
 export function literal(text: string): Literal {

@@ -29,6 +29,7 @@ export class Builder implements Draft {
   private readonly continuations: string[] = [];
   private readonly moment = new Moment();
   private readonly keys = new Map<RecordKey, Value>();
+  private refusal: string | undefined;
 
   put(meaning: Meaning, value: string): void {
     const { replace, target } = meaning;
@@ -43,6 +44,10 @@ export class Builder implements Draft {
     this.moment.put(piece, text);
   }
 
+  refuse(reason: string): void {
+    this.refusal ??= reason;
+  }
+
   /** Adds lines to the message, without the blank ones at their end. */
   continueWith(lines: string): void {
     const filled = withoutBlankEnd(lines);
@@ -51,6 +56,7 @@ export class Builder implements Draft {
 
   /** Gives the content, or why there is none. */
   finish(readTime: TimeReader): Content | string {
+    if (this.refusal !== undefined) return this.refusal;
     const { keys, moment, entries } = this;
     const ranked = entries.toSorted((a, b) => (a.meaning.rank ?? 0) - (b.meaning.rank ?? 0));
     const best = (target: Target): Entry | undefined => ranked.find((entry) => entry.meaning.target === target);
