@@ -57,7 +57,9 @@ export class Dialect {
   }
 
   clockIn({ arrival, zone }: ParseContext): Clock {
-    return { arrival: Math.floor(arrival), zone: this.zone ?? ((zone && zoneNamed(zone)) || LOCAL_ZONE) };
+    const senderZone = (zone && zoneNamed(zone)) || LOCAL_ZONE;
+    const localZone = this.settings.timeZone?.trim() ? this.zone : senderZone;
+    return { arrival: Math.floor(arrival), zone: this.zone ?? senderZone, localZone };
   }
 
   private compile(header: string | undefined): Grammar {

@@ -29,6 +29,8 @@ export type Layout = Format | Reader;
 export interface TimeRules {
   /** The zone that the format itself names. It beats `timeZone`, but not a zone in the line. */
   zone?: string;
+  /** The format says that its times are local, so the type's `defaultZone` does not apply. */
+  isLocal?: boolean;
   /** `YYYY-MM-DD`, for lines with no date of their own. */
   date?: string;
   /** Milliseconds to add. */

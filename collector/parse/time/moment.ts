@@ -9,6 +9,8 @@ import { DAY, HOUR, instantIn, MINUTE, type Zone, zoneInLine, zoneNamed } from '
 export interface Clock {
   arrival: number;
   zone: Zone;
+  /** What `zone` would be without the type's default. */
+  localZone?: Zone;
 }
 
 /** A day's folder has a year of four digits. */
@@ -59,7 +61,7 @@ export class Moment {
     const epoch = parts.get('epoch');
     if (epoch !== undefined) return epoch % 1000 === 0 ? epoch + millisecond : epoch;
     const { arrival } = clock;
-    const usual = (rules.zone !== undefined && zoneNamed(rules.zone)) || clock.zone;
+    const usual = (rules.zone !== undefined && zoneNamed(rules.zone)) || (rules.isLocal && clock.localZone) || clock.zone;
     const named = (wall: number): Zone | undefined => (this.zone ? zoneInLine(this.zone, usual, wall) : usual);
     const zoneNow = named(arrival);
     if (!zoneNow) return `the time zone ${excerpt(this.zone ?? '')} is unknown`;
