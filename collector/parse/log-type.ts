@@ -13,9 +13,10 @@ export interface LogType {
   multiline?: boolean;
   /**
    * The server's other log, which a container writes into the same stream: error lines for an access log, and access
-   * lines for an error log. These layouts are tried last, whatever `logFormat` is.
+   * lines for an error log. These layouts are tried last, whatever `logFormat` is. A type whose `logFormat`
+   * describes its other log reads it here.
    */
-  otherLog?(): Layout[];
+  otherLog?(logFormat: string | undefined): Layout[];
   /** For times with no zone, when `timeZone` is not set. It beats the agent's zone. */
   defaultZone?: string;
   /** Makes lines that begin with `#` directives. Gives the stream's header after such a line: at most 16 KiB. */
