@@ -5,8 +5,10 @@ import { strftimeTokens } from '../time/strftime.ts';
 import { choice, field, literal, mapFields, optional, type Token } from '../tokens.ts';
 import { markedQuery } from './adjacent.ts';
 import { pastedApacheFormat } from './apache-directive.ts';
-import { EXTRA, formatsOf, withOneWordUser, withPlausibleUser } from './format.ts';
+import { formatsOf, withOneWordUser, withPlausibleUser } from './format.ts';
+import { hostAndClient } from './line-start.ts';
 import { percentTokens, requestTime, type Specifier, sharedField } from './percent.ts';
+import { EXTRA_WITH_TIMINGS } from './timings.ts';
 
 const COMMON = '%h %l %u %t "%r" %>s %b';
 const HEADERS = ' "%{Referer}i" "%{User-Agent}i"';
@@ -38,15 +40,15 @@ function apacheTokens(format: string): Token[] {
 
 /** The formats of Apache's stock configs, which Tomcat's shorthands equal. The usual lines come first. */
 export function stockFormats(): Format[] {
-  const rest = [optional(...apacheTokens(HEADERS)), choice([], EXTRA)];
+  const rest = [optional(...apacheTokens(HEADERS)), choice([], EXTRA_WITH_TIMINGS)];
   // Only the `-` of %l tells a user of several words from a virtual host at the start.
-  const withoutIdent = withPlausibleUser(apacheTokens(COMMON.replace('%l', '-')));
-  const vhost = choice(apacheTokens('%v:%p'), apacheTokens('%v'));
+  const withoutIdent = withPlausibleUser(apacheTokens(COMMON.replace('%h %l', ' -')));
+  const client = apacheTokens('%h');
   return [
     withOneWordUser(apacheTokens(COMMON + HEADERS)),
     [...withOneWordUser(apacheTokens(COMMON)), ...rest],
-    [...withoutIdent, ...rest],
-    [vhost, literal(' '), ...withoutIdent, ...rest],
+    [...client, ...withoutIdent, ...rest],
+    [hostAndClient(...client), ...withoutIdent, ...rest],
   ].map((tokens) => ({ tokens }));
 }
 

@@ -4,7 +4,13 @@ import { choice, type Field, field, holds, literal, type Meaning, mapFields, typ
 import { separateFields } from './adjacent.ts';
 
 /** Whatever follows the known fields of a built-in format. After a lone CR that would be other requests. */
-export const EXTRA: Token[] = [literal(' '), field('extra', 'text', { chars: /[^\r]/ })];
+export const EXTRA_TEXT: Field = field('extra', 'text', { chars: /[^\r]/ });
+export const EXTRA: Token[] = [literal(' '), EXTRA_TEXT];
+
+/** Parts that a writer has added over the years. A line may end after any of them. */
+export function growing([part, ...later]: readonly Token[][]): Token[] {
+  return part ? [choice([], [...part, ...growing(later)])] : [];
+}
 
 export function withOneWordUser(tokens: Token[]): Token[] {
   return mapFields(tokens, (each) => (each.target === 'user' ? { ...each, shape: 'word' } : each));
@@ -18,7 +24,7 @@ export function withPlausibleUser(tokens: Token[]): Token[] {
 }
 
 /** Behind a proxy, many formats log X-Forwarded-For in place of the client's address. */
-const FIRST_FORWARDED: Meaning = { name: 'forwarded_ip', target: 'ip' };
+export const FIRST_FORWARDED: Meaning = { name: 'forwarded_ip', target: 'ip' };
 
 function hasField(tokens: Token[], test: (field: Field) => boolean): boolean {
   return holds(tokens, (token) => token.kind === 'field' && test(token));

@@ -5,8 +5,10 @@ import type { Format } from '../log-type.ts';
 import { COMMON_TIME, ISO_TIME } from '../time/layouts.ts';
 import { choice, type Escape, literal, optional, type Token, time } from '../tokens.ts';
 import { markedQuery } from './adjacent.ts';
-import { EXTRA, formatsOf, withOneWordUser, withPlausibleUser } from './format.ts';
+import { formatsOf, withOneWordUser, withPlausibleUser } from './format.ts';
+import { hostAndClient } from './line-start.ts';
 import { pastedNginxFormat } from './nginx-directive.ts';
+import { EXTRA_WITH_TIMINGS } from './timings.ts';
 
 const COMMON = '$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent';
 export const COMBINED = `${COMMON} "$http_referer" "$http_user_agent"`;
@@ -46,8 +48,8 @@ export function isNginxFormat(logFormat: string): boolean {
 }
 
 function ownFormats(): Format[] {
-  const [before = '', after = ''] = COMMON.split('$time_local');
-  const start = [...nginxTokens(before), choice(COMMON_TIME, ISO_TIME), ...nginxTokens(after)];
+  const [before = '', after = ''] = COMMON.replace('$remote_addr', '').split('$time_local');
+  const common = [...nginxTokens(before), choice(COMMON_TIME, ISO_TIME), ...nginxTokens(after)];
   const headers = nginxTokens(COMBINED.slice(COMMON.length));
   // The fields that NginxPulse reads after the combined ones.
   const trace = [
@@ -57,8 +59,10 @@ function ownFormats(): Format[] {
   ];
   const more = choice(nginxTokens(MAIN.slice(COMBINED.length)), trace, []);
   const usual = [COMBINED, MAIN, COMMON].map((format) => withOneWordUser(nginxTokens(format)));
-  const any = [...start, optional(...headers, more), choice([], EXTRA)];
-  return [...usual, withPlausibleUser(any)].map((tokens) => ({ tokens }));
+  const rest = withPlausibleUser([...common, optional(...headers, more), choice([], EXTRA_WITH_TIMINGS)]);
+  // Any two words could be a host and a client, so here the client must look like an IP address.
+  const led = hostAndClient(nginxField('remote_addr', { chars: /[\da-fA-F.:]/ }));
+  return [...usual, [...nginxTokens('$remote_addr'), ...rest], [led, ...rest]].map((tokens) => ({ tokens }));
 }
 
 export function nginxFormats(logFormat: string | undefined): Format[] {

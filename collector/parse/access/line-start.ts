@@ -1,0 +1,34 @@
+// What people put at the start of the combined format: a virtual host, or all forwarded addresses in place of one.
+import { nginxField } from '../dialects/nginx-variables.ts';
+import { choice, type Draft, type Field, literal, optional, type Token } from '../tokens.ts';
+import { FIRST_FORWARDED } from './format.ts';
+
+const HOST = nginxField('server_name', { chars: /[\w.*é-]/, empty: false });
+const PORT = [literal(':'), nginxField('server_port', { empty: false })];
+
+/** An IP address, a number, or nginx's `$request_id`. */
+const NO_NAME = /^[\d.]+$|:|^[\da-f]{32}$/;
+
+/** `$host $remote_addr` and `$remote_addr $http_x_forwarded_for` look alike when the host is an address. */
+function readDoubtfulHost(word: string, draft: Draft): void {
+  if (!NO_NAME.test(word)) draft.put(HOST, word);
+  else draft.refuse(`it starts with ${word.slice(0, 45)}, which may be the host, the client or neither: set logFormat`);
+}
+
+/** One address, or several with commas between them. */
+export const CLIENT_LIST: Field = nginxField('proxy_add_x_forwarded_for', {
+  chars: /[\w.:,[\]]/,
+  empty: false,
+  firstItem: { ...FIRST_FORWARDED, replace: { unknown: '' } },
+});
+
+/** A host before the client, a list of clients, or both. `client` is how the format writes a single one. */
+export function hostAndClient(...client: Token[]): Token {
+  const host = choice(
+    [HOST, ...PORT],
+    [literal('['), { ...HOST, chars: /[\da-fA-F.:]/ }, literal(']'), optional(...PORT)],
+    [{ ...HOST, chars: /[\da-fA-F.:]/, read: readDoubtfulHost }],
+    [HOST],
+  );
+  return choice([host, literal(' '), choice(client, [CLIENT_LIST])], [CLIENT_LIST]);
+}
