@@ -1,7 +1,7 @@
 // Apache's error log: the formats of 2.2 and 2.4, and `ErrorLogFormat`.
 import { ConfigError } from '../../../shared/errors.ts';
 import type { Format } from '../log-type.ts';
-import { ANY_FRACTION, CLOCK, ISO_DATE } from '../time/layouts.ts';
+import { ANY_FRACTION, CLOCK, COMMON_LOCAL_TIME, ISO_DATE } from '../time/layouts.ts';
 import { strftimeTokens } from '../time/strftime.ts';
 import { choice, field, literal, optional, type Token, time } from '../tokens.ts';
 import { pastedApacheFormat } from './apache-directive.ts';
@@ -10,9 +10,11 @@ import { readSpecifiers, type Specifier, sharedField } from './percent.ts';
 const SPACE = literal(' ');
 const CTIME = [...strftimeTokens('%a %b %e %T'), ANY_FRACTION, SPACE, time('year')];
 const COMPACT_TIME = [...ISO_DATE, SPACE, ...CLOCK, ANY_FRACTION];
-const TIME = [choice(CTIME, COMPACT_TIME), optional(SPACE, time('zone'))];
+const TIME = [choice(CTIME, COMPACT_TIME, [...COMMON_LOCAL_TIME, ANY_FRACTION]), optional(SPACE, time('zone'))];
 
 const IP = field('client', 'address', { target: 'ip' });
+/** A number in its place is another program's process id. */
+const LEVEL = field('level', 'word', { target: 'level', chars: /[a-z]/i });
 const MESSAGE = field('message', 'lines', { target: 'message', escape: 'backslash' });
 
 const SPECIFIERS: Record<string, Token[]> = {
@@ -30,7 +32,7 @@ const SPECIFIERS: Record<string, Token[]> = {
     field('line', 'integer', { target: 'code_line' }),
     literal(')'),
   ],
-  l: [field('level', 'word', { target: 'level', chars: /\w/ })],
+  l: [choice([LEVEL], [{ ...LEVEL, shape: { oneOf: [...'12345678'].map((digit) => `trace${digit}`) } }])],
   m: [field('module', 'word', { target: 'logger', chars: /[\w-]/, empty: true })],
   M: [MESSAGE],
   t: [choice(TIME, [literal('['), ...TIME, literal(']')])],

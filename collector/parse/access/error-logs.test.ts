@@ -1,5 +1,7 @@
+import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { assertRefused } from '../../testing/application.ts';
+import { parseAll } from '../../testing/parse.ts';
 import { assertParses, type Expected, fixture, pastedFrom, REFERER } from './testing.ts';
 
 const timeZone = 'Asia/Kolkata';
@@ -101,4 +103,13 @@ test("Apache's error log: 2.2, an empty module, the system's error, and lines fr
     '[Wed Mar 04 05:06:07 2026] [warn] [client 192.0.2.1] "no "a" here"',
     { level: 'warn', ip: '192.0.2.1', message: 'no "a" here' },
   );
+});
+
+test("Apache's error log with the access log's date, and no number for a level", () => {
+  const record = { time: '2026-03-04T04:06:07.000Z', level: 'error', ip: '192.0.2.1', message: 'no luck' };
+  for (const middle of ['[error] [client 192.0.2.1]', '[core:error] [pid 7] [client 192.0.2.1:5]']) {
+    assertParses({ logType: 'apache-error' }, `[04/Mar/2026:05:06:07 +0100] ${middle} no luck`, record);
+  }
+  assertParses({ logType: 'apache-error' }, '[2026-03-04 05:06:07] [ssl:trace3] [pid 7] x', { level: 'trace3' });
+  assert.deepEqual(parseAll({ logType: 'apache-error' }, '[2026-03-04 05:06:07 +0000] [8] [INFO] up').records, []);
 });
