@@ -75,3 +75,12 @@ test('what Go would refuse is refused', () => {
   assert.throws(() => createParser({ logRegex: '(?P<a>x' }), /not in Go's syntax: .*missing closing \)/);
   assert.throws(() => createParser({ logRegex: r`(\d+)` }), /no named group/);
 });
+
+test('with no group for the client, the first forwarded address is the client', () => {
+  const forwarded = '"(?P<http_x_forwarded_for>[^"]*)"';
+  const ipOf = (logRegex: string, line: string): unknown => parseAll({ logRegex }, line).records[0]?.ip;
+  assert.equal(ipOf(forwarded, '"203.0.113.7, 10.0.0.1"'), '203.0.113.7');
+  assert.equal(ipOf('(?P<forwarded_for>.*)', '2001:db8::7,10.0.0.1'), '2001:db8::7');
+  assert.equal(ipOf(`(?P<remote_addr>\\S+) ${forwarded}`, '192.0.2.1 "203.0.113.7"'), '192.0.2.1');
+  for (const line of ['"-"', '"unknown, 10.0.0.1"', '"any text"']) assert.equal(ipOf(forwarded, line), undefined);
+});

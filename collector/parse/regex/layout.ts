@@ -5,7 +5,7 @@ import type { Reader } from '../log-type.ts';
 import { unescaped } from '../record/escapes.ts';
 import type { Draft } from '../tokens.ts';
 import { bounded, groupsOf, LINE_LIMIT_MS, sizeFault, TooSlow } from './bounded.ts';
-import { groupMeaning } from './groups.ts';
+import { groupMeanings, putGroup } from './groups.ts';
 import { readSource, type Source } from './source.ts';
 
 /** Finding where a line stopped matching takes several more matches, so longer lines get the short reason. */
@@ -58,7 +58,7 @@ export function regexLayout(logRegex: string): Reader {
   const fault = sizeFault(regex);
   if (fault) throw new ConfigError(`logRegex ${fault}`);
   const numbers = regex.namedGroups();
-  const groups = source.names.map((name, i) => ({ meaning: groupMeaning(name), number: numbers[`g${i}`] }));
+  const groups = groupMeanings(source.names).map((meaning, i) => ({ meaning, number: numbers[`g${i}`] }));
   const explain = explainer(regex, source);
   return {
     read(text: string, draft: Draft): string | undefined {
@@ -66,7 +66,7 @@ export function regexLayout(logRegex: string): Reader {
       if (!values) return explain(text);
       for (const { meaning, number } of groups) {
         const value = values[number ?? -1] ?? null;
-        if (value !== null) draft.put(meaning, unescaped(value, meaning));
+        if (value !== null) putGroup(meaning, unescaped(value, meaning), draft);
       }
       return undefined;
     },
