@@ -1,5 +1,7 @@
+import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { assertRefused } from '../../testing/application.ts';
+import { parseAll } from '../../testing/parse.ts';
 import { assertParses, BAD, fixture, GET, HEAD, POST, pastedFrom, UA } from './testing.ts';
 
 const logType = 'haproxy';
@@ -82,4 +84,72 @@ test('a log-format may be pasted in any of its usual forms', () => {
   const logFormat = 'log-format "${HAPROXY_HTTP_LOG_FMT} %ID"';
   assertParses({ logType, logFormat }, `${LINE} r1`, { url: '/a', request_id: 'r1' });
   assertRefused(logType, 'option httplog', /none of HAProxy's variables/);
+});
+
+test('real HAProxy: notices, the format with no log option, and CLF', () => {
+  const bad = { ...BAD, request: '<BADREQ>', upstream_ms: undefined };
+  const rest = [HEAD, POST, bad, bad, bad, { status: 408 }];
+  const notices = [
+    /^Health check for server gone\/s1 failed/,
+    /^Server gone\/s1 is DOWN\. /,
+    /^backend '?gone'? has no/,
+  ];
+  const fields = { syslog_host: 'localhost', remote_port: '58806', server_addr: '127.0.0.1', server_port: '18480' };
+  assertParses(
+    { logType, timeZone: 'Asia/Kolkata' },
+    fixture('haproxy-other'),
+    ...notices.map((message) => ({ message, time: '2026-12-24T19:28:53.000Z', pid: 22498 })),
+    { time: '2026-12-24T19:28:54.000Z', ip: '127.0.0.1', fields: { ...fields, frontend: 'bare', mode: 'HTTP' } },
+    { ip: '::1', 'fields.server_addr': '::1' },
+    { ip: '127.0.0.1' },
+    {
+      ...GET,
+      time: '2026-12-24T19:28:56.637Z',
+      bytes: 73,
+      'fields.frontend': 'clf',
+      'fields.request_cookie': undefined,
+    },
+    ...rest,
+    { ...GET, bytes: 73, 'fields.extra': /^"example.com" "Tab/ },
+    ...rest,
+  );
+  const levels = ['warning', 'warning', 'alert'];
+  const events = notices.map((message, i) => ({ message, level: levels[i], pid: 22498 }));
+  assertParses({ logType }, fixture('haproxy-notices'), ...events);
+});
+
+test("each timer of the two CLF forms has its own place, and TCP's has no request", () => {
+  const start = '192.0.2.1 - - [04/Mar/2026:05:06:07 +0000]';
+  const middle = '27 "" "" 5 089 "web" "app" "s1" 1 2 3 40 50 ---- 1 1 1 1 0 0 0 "" "" ';
+  assertParses(
+    { logType },
+    `${start} "GET /a HTTP/1.1" 200 ${middle}\n${start} "TCP " 000 ${middle}`,
+    { time: '2026-03-04T05:06:07.089Z', duration_ms: 50, upstream_ms: [40], request_bytes: undefined },
+    { duration_ms: 40, request_bytes: 50, upstream_ms: undefined, status: undefined, request: undefined },
+  );
+});
+
+test('a notice takes the time of any syslog prefix, also beside a log-format', () => {
+  const [time, message] = ['2026-03-04T05:06:07.000Z', 'Proxy web started.'];
+  for (const prefix of [
+    'Mar  4 05:06:07 lb haproxy[14]: ',
+    '2026-03-04T06:06:07+01:00 lb haproxy[14]: ',
+    '<133>1 2026-03-04T05:06:07.000000+00:00 lb haproxy 14 - - ',
+  ]) {
+    assertParses({ logType, logFormat: '%ci %ST' }, prefix + message, { time, message, pid: 14 });
+  }
+  assertParses({ logType }, `${message}\n<5>${message}`, { message }, { message });
+  assertParses({ logType }, '[WARNING] 062/050607 (1) : Exiting', { level: 'warning', pid: 1, message: 'Exiting' });
+});
+
+test('a torn line, one in another format, and any other text stay rejects', () => {
+  const lines = [
+    LINE.slice(0, 70),
+    'Server app/s1 200 12',
+    'hello',
+    '192.0.2.1 said Proxy web started.',
+    'Connect from 1',
+  ];
+  const { records, rejects } = parseAll({ logType }, lines.flatMap((line) => [line, `haproxy[1]: ${line}`]).join('\n'));
+  assert.deepEqual([records, rejects.length], [[], 2 * lines.length]);
 });

@@ -1,38 +1,25 @@
 // HAProxy's own formats and its `log-format`, with or without a syslog prefix.
 import { ConfigError } from '../../../shared/errors.ts';
 import { directiveWords } from '../dialects/pasted.ts';
-import type { Format } from '../log-type.ts';
+import type { Format, Layout } from '../log-type.ts';
 import { unescaped } from '../record/escapes.ts';
 import { choice, type Field, field, literal, mapFields, optional, type Token } from '../tokens.ts';
 import { EXTRA, formatsOf } from './format.ts';
+import { haproxyMessages } from './haproxy-messages.ts';
+import { PREFIX } from './haproxy-prefix.ts';
 import { haproxyVariable } from './haproxy-variables.ts';
 
 const HTTP =
   '%ci:%cp [%tr] %ft %b/%s %TR/%Tw/%Tc/%Tr/%Ta %ST %B %CC %CS %tsc %ac/%fc/%bc/%sc/%rc %sq/%bq %hr %hs %{+Q}r';
 const TLS = ' %[fc_err]/%[ssl_fc_err]/%[ssl_c_err]/%[ssl_c_ca_err]/%[ssl_fc_is_resumed] %[ssl_fc_sni]/%sslv/%sslc';
 const TCP = '%ci:%cp [%t] %ft %b/%s %Tw/%Tc/%Tt %B %ts %ac/%fc/%bc/%sc/%rc %sq/%bq';
+const CLF_NAMES = '"" "" %cp %ms "%ft" "%b" "%s"';
+const CLF_END = '%ac %fc %bc %sc %rc %sq %bq "%[request_cookie]" "%[response_cookie]"';
+const HTTP_CLF = `%ci - - [%trg] %{+Q}r %ST %B ${CLF_NAMES} %TR %Tw %Tc %Tr %Ta %tsc ${CLF_END}`;
+const TCP_CLF = `%ci - - [%T] "TCP " 000 %B ${CLF_NAMES} %Th %Tw %Tc %Tt %U %{+Q}ts-- ${CLF_END}`;
 const FAILED_CONNECTION = '%ci:%cp [%tr] %ft/%[bind]: ';
 
 const SPACE = literal(' ');
-const PID = field('pid', 'integer', { target: 'pid' });
-const SYSLOG_HOST = field('syslog_host', 'word', { chars: /[\w.-]/ });
-const SKIPPED = field('the syslog prefix', 'word', { target: 'nothing' });
-const TAG: Field = { ...SKIPPED, chars: /[\w./-]/ };
-const PRIORITY = [literal('<'), { ...SKIPPED, shape: 'integer' } as const, literal('>')];
-/** The time, the host, the program, its pid, the message id and the structured data. */
-const RFC_5424_HEADER = [SKIPPED, SYSLOG_HOST, TAG, PID, SKIPPED, SKIPPED];
-
-/** None or only a priority; as in RFC 5424; or as in RFC 3164 and the files that syslog daemons write. */
-const PREFIX = choice(
-  [optional(...PRIORITY)],
-  [...PRIORITY, literal('1 '), ...RFC_5424_HEADER.flatMap((part) => [part, SPACE])],
-  [
-    optional({ ...SKIPPED, shape: 'text' }, SPACE, optional(SYSLOG_HOST, SPACE)),
-    TAG,
-    optional(literal('['), PID, literal(']')),
-    literal(': '),
-  ],
-);
 
 const PART = / ?%(?:\(([^)]*)\))?(?:\{([^}]*)\})?(\[[^\]]*\]|[a-zA-Z]+)|%%|./gs;
 
@@ -78,16 +65,20 @@ function pastedFormat(pasted: string): string {
     );
 }
 
-export function haproxyFormats(logFormat: string | undefined): Format[] {
+export function haproxyFormats(logFormat: string | undefined): Layout[] {
   const withPrefix = (tokens: Token[]): Format[] => formatsOf([PREFIX, ...tokens]);
   if (logFormat !== undefined) {
     const format = pastedFormat(logFormat);
     if (!/%[[{a-zA-Z]/.test(format)) throw new ConfigError("logFormat has none of HAProxy's variables, such as %ci");
-    return withPrefix(haproxyTokens(format));
+    return [...withPrefix(haproxyTokens(format)), haproxyMessages()];
   }
-  return [
+  const formats = [
     [...haproxyTokens(HTTP), choice([], haproxyTokens(TLS), EXTRA)],
     haproxyTokens(TCP),
     [...haproxyTokens(FAILED_CONNECTION), field('message', 'text', { target: 'message' })],
-  ].flatMap(withPrefix);
+    // The TCP form goes first, since it would also pass for the HTTP form, with its timers in the wrong places.
+    haproxyTokens(TCP_CLF),
+    [...haproxyTokens(HTTP_CLF), choice([], EXTRA)],
+  ];
+  return [...formats.flatMap(withPrefix), haproxyMessages()];
 }
