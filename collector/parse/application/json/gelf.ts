@@ -1,9 +1,8 @@
 // Events in the Graylog Extended Log Format.
 import type { Draft, Meaning } from '../../tokens.ts';
 import { meaningOf } from './keys.ts';
+import { SYSLOG_LEVELS } from './levels.ts';
 import type { Values } from './object.ts';
-
-const SYSLOG_LEVELS = { 0: 'emerg', 1: 'alert', 2: 'crit', 3: 'error', 4: 'warn', 5: 'notice', 6: 'info', 7: 'debug' };
 
 /** Other keys stay in `fields`, as a pattern's MDC does. GELF's `host` is the machine, not a request's host. */
 const MAPPED = new Set(['logger', 'thread', 'pid', 'class', 'function', 'code_file', 'code_line', 'exception']);
