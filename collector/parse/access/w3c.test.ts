@@ -60,3 +60,25 @@ test('a line that does not fit its columns is a reject that remembers them', () 
   assert.match(String(stateOfReject(rejects[0]?.context).header), /^#Fields: c-ip sc-status/);
   assertRefused(logType, '%h %t', /must name W3C columns/);
 });
+
+test('the columns of a time may be quoted, local, or one for all of it', () => {
+  const timeOf = (columns: string, values: string, timeZone?: string): unknown =>
+    parseAll({ logType, timeZone }, `#Fields: ${columns} sc-status\n${values} 200`, { zone: 'Asia/Tokyo' }).records[0]
+      ?.time;
+  for (const [columns = '', values = ''] of [
+    ['date time', '"2026-03-04" "05:06:07"'],
+    ['date-local time-local', '2026-03-04 14:06:07.000'],
+    ['date-local time-local date time', '2026-03-04 11:11:11 2026-03-04 05:06:07'],
+    ['date-local time-local Date-UTC Time-UTC', '2026-03-04 11:11:11 2026-03-04 05:06:07'],
+    ['date date-local time-local', '2026-03-03 2026-03-04 14:06:07'],
+    ['localtime', '[04/Mar/2026:06:06:07 +0100]'],
+    ['timestamp', '1772600767'],
+    ['timestamp(ms)', '1772600767000'],
+    ['datetime', '2026-03-04 05:06:07'],
+    ['date-time', '"2026-03-04T05:06:07Z"'],
+    ['timestamp date time', '17 2026-03-04 05:06:07'],
+  ]) {
+    assert.equal(timeOf(columns, values), RECORD.time, columns);
+  }
+  assert.equal(timeOf('date-local time-local', '2026-03-04 06:06:07', 'Europe/Berlin'), RECORD.time);
+});

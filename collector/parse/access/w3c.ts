@@ -1,8 +1,10 @@
 // The W3C extended format of IIS and others, whose `#Fields` line names the columns.
 import { ConfigError } from '../../../shared/errors.ts';
 import type { Format } from '../log-type.ts';
-import { ANY_FRACTION, CLOCK, ISO_DATE } from '../time/layouts.ts';
-import { choice, type Field, field, literal, optional, type Token, time } from '../tokens.ts';
+import { choice, type Field, field, literal, type Token } from '../tokens.ts';
+import { CLOUDFRONT_COLUMNS, cloudFrontColumn } from './cloudfront.ts';
+import { EXTRA_TEXT, growing } from './format.ts';
+import { type TimeColumns, timeColumns } from './w3c-times.ts';
 
 const IIS_COLUMNS =
   'date time s-ip cs-method cs-uri-stem cs-uri-query s-port cs-username c-ip cs(User-Agent) cs(Referer) ' +
@@ -37,43 +39,54 @@ const COLUMNS = new Map<string, Partial<Field>>(
 );
 
 const QUOTE = literal('"');
-const ANY_CLOCK = [...CLOCK.slice(0, 3), optional(literal(':'), time('second'), ANY_FRACTION)];
+const TAB = literal('\t');
 
 /** The most that a stream's header may hold, less room for its date. */
 const MAX_FIELDS_LENGTH = 16_000;
 const MONTHS = 'janfebmaraprmayjunjulaugsepoctnovdec';
+
+/** How the writer of a file writes its columns. */
+interface Style {
+  times: TimeColumns;
+  isCloudFront: boolean;
+}
 
 function columnField(name: string, more: Partial<Field>): Field {
   return field(name, 'word', { ...more, ...COLUMNS.get(name.toLowerCase()) });
 }
 
 /** As IIS writes it. */
-function plainColumn(name: string): Token[] {
-  if (/^date$/i.test(name)) return ISO_DATE;
-  return /^time$/i.test(name) ? CLOCK : [columnField(name, { chars: /[^\s"]/ })];
+function plainColumn(name: string, style: Style): Token[] {
+  return style.times.plain.get(name) ?? [columnField(name, { chars: /[^\s"]/ })];
 }
 
-function anyColumn(name: string, betweenTabs: boolean): Token[] {
-  if (/^date$/i.test(name)) return ISO_DATE;
-  if (/^time$/i.test(name)) return ANY_CLOCK;
+function anyColumn(name: string, style: Style, betweenTabs: boolean): Token[] {
+  const time = style.times.any.get(name);
+  if (time) return time;
   const bare = columnField(name, betweenTabs ? { shape: 'text', chars: /[^\t]/ } : {});
+  if (style.isCloudFront) return [cloudFrontColumn(bare)];
   // IIS counts whole milliseconds. The standard, which others follow, has seconds with a fraction.
   if (bare.target === 'duration_ms') return [choice([bare], [{ ...bare, shape: 'decimal', unit: 's' }])];
   const quoted: Field = { ...bare, shape: 'text', chars: undefined, escape: 'doubled' };
   return [choice([QUOTE, quoted, QUOTE], [bare])];
 }
 
-function formatsOfColumns(columns: string, date: string | undefined): Format[] {
+function formatsOfColumns(columns: string, date: string | undefined, isCloudFront = false): Format[] {
   const names = columns.trim().split(/\s+/);
+  const style: Style = {
+    times: timeColumns(names),
+    isCloudFront: isCloudFront || /\bx-edge-location\b/i.test(columns),
+  };
   const joined = (separator: Token, column: (name: string) => Token[]): Format => ({
     tokens: names.flatMap((name) => [separator, ...column(name)]).slice(1),
     date,
+    isLocal: style.times.isLocal,
   });
-  return [
-    joined(literal(' '), plainColumn),
-    joined(literal('\t'), (name) => anyColumn(name, true)),
-    joined({ kind: 'spaces', min: 1 }, (name) => anyColumn(name, false)),
-  ];
+  const tabbed = joined(TAB, (name) => anyColumn(name, style, true));
+  const spaced = joined({ kind: 'spaces', min: 1 }, (name) => anyColumn(name, style, false));
+  return style.isCloudFront
+    ? [tabbed, spaced]
+    : [joined(literal(' '), (name) => plainColumn(name, style)), tabbed, spaced];
 }
 
 /** IIS writes `2026-01-12`, and the standard's example `12-Jan-2026`. */
@@ -98,13 +111,27 @@ export function rememberW3c(line: string, header: string | undefined): string | 
 }
 
 /** The file's own `#Fields` beats `logFormat`, which names the columns of lines that come without one. */
-export function w3cFormats(logFormat: string | undefined, header: string | undefined): Format[] {
+function namedColumns(logFormat: string | undefined, header: string | undefined): ReturnType<typeof readHeader> {
   const configured = logFormat?.replace(/^\s*#?Fields:/i, '');
   if (configured !== undefined && !/^\s*\w[\w\s().-]*$/.test(configured)) {
     throw new ConfigError('logFormat must name W3C columns, as a #Fields line does: date time c-ip cs-uri-stem');
   }
   const { columns = configured, date } = readHeader(header);
+  return { columns, date };
+}
+
+export function w3cFormats(logFormat: string | undefined, header: string | undefined): Format[] {
+  const { columns, date } = namedColumns(logFormat, header);
   if (columns) return formatsOfColumns(columns, date);
   // Before version 8.5, IIS left out the referer.
   return [IIS_COLUMNS, IIS_COLUMNS.replace(' cs(Referer)', '')].flatMap((each) => formatsOfColumns(each, date));
+}
+
+export function cloudFrontFormats(logFormat: string | undefined, header: string | undefined): Format[] {
+  const { columns, date } = namedColumns(logFormat, header);
+  if (columns) return formatsOfColumns(columns, date, true);
+  const style: Style = { times: timeColumns(['date', 'time']), isCloudFront: true };
+  const tabbed = (names: string): Token[] => names.split(' ').flatMap((name) => [TAB, ...anyColumn(name, style, true)]);
+  const [first = [], ...added] = CLOUDFRONT_COLUMNS.map(tabbed);
+  return [{ tokens: [...first.slice(1), ...growing([...added, [TAB, EXTRA_TEXT]])] }];
 }
