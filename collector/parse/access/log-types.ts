@@ -1,14 +1,16 @@
 import type { Layout, LogType } from '../log-type.ts';
 import { apacheFormats } from './apache.ts';
 import { apacheErrorFormats } from './apache-error.ts';
+import { albFormats, s3Formats } from './aws.ts';
 import { caddyLayouts } from './caddy.ts';
 import { envoyFormats } from './envoy.ts';
 import { haproxyFormats } from './haproxy.ts';
 import { isNginxFormat, nginxFormats } from './nginx.ts';
 import { nginxErrorFormats } from './nginx-error.ts';
-import { ingressFormats, proxyManagerFormats, safeLineFormats, traefikFormats, zoraxyFormats } from './proxies.ts';
+import { ingressFormats, proxyManagerFormats, safeLineFormats, zoraxyFormats } from './proxies.ts';
 import { tomcatFormats } from './tomcat.ts';
-import { rememberW3c, w3cFormats } from './w3c.ts';
+import { traefikLayouts } from './traefik.ts';
+import { cloudFrontFormats, rememberW3c, w3cFormats } from './w3c.ts';
 
 type FrontEnd = LogType['layouts'];
 
@@ -59,7 +61,8 @@ export const ACCESS_LOG_TYPES: readonly LogType[] = [
   },
   { names: ['caddy'], layouts: byDefault(caddyLayouts), defaultZone: 'UTC', detection: 30 },
   { names: ['haproxy', 'haproxy-ingress'], layouts: orNginx(haproxyFormats), detection: 30 },
-  { names: ['traefik', 'traefik-ingress'], layouts: byDefault(traefikFormats), detection: 30 },
+  // Its generic format is the combined one, which is nginx's before it is Traefik's.
+  { names: ['traefik', 'traefik-ingress'], layouts: byDefault(traefikLayouts), detection: 42 },
   { names: ['envoy'], layouts: orNginx(envoyFormats), defaultZone: 'UTC', detection: 30 },
   { names: ['nginx-ingress', 'ingress-nginx'], layouts: byDefault(ingressFormats), ...NGINX_ERRORS, detection: 30 },
   { names: ['nginx-proxy-manager', 'npm'], layouts: byDefault(proxyManagerFormats), ...NGINX_ERRORS, detection: 30 },
@@ -69,4 +72,14 @@ export const ACCESS_LOG_TYPES: readonly LogType[] = [
     detection: 30,
   },
   { names: ['zoraxy', 'zoraxy-router'], layouts: byDefault(zoraxyFormats), detection: 30 },
+  { names: ['aws-alb', 'alb', 'aws-elb'], layouts: byDefault(albFormats), detection: 30 },
+  { names: ['aws-s3'], layouts: byDefault(s3Formats), detection: 30 },
+  {
+    names: ['cloudfront', 'aws-cloudfront'],
+    layouts: orNginx(cloudFrontFormats),
+    remember: rememberW3c,
+    defaultZone: 'UTC',
+    // After iis, since it would take any #Fields line for CloudFront's.
+    detection: 31,
+  },
 ];

@@ -107,6 +107,10 @@ test('SafeLine in both its styles, and Zoraxy', () => {
     { ...record, forwarded_for: ['10.0.0.1'] },
     { ...record, user: undefined },
   );
+  const barred = `192.0.2.1 | - | 04/Mar/2026:05:06:07 +0000 | ${values.join(' | ')}`;
+  for (const gap of [' ', ' | ']) {
+    assertParses({ logType: 'safeline' }, `${barred}${gap}"10.0.0.1"`, { ...record, forwarded_for: ['10.0.0.1'] });
+  }
   const line =
     '[2026-03-04 05:06:07.000000] [router:host-http] [origin:a.example] [client: 192.0.2.1:5] [useragent: curl] GET /a 200';
   assertParses({ logType: 'zoraxy' }, line, record);

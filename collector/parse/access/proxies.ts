@@ -9,7 +9,7 @@ import { COMBINED, nginxTokens } from './nginx.ts';
 const PADDING: Token = { kind: 'spaces', min: 0 };
 
 /** People append their own fields to these formats. */
-function withExtra(...formats: Token[][]): Format[] {
+export function withExtra(...formats: Token[][]): Format[] {
   return [...formats, ...formats.map((tokens) => [...tokens, ...EXTRA])].map((tokens) => ({ tokens }));
 }
 
@@ -31,21 +31,6 @@ export function proxyManagerFormats(): Format[] {
   );
 }
 
-export function traefikFormats(): Format[] {
-  // A value that is missing may have lost its quotes too.
-  const quoted = (name: string): Token => choice(nginxTokens(` "$${name}"`), [literal(' -')]);
-  return withExtra([
-    ...nginxTokens(COMBINED.slice(0, COMBINED.indexOf(' "$http_referer'))),
-    quoted('http_referer'),
-    quoted('http_user_agent'),
-    literal(' '),
-    field('request_count', 'integer'),
-    quoted('router'),
-    quoted('upstream_addr'),
-    ...nginxTokens(' ${request_time_msec}ms'),
-  ]);
-}
-
 export function safeLineFormats(): Format[] {
   const quoted = '"$host" "$request" $status $body_bytes_sent "$http_referer" "$http_user_agent"';
   const bar = [PADDING, literal('|'), PADDING];
@@ -55,7 +40,7 @@ export function safeLineFormats(): Format[] {
     [...nginxTokens(`$remote_addr - $remote_user [$time_local] ${quoted}`), optional(literal(' '), ...forwarded)],
     [
       ...columns.flatMap((column) => [...bar, ...nginxTokens(column)]).slice(bar.length),
-      optional(...bar, ...forwarded),
+      optional(choice(bar, [{ kind: 'spaces', min: 1 }]), ...forwarded),
     ],
   ].map((tokens) => ({ tokens }));
 }
