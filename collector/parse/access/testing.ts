@@ -2,6 +2,8 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { parseAll } from '../../testing/parse.ts';
+import { Grammar } from '../grammar.ts';
+import type { LogType } from '../log-type.ts';
 import type { ParseSettings } from '../types.ts';
 
 /** Only the listed keys count. `undefined` is absent, a pattern matches text, and `fields.x` looks inside `fields`. */
@@ -43,4 +45,15 @@ export function assertParses(settings: ParseSettings, log: string | Buffer, ...e
     ),
   );
   assert.deepEqual(actual, expected);
+}
+
+/** The keys of each line, as the layouts of the type's other log alone read it. */
+export function readByOtherLog({ otherLog }: LogType, logFormat: string | undefined, log: string | Buffer): Expected[] {
+  const grammar = new Grammar(otherLog?.(logFormat) ?? [], false, undefined);
+  const lines = String(log).trimEnd().split('\n');
+  return lines.map((line) => {
+    const event = grammar.read(line, { arrival: 0, zone: () => 0 });
+    assert.ok('time' in event, line);
+    return { time: new Date(event.time).toISOString(), ...Object.fromEntries([...event.keys, ...event.fields]) };
+  });
 }

@@ -61,7 +61,8 @@ export class Moment {
     const epoch = parts.get('epoch');
     if (epoch !== undefined) return epoch % 1000 === 0 ? epoch + millisecond : epoch;
     const { arrival } = clock;
-    const usual = (rules.zone !== undefined && zoneNamed(rules.zone)) || (rules.isLocal && clock.localZone) || clock.zone;
+    const usual =
+      (rules.zone !== undefined && zoneNamed(rules.zone)) || (rules.isLocal && clock.localZone) || clock.zone;
     const named = (wall: number): Zone | undefined => (this.zone ? zoneInLine(this.zone, usual, wall) : usual);
     const zoneNow = named(arrival);
     if (!zoneNow) return `the time zone ${excerpt(this.zone ?? '')} is unknown`;
