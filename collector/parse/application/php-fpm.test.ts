@@ -1,7 +1,5 @@
-import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { assertParses, fixture, readByOtherLog } from '../access/testing.ts';
-import { PHP_FPM } from './php-fpm.ts';
+import { assertParses, fixture } from '../access/testing.ts';
 
 const settings = { logType: 'php-fpm', timeZone: 'Asia/Kolkata' };
 
@@ -31,17 +29,13 @@ test("real PHP: a script's error_log", () => {
 });
 
 test('real PHP-FPM: the access log', () => {
-  const [get, head] = readByOtherLog(PHP_FPM, undefined, fixture('php-fpm-access'));
-  const ip = '127.0.0.1';
-  assert.deepEqual(get, {
-    time: '2026-12-24T19:31:05.000Z',
-    ip,
-    user: 'jo ann',
-    method: 'GET',
-    url: '/ok',
-    status: 200,
-  });
-  assert.deepEqual(head, { time: '2026-12-24T19:31:07.000Z', ip, method: 'HEAD', url: '/missing', status: 404 });
+  assertParses(
+    settings,
+    fixture('php-fpm-access'),
+    { time: '2026-12-24T19:31:05.000Z', ip: '127.0.0.1', user: 'jo ann', method: 'GET', url: '/ok', status: 200 },
+    { user: undefined, method: 'HEAD', url: '/missing', status: 404 },
+    { method: 'POST', status: 500 },
+  );
 });
 
 test("the debug level's caller, an old zone's name, and undecorated output", () => {
