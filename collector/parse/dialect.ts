@@ -79,15 +79,16 @@ export class Dialect {
   }
 
   clockIn({ arrival, zone }: ParseContext): Clock {
-    return { arrival: Math.floor(arrival), zone: this.zone ?? ((zone && zoneNamed(zone)) || LOCAL_ZONE) };
+    const senderZone = (zone && zoneNamed(zone)) || LOCAL_ZONE;
+    const localZone = this.settings.timeZone?.trim() ? this.zone : senderZone;
+    return { arrival: Math.floor(arrival), zone: this.zone ?? senderZone, localZone };
   }
 
   private compile(header: string | undefined): Grammar {
-    const { logFormat, logRegex } = this.settings;
-    const layouts: Layout[] = logRegex?.trim()
-      ? [regexLayout(logRegex)]
-      : this.type.layouts(logFormat?.trim() ? logFormat : undefined, header);
+    const { logRegex } = this.settings;
+    const logFormat = !logRegex?.trim() && this.settings.logFormat?.trim() ? this.settings.logFormat : undefined;
+    const layouts: Layout[] = logRegex?.trim() ? [regexLayout(logRegex)] : this.type.layouts(logFormat, header);
     const { multiline, otherLog } = this.type;
-    return new Grammar(layouts, { multiline, otherLog: otherLog?.(), timeLayout: this.timeLayout });
+    return new Grammar(layouts, { multiline, otherLog: otherLog?.(logFormat), timeLayout: this.timeLayout });
   }
 }

@@ -104,7 +104,7 @@ export class Events {
     }
     const result = grammar.read(
       text,
-      envelope?.time === undefined ? clock : { arrival: envelope.time, zone: clock.zone },
+      envelope?.time === undefined ? clock : { arrival: envelope.time, zone: clock.zone, localZone: clock.localZone },
     );
     this.lastRead = { line, grammar, result };
     return result;

@@ -13,9 +13,10 @@ export interface LogType {
   multiline?: boolean;
   /**
    * The server's other log, which a container writes into the same stream: error lines for an access log, and access
-   * lines for an error log. These layouts are tried last, whatever `logFormat` is.
+   * lines for an error log. These layouts are tried last, whatever `logFormat` is. A type whose `logFormat`
+   * describes its other log reads it here.
    */
-  otherLog?(): Layout[];
+  otherLog?(logFormat: string | undefined): Layout[];
   /** For times with no zone, when `timeZone` is not set. It beats the agent's zone. */
   defaultZone?: string;
   /** Makes lines that begin with `#` directives. Gives the stream's header after such a line: at most 16 KiB. */
@@ -29,6 +30,8 @@ export type Layout = Format | Reader;
 export interface TimeRules {
   /** The zone that the format itself names. It beats `timeZone`, but not a zone in the line. */
   zone?: string;
+  /** The format says that its times are local, so the type's `defaultZone` does not apply. */
+  isLocal?: boolean;
   /** `YYYY-MM-DD`, for lines with no date of their own. */
   date?: string;
   /** Milliseconds to add. */
