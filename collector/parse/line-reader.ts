@@ -46,8 +46,8 @@ export class LineReader {
     private readonly sink: Sink,
   ) {
     const { header, open = {}, overflowed = false, envelope, lastLine } = given as State;
-    const { arrival, zone } = dialect.clockIn(context);
-    this.clock = { arrival, zone, last: lastLine && arrival - lastLine.arrival < DAY ? lastLine : undefined };
+    const { arrival, ...zones } = dialect.clockIn(context);
+    this.clock = { arrival, ...zones, last: lastLine && arrival - lastLine.arrival < DAY ? lastLine : undefined };
     this.header = header;
     const shown = envelope?.formatId === dialect.formatId ? envelope.wrapping : undefined;
     this.wrapping = dialect.envelope === 'auto' ? shown : dialect.envelope;

@@ -168,7 +168,7 @@ function readMinute(index: number, milliseconds: number, text: number): number {
   const { call, tables, envelopeTime } = loaded;
   const isEnvelope = compiled === tables.envelope;
   const arrival = (isEnvelope ? undefined : envelopeTime) ?? call.clock.arrival;
-  const time = moment.resolve(compiled.format, { arrival, zone: call.clock.zone });
+  const time = moment.resolve(compiled.format, { ...call.clock, arrival, last: undefined });
   // The answer is reused for other lines, so it must be a whole minute plus this line's seconds.
   if (!hasMinute || typeof time === 'string' || (time - milliseconds) % MINUTE !== 0) return NO_DAY;
   // Only the general matcher follows a stream's order through a repeated hour.
