@@ -104,7 +104,7 @@ async function parseFile(file: string, settings: ParseSettings, configured: Pars
       }
       const logType = undetected && detectLogType(bytes, { ...settings, encoding: encoding.name });
       if (logType) {
-        [undetected, parser, state] = [false, createParser({ ...settings, logType }), {}];
+        [undetected, parser] = [false, createParser({ ...settings, logType })];
         await print(process.stderr, note(file, `detected log type ${logType}`));
       }
       for (let rest = bytes; rest.length > 0; ) rest = rest.subarray(await takeLines(rest));
