@@ -118,6 +118,7 @@ export class Grammar {
       const result = typeof end === 'number' ? this.finish(builder, text.slice(end + 1), one, clock) : end;
       if ('time' in result) return result;
       if (one.matcher && typeof end !== 'number') failed.push(one.matcher);
+      if (one.matcher) result.progress -= one.layout.looseSteps ?? 0;
       if (one.isOwn && result.progress > best.progress) best = result;
     }
     const translated = this.translationFor(text, failed)?.tryLayouts(text, clock);

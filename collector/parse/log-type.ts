@@ -40,6 +40,8 @@ export interface TimeRules {
 
 /** Tokens that must match the whole line, but for spaces at its end. */
 export interface Format extends TimeRules {
+  /** How many of its first steps almost any text passes. They don't count when a reject's reason is chosen. */
+  looseSteps?: number;
   tokens: Token[];
 }
 

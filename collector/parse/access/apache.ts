@@ -6,7 +6,7 @@ import { choice, field, literal, mapFields, optional, type Token } from '../toke
 import { markedQuery } from './adjacent.ts';
 import { pastedApacheFormat } from './apache-directive.ts';
 import { formatsOf, withOneWordUser, withPlausibleUser } from './format.ts';
-import { hostAndClient } from './line-start.ts';
+import { withHostOrList } from './line-start.ts';
 import { percentTokens, requestTime, type Specifier, sharedField } from './percent.ts';
 import { EXTRA_WITH_TIMINGS } from './timings.ts';
 
@@ -44,12 +44,12 @@ export function stockFormats(): Format[] {
   // Only the `-` of %l tells a user of several words from a virtual host at the start.
   const withoutIdent = withPlausibleUser(apacheTokens(COMMON.replace('%h %l', ' -')));
   const client = apacheTokens('%h');
-  return [
+  const plain = [
     withOneWordUser(apacheTokens(COMMON + HEADERS)),
     [...withOneWordUser(apacheTokens(COMMON)), ...rest],
     [...client, ...withoutIdent, ...rest],
-    [hostAndClient(...client), ...withoutIdent, ...rest],
-  ].map((tokens) => ({ tokens }));
+  ];
+  return [...plain.map((tokens) => ({ tokens })), withHostOrList(client, [...withoutIdent, ...rest])];
 }
 
 export function apacheFormats(logFormat: string | undefined): Format[] {

@@ -34,3 +34,9 @@ test('a first word that may be the client is not taken for a host', () => {
     }
   }
 });
+
+test("a reject's reason names a leading host's format only if the line got well into it", () => {
+  const reasonOf = (line: string): string => String(parseAll({}, line).rejects[0]?.reason);
+  assert.match(reasonOf(`${ip} [04/Mar/2026:05:06:07 +0000] 200`), /column 12: expected " - "/);
+  assert.match(reasonOf(`${host} ${ip}${REST.replace('200', 'OK')}`), /expected a number for \$status/);
+});

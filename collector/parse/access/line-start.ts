@@ -1,5 +1,6 @@
 // What people put at the start of the combined format: a virtual host, or all forwarded addresses in place of one.
 import { nginxField } from '../dialects/nginx-variables.ts';
+import type { Format } from '../log-type.ts';
 import { choice, type Draft, type Field, literal, optional, type Token } from '../tokens.ts';
 import { FIRST_FORWARDED } from './format.ts';
 
@@ -22,13 +23,17 @@ export const CLIENT_LIST: Field = nginxField('proxy_add_x_forwarded_for', {
   firstItem: { ...FIRST_FORWARDED, replace: { unknown: '' } },
 });
 
+/** The most steps that a host and a client take. */
+const LOOSE_STEPS = 10;
+
 /** A host before the client, a list of clients, or both. `client` is how the format writes a single one. */
-export function hostAndClient(...client: Token[]): Token {
+export function withHostOrList(client: Token[], rest: Token[]): Format {
   const host = choice(
     [HOST, ...PORT],
     [literal('['), { ...HOST, chars: /[\da-fA-F.:]/ }, literal(']'), optional(...PORT)],
     [{ ...HOST, chars: /[\da-fA-F.:]/, read: readDoubtfulHost }],
     [HOST],
   );
-  return choice([host, literal(' '), choice(client, [CLIENT_LIST])], [CLIENT_LIST]);
+  const start = choice([host, literal(' '), choice(client, [CLIENT_LIST])], [CLIENT_LIST]);
+  return { tokens: [start, ...rest], looseSteps: LOOSE_STEPS };
 }

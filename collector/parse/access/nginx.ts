@@ -6,7 +6,7 @@ import { COMMON_TIME, ISO_TIME } from '../time/layouts.ts';
 import { choice, type Escape, literal, optional, type Token, time } from '../tokens.ts';
 import { markedQuery } from './adjacent.ts';
 import { formatsOf, withOneWordUser, withPlausibleUser } from './format.ts';
-import { hostAndClient } from './line-start.ts';
+import { withHostOrList } from './line-start.ts';
 import { pastedNginxFormat } from './nginx-directive.ts';
 import { EXTRA_WITH_TIMINGS } from './timings.ts';
 
@@ -61,8 +61,8 @@ function ownFormats(): Format[] {
   const usual = [COMBINED, MAIN, COMMON].map((format) => withOneWordUser(nginxTokens(format)));
   const rest = withPlausibleUser([...common, optional(...headers, more), choice([], EXTRA_WITH_TIMINGS)]);
   // Any two words could be a host and a client, so here the client must look like an IP address.
-  const led = hostAndClient(nginxField('remote_addr', { chars: /[\da-fA-F.:]/ }));
-  return [...usual, [...nginxTokens('$remote_addr'), ...rest], [led, ...rest]].map((tokens) => ({ tokens }));
+  const led = withHostOrList([nginxField('remote_addr', { chars: /[\da-fA-F.:]/ })], rest);
+  return [...[...usual, [...nginxTokens('$remote_addr'), ...rest]].map((tokens) => ({ tokens })), led];
 }
 
 export function nginxFormats(logFormat: string | undefined): Format[] {
