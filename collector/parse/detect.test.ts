@@ -32,13 +32,14 @@ test('the type that gives the most keys wins, inside an envelope too', () => {
 
 test('no type is better than one that puts a value under the wrong key', () => {
   for (const line of [
-    `${TIME} INFO Starting the server on port: 80`,
     `${TIME} [main] INFO Connection to the bank lost - retrying`,
     '[2026-03-04 05:06:07 +0000] [4711] up',
     ACCESS.replace('203.0.113.7', '4711'),
   ]) {
     assert.equal(typeOf(line), undefined, line);
   }
+  // Hadoop's pattern would take the start of this message for a logger.
+  assert.equal(typeOf(`${TIME} INFO Starting the server on port: 80`), 'python');
 });
 
 test("the common patterns of Java's loggers need no logFormat", () => {
