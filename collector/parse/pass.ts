@@ -131,10 +131,8 @@ export class Pass implements Sink {
   /** Gives whether the fast path took any. */
   private takeUsualLines(path: FastPath, call: Call, end: number): boolean {
     const { events, channels } = this.reader;
-    const { current } = events;
-    if (current || events.overflowed) {
-      const channel = fieldsJson(current?.envelope?.fields ?? {});
-      if (channels.waiting || !path.starts(call, this.at, this.output, channel)) return false;
+    if (events.current || events.overflowed) {
+      if (!channels.isOver(path.starts(call, this.at, end, this.output))) return false;
       events.close();
     }
     const { at, lines, filtered } = path.take(call, this.at, end, this.output);

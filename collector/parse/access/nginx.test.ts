@@ -143,8 +143,12 @@ test('a line with more than its format has is rejected, not read into its last v
 });
 
 test('a torn line or a prefix is not read into the user of the line after it', () => {
-  const lines = [COMBINED.slice(0, 40) + COMBINED, `${COMBINED}\r${COMBINED}`, `Mar 4 05:06:07 web nginx: ${COMBINED}`];
-  for (const logType of ['nginx', 'apache']) assert.deepEqual(parseAll({ logType }, lines.join('\n')).records, []);
+  const lines = [COMBINED.slice(0, 40) + COMBINED, `Mar 4 05:06:07 web nginx: ${COMBINED}`];
+  for (const logType of ['nginx', 'apache']) {
+    assert.deepEqual(parseAll({ logType, envelope: 'none' }, lines.join('\n')).records, []);
+    const [one] = parseAll({ logType }, COMBINED).records;
+    assert.deepEqual(parseAll({ logType }, `${COMBINED}\r${COMBINED}`).records, [one, one]);
+  }
 });
 
 test('a format that cannot work is refused by name', () => {

@@ -3,7 +3,7 @@
 import { type Events, type Line, MAX_EVENT_BYTES } from '../events.ts';
 import { type Envelope, fieldsJson } from './unwrap.ts';
 
-/** The open event is over once so many lines of other channels have come in a row. Waiting lines leave the fast path. */
+/** The open event is over once so many lines of other channels have come in a row. */
 const MAX_IN_A_ROW = { accessLog: 8, multiline: 100 };
 /** It is also over once a line has waited this long. */
 const MAX_WAIT_MS = 5000;
@@ -43,6 +43,18 @@ export class Channels {
     }
   }
 
+  /**
+   * Whether the open event is surely over, so that no line need wait. `upcoming` gives the channel of each next line,
+   * as `channelOf` does, for as long as those lines start events.
+   */
+  isOver(upcoming: Iterable<string>): boolean {
+    if (this.waiting) return false;
+    const own = channelOf(this.events.current?.envelope);
+    let others = 0;
+    for (const channel of upcoming) if (channel === own || ++others === this.maxInARow) return true;
+    return false;
+  }
+
   closeOverdue(): void {
     while (this.waiting && this.arrival - this.waiting.since >= MAX_WAIT_MS) this.closeEvent();
   }
@@ -53,13 +65,16 @@ export class Channels {
     while (this.events.current);
   }
 
+  private get maxInARow(): number {
+    return this.events.grammar.multiline ? MAX_IN_A_ROW.multiline : MAX_IN_A_ROW.accessLog;
+  }
+
   private wait(line: Line): void {
     this.waiting ??= { lines: [], bytes: 0, inARow: 0, since: this.arrival };
     const { waiting } = this;
     waiting.lines.push(line);
     waiting.bytes += line.text.length + ENVELOPE_BYTES;
-    const limit = this.events.grammar.multiline ? MAX_IN_A_ROW.multiline : MAX_IN_A_ROW.accessLog;
-    if (++waiting.inARow >= limit || waiting.bytes > MAX_EVENT_BYTES) this.closeEvent();
+    if (++waiting.inARow >= this.maxInARow || waiting.bytes > MAX_EVENT_BYTES) this.closeEvent();
   }
 
   private closeEvent(): void {
@@ -77,5 +92,9 @@ export class Channels {
 /** Some syslog daemons write the later lines of a message with no prefix. */
 function isSameChannel(open: Envelope | undefined, next: Envelope | undefined): boolean {
   if (!next) return !open || open.kind === 'syslog';
-  return open !== undefined && fieldsJson(open.fields) === fieldsJson(next.fields);
+  return open !== undefined && channelOf(open) === channelOf(next);
+}
+
+function channelOf(envelope: Envelope | undefined): string {
+  return fieldsJson(envelope?.fields ?? {});
 }

@@ -37,7 +37,7 @@ export interface Call {
 /** What assembly/main.ts exports. */
 type Exports = Record<'lines' | 'records' | 'filtered' | 'day' | 'written' | 'channelEnd', { value: number }> & {
   takeLines(at: number, end: number, out: number): number;
-  startsEvent(at: number, out: number): number;
+  afterStart(at: number, out: number): number;
 };
 
 /** A grammar gets its tables after this many lines for the general matcher. They are not worth writing for fewer. */
@@ -90,12 +90,15 @@ export class FastPath {
     }
   }
 
-  /** Whether the line surely starts an event, in the channel whose envelopes have these fields. */
-  starts(call: Call, at: number, output: Output, channel: string): boolean {
-    if (!wasm || !this.tables) return false;
+  /** For each line from `at` on that surely starts an event, the fields of its envelope as JSON. It ends at any other. */
+  *starts(call: Call, at: number, end: number, output: Output): Iterable<string> {
+    if (!wasm || !this.tables) return;
     load(call, this.tables);
-    if (!wasm.startsEvent(INPUT + at, RECORDS + output.at)) return false;
-    return channel === (this.tables.envelope ? MEMORY.toString('utf8', addresses.CHANNEL, wasm.channelEnd.value) : '');
+    for (let next = INPUT + at; next < INPUT + end; ) {
+      next = wasm.afterStart(next, RECORDS + output.at);
+      if (!next) return;
+      yield this.tables.envelope ? MEMORY.toString('utf8', addresses.CHANNEL, wasm.channelEnd.value) : '';
+    }
   }
 
   /** Takes lines that start from `at` and before `end`, and returns the next `at`. No event may be open. */

@@ -23,9 +23,9 @@ export let filtered: i32 = 0;
 export let day: i32 = 0;
 export let written: i32 = 0;
 
-/** Whether the line surely starts an event. The memory at `out` is overwritten. */
-export function startsEvent(at: i32, out: i32): bool {
-  return readLine(at, out) > MISMATCH;
+/** Where the next line begins if this one surely starts an event, or else 0. The memory at `out` is overwritten. */
+export function afterStart(at: i32, out: i32): i32 {
+  return readLine(at, out) > MISMATCH ? nextLine : 0;
 }
 
 /** Takes usual lines that start before `end`, for as long as their records are of one day. Returns where they end. */
