@@ -38,6 +38,8 @@ export interface TimeRules {
 /** Tokens that must match the whole line, but for spaces at its end. */
 export interface Format extends TimeRules {
   tokens: Token[];
+  /** It is another format of the user's, and not a wider reading of one before it. */
+  isSeparate?: true;
 }
 
 /** Fills a record without the matcher, as JSON and CSV do. Its time must be linear in the text's length. */
