@@ -104,18 +104,29 @@ export interface Field extends Meaning {
   /** How the format spells it, for reasons. Default: its name. */
   label?: string;
   escape?: Escape;
-  /** Narrows `text`, `word`, `address` or a list's words to one character class. Beyond ASCII, `é` stands for all. */
+  /**
+   * Narrows `text`, `word`, `address` or a list's words to one character class. Beyond ASCII, `é` stands for all.
+   * A number whose class lacks `-` has no sign.
+   */
   chars?: RegExp;
   /** `text`, `word` or `address` takes as much as lets the rest match. */
   greedy?: boolean;
-  /** Each `[` in the value has its `]`, and there is no other `]`. */
+  /** Each `[` in the value has its `]`, and there is no other `]`. With `false`, that is usual but not demanded. */
   balanced?: boolean;
   /** Whether it may be empty. Default: only `text` and `lines` may. */
   empty?: boolean;
+  /** The value's kind. Without one it is free text, within its shape. */
+  usual?: Usual;
   /** What the first item of its list means besides. */
   firstItem?: Meaning;
   /** Stores the value in its own way. A line with such a field leaves the fast path. */
   read?(value: string, draft: Draft): void;
+}
+
+/** What a value holds in practice, where that is less than its field takes. `kinds/` settles splits by it. */
+export interface Usual extends Partial<Pick<Field, 'shape' | 'chars' | 'balanced' | 'empty'>> {
+  /** The fields and literals that it consists of. */
+  parts?: Token[];
 }
 
 export type TimePart =

@@ -1,12 +1,17 @@
 // What the variables of HAProxy's `log-format` mean.
 import { nginxField } from '../dialects/nginx-variables.ts';
+import * as kinds from '../kinds/kinds.ts';
 import { ANY_FRACTION, COMMON_LOCAL_TIME, COMMON_TIME } from '../time/layouts.ts';
-import { choice, type Field, field, literal, type Token, time } from '../tokens.ts';
+import { choice, type Field, field, literal, type Token, time, type Usual } from '../tokens.ts';
 import { markedQuery } from './adjacent.ts';
 
 const BAD_REQUEST = { replace: { '<BADREQ>': '' } };
 /** A timer of a step that was never reached. */
 const TIMER: Partial<Field> = { replace: { '-1': '' } };
+
+/** The name of a proxy or a server. `~` marks TLS, and `<NOSRV>` is no server. */
+const PROXY: Partial<Field> = { usual: { chars: /[\w.:~<>-]/ } };
+const STATE: Partial<Field> = { usual: { chars: /[A-Za-z-]/ } };
 
 const LOCAL_TIME = [...COMMON_LOCAL_TIME, ANY_FRACTION];
 
@@ -15,7 +20,7 @@ const PROTOCOL = nginxField('server_protocol', BAD_REQUEST);
 const ABSOLUTE_URL: Token[] = [
   field('scheme', { oneOf: ['http', 'https'] }),
   literal('://'),
-  nginxField('host', { chars: /[^/\s"]/, greedy: true }),
+  nginxField('host', { chars: /[^/\s"]/, greedy: true, usual: kinds.HOST_AND_PORT }),
   nginxField('request_uri'),
 ];
 
@@ -29,15 +34,15 @@ const TOKENS: Record<string, Token | Token[]> = {
   Ts: time('epoch'),
   ms: time('millisecond'),
   ci: nginxField('remote_addr'),
-  cp: field('remote_port', 'word', { chars: /\w/ }),
-  f: field('frontend', 'word'),
-  ft: field('frontend', 'word'),
-  b: field('backend', 'word'),
-  s: field('server', 'word'),
-  si: field('server_ip', 'address', { target: 'upstream_addr' }),
+  cp: field('remote_port', 'word', { chars: /\w/, usual: kinds.COUNT }),
+  f: field('frontend', 'word', PROXY),
+  ft: field('frontend', 'word', PROXY),
+  b: field('backend', 'word', PROXY),
+  s: field('server', 'word', PROXY),
+  si: field('server_ip', 'address', { target: 'upstream_addr', usual: kinds.SOCKET }),
   sp: field('server_port', 'integer'),
-  ST: nginxField('status', TIMER),
-  B: nginxField('body_bytes_sent'),
+  ST: nginxField('status', { ...TIMER, usual: undefined }),
+  B: nginxField('body_bytes_sent', { usual: undefined }),
   U: nginxField('request_length'),
   Ta: field('Ta', 'integer', { ...TIMER, target: 'duration_ms' }),
   Tt: field('Tt', 'integer', { ...TIMER, target: 'duration_ms', rank: 1 }),
@@ -48,14 +53,14 @@ const TOKENS: Record<string, Token | Token[]> = {
   ),
   HM: nginxField('request_method', BAD_REQUEST),
   HU: choice(ABSOLUTE_URL, [nginxField('request_uri', BAD_REQUEST)]),
-  HP: nginxField('uri', BAD_REQUEST),
-  HPO: nginxField('uri', BAD_REQUEST),
+  HP: nginxField('uri', { ...BAD_REQUEST, usual: { ...kinds.PATH, ...kinds.WORD } }),
+  HPO: nginxField('uri', { ...BAD_REQUEST, usual: { ...kinds.PATH, ...kinds.WORD } }),
   HQ: markedQuery(nginxField('args'), '<BADREQ>', '-', ''),
   HV: PROTOCOL,
-  ID: field('unique_id', 'text', { target: 'request_id' }),
+  ID: field('unique_id', 'text', { target: 'request_id', usual: kinds.WORD }),
   pid: nginxField('pid'),
-  ts: field('termination_state', 'word'),
-  tsc: field('termination_state', 'word'),
+  ts: field('termination_state', 'word', STATE),
+  tsc: field('termination_state', 'word', STATE),
   CC: field('request_cookie', 'word'),
   CS: field('response_cookie', 'word'),
   hr: field('request_headers', 'text'),
@@ -74,9 +79,17 @@ const COUNTERS: Record<string, string> = {
   bq: 'backend_queue',
 };
 
+/** The kinds of other variables and of samples, by their names. Any other is free text. */
+const OTHER_KINDS: [RegExp, Usual][] = [
+  [/^(?:[bf]p|lc|rt|\[(?:(?:src|dst)_port|\w+_err|\w+_is_resumed|ssl_fc)\])$/, kinds.WHOLE_NUMBER],
+  [/^(?:[bf]i|\[(?:src|dst)\])$/, kinds.SOCKET],
+  [/^(?:H|\[ssl_fc_sni\])$/, kinds.HOST],
+];
+
 /** Any other variable, or a sample in its brackets, is text under its own name. */
 export function haproxyVariable(name: string): Token[] {
   if (Object.hasOwn(TOKENS, name)) return [TOKENS[name] ?? []].flat();
   if (Object.hasOwn(COUNTERS, name)) return [field(COUNTERS[name] ?? name, 'integer')];
-  return [/^T[a-zR]$/.test(name) ? field(name, 'integer') : field(name.replace(/^\[|\]$/g, ''), 'text')];
+  if (/^T[a-zR]$/.test(name)) return [field(name, 'integer')];
+  return [field(name.replace(/^\[|\]$/g, ''), 'text', { usual: OTHER_KINDS.find(([names]) => names.test(name))?.[1] })];
 }

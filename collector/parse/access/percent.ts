@@ -1,6 +1,7 @@
 // The syntax of Apache's and Tomcat's formats, and the specifiers to which both give one meaning.
 import { ConfigError } from '../../../shared/errors.ts';
 import { nginxField, nginxName } from '../dialects/nginx-variables.ts';
+import * as kinds from '../kinds/kinds.ts';
 import { COMMON_TIME } from '../time/layouts.ts';
 import { type Field, field, literal, mapFields, type Token, time, type Unit } from '../tokens.ts';
 
@@ -40,7 +41,13 @@ export function percentTokens(format: string, tokensOf: (specifier: Specifier) =
 const FINEST_FIRST: Unit[] = ['ns', 'us', 'ms', 's'];
 
 export function duration(unit: Unit): Field {
-  return field(`request_time_${unit}`, 'decimal', { target: 'duration_ms', unit, rank: FINEST_FIRST.indexOf(unit) });
+  const usual = unit === 's' ? kinds.COUNT : { ...kinds.WHOLE_NUMBER, ...kinds.COUNT };
+  return field(`request_time_${unit}`, 'decimal', {
+    target: 'duration_ms',
+    unit,
+    rank: FINEST_FIRST.indexOf(unit),
+    usual,
+  });
 }
 
 const TIMES = new Map<string, Token[]>([
@@ -58,6 +65,14 @@ export function requestTime(argument: string | undefined, layoutTokens: (layout:
   return TIMES.get(layout) ?? layoutTokens(layout);
 }
 
+/** Apache writes its ids in two variants of base 64. */
+const LOG_ID = { chars: /[\w@+/-]/ };
+
+/** mod_ssl's variables, which several letters can log. */
+const TLS_KINDS = new Map(
+  Object.entries({ SSL_PROTOCOL: kinds.TLS_PROTOCOL, SSL_CIPHER: kinds.CIPHER, SSL_TLS_SNI: kinds.HOST }),
+);
+
 /** By argument and letter, or by letter alone. */
 const FIELDS = new Map<string, Field>(
   Object.entries({
@@ -65,28 +80,28 @@ const FIELDS = new Map<string, Field>(
     '{c}a': nginxField('realip_remote_addr'),
     '{peer}a': nginxField('realip_remote_addr'),
     A: nginxField('server_addr'),
-    b: nginxField('body_bytes_sent', { absent: '0' }),
+    b: nginxField('body_bytes_sent', { absent: '0', usual: undefined }),
     B: nginxField('body_bytes_sent'),
     D: duration('us'),
     f: nginxField('request_filename'),
-    h: field('remote_host', 'address', { target: 'ip', rank: 1 }),
-    '{c}h': field('peer_host', 'address', { target: 'ip', rank: 3 }),
+    h: field('remote_host', 'address', { target: 'ip', rank: 1, usual: kinds.HOST_AND_PORT }),
+    '{c}h': field('peer_host', 'address', { target: 'ip', rank: 3, usual: kinds.HOST_AND_PORT }),
     H: nginxField('server_protocol', { replace: { null: '' } }),
     I: nginxField('request_length'),
-    k: field('keepalive_requests', 'integer'),
-    l: field('remote_ident', 'word'),
-    L: field('log_id', 'word'),
-    '{c}L': field('connection', 'word'),
+    k: field('keepalive_requests', 'integer', { usual: kinds.COUNT }),
+    l: field('remote_ident', 'word', { usual: kinds.NAME }),
+    L: field('log_id', 'word', { usual: LOG_ID }),
+    '{c}L': field('connection', 'word', { usual: LOG_ID }),
     m: nginxField('request_method', { replace: { null: '' } }),
     O: nginxField('bytes_sent'),
     p: nginxField('server_port'),
-    '{local}p': field('local_port', 'integer'),
+    '{local}p': field('local_port', 'integer', { usual: kinds.COUNT }),
     '{remote}p': nginxField('remote_port'),
     P: nginxField('pid'),
-    '{tid}P': field('tid', 'word', { target: 'thread' }),
-    '{hextid}P': field('hextid', 'word', { target: 'thread', rank: 1 }),
+    '{tid}P': field('tid', 'word', { target: 'thread', usual: kinds.HEX }),
+    '{hextid}P': field('hextid', 'word', { target: 'thread', rank: 1, usual: kinds.HEX }),
     r: nginxField('request'),
-    R: field('handler', 'text'),
+    R: field('handler', 'text', { usual: kinds.WORD }),
     s: nginxField('status'),
     T: duration('s'),
     '{ms}T': duration('ms'),
@@ -97,7 +112,7 @@ const FIELDS = new Map<string, Field>(
     v: nginxField('server_name'),
     V: nginxField('host', { rank: 1 }),
     X: field('connection_status', { oneOf: ['X', '+', '-'] }),
-    '{UNIQUE_ID}e': field('UNIQUE_ID', 'word', { target: 'request_id', rank: 1 }),
+    '{UNIQUE_ID}e': field('UNIQUE_ID', 'word', { target: 'request_id', rank: 1, usual: LOG_ID }),
   }),
 );
 
@@ -113,5 +128,6 @@ const PREFIXES: Record<string, Parameters<typeof nginxName>[0]> = {
 export function sharedField({ letter, argument }: Specifier): Field {
   const prefix = PREFIXES[letter];
   if (prefix && argument) return nginxField(nginxName(prefix, argument));
-  return FIELDS.get(`{${argument}}${letter}`) ?? FIELDS.get(letter) ?? field(argument || letter, 'text');
+  const known = FIELDS.get(`{${argument}}${letter}`) ?? FIELDS.get(letter);
+  return known ?? field(argument || letter, 'text', { usual: TLS_KINDS.get(argument ?? '') });
 }

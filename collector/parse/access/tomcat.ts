@@ -3,6 +3,7 @@ import { ConfigError } from '../../../shared/errors.ts';
 import { javaDate } from '../application/date/java.ts';
 import { nginxField } from '../dialects/nginx-variables.ts';
 import { decodeXmlEntities, xmlAttribute } from '../dialects/pasted.ts';
+import * as kinds from '../kinds/kinds.ts';
 import type { Format } from '../log-type.ts';
 import { field, type Token, type Unit } from '../tokens.ts';
 import { markedQuery } from './adjacent.ts';
@@ -17,7 +18,7 @@ function specifierTokens(specifier: Specifier, unitOfD: Unit): Token[] {
   if (letter === 'D') return [duration(unitOfD)];
   if (letter === 'F') return [field('commit_time_ms', 'integer')];
   if (letter === 'I') return [field('thread', 'text', { target: 'thread' })];
-  if (letter === 'S') return [field('session_id', 'word')];
+  if (letter === 'S') return [field('session_id', 'word', { usual: kinds.NAME })];
   if (letter === 'c') return [sharedField({ ...specifier, letter: 'C' })];
   // Attributes of the request and of the session.
   if (argument && (letter === 'r' || letter === 's')) return [field(argument, 'text', { replace: { null: '' } })];

@@ -1,4 +1,5 @@
 import { ConfigError } from '../../../shared/errors.ts';
+import { Cache } from '../cache.ts';
 import type { Field, Padded, TimePiece, Token } from '../tokens.ts';
 import type { Program, RunStep, Step } from './steps.ts';
 import { BEYOND_ASCII, END, MAX_DIGITS, mayEnd, startsWithQuote } from './steps.ts';
@@ -8,19 +9,31 @@ const MAX_STEPS = 2000;
 /** A cell is read anew at each place where it may start, so a wider one is matched by its content alone. */
 const MAX_CELL_WIDTH = 256;
 
-const CLASSES = {
-  text: classOf(/[^\n]/),
-  lines: classOf(/[\s\S]/),
-  word: classOf(/[^ \t\n]/),
-  list: classOf(/[^ \t\n]/),
-  address: classOf(/[\w.:%[\]é-]/),
+export const SHAPE_CHARS = {
+  text: /[^\n]/,
+  lines: /[\s\S]/,
+  word: /[^ \t\n]/,
+  list: /[^ \t\n]/,
+  address: /[\w.:%[\]é-]/,
 };
-const BLANKS = classOf(/[ \t]/);
 const GUARDS = { backslash: '\\', json: '\\', doubled: '"', plus: undefined } as const;
 
-function classOf(pattern: RegExp): boolean[] {
+/** Front ends have a few dozen classes between them. */
+const classes = new Cache<string, readonly boolean[]>(256);
+
+export function classOf(pattern: RegExp): readonly boolean[] {
   const character = (code: number): string => (code === BEYOND_ASCII ? 'é' : String.fromCharCode(code));
-  return Array.from({ length: BEYOND_ASCII + 1 }, (_, code) => character(code).search(pattern) === 0);
+  return classes.get(String(pattern), () =>
+    Array.from({ length: BEYOND_ASCII + 1 }, (_, code) => character(code).search(pattern) === 0),
+  );
+}
+
+export function mayBeEmpty({ empty, shape }: Field): boolean {
+  return empty ?? (shape === 'text' || shape === 'lines');
+}
+
+export function isSigned({ chars }: Field): boolean {
+  return chars?.test('-') ?? true;
 }
 
 /** With `first line`, the program takes what an event's first line may look like. */
@@ -96,7 +109,7 @@ class Compiler {
   }
 
   private blanks(min: number, next: Step): Step {
-    return { kind: 'run', row: this.rows++, allowed: BLANKS, min, order: 'greedy', next };
+    return { kind: 'run', row: this.rows++, allowed: classOf(/[ \t]/), min, order: 'greedy', next };
   }
 
   private choice(options: Step[]): Step {
@@ -126,19 +139,20 @@ class Compiler {
   private field(field: Field, next: Step): Step {
     const { shape } = field;
     const common = { row: this.rows++, slot: this.slots.indexOf(field), next };
-    const empty = field.empty ?? (shape === 'text' || shape === 'lines');
+    const empty = mayBeEmpty(field);
     if (typeof shape === 'object') {
       const texts = new Set(empty ? [...shape.oneOf, ''] : shape.oneOf);
       return { kind: 'oneOf', ...common, texts: [...texts].sort((a, b) => b.length - a.length) };
     }
     if (shape === 'integer' || shape === 'decimal') {
-      return { kind: 'number', ...common, digits: [1, MAX_DIGITS], signed: true, fraction: shape === 'decimal', empty };
+      const signed = isSigned(field);
+      return { kind: 'number', ...common, digits: [1, MAX_DIGITS], signed, fraction: shape === 'decimal', empty };
     }
-    const narrow = field.chars && classOf(field.chars);
+    const [wide, narrow] = [classOf(SHAPE_CHARS[shape]), field.chars && classOf(field.chars)];
     const run: RunStep = {
       kind: 'run',
       ...common,
-      allowed: narrow ? CLASSES[shape].map((allowed, code) => allowed && narrow[code] === true) : CLASSES[shape],
+      allowed: narrow ? wide.map((allowed, code) => allowed && narrow[code] === true) : wide,
       min: empty ? 0 : 1,
       order: shape === 'list' ? 'list' : field.greedy ? 'greedy' : 'lazy',
       balanced: field.balanced,
@@ -148,7 +162,7 @@ class Compiler {
     // A last message takes its line with the spaces at its end. The lines after it join it later,
     // unless it is read in its own way, which must see them all.
     if (next === END || this.extent === 'first line') {
-      const allowed = field.read ? CLASSES.lines : CLASSES.text;
+      const allowed = classOf(field.read ? SHAPE_CHARS.lines : SHAPE_CHARS.text);
       return { ...run, allowed, order: 'greedy', guard: undefined, next: END };
     }
     this.spansLines ||= !mayEnd(next);

@@ -1,7 +1,7 @@
 // The front end of the log4j family: from a conversion pattern to formats.
 import { ConfigError } from '../../../../shared/errors.ts';
 import type { Format } from '../../log-type.ts';
-import { field, holds, literal, type Token } from '../../tokens.ts';
+import { field, holds, literal, mapFields, type Token } from '../../tokens.ts';
 import type { Converter, Dialect, Reading, Scope } from './converter.ts';
 import { fitToEvent } from './event-edges.ts';
 import { pastedPattern } from './pasted.ts';
@@ -19,8 +19,7 @@ const custom: Converter = (specifier, scope) => {
 function tokensOf(specifier: Specifier, dialect: Dialect, scope: Scope): Token[] {
   const { name, source, padding, minWidth, maxWidth } = specifier;
   const written = (dialect.converters.get(name) ?? custom)(specifier, scope);
-  const [only] = written;
-  const labelled = only?.kind === 'field' && written.length === 1 ? [{ label: source, ...only }] : written;
+  const labelled = mapFields(written, (each) => ({ label: source, ...each }));
   const tokens = maxWidth === undefined ? labelled : perhapsCut(labelled, name || 'group', scope);
   if (!padding) return tokens;
   // A width counts colour sequences, and a cut beats it.

@@ -1,4 +1,5 @@
 // Diagnostic contexts: the MDC, the NDC, and other maps of the application's own values.
+import * as kinds from '../../kinds/kinds.ts';
 import { choice, type Draft, type Field, field, literal, type Token } from '../../tokens.ts';
 import type { Converter } from './converter.ts';
 
@@ -17,8 +18,11 @@ function entries(name: string, more: Partial<Field> = {}): Field {
   return field(name, 'text', { read: (text, draft) => putEntries(text, name, draft), ...more });
 }
 
+/** The keys that tracing libraries set. */
+const TRACING = /(?:trace|span|request|correlation)[-_.]?(?:id|flags|export)$/i;
+
 function oneEntry(key: string, strict: boolean, more: Partial<Field> = {}): Field {
-  return field(key.trim(), 'text', { balanced: strict, ...more });
+  return field(key.trim(), 'text', { balanced: strict, usual: TRACING.test(key) ? kinds.ID : undefined, ...more });
 }
 
 /** One key's value, or the whole map in braces. */
@@ -31,7 +35,9 @@ export function map(name: string): Converter {
 export const logbackMap: Converter = ({ options: [option] }, { reading }) => {
   const [key, standIn] = option?.split(':-') ?? [];
   if (key) return [oneEntry(key, reading === 'strict', standIn ? { replace: { [standIn]: '' } } : {})];
-  return [entries('mdc', reading === 'strict' ? { shape: 'list', empty: true } : {})];
+  // The list takes values of one word, though in practice they may have more.
+  const list: Partial<Field> = { shape: 'list', empty: true, balanced: true, usual: { shape: 'text' } };
+  return [entries('mdc', reading === 'strict' ? list : {})];
 };
 
 export const stack: Converter = () => [field('ndc', 'text', { replace: { null: '' } })];

@@ -1,4 +1,5 @@
 // The specifiers of each library. One that is not listed is a custom converter, and its text goes to `fields`.
+import * as kinds from '../../kinds/kinds.ts';
 import { type Field, field, literal, type Shape, time } from '../../tokens.ts';
 import * as caller from './caller.ts';
 import { bracketedStack, logbackMap, map, stack } from './context.ts';
@@ -10,6 +11,10 @@ import * as wrappers from './wrappers.ts';
 
 function value(name: string, shape: Shape, more: Partial<Field> = {}): Converter {
   return () => [field(name, shape, more)];
+}
+
+function count(name: string, more: Partial<Field> = {}): Converter {
+  return value(name, 'integer', { ...more, usual: kinds.COUNT });
 }
 
 /** A value named by the specifier's option. */
@@ -28,20 +33,20 @@ const COMMON: Record<string, Converter> = {
   'c logger': caller.logger,
   'C class': caller.callerClass,
   'F file': caller.file,
-  'l location': caller.location(caller.method),
+  'l location': caller.location(caller.method, caller.file),
   'L line': caller.line,
   'M method': caller.method,
   't thread': caller.thread,
   'p level': level,
   'm msg message': value('message', 'lines', { target: 'message' }),
   n: () => [literal('\n')],
-  'r relative': value('relative', 'integer'),
-  'sn sequenceNumber': value('sequenceNumber', 'integer'),
+  'r relative': count('relative'),
+  'sn sequenceNumber': count('sequenceNumber'),
   'pid processId': value('pid', 'word', { target: 'pid', chars: /[\w?]/, empty: true, greedy: true }),
   'x ndc NDC': stack,
   'X mdc MDC properties': map('mdc'),
   'ex exception throwable': exception,
-  [VARIABLE]: keyed,
+  [VARIABLE]: ({ options: [key = ''] }) => [field(key.trim() || VARIABLE, 'text', { usual: kinds.NAME })],
 };
 
 /** What Log4j 2 and Logback share, with the converters that Spring Boot adds to both. */
@@ -49,7 +54,7 @@ const MODERN: Record<string, Converter> = {
   'xEx xException xThrowable rEx rException rThrowable rootException wEx wex xwEx': exception,
   [`highlight style clr ${COLOURS} ${BOLD_COLOURS}`]: wrappers.coloured,
   replace: wrappers.replaced,
-  marker: value('marker', 'text'),
+  marker: value('marker', 'text', { usual: kinds.NAME }),
   applicationName: () => wrappers.enclosed('application_name'),
   correlationId: () => wrappers.enclosed('correlation_id'),
   esb: ({ source }) => wrappers.enclosed(/APPLICATION_\w+/.exec(source)?.[0].toLowerCase() ?? 'esb'),
@@ -64,13 +69,13 @@ export const LOG4J2: Dialect = {
   converters: byName(COMMON, MODERN, {
     'd date': dates.log4j2Date,
     'tn threadName': caller.thread,
-    'T tid threadId': value('threadId', 'integer', { target: 'thread', rank: 1 }),
-    'tp threadPriority': value('threadPriority', 'integer'),
-    'N nano': value('nano', 'integer'),
-    'u uuid': value('uuid', 'word'),
-    fqcn: value('fqcn', 'word'),
+    'T tid threadId': count('threadId', { target: 'thread', rank: 1 }),
+    'tp threadPriority': count('threadPriority'),
+    'N nano': count('nano'),
+    'u uuid': value('uuid', 'word', { usual: kinds.UUID }),
+    fqcn: value('fqcn', 'word', { usual: kinds.CLASS }),
     endOfBatch: value('endOfBatch', { oneOf: ['true', 'false'] }),
-    markerSimpleName: value('marker', 'text'),
+    markerSimpleName: value('marker', 'text', { usual: kinds.NAME }),
     'x NDC': bracketedStack,
     'K map MAP': map('map'),
     'enc encode': wrappers.encoded,
@@ -90,9 +95,9 @@ export const LOGBACK: Dialect = {
     epoch: ({ options: [unit] }) => [time('epoch', { unit: unit === 'seconds' ? 's' : 'ms' })],
     lo: caller.logger,
     le: level,
-    'cn contextName': value('contextName', 'text'),
-    'ms micros': value('micros', 'integer'),
-    lsn: value('sequenceNumber', 'integer'),
+    'cn contextName': value('contextName', 'text', { usual: kinds.NAME }),
+    'ms micros': count('micros'),
+    lsn: count('sequenceNumber'),
     'kvp maskedKvp': value('kvp', 'text'),
     'X mdc': logbackMap,
     property: keyed,
@@ -106,7 +111,9 @@ export const LOG4CXX: Dialect = {
   escaped: '\\',
   converters: byName(COMMON, {
     'd date': dates.log4cxxDate,
-    f: caller.file,
+    'c logger': caller.cppLogger,
+    'C class': caller.cppClass,
+    'f F file': caller.path,
     'l location': caller.log4cxxLocation,
     'T threadname': value('threadname', 'text', { target: 'thread', rank: -1 }),
     J: value('mdc', 'text'),
@@ -122,8 +129,9 @@ export const LOG4NET: Dialect = {
     newline: () => [literal('\n')],
     type: caller.callerClass,
     'M method': caller.dotnetMethod,
-    'l location': caller.location(caller.dotnetMethod),
-    'r timestamp': value('timestamp', 'integer'),
+    'F file': caller.path,
+    'l location': caller.location(caller.dotnetMethod, caller.path),
+    'r timestamp': count('timestamp'),
     'a appdomain': value('appdomain', 'text'),
     'u identity': value('identity', 'text', { target: 'user', replace: { 'NOT AVAILABLE': '' } }),
     'w username': value('username', 'text', { target: 'user', rank: 1, replace: { 'NOT AVAILABLE': '' } }),

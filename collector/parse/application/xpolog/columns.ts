@@ -1,5 +1,16 @@
 // The tokens of each tag that is a column.
-import { type Field, field, literal, type Meaning, type Token, time, type Unit } from '../../tokens.ts';
+import * as kinds from '../../kinds/kinds.ts';
+import {
+  type Field,
+  field,
+  literal,
+  type Meaning,
+  type Target,
+  type Token,
+  time,
+  type Unit,
+  type Usual,
+} from '../../tokens.ts';
 import { javaDate } from '../date/java.ts';
 import { inLocale } from '../date/locale.ts';
 import { isList } from '../json/keys.ts';
@@ -14,6 +25,31 @@ const PRODUCTS = new Map<number, Unit>([
   [0.001, 'us'],
   [0.000001, 'ns'],
 ]);
+
+const NUMBER: Usual = { shape: 'decimal' };
+
+/** The kind of a column of text, by its key. */
+const KINDS: Partial<Record<Target, Usual>> = {
+  ip: kinds.HOST_AND_PORT,
+  host: kinds.HOST_AND_PORT,
+  method: kinds.METHOD,
+  url: kinds.WORD,
+  query: kinds.WORD,
+  protocol: kinds.PROTOCOL,
+  request: kinds.REQUEST,
+  status: NUMBER,
+  bytes: NUMBER,
+  request_bytes: NUMBER,
+  duration_ms: NUMBER,
+  request_id: kinds.ID,
+  level: { shape: 'word', chars: /\w/, empty: false },
+  logger: kinds.LOGGER,
+  pid: NUMBER,
+  class: kinds.CLASS,
+  function: kinds.FUNCTION,
+  code_file: kinds.SOURCE_PATH,
+  code_line: NUMBER,
+};
 
 function dateTokens(tag: Tag): Token[] {
   // What follows a semicolon is only how XpoLog shows the date.
@@ -38,7 +74,12 @@ function choiceField(tag: Tag, meaning: Meaning, reading: Reading): Field {
 
 function columnField(tag: Tag, meaning: Meaning, reading: Reading): Field {
   const { name, target } = meaning;
-  if (isList(target)) return field(name, 'list', { ...meaning, empty: true });
+  if (isList(target))
+    return field(name, 'list', {
+      ...meaning,
+      empty: true,
+      usual: target === 'forwarded_for' ? kinds.FORWARDED : kinds.UPSTREAMS,
+    });
   switch (tag.type) {
     case 'number':
     case 'num':
@@ -58,11 +99,12 @@ function columnField(tag: Tag, meaning: Meaning, reading: Reading): Field {
     case 'json':
       return field(name, 'text', { read: jsonRead(tag, name) });
     case 'url':
-      return field(name, reading === 'strict' ? 'word' : 'text', meaning);
+      return field(name, reading === 'strict' ? 'word' : 'text', { ...meaning, usual: kinds.WORD });
     default:
       return field(name, tag.type === 'string' && target === 'message' ? 'lines' : 'text', {
         ...meaning,
-        balanced: reading === 'strict' && target === 'thread',
+        balanced: target === 'thread' ? reading === 'strict' : undefined,
+        usual: target && KINDS[target],
       });
   }
 }

@@ -1,5 +1,6 @@
 // The front end for XpoLog's pattern language.
 import { ConfigError } from '../../../../shared/errors.ts';
+import { withNarrowReading } from '../../kinds/narrow.ts';
 import type { Format, LogType } from '../../log-type.ts';
 import { LINE_LIMIT_MS } from '../../regex/bounded.ts';
 import { literal, type Meaning, optional, type Token } from '../../tokens.ts';
@@ -82,7 +83,7 @@ function formatOf(pattern: string, reading: Reading): Format {
   const shifted = tags.find(({ attributes }) => attributes.has('timediff'));
   const shift = Number(shifted?.attributes.get('timediff') ?? 0);
   if (shifted && !Number.isSafeInteger(shift)) refuseTag(shifted, 'needs a whole number of milliseconds as timeDiff.');
-  return { tokens: fitToEvent(withBlocks(parts, columns)), shift };
+  return { tokens: fitToEvent(withBlocks(parts, columns)), shift, isSeparate: reading === 'strict' || undefined };
 }
 
 export const XPOLOG: LogType = {
@@ -94,6 +95,8 @@ export const XPOLOG: LogType = {
     const patterns = logFormat?.split(/\r?\n/).flatMap((line) => line.trim() || []) ?? [];
     if (patterns.length === 0)
       throw new ConfigError('logType xpolog needs a logFormat: the XpoLog pattern of the log.');
-    return (['strict', 'loose'] as const).flatMap((reading) => patterns.map((pattern) => formatOf(pattern, reading)));
+    return (['strict', 'loose'] as const)
+      .flatMap((reading) => patterns.map((pattern) => formatOf(pattern, reading)))
+      .flatMap(withNarrowReading);
   },
 };
