@@ -1,4 +1,5 @@
 // The types whose `logFormat` is a conversion pattern, and the patterns that each tries without one.
+import { withNarrowReading } from '../../kinds/narrow.ts';
 import type { LogType } from '../../log-type.ts';
 import { patternFormats } from './compile.ts';
 import type { Dialect } from './converter.ts';
@@ -20,7 +21,7 @@ function patternType(name: string, dialect: Dialect, defaults: string[], detecti
     detection,
     layouts(logFormat) {
       const pairs = (logFormat === undefined ? defaults : [logFormat]).map((it) => patternFormats(it, dialect));
-      return [...pairs.map(([strict]) => strict), ...pairs.map(([, loose]) => loose)];
+      return [...pairs.map(([strict]) => strict), ...pairs.map(([, loose]) => loose)].flatMap(withNarrowReading);
     },
   };
 }
