@@ -1,4 +1,5 @@
 // The last steps that the web servers' front ends share.
+import { withNarrowReading } from '../kinds/narrow.ts';
 import type { Format } from '../log-type.ts';
 import { choice, type Field, field, holds, literal, type Meaning, mapFields, type Token } from '../tokens.ts';
 import { separateFields } from './adjacent.ts';
@@ -28,15 +29,15 @@ function isForwardedList({ target, shape }: Field): boolean {
   return target === 'forwarded_for' && shape === 'list';
 }
 
-/** The formats for a user's own tokens. A second one takes the lines whose X-Forwarded-For is no tidy list. */
+/** The formats for a user's own tokens. The last one takes the lines whose X-Forwarded-For is no tidy list. */
 export function formatsOf(parts: readonly Token[]): Format[] {
   const separate = separateFields(parts);
   const tokens = hasField(separate, ({ target }) => target === 'ip')
     ? separate
     : mapFields(separate, (each) => (isForwardedList(each) ? { ...each, firstItem: FIRST_FORWARDED } : each));
-  if (!hasField(tokens, isForwardedList)) return [{ tokens }];
+  if (!hasField(tokens, isForwardedList)) return withNarrowReading({ tokens });
   return [
-    { tokens },
+    ...withNarrowReading({ tokens }),
     { tokens: mapFields(tokens, (each) => (isForwardedList(each) ? { ...each, shape: 'text' } : each)) },
   ];
 }
