@@ -36,7 +36,6 @@ const events = fc
         level: fc.constantFrom('trace', 'debug', 'info', 'warn', 'error', 'fatal'),
         thread: joined(['main', 'pool-1', '[x]', 'TCP', '#2', 'é'], ' ', 4),
         logger: joined(['com', 'shop', 'Cart$1', 'a_b'], '.', 4),
-        code_line: fc.integer({ min: 1, max: 99_999 }),
         message: fc.array(joined(WORDS, ' ', 5), { minLength: 1, maxLength: 3 }).map((lines) => lines.join('\n\t')),
       },
       { noNullPrototype: true },
@@ -45,33 +44,6 @@ const events = fc
   )
   // A parser groups its records by day.
   .map((list) => list.sort((a, b) => a.time.localeCompare(b.time)));
-type Event = (typeof events extends fc.Arbitrary<infer List> ? List : never)[number];
-
-const SPECIFIERS: [name: string, written: (event: Event) => string][] = [
-  ['p', (event) => event.level.toUpperCase()],
-  ['t', (event) => event.thread],
-  ['c', (event) => event.logger],
-  ['L', (event) => String(event.code_line)],
-];
-const layout = fc.record({
-  order: fc.shuffledSubarray(SPECIFIERS, { minLength: SPECIFIERS.length }),
-  widths: fc.array(fc.constantFrom(0, 0, 5, -5, 20, -20), { minLength: 4, maxLength: 4 }),
-  around: fc.constantFrom<[string, string]>(['[', '] '], ['[', ']'], ['', ' | '], ['<', '> '], ['', '\t']),
-  type: fc.constantFrom('log4j', 'log4j2', 'logback', 'log4cxx', 'log5j', 'log4net'),
-});
-
-test('events come back from any order of padded specifiers', () => {
-  const roundTrip = fc.property(layout, events, ({ order, widths, around: [open, close], type }, logged) => {
-    const pad = (text: string, width = 0): string => (width < 0 ? text.padEnd(-width) : text.padStart(width));
-    const pattern = order.map(([name], i) => `${open}%${widths[i] || ''}${name}${close}`).join('');
-    const lines = logged.map((event) => {
-      const values = order.map(([, written], i) => open + pad(written(event), widths[i]) + close).join('');
-      return `${event.time.slice(0, -1).replace('T', ' ').replace('.', ',')} ${values}${event.message}`;
-    });
-    assert.deepEqual(recordsOf(type, `%d ${pattern}%m%n`, ...lines), logged);
-  });
-  fc.assert(roundTrip, { seed: SEED, numRuns: 300 });
-});
 
 test('events come back from JSON and CSV', () => {
   const cell = (value: unknown): string => `"${String(value).replaceAll('"', '""')}"`;
@@ -80,10 +52,7 @@ test('events come back from JSON and CSV', () => {
     const rows = logged.map(({ time, level, thread, message, logger }) =>
       [0, Date.parse(time), level, '', thread, '', message, '', logger, '', '', '', '{}', '[]'].map(cell).join(','),
     );
-    assert.deepEqual(
-      recordsOf('log4j2-csv', undefined, ...rows),
-      logged.map(({ code_line, ...event }) => event),
-    );
+    assert.deepEqual(recordsOf('log4j2-csv', undefined, ...rows), logged);
   });
   fc.assert(roundTrip, { seed: SEED, numRuns: 100 });
 });

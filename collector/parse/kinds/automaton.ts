@@ -47,7 +47,8 @@ const KEYWORD = /^[A-Z]{3}/;
 const BRACKETS = maskOf(/[[\]]/);
 const DIGIT = maskOf(/\d/);
 const QUOTE = maskOf(/"/);
-/** What a written value lacks, or has escaped: anywhere, if it is free text, and at its end. */
+const LINE_END = maskOf(/\n/);
+/** What any written value but a message lacks, or has escaped: anywhere, if it is free text, and at its end. */
 const NEVER = maskOf(/["\t\n]/);
 const NOT_IN_TEXT = maskOf(/[<>{}]/);
 const NOT_LAST = maskOf(/[ ,]/);
@@ -65,8 +66,9 @@ export class Automaton {
     this.sequence(tokens, this.state([], { place: 0 }));
   }
 
-  private state(next: State[], more?: Partial<State>): State {
-    return { id: this.size++, next, ...more };
+  private state(next: State[], more: Partial<State> = {}): State {
+    const { chars, place, field, literal, landmark, startsMessage } = more;
+    return { id: this.size++, next, chars, place, field, literal, landmark, startsMessage };
   }
 
   private sequence(tokens: readonly Token[], next: State): State {
@@ -101,9 +103,12 @@ export class Automaton {
     }
   }
 
-  private text(text: string, next: State, more?: Partial<State>): State {
+  private text(text: string, next: State, { field, literal, landmark }: Partial<State> = {}): State {
     const bit = (character: string): bigint => 1n << BigInt(Math.min(character.charCodeAt(0), BEYOND_ASCII));
-    return [...text].reduceRight((after, character) => this.state([after], { ...more, chars: bit(character) }), next);
+    return [...text].reduceRight(
+      (after, character) => this.state([after], { chars: bit(character), field, literal, landmark }),
+      next,
+    );
   }
 
   private literal(literal: string, next: State): State {
@@ -173,8 +178,9 @@ export class Automaton {
   }
 
   private lacking({ shape, escape: style }: Field, { after }: Span): bigint {
-    if (this.side === 'written') return shape === 'text' ? NEVER | NOT_IN_TEXT : NEVER;
-    return style && after.next[0]?.chars === QUOTE ? QUOTE : 0n;
+    if (this.side === 'matched') return style && after.next[0]?.chars === QUOTE ? QUOTE : 0n;
+    if (shape === 'lines' && !style) return LINE_END;
+    return shape === 'text' ? NEVER | NOT_IN_TEXT : NEVER;
   }
 
   private keyword(text: string, next: State, { field, goesOn }: Span): State {

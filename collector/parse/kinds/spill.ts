@@ -52,7 +52,8 @@ function idleSide({ written, matched }: Pair): Side | undefined {
 function successors(pair: Pair, left: Field, ahead: Side): Pair[] {
   const { written, matched } = pair;
   const idle = idleSide(pair);
-  if (idle) return pair[idle].next.map((state) => ({ ...pair, [idle]: state }));
+  if (idle === 'written') return written.next.map((state) => ({ ...pair, written: state }));
+  if (idle === 'matched') return matched.next.map((state) => ({ ...pair, matched: state }));
   if (((written.chars ?? 0n) & (matched.chars ?? 0n)) === 0n || isFarFetched(pair)) return [];
   const { field } = pair[ahead];
   // A stack trace joins the message, so it makes no difference which of the two takes a text.

@@ -29,8 +29,18 @@ export function inPlace(tokens: readonly Token[]): Token[] {
   });
 }
 
+/** All the text that stands next to a field. */
+export function separatorsOf(tokens: readonly Token[]): string {
+  let separators = '';
+  mapBetween(tokens, (field, before, after) => {
+    separators += before + after;
+    return field;
+  });
+  return separators;
+}
+
 function both(one: RegExp | undefined, other: RegExp | undefined): RegExp | undefined {
-  return one && other ? new RegExp(`(?=${one.source})${other.source}`) : (one ?? other);
+  return one && other ? new RegExp(`(?=${one.source})(?:${other.source})`) : (one ?? other);
 }
 
 export function usualTokens(field: Field): Token[] {

@@ -44,6 +44,13 @@ function trimStart([first, ...rest]: Token[]): Token[] {
   return text === '' ? rest : [literal(text), ...rest];
 }
 
+/** Whether the tokens start with the padding of a value that holds no spaces, which a greedy message would take. */
+function startsWithPadding(tokens: readonly Token[]): boolean {
+  const first = tokens.find((token) => !isBlank(token));
+  if (first?.kind !== 'padded' || first.side !== 'left') return false;
+  return !holds([first], (token) => token.kind === 'field' && token.shape === 'text' && !token.usual);
+}
+
 /** Nothing tells where the message ends in `%m %ex`, so the message takes both. */
 function settleMessage(tokens: Token[]): Token[] {
   const at = tokens.findIndex((token) => token.kind === 'field' && token.target === 'message');
@@ -55,7 +62,9 @@ function settleMessage(tokens: Token[]): Token[] {
   const gap = tokens.slice(at + 1, traceEnd + 1).some((token) => token.kind === 'literal');
   const rest = tokens.slice(Math.max(at, traceEnd) + 1);
   // The message is the one value that may hold anything, so values after it take as little as they can.
-  const greedy = rest.some((token) => token.kind !== 'choice' && holds([token], (inner) => inner.kind === 'field'));
+  const greedy =
+    !startsWithPadding(rest) &&
+    rest.some((token) => token.kind !== 'choice' && holds([token], (inner) => inner.kind === 'field'));
   const spaces: Token[] = gap ? [{ kind: 'spaces', min: 0 }] : [];
   return [...tokens.slice(0, at), greedy ? { ...message, greedy } : message, ...spaces, ...rest];
 }
