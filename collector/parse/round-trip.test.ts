@@ -67,18 +67,20 @@ function lineOf(cells: Cell[], values: string[], { escaped }: Writer): string {
   });
 }
 
-/** Gives the share of the formats that had no warning. */
-function assertRoundTrips(writer: Writer, cellLists: fc.Arbitrary<Cell[]>, numRuns: number): number {
+/** Gives the formats that had a warning. */
+function assertRoundTrips(writer: Writer, cellLists: fc.Arbitrary<Cell[]>, numRuns: number): string[] {
   const { logType } = writer;
   const logs = cellLists.chain((cells) => {
     const line = fc.tuple(...cells.map((cell, i) => valuesIn(cell, writer, i === cells.length - 1)));
     return fc.tuple(fc.constant(cells), fc.array(line, { minLength: LINES, maxLength: LINES }));
   });
-  let clear = 0;
+  const warned: string[] = [];
   const comesBack = fc.property(fc.noShrink(logs), ([cells, rows]) => {
     const logFormat = formatOf(cells, writer);
-    if (ambiguitiesOf(logTypeNamed(logType).layouts(logFormat, undefined)).length > 0) return;
-    clear++;
+    if (ambiguitiesOf(logTypeNamed(logType).layouts(logFormat, undefined)).length > 0) {
+      warned.push(logFormat);
+      return;
+    }
     const lines = rows.map((values) => lineOf(cells, values, writer));
     const { records, rejects } = parseAll({ logType, logFormat }, `${lines.join('\n')}\n`);
     assert.deepEqual(rejects, [], logFormat);
@@ -94,28 +96,22 @@ function assertRoundTrips(writer: Writer, cellLists: fc.Arbitrary<Cell[]>, numRu
     });
   });
   fc.assert(comesBack, { seed: FUZZ_SEED + WRITERS.indexOf(writer), numRuns, unbiased: true });
-  return clear / numRuns;
+  return warned;
 }
 
 for (const writer of WRITERS) {
   const name = `${writer.logType} ${writer.directive ?? ''}`.trim();
 
   test(`${name}: values come back, or the format is called ambiguous`, () => {
-    const share = assertRoundTrips(writer, formats(writer, SEPARATOR, AROUND), FORMATS);
-    assert.ok(share > 0.35, `only ${share} of the formats had no warning`);
+    const { length } = assertRoundTrips(writer, formats(writer, SEPARATOR, AROUND), FORMATS);
+    assert.ok(length < 0.65 * FORMATS, `${length} of ${FORMATS} formats had a warning`);
   });
 
   test(`${name}: quotes or tabs leave nothing ambiguous`, () => {
     const settled = fc.oneof(formats(writer, SEPARATOR, is.any('"_"')), formats(writer, is.any('\t'), is.any('_')));
     // A message may hold quotes and tabs. It takes all it can, unless it is padded.
     const isPaddedMessage = ({ column, width }: Cell): boolean => column.key === 'message' && width !== 0;
-    assert.equal(
-      assertRoundTrips(
-        writer,
-        settled.filter((cells) => !cells.some(isPaddedMessage)),
-        FORMATS / 5,
-      ),
-      1,
-    );
+    const unpadded = settled.filter((cells) => !cells.some(isPaddedMessage));
+    assert.deepEqual(assertRoundTrips(writer, unpadded, FORMATS / 4), []);
   });
 }

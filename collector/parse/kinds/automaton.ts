@@ -28,7 +28,7 @@ export interface Span {
   /** The states in which it goes on with a value that could have ended: outside brackets, and inside them. */
   goesOn: State[];
   inBrackets: State[];
-  /** The state in which a list goes on to another item. */
+  /** The state in which a list goes on to another item, at once or after more of this one. */
   nextItem?: State;
   after: State;
 }
@@ -172,8 +172,9 @@ export class Automaton {
     const { field } = span;
     const joints = [this.text(', ', item, { field })];
     if (this.side === 'matched') joints.push(this.text(' : ', item, { field, landmark: 'any' }));
-    span.nextItem = this.state(joints);
-    end.next.push(span.nextItem);
+    const joint = this.state(joints);
+    end.next.push(joint);
+    span.nextItem = this.state([joint, this.run(part, chars, joint, { ...span, goesOn: [], inBrackets: [] })]);
     return item;
   }
 

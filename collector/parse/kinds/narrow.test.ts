@@ -50,6 +50,13 @@ const CASES: [about: string, type: string, format: string, line: string, expecte
     'jo ann GET /a HTTP/1.1',
     { user: 'jo ann', url: '/a' },
   ],
+  [
+    'a comma after a list',
+    'nginx',
+    '$upstream_addr|$remote_user',
+    'a:1|b, c|d',
+    { upstream_addr: ['a:1'], user: 'b, c|d' },
+  ],
   ['a bad request', 'nginx', '$remote_user $request', '- HELLO', { request: 'HELLO' }],
   ['a rare method', 'nginx', '$remote_user:$request_method', 'ann:M-SEARCH', { user: 'ann', method: 'M-SEARCH' }],
   ['an address as the host', 'nginx', '$host:$remote_user', '[::1]:a:b', { host: '::1', user: 'a:b' }],

@@ -46,7 +46,7 @@ function trimStart([first, ...rest]: Token[]): Token[] {
 
 /** Whether the tokens start with the padding of a value that holds no spaces, which a greedy message would take. */
 function startsWithPadding(tokens: readonly Token[]): boolean {
-  const first = tokens.find((token) => !isBlank(token));
+  const first = tokens.find((token) => token.kind !== 'literal' || /[^ ]/.test(token.text));
   if (first?.kind !== 'padded' || first.side !== 'left') return false;
   return !holds([first], (token) => token.kind === 'field' && token.shape === 'text' && !token.usual);
 }
