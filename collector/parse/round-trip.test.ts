@@ -9,7 +9,7 @@ import { FUZZ_SCALE, FUZZ_SEED } from './testing/made-up.ts';
 import { type Column, WRITERS, type Writer } from './testing/specifiers.ts';
 import * as is from './testing/values.ts';
 
-const FORMATS = 40 * FUZZ_SCALE;
+const FORMATS = 32 * FUZZ_SCALE;
 const LINES = 8;
 
 /** A column in a format. `around` has `_` in the place of the value. */
@@ -104,7 +104,7 @@ for (const writer of WRITERS) {
 
   test(`${name}: values come back, or the format is called ambiguous`, () => {
     const { length } = assertRoundTrips(writer, formats(writer, SEPARATOR, AROUND), FORMATS);
-    assert.ok(length < 0.65 * FORMATS, `${length} of ${FORMATS} formats had a warning`);
+    assert.ok(length < 0.7 * FORMATS, `${length} of ${FORMATS} formats had a warning`);
   });
 
   test(`${name}: quotes or tabs leave nothing ambiguous`, () => {

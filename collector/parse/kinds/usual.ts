@@ -23,7 +23,10 @@ export function inPlace(tokens: readonly Token[]): Token[] {
     // A record has keys for the parts of only one request line.
     const isRepeat = hasParts && field.usual?.parts !== undefined;
     hasParts ||= field.usual?.parts !== undefined;
-    if (isRepeat || (before.endsWith('"') && after.startsWith('"'))) return { ...field, usual: undefined };
+    const isQuoted = before.endsWith('"') && after.startsWith('"');
+    // A list takes all the items it can, so it must stop at its quote.
+    if (isQuoted && field.shape === 'list') return { ...field, usual: { chars: /[^"]/ } };
+    if (isRepeat || isQuoted) return { ...field, usual: undefined };
     const isEnclosed = after.startsWith(']') && field.target !== 'message';
     return isEnclosed ? { ...field, usual: { ...field.usual, balanced: true } } : field;
   });
