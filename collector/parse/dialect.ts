@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { ConfigError } from '../../shared/errors.ts';
+import { ambiguitiesOf } from './ambiguity.ts';
 import { Cache } from './cache.ts';
 import { ENVELOPE_KINDS } from './envelope/formats.ts';
 import type { Wrapping } from './envelope/recognise.ts';
@@ -36,6 +37,7 @@ export class Dialect {
   private readonly zone: Zone | undefined;
   private readonly timeLayout: Token[] | undefined;
   private readonly plain: Grammar;
+  private ambiguities: string[] | undefined;
   private readonly withHeader = new Cache<string, Grammar>(MAX_GRAMMARS);
 
   constructor(private readonly settings: ParseSettings) {
@@ -66,8 +68,10 @@ export class Dialect {
     });
   }
 
+  /** A built-in format can't be changed, so only the operator's own is warned of. */
   warnings(): string[] {
-    return [];
+    this.ambiguities ??= this.isCustom ? ambiguitiesOf(this.plain.ownLayouts) : [];
+    return this.ambiguities;
   }
 
   isDirective(line: string): boolean {

@@ -43,6 +43,8 @@ export interface Format extends TimeRules {
   /** How many of its first steps almost any text passes. They don't count when a reject's reason is chosen. */
   looseSteps?: number;
   tokens: Token[];
+  /** It is another format of the user's, and not a wider reading of one before it. */
+  isSeparate?: true;
 }
 
 /** Fills a record without the matcher, as JSON and CSV do. Its time must be linear in the text's length. */

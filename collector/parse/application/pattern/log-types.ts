@@ -1,4 +1,5 @@
 // The types whose `logFormat` is a conversion pattern, and the patterns that each tries without one.
+import { withNarrowReading } from '../../kinds/narrow.ts';
 import type { Format, LogType } from '../../log-type.ts';
 import { choice, type Field, mapFields, type Token } from '../../tokens.ts';
 import { patternFormats } from './compile.ts';
@@ -27,7 +28,7 @@ const PADDING: Token = { kind: 'spaces', min: 0 };
 function guessed({ tokens, ...rules }: Format, isPadded: boolean = false): Format {
   const narrowed = (token: Field): Field => {
     if (token.target === 'logger') return { ...token, shape: 'word', empty: false, chars: /[^[\]]/ };
-    if (token.target === 'thread') return { ...token, balanced: true };
+    if (token.target === 'thread') return { ...token, balanced: true, chars: isPadded ? /[^()]/ : undefined };
     return token.target === 'level' && isPadded ? { ...token, shape: { oneOf: LEVELS } } : token;
   };
   const padded = (token: Field): Token =>
@@ -38,9 +39,10 @@ function guessed({ tokens, ...rules }: Format, isPadded: boolean = false): Forma
 function defaultFormats(patterns: string[], dialect: Dialect): Format[] {
   const pairs = patterns.map((pattern) => patternFormats(pattern, dialect));
   const common = COMMON.map((pattern) => guessed(patternFormats(pattern, dialect)[1], true));
+  const loose = pairs.map(([, format]) => guessed(format));
   // USUAL has so much around its logger that the name may hold spaces.
-  const loose = pairs.map(([, format], index) => (patterns[index] === USUAL ? format : guessed(format)));
-  return [...pairs.map(([strict]) => strict), ...common, ...loose];
+  const widest = pairs[patterns.indexOf(USUAL)]?.slice(1) ?? [];
+  return [...pairs.flatMap(([strict]) => withNarrowReading(strict)), ...loose, ...common, ...widest];
 }
 
 /** For a log into which applications write with their own loggers. */
@@ -54,7 +56,9 @@ function patternType(name: string, dialect: Dialect, defaults: string[], detecti
     multiline: true,
     detection,
     layouts: (logFormat) =>
-      logFormat === undefined ? defaultFormats(defaults, dialect) : patternFormats(logFormat, dialect),
+      logFormat === undefined
+        ? defaultFormats(defaults, dialect)
+        : patternFormats(logFormat, dialect).flatMap(withNarrowReading),
   };
 }
 
