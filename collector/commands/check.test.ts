@@ -76,3 +76,19 @@ test('a source that is both polled and pushed to gets a warning in the log and f
   Object.assign(source, { id: 'both', mode: 'hybrid' });
   assert.match(await check(rig), /^Warning: by its mode, agents may push to the source both/m);
 });
+
+test("both programs' -check say once that a format is ambiguous, and the agent's that lines have no time", async (t) => {
+  const rig = await Rig.create(t);
+  Object.assign(rig.collector.websites[0], {
+    logFormat: '$http_referer $http_user_agent',
+    sources: [{ id: 'a', type: 'agent' }],
+  });
+  rig.append(3);
+  const own = rig.start('collector', '-check');
+  assert.equal(await own.exited, 0);
+  assert.equal(own.stderr.match(/logFormat is ambiguous/g)?.length, 1);
+  assert.match(own.stdout, /see the warning above/);
+  await rig.startCollector();
+  const notes = (await check(rig, 'agent')).match(/^note .*/gm);
+  assert.match(notes.join('\n'), /^note logFormat is ambiguous[^\n]*\nnote [^\n]*time of their arrival[^\n]*$/);
+});

@@ -99,3 +99,19 @@ test('pieces end at line ends however the bytes arrive', async () => {
     assert.deepEqual([mark, ...pieces], [name, encode(lines[0]), encode(lines[1]).length, encode(lines[2])]);
   }
 });
+
+test('says once that a format is ambiguous, and that its lines have no time', () => {
+  const { code, records, stderr } = parse(
+    ['-log-type', 'log4j', '-log-format', '%p %t %m%n'],
+    'INFO a b c\n'.repeat(50_000),
+  );
+  assert.deepEqual([code, records.length], [0, 50_000]);
+  assert.match(stderr, /^logFormat is ambiguous: %t and %m [^\n]*\nstdin: [^\n]*time of their arrival[^\n]*\n$/);
+});
+
+test('-envelope forces or forbids one', () => {
+  const line = `${JSON.stringify({ log: '{"msg":"paid"}\n', stream: 'stdout', time: '2026-03-04T05:06:07Z' })}\n`;
+  assert.equal(parse(['-envelope', 'docker'], line).records[0]?.message, 'paid');
+  assert.equal(parse(['-envelope', 'none'], line).records[0]?.message, '{"msg":"paid"}');
+  assert.equal(parse(['-envelope', 'tar'], line).code, 2);
+});

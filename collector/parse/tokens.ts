@@ -1,7 +1,7 @@
 // The one list that every dialect's front end makes of a format string, and that both back ends match.
 import type { RecordKey } from './record/keys.ts';
 
-export type Token = Literal | Spaces | Colour | Field | TimePiece | Choice | Padded;
+export type Token = Literal | Spaces | Colour | Field | TimePiece | Choice | Padded | Ahead;
 
 /** Exact text. A `\n` in it makes the format span lines; leave out the one that ends the event. */
 export interface Literal {
@@ -33,6 +33,12 @@ export interface Padded {
   width: number;
   /** The writer also cuts them to that width. */
   exact?: boolean;
+  tokens: Token[];
+}
+
+/** Takes no text, but the rest of the line must match these tokens too. So two fields can hold the same text. */
+export interface Ahead {
+  kind: 'ahead';
   tokens: Token[];
 }
 
@@ -113,6 +119,8 @@ export interface Field extends Meaning {
   greedy?: boolean;
   /** Each `[` in the value has its `]`, and there is no other `]`. With `false`, that is usual but not demanded. */
   balanced?: boolean;
+  /** It takes a quote only with all the text up to the next one. */
+  pairsQuotes?: boolean;
   /** Whether it may be empty. Default: only `text` and `lines` may. */
   empty?: boolean;
   /** The value's kind. Without one it is free text, within its shape. */
@@ -197,11 +205,15 @@ export function optional(...tokens: Token[]): Choice {
   return choice(tokens, []);
 }
 
+export function ahead(...tokens: Token[]): Ahead {
+  return { kind: 'ahead', tokens };
+}
+
 /** The tokens with each field replaced by what `change` makes of it, at any depth. */
 export function mapFields(tokens: readonly Token[], change: (field: Field) => Token): Token[] {
   return tokens.map((token) => {
     if (token.kind === 'choice') return choice(...token.options.map((option) => mapFields(option, change)));
-    if (token.kind === 'padded') return { ...token, tokens: mapFields(token.tokens, change) };
+    if ('tokens' in token) return { ...token, tokens: mapFields(token.tokens, change) };
     return token.kind === 'field' ? change(token) : token;
   });
 }
@@ -210,6 +222,6 @@ export function mapFields(tokens: readonly Token[], change: (field: Field) => To
 export function holds(tokens: readonly Token[], test: (token: Token) => boolean): boolean {
   return tokens.some((token) => {
     if (token.kind === 'choice') return token.options.some((option) => holds(option, test));
-    return token.kind === 'padded' ? holds(token.tokens, test) : test(token);
+    return 'tokens' in token ? holds(token.tokens, test) : test(token);
   });
 }

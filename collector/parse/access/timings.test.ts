@@ -41,6 +41,11 @@ test('named timings get their keys, quoted or not, and stay in fields.extra', ()
     upstream_addr: ['app'],
     request_bytes: 90,
   });
+  assertTimings('rt=0.1,urt=0.2;ua=10.0.0.2:80,10.0.0.3:80', {
+    duration_ms: 100,
+    upstream_ms: [200],
+    upstream_addr: ['10.0.0.2:80', '10.0.0.3:80'],
+  });
   assertTimings('rt=12ms urt="-"', { duration_ms: 12 });
 });
 

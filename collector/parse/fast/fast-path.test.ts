@@ -152,6 +152,8 @@ const USUAL: [ParseSettings, string][] = [
       .replace('&', '\\u0026')
       .replace(',"time"', ',"attrs":{"tag":"web"},"time"'),
   ],
+  [{}, `${CLF} "-" "curl" c="a rt=1.0" rt=0.245 ua="10.0.0.2:80" us=200 urt=0.100, 0.140`],
+  [{ logType: 'apache' }, `${CLF} "-" "curl" 128 0.245`],
   [{}, cri(CLF)],
   [{}, syslog(CLF)],
   [{}, `<190>1 2026-03-04T05:06:07.1+01:00 web1 nginx 7 - [a b="c"] ${CLF}`],
@@ -185,6 +187,13 @@ test('a line gets its own time when it starts like the time of the line before',
   const interrupted = `${event('4 Mar 5:1')}7x continues the event\n${event('4 Mar 5:1')}${event('7 Mar 5:1')}`;
   for (const log of [longer, longer.replaceAll('\n', '\r\n'), interrupted])
     assertSame(parsers, Buffer.from(log.repeat(6)));
+});
+
+test('timings after the combined format give the same, whatever stands between them', () => {
+  const pieces = 'rt= urt= us= ua= upstream_addr= x= " " 0.245 0.245 128 200 - 10.0.0.2:80 ms é , ; \\"'.split(' ');
+  const extra = fc.array(fc.constantFrom(...pieces, ' ', ' ', ' ', ', '), { maxLength: 12 });
+  const lines = fc.sample(extra, { seed: FUZZ_SEED, numRuns: 1500 * FUZZ_SCALE });
+  assertSame(parsersFor({}), Buffer.from(lines.map((one) => `${CLF} "-" "curl" ${one.join('')}\n`).join('')));
 });
 
 test('a format of any allowed length works', () => {

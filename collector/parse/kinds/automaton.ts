@@ -86,6 +86,7 @@ export class Automaton {
       case 'spaces':
         return this.repeated(maskOf(/ /), token.min, next);
       case 'colour':
+      case 'ahead':
         return next;
       case 'time':
         return this.time(token, next);

@@ -47,7 +47,7 @@ export function compile(tokens: readonly Token[], extent: 'whole' | 'first line'
 function withOwnSlots(tokens: readonly Token[], slots: Program['slots']): Token[] {
   return tokens.map((token) => {
     if (token.kind === 'choice') return { ...token, options: token.options.map((one) => withOwnSlots(one, slots)) };
-    if (token.kind === 'padded') return { ...token, tokens: withOwnSlots(token.tokens, slots) };
+    if ('tokens' in token) return { ...token, tokens: withOwnSlots(token.tokens, slots) };
     if (token.kind !== 'field' && token.kind !== 'time') return token;
     const copy = { ...token };
     slots.push(copy);
@@ -91,6 +91,8 @@ class Compiler {
         return this.choice(token.options.map((option) => this.sequence(option, next)));
       case 'padded':
         return this.padded(token, next);
+      case 'ahead':
+        return this.cell(token.tokens, 'right', 0, next);
       case 'time':
         return this.time(token, next);
       case 'field':
@@ -121,12 +123,16 @@ class Compiler {
     const loose =
       side === 'left' ? this.blanks(0, this.sequence(tokens, next)) : this.sequence(tokens, this.blanks(0, next));
     if (this.extent === 'cell' || width < 1 || width > MAX_CELL_WIDTH) return loose;
-    const inner = new Compiler(this.slots, 'cell', this.count).program(tokens);
-    const options: Step[] = [{ kind: 'cell', row: this.rows++, side, width, inner, next }];
+    const options = [this.cell(tokens, side, width, next)];
     if (exact) return this.choice(options);
     const only = tokens.length === 1 && tokens[0]?.kind === 'field' ? this.field(tokens[0], next) : undefined;
     if (only?.kind === 'run' && only.order !== 'list') options.push({ ...only, min: width + 1 });
     return this.choice([...options, loose]);
+  }
+
+  private cell(tokens: readonly Token[], side: Padded['side'], width: number, next: Step): Step {
+    const inner = new Compiler(this.slots, 'cell', this.count).program(tokens);
+    return { kind: 'cell', row: this.rows++, side, width, inner, next };
   }
 
   private time(piece: TimePiece, next: Step): Step {
@@ -156,6 +162,7 @@ class Compiler {
       min: empty ? 0 : 1,
       order: shape === 'list' ? 'list' : field.greedy ? 'greedy' : 'lazy',
       balanced: field.balanced,
+      pairsQuotes: field.pairsQuotes,
       guard: field.escape && startsWithQuote(next) ? GUARDS[field.escape] : undefined,
     };
     if (shape !== 'lines') return run;

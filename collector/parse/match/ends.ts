@@ -15,6 +15,7 @@ export function advance(step: RunStep, text: string, at: number): number {
   const code = text.charCodeAt(at);
   if (!step.allowed[Math.min(code, BEYOND_ASCII)]) return -1;
   if (step.balanced && (code === OPEN || code === CLOSE)) return code === OPEN ? groupEnd(text, at) : -1;
+  if (code === QUOTE && step.pairsQuotes) return text.indexOf('"', at + 1) + 1 || -1;
   if (code === QUOTE && step.guard) return step.guard === '"' && text[at + 1] === '"' ? at + 2 : -1;
   if (code === BACKSLASH && step.guard === '\\' && (text[at + 1] === '"' || text[at + 1] === '\\')) return at + 2;
   return code >= 0xd800 && code < 0xdc00 && at + 1 < text.length ? at + 2 : at + 1;

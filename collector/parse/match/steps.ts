@@ -37,6 +37,8 @@ export interface RunStep {
   guard?: '\\' | '"';
   /** It takes square brackets only as whole groups. */
   balanced?: boolean;
+  /** It takes quotes only as whole quoted texts. */
+  pairsQuotes?: boolean;
   next: Step;
 }
 
@@ -80,7 +82,7 @@ export interface ChoiceStep {
   options: Step[];
 }
 
-/** Exactly `width` characters, which without their padding must match `inner`. */
+/** Exactly `width` characters, which without their padding must match `inner`. With 0, the rest of the line must. */
 export interface CellStep {
   kind: 'cell';
   row: number;

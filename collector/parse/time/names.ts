@@ -70,7 +70,7 @@ const everyLanguage = new Map<TimePart, Names | undefined>();
 export function inAnyLanguage(tokens: readonly Token[]): Token[] {
   return tokens.map((token) => {
     if (token.kind === 'choice') return choice(...token.options.map(inAnyLanguage));
-    if (token.kind === 'padded') return { ...token, tokens: inAnyLanguage(token.tokens) };
+    if ('tokens' in token) return { ...token, tokens: inAnyLanguage(token.tokens) };
     if (token.kind !== 'time' || token.names || token.digits) return token;
     if (!everyLanguage.has(token.part)) everyLanguage.set(token.part, namesIn(token.part, LANGUAGES.split(' ')));
     return { ...token, names: everyLanguage.get(token.part) };

@@ -107,6 +107,7 @@ function coloursEnd(at: i32): i32 {
 
 /** Copies the cell without its padding, as a line of its own. Returns the copy's address, where matching goes on. */
 function enterCell(step: CellStep, at: i32): i32 {
+  if (!step.width) return at;
   let end = at + step.width;
   if (end > lineEnd) return NO_END;
   if (!isAscii(at, end)) return GIVE_UP;

@@ -1,7 +1,8 @@
 // Where a run of characters may end. The ends come in the order of match/matcher.ts and match/ends.ts.
 // `tried` is the end that was tried last, or 0 at first. The result is the next end, NO_END or GIVE_UP.
-import { byteAt, Char, isAscii, isOneOf, scanTo, startsWith } from './bytes';
+import { byteAt, Char, indexOf, isAscii, isOneOf, scanTo, startsWith } from './bytes';
 import { ByteKind, RunStep } from './layout/steps';
+import { lineEnd } from './line';
 import { isContinuation } from './text';
 
 export const NO_END = 0;
@@ -69,6 +70,10 @@ function longEnd(step: RunStep, at: i32): i32 {
   const byte = byteAt(at);
   if (byte >= 0x80) return at + (byte < 0xe0 ? 2 : byte < 0xf0 ? 3 : 4);
   if (byte === Char.Backslash) return at + (isOneOf(byteAt(at + 1), '"\\') ? 2 : 1);
+  if (byte === Char.Quote && step.pairsQuotes) {
+    const close = indexOf(Char.Quote, at + 1, lineEnd);
+    return close < lineEnd ? close + 1 : NO_END;
+  }
   if (byte === Char.Quote) return byteAt(at + 1) === Char.Quote ? at + 2 : NO_END;
   for (let depth = 0, limit = at + step.maxGroup; at < limit; at++) {
     if (byteAt(at) === Char.Newline) return NO_END;

@@ -16,6 +16,7 @@ export function runEntry(tables: TableWriter, step: RunStep): Entry<RunEntry> {
   return {
     kind: StepKind[step.order],
     min: step.min,
+    pairsQuotes: step.pairsQuotes ?? false,
     maxGroup: MAX_GROUP_LENGTH,
     kinds: tables.byteTable(kinds),
     followers: step.order === 'greedy' && tables.byteTable(CODES.map((code) => Number(followers.has(code)))),
@@ -23,11 +24,11 @@ export function runEntry(tables: TableWriter, step: RunStep): Entry<RunEntry> {
   };
 }
 
-function kindOf({ allowed, balanced, guard }: RunStep, code: number): ByteKind {
+function kindOf({ allowed, balanced, guard, pairsQuotes }: RunStep, code: number): ByteKind {
   const character = String.fromCharCode(code);
   if (character === '\n' || !allowed[code] || (balanced && character === ']')) return ByteKind.refused;
   if (guard === '\\' && character === '"') return ByteKind.refused;
-  const isLong = code === BEYOND_ASCII || character === guard || (balanced && character === '[');
+  const isLong = code === BEYOND_ASCII || character === (pairsQuotes ? '"' : guard) || (balanced && character === '[');
   return isLong ? ByteKind.long : ByteKind.single;
 }
 

@@ -35,7 +35,7 @@ export class TextStep extends Step {
   texts: Text = unset();
 }
 
-/** How a run treats a byte. A `long` byte starts a UTF-8 character, an escape or a group in square brackets. */
+/** How a run treats a byte. A `long` byte starts a UTF-8 character, an escape, or a group in brackets or quotes. */
 export enum ByteKind {
   refused,
   single,
@@ -44,6 +44,7 @@ export enum ByteKind {
 
 export class RunStep extends Step {
   min: i32 = 0;
+  pairsQuotes: i32 = 0;
   /** The most bytes in a group in square brackets. */
   maxGroup: i32 = 0;
   /** The addresses of two tables of 256 bytes: each byte's ByteKind, and whether the next step can start with it. */
@@ -90,7 +91,7 @@ export class MinuteStep extends Step {
   last: Slot = unset();
 }
 
-/** A padded value of fixed width. The steps between `cellStart` and `cellEnd` match a copy without the padding. */
+/** A padded value of fixed width. The steps between `cellStart` and `cellEnd` match a copy without the padding. With a width of 0 they match the rest of the line. */
 export class CellStep extends Step {
   width: i32 = 0;
   padsLeft: i32 = 0;
