@@ -1,5 +1,6 @@
 // Loads the config and builds its sites and HTTP settings, so that every fault shows before a start or a reload.
 import type { Checked } from '../../shared/config/check.ts';
+import { log } from '../../shared/log.ts';
 import { buildFromConfig, readConfig, sitesOf } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
 import type { Sites } from '../config/sites.ts';
@@ -13,7 +14,9 @@ export interface Settings extends Checked<Config> {
 export function loadSettings(file: string | undefined): Settings {
   const checked = readConfig(file, process.env);
   const sites = sitesOf(checked.config, file);
-  const warnings = [...checked.warnings, ...sites.all.flatMap((site) => site.warnings)];
+  const aboutFormats = sites.all.flatMap((site) => site.warnings);
+  for (const warning of aboutFormats) log.warn(warning);
+  const warnings = [...checked.warnings, ...aboutFormats];
   return {
     ...checked,
     warnings,

@@ -64,7 +64,7 @@ export function timeReader(configured: readonly Token[] | undefined): TimeReader
 }
 
 function mayHaveName(text: string): boolean {
-  return /\p{L}/u.test(text) && /\d:\d\d/.test(text);
+  return /\p{L}{2}|[^\0-\x7f]/u.test(text) && /\d:\d\d/.test(text);
 }
 
 function translated(layout: readonly Token[]): readonly Token[] {

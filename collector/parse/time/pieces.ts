@@ -32,7 +32,9 @@ const ENGLISH: Partial<Record<TimePart, Record<string, number>>> = {
 };
 
 const ENGLISH_NAMES = Object.keys({ ...ENGLISH.monthName, ...ENGLISH.weekday });
-const LONGEST_NAME = 'september'.length;
+const LONGEST_NAME = 16;
+/** A name that a number follows, at once or after one more name. */
+const NAME_IN_DATE = /^\d{0,2}\p{L}[\p{L}\p{M}-]*\.?(?:,? [\p{L}\p{M}]+\.?)?[-/, .]{0,2}\d/u;
 
 const AREAS = 'Africa|America|Antarctica|Arctic|Asia|Atlantic|Australia|Brazil|Canada|Europe|Indian|Pacific|US|Etc';
 const ZONE = new RegExp(
@@ -84,9 +86,12 @@ export function pieceEnd(piece: TimePiece, text: string, at: number): number {
 
 /** Whether a match that stopped here may have met a name in another language: one that English lacks, or only begins. */
 export function stoppedAtName(step: Step, text: string, at: number): boolean {
-  if (step.kind === 'time' && spellingOf(step.piece).kind === 'names') return true;
+  const ahead = text.slice(at, at + 2 * LONGEST_NAME);
+  if (step.kind === 'time' && spellingOf(step.piece).kind === 'names') {
+    return (step.piece.part === 'meridiem' ? /^\p{L}/u : NAME_IN_DATE).test(ahead);
+  }
   const before = text.slice(Math.max(0, at - LONGEST_NAME), at).toLowerCase();
-  return ENGLISH_NAMES.some((name) => before.endsWith(name));
+  return /^[\p{L}.]/u.test(ahead) && ENGLISH_NAMES.some((name) => before.endsWith(name));
 }
 
 export function zoneEnd(text: string, at: number): number {
