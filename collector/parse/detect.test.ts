@@ -72,3 +72,13 @@ test('a hint names the best type, and never advises to drop a custom format', ()
   assert.match(reasonOf(custom, `${ACCESS} 0.245 x y`), /^stopped matching[^;]*$/);
   assert.match(reasonOf(custom, ACCESS), /; this line is in a default format of logType "nginx"$/);
 });
+
+test('a number is no level and no logger', () => {
+  for (const settings of [{ logType: 'log4j' }, { logType: 'log4j', logFormat: '%d %-5p %c: %m%n' }]) {
+    assert.deepEqual(parseAll(settings, `${TIME} 25746 nova.api: x`).records, []);
+    assert.equal(parseAll(settings, `${TIME} TRACE2 nova.api: x`).records[0]?.level, 'trace2');
+  }
+  const line = `${TIME} 25746 INFO nova.compute [-] a`;
+  const { pid, logger, level } = parseAll({ logType: typeOf(line) }, line).records[0] ?? {};
+  assert.deepEqual([pid, logger, level], [25746, undefined, 'info']);
+});

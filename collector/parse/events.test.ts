@@ -54,6 +54,13 @@ test('a line that begins with a time of its own never joins an event, and neithe
     'time="2026-03-04T05:06:07Z" level=info',
     '20260304T050607 x',
     '1772600767089|INFO|x',
+    '081109 203616 149 INFO x',
+    'INFO  [main] 2026-03-04 05:06:08,089 x',
+    'I, [2026-03-04T05:06:07.089123 #1]  INFO -- : x',
+    '<Mar 4, 2026 5:06:07 AM UTC> <Info> x',
+    '1:M 04 Mar 2026 05:06:07.089 * x',
+    'message repeated 3 times: [ 2026/03/04 05:06:07 [error] x]',
+    '127.0.0.1 - - [04/Mar/2026 06:06:09] "GET / HTTP/1.1" 200 -',
     '203.0.113.7 - - [04/Mar/2026:05:06:07 +0000] "GET / HTTP/1.1" 200 5',
   ]) {
     // Enough events for the fast path to start.
@@ -65,6 +72,12 @@ test('a line that begins with a time of its own never joins an event, and neithe
     );
     assert.equal(rejects.length, 24);
   }
+});
+
+test("nor does a line that has the format's own time, wherever that stands", () => {
+  const settings = { logType: 'log4j', logFormat: '%c|%d{MM dd HH:mm} %p %m' };
+  const { records, rejects } = parseAll(settings, 'Cart|03 04 05:06 INFO a\nCart|03 04 05:07\n'.repeat(15));
+  assert.deepEqual([records.map(({ message }) => message), rejects.length], [Array(15).fill('a'), 15]);
 });
 
 test('a line that only holds a time, or is indented, does join', () => {

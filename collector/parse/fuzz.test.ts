@@ -72,6 +72,13 @@ test('every type takes its own lines damaged, and those of the others', () => {
   }
 });
 
+test('long lines that reach a look ahead at many places end', () => {
+  const access = '::1 - - [04/Mar/2026:05:06:07 +0000] "GET / HTTP/1.1" 200 5 "-" "-" ';
+  assert.equal(assertSound(createParser({}), Buffer.from(access + 'rt=1.x '.repeat(30_000))), 1);
+  const settings = { logType: 'log4j', logFormat: '%d{HH:mm} %t %p: %m' };
+  assert.equal(assertSound(createParser(settings), Buffer.from(`05:06 ${'A '.repeat(100_000)}`)), 1);
+});
+
 // With work that grew as the square of its length, each of these lines would take minutes.
 test('long lines of one repeated piece end', () => {
   const nested = { logRegex: '(?P<a>(a+)+(.* )*)(?P<b>(x|xx)+)!' };

@@ -1,4 +1,4 @@
-import { looksLikeAccessLine, mayHaveTime, standsAlone } from './line-starts.ts';
+import { looksLikeAccessLine, mayHaveTime, standsAlone, upToTime } from './line-starts.ts';
 import type { Format, Framing, Layout, Reader } from './log-type.ts';
 import { compile } from './match/compile.ts';
 import { withoutColours } from './match/ends.ts';
@@ -46,6 +46,8 @@ type Compiled = ({ layout: Reader; matcher?: undefined } | { layout: Format; mat
 export class Grammar {
   private readonly layouts: Compiled[];
   private readonly firstLines: Matcher[] = [];
+  /** The first format up to the end of its time. */
+  private readonly ownStart: Matcher | undefined;
   private readonly readTime: TimeReader;
   private translation: Grammar | undefined;
   readonly framing: Framing | undefined;
@@ -69,6 +71,8 @@ export class Grammar {
       return { layout, matcher, isOwn };
     });
     const [first] = ownLayouts;
+    const start = first && 'tokens' in first ? upToTime(first.tokens) : undefined;
+    this.ownStart = start && new Matcher(compile(start));
     this.framing = first && 'read' in first ? first.framing : undefined;
     this.multiline = multiline || this.layouts.some(({ matcher, isOwn }) => isOwn && matcher?.program.breaksLines);
   }
@@ -96,7 +100,8 @@ export class Grammar {
 
   /** Whether a line that matches nothing is still no part of the event before it. */
   standsAlone(line: string): boolean {
-    return standsAlone(line) || (this.options.otherLog !== undefined && looksLikeAccessLine(line));
+    if (standsAlone(line) || (this.options.otherLog && looksLikeAccessLine(line))) return true;
+    return mayHaveTime(line) && this.ownStart?.match(line) !== undefined;
   }
 
   /** Reads one event. Lines that its layout leaves over join the message. */
@@ -138,11 +143,11 @@ export class Grammar {
     builder.continueWith(matcher?.program.hasColour ? withoutColours(rest) : rest);
     const content = builder.finish(this.readTime);
     if (typeof content === 'string') return late(content);
-    const { moment, keys, fields } = content;
+    const { moment, keys, fields, notice } = content;
     const time = moment.resolve(layout, clock);
     if (typeof time === 'string') return late(time);
     const mayGoOn = isOwn ? this.multiline : !this.options.multiline;
-    return { time, timeSource: moment.source, mayGoOn, keys, fields };
+    return { time, timeSource: moment.source, mayGoOn, keys, fields, notice };
   }
 }
 

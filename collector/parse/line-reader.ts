@@ -4,8 +4,8 @@ import type { Dialect } from './dialect.ts';
 import { Channels, type Waiting } from './envelope/channels.ts';
 import { ENVELOPE_TITLES, type EnvelopeKind } from './envelope/formats.ts';
 import { type Joined, Parts } from './envelope/parts.ts';
-import { recognise, type Wrapping } from './envelope/recognise.ts';
-import { type Unwrapped, unwrap } from './envelope/unwrap.ts';
+import { recognise, unwrapAny, type Wrapping } from './envelope/recognise.ts';
+import type { Unwrapped } from './envelope/unwrap.ts';
 import { Events, type Line, type OpenEvent, type Sink } from './events.ts';
 import { tooLong } from './hints.ts';
 import { isBlank, withoutMarks } from './text/encoding.ts';
@@ -117,7 +117,8 @@ export class LineReader {
 
   private unwrap(text: string): Unwrapped | undefined {
     const { envelope } = this.dialect;
-    if (envelope !== 'auto') return envelope === 'none' ? undefined : unwrap(envelope, text, this.clock);
+    if (envelope !== 'auto')
+      return envelope === 'none' ? undefined : unwrapAny([envelope], text, this.events, this.clock);
     const { unwrapped, wrapping, kept } = recognise(text, this.wrapping, this.events, this.clock);
     this.wrapping = wrapping;
     if (kept) this.sink.notice(keptEnvelope(kept));

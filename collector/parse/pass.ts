@@ -99,6 +99,7 @@ export class Pass implements Sink {
   record(event: Event, { envelope }: Line): void {
     if (envelope) addFields(event, { ...envelope.fields, ...(envelope.kind !== 'syslog' && this.containerFields()) });
     if (envelope?.time === undefined) this.noteTime(event.timeSource);
+    if (event.notice) this.notice(event.notice);
     if (isFiltered(event, this.context.domains)) this.filtered++;
     else this.output.add(event.time, recordJson(event, this.origin, this.context.locator));
   }

@@ -12,7 +12,7 @@ const FITS: Partial<Record<RecordKey, (text: string) => boolean>> = {
   method: (text) => /^[A-Za-z][\w-]*$/.test(text),
   status: (text) => /^\d{1,3}$/.test(text),
   level: (text) => /^\p{L}[\p{L}_ ]*\d?$/u.test(text),
-  logger: (text) => !/\s/.test(text),
+  logger: (text) => !/\s|^\d+$/.test(text),
 };
 
 /** A point for the time and for each record key, or 0 if a value can't be what its key says. */

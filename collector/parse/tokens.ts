@@ -36,9 +36,11 @@ export interface Padded {
   tokens: Token[];
 }
 
-/** Takes no text, but the rest of the line must match these tokens too. So two fields can hold the same text. */
+/** Takes no text, but what follows in the line must match these tokens too. So two fields can hold the same text. */
 export interface Ahead {
   kind: 'ahead';
+  /** How many characters they see. 0 is all, and is only for a token that a line can't reach at many places. */
+  width: number;
   tokens: Token[];
 }
 
@@ -183,6 +185,8 @@ export interface Draft {
   putTime(piece: TimePiece, text: string): void;
   /** Makes the text no record of this layout, although it matched. */
   refuse(reason: string): void;
+  /** Has the operator told once that the reading may be wrong. The text must hold nothing of the line. */
+  doubt(notice: string): void;
 }
 
 export function literal(text: string): Literal {
@@ -205,8 +209,8 @@ export function optional(...tokens: Token[]): Choice {
   return choice(tokens, []);
 }
 
-export function ahead(...tokens: Token[]): Ahead {
-  return { kind: 'ahead', tokens };
+export function ahead(width: number, ...tokens: Token[]): Ahead {
+  return { kind: 'ahead', width, tokens };
 }
 
 /** The tokens with each field replaced by what `change` makes of it, at any depth. */

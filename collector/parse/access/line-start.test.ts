@@ -25,12 +25,17 @@ test('a host, a list of clients, or both may start the combined format', () => {
   }
 });
 
-test('a first word that may be the client is not taken for a host', () => {
+test('a first address is the host, with a notice that it may be the client; a number is neither', () => {
   for (const logType of ['nginx', 'apache']) {
-    for (const first of ['10.0.0.1', '2001:db8::7', '1772600767.089', 'ab'.repeat(16)]) {
+    for (const first of ['10.0.0.1', '2001:db8::7']) {
+      const { records, notices } = parseAll({ logType }, `${first} ${ip}${REST}\n`.repeat(30));
+      assert.deepEqual([records[29]?.host, records[29]?.ip, notices.length], [first, ip, 1]);
+      assert.match(notices.join(), /the first was taken for the host.*set logFormat/);
+    }
+    for (const first of ['1772600767.089', 'ab'.repeat(16)]) {
       const { records, rejects } = parseAll({ logType }, `${first} ${ip}${REST}\n${first} ${ip}, ${ip}${REST}`);
       assert.deepEqual([records, rejects.length], [[], 2]);
-      for (const { reason } of rejects) assert.match(reason, /may be the host, the client or neither: set logFormat/);
+      for (const { reason } of rejects) assert.match(reason, /which is no host: set logFormat/);
     }
   }
 });

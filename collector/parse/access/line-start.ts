@@ -1,4 +1,5 @@
 // What people put at the start of the combined format: a virtual host, or all forwarded addresses in place of one.
+import { isIP } from 'node:net';
 import { nginxField } from '../dialects/nginx-variables.ts';
 import type { Format } from '../log-type.ts';
 import { choice, type Draft, type Field, literal, optional, type Token } from '../tokens.ts';
@@ -7,13 +8,16 @@ import { FIRST_FORWARDED } from './format.ts';
 const HOST = nginxField('server_name', { chars: /[\w.*é-]/, empty: false });
 const PORT = [literal(':'), nginxField('server_port', { empty: false })];
 
-/** An IP address, a number, or nginx's `$request_id`. */
+/** A number, or nginx's `$request_id`. */
 const NO_NAME = /^[\d.]+$|:|^[\da-f]{32}$/;
+const TWO_ADDRESSES =
+  'some lines start with two addresses, and the first was taken for the host. If it is the client, as with X-Forwarded-For before the peer, set logFormat';
 
-/** `$host $remote_addr` and `$remote_addr $http_x_forwarded_for` look alike when the host is an address. */
+/** `$host $remote_addr` and `$http_x_forwarded_for $remote_addr` look alike when the host is an address. */
 function readDoubtfulHost(word: string, draft: Draft): void {
-  if (!NO_NAME.test(word)) draft.put(HOST, word);
-  else draft.refuse(`it starts with ${word.slice(0, 45)}, which may be the host, the client or neither: set logFormat`);
+  if (isIP(word)) draft.doubt(TWO_ADDRESSES);
+  else if (NO_NAME.test(word)) draft.refuse(`it starts with ${word.slice(0, 45)}, which is no host: set logFormat`);
+  draft.put(HOST, word);
 }
 
 /** One address, or several with commas between them. */

@@ -7,7 +7,7 @@ import { envoyFormats } from './envoy.ts';
 import { haproxyFormats } from './haproxy.ts';
 import { isNginxFormat, nginxFormats } from './nginx.ts';
 import { nginxErrorFormats } from './nginx-error.ts';
-import { ingressFormats, proxyManagerFormats, safeLineFormats, zoraxyFormats } from './proxies.ts';
+import { ingressFormats, klogFormats, proxyManagerFormats, safeLineFormats, zoraxyFormats } from './proxies.ts';
 import { tomcatFormats } from './tomcat.ts';
 import { traefikLayouts } from './traefik.ts';
 import { cloudFrontFormats, rememberW3c, w3cFormats } from './w3c.ts';
@@ -64,7 +64,12 @@ export const ACCESS_LOG_TYPES: readonly LogType[] = [
   // Its generic format is the combined one, which is nginx's before it is Traefik's.
   { names: ['traefik', 'traefik-ingress'], layouts: byDefault(traefikLayouts), detection: 42 },
   { names: ['envoy'], layouts: orNginx(envoyFormats), defaultZone: 'UTC', detection: 30 },
-  { names: ['nginx-ingress', 'ingress-nginx'], layouts: byDefault(ingressFormats), ...NGINX_ERRORS, detection: 30 },
+  {
+    names: ['nginx-ingress', 'ingress-nginx'],
+    layouts: byDefault(ingressFormats),
+    otherLog: () => [...nginxErrorFormats(undefined), ...klogFormats()],
+    detection: 30,
+  },
   { names: ['nginx-proxy-manager', 'npm'], layouts: byDefault(proxyManagerFormats), ...NGINX_ERRORS, detection: 30 },
   {
     names: ['safeline', 'safeline-waf', 'raywaf', 'ray-waf', 'leichi', 'leichi-waf'],

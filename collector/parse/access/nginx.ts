@@ -8,11 +8,10 @@ import { markedQuery } from './adjacent.ts';
 import { formatsOf, withOneWordUser, withPlausibleUser } from './format.ts';
 import { withHostOrList } from './line-start.ts';
 import { pastedNginxFormat } from './nginx-directive.ts';
-import { EXTRA_WITH_TIMINGS } from './timings.ts';
+import { EXTRA_WITH_TIMINGS, QUOTED_TIMING } from './timings.ts';
 
 const COMMON = '$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent';
 export const COMBINED = `${COMMON} "$http_referer" "$http_user_agent"`;
-const MAIN = `${COMBINED} "$http_x_forwarded_for"`;
 
 /** The group holds one variable, or the two that make a query with its `?`. */
 const VARIABLE = /(\$\{?is_args\}?\$\{?(?:args|query_string)\b\}?|\$\{\w+\}|\$\w+)/;
@@ -57,8 +56,10 @@ function ownFormats(): Format[] {
     ...nginxTokens(' $upstream_response_time $upstream_addr $host'),
     optional(...nginxTokens(' $request_id')),
   ];
-  const more = choice(nginxTokens(MAIN.slice(COMBINED.length)), trace, []);
-  const usual = [COMBINED, MAIN, COMMON].map((format) => withOneWordUser(nginxTokens(format)));
+  const forwarded = nginxTokens(' "$http_x_forwarded_for"');
+  const more = choice([QUOTED_TIMING], forwarded, trace, []);
+  const main = [...nginxTokens(COMBINED), choice([QUOTED_TIMING, ...EXTRA_WITH_TIMINGS], forwarded)];
+  const usual = [nginxTokens(COMBINED), main, nginxTokens(COMMON)].map(withOneWordUser);
   const rest = withPlausibleUser([...common, optional(...headers, more), choice([], EXTRA_WITH_TIMINGS)]);
   // Any two words could be a host and a client, so here the client must look like an IP address.
   const led = withHostOrList([nginxField('remote_addr', { chars: /[\da-fA-F.:]/ })], rest);

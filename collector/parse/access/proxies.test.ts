@@ -115,3 +115,15 @@ test('SafeLine in both its styles, and Zoraxy', () => {
     '[2026-03-04 05:06:07.000000] [router:host-http] [origin:a.example] [client: 192.0.2.1:5] [useragent: curl] GET /a 200';
   assertParses({ logType: 'zoraxy' }, line, record);
 });
+
+test("nginx-ingress reads its controller's own lines", () => {
+  const line = 'W0304 05:06:07.089123       7 controller.go:190] "no endpoints" service="shop/web"';
+  const record = {
+    time: '2026-03-04T05:06:07.089Z',
+    level: 'warning',
+    pid: 7,
+    code_file: 'controller.go',
+    code_line: 190,
+  };
+  assertParses({ logType: 'nginx-ingress' }, line, { ...record, message: '"no endpoints" service="shop/web"' });
+});

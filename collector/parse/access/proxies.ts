@@ -20,6 +20,25 @@ export function ingressFormats(): Format[] {
   return withExtra([...ownFormat, field('req_id', 'word', { target: 'request_id' })]);
 }
 
+/** The controller's own lines, as Kubernetes's klog writes them. */
+export function klogFormats(): Format[] {
+  const levels = { I: 'info', W: 'warning', E: 'error', F: 'fatal' };
+  const tokens = [
+    field('level', { oneOf: Object.keys(levels) }, { target: 'level', replace: levels }),
+    ...strftimeTokens('%m%d %T'),
+    ANY_FRACTION,
+    PADDING,
+    field('pid', 'integer', { target: 'pid' }),
+    literal(' '),
+    field('file', 'word', { target: 'code_file' }),
+    literal(':'),
+    field('line', 'integer', { target: 'code_line' }),
+    literal('] '),
+    field('message', 'lines', { target: 'message' }),
+  ];
+  return [{ tokens }];
+}
+
 /** The formats of proxy hosts, and of redirections and the default host. */
 export function proxyManagerFormats(): Format[] {
   const request =

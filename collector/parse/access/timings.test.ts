@@ -49,6 +49,13 @@ test('named timings get their keys, quoted or not, and stay in fields.extra', ()
   assertTimings('rt=12ms urt="-"', { duration_ms: 12 });
 });
 
+test('a quoted timing is no X-Forwarded-For', () => {
+  const none = { forwarded_for: undefined };
+  assertTimings('"rt=0.245" "urt=0.240"', { duration_ms: 245, upstream_ms: [240] });
+  assertParses({}, `${LINE} "rt=0.245"`, { ...none, duration_ms: 245, 'fields.extra': '"rt=0.245"' });
+  assertParses({}, `${LINE} "0.245"`, { ...none, duration_ms: undefined, 'fields.extra': '"0.245"' });
+});
+
 test('a length and a time get their keys in either order', () => {
   for (const extra of ['128 0.245', '0.245 128']) assertTimings(extra, { duration_ms: 245, request_bytes: 128 });
 });

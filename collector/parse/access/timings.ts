@@ -13,7 +13,7 @@ const DIGITS = skip('integer', { chars: /\d/ });
 const DIGIT = anyOf(...'0123456789');
 
 function startsWith(...options: Token[][]): Token {
-  return ahead(choice(...options), REST);
+  return ahead(32, choice(...options), REST);
 }
 
 function value(variable: string, more: Partial<Field> = {}): Field {
@@ -43,38 +43,48 @@ const NAMED: [names: string, tokens: Token[]][] = [
   ['request_length req_len req_length', [value('request_length')]],
 ];
 
-/** All up to one of the names and its `=`, which must be outside quotes. */
+/** All up to one of the names and its `=`, which must be outside quotes or at their start. */
 function upTo(names: string): Token[] {
   const spellings = `${names} ${names.toUpperCase()}`.split(' ').map((name) => `${name}=`);
-  return [choice([], [skip('text', { pairsQuotes: true }), anyOf(' ', ',', ';')]), anyOf(...spellings)];
+  return [
+    choice([], [skip('text', { pairsQuotes: true }), anyOf(' ', ',', ';')]),
+    optional(QUOTE),
+    anyOf(...spellings),
+  ];
 }
 
 /** A comma with no space after it may be inside a list. */
 const VALUE_END = choice(
   [],
-  [anyOf(' ', ', ', ';'), REST],
+  [anyOf(' ', ', ', ';', '"'), REST],
   [literal(','), optional(skip('word', { chars: /\w/ }), literal('='), REST)],
 );
 
 function named(names: string, tokens: Token[]): Token {
-  return ahead(...upTo(names), choice([QUOTE, ...tokens, QUOTE], tokens), VALUE_END);
+  return ahead(0, ...upTo(names), choice([QUOTE, ...tokens, QUOTE], tokens), VALUE_END);
 }
 
 const NAMED_VALUES: Token[] = [
   ...NAMED.map(([names, tokens]) => optional(named(names, tokens))),
   // With no other word of an upstream, `us` may be microseconds.
-  optional(named('us', STATUSES), startsWith(upTo('ua ut urt uct uht upstream_addr upstream_response_time'))),
+  optional(named('us', STATUSES), ahead(0, ...upTo('ua ut urt uct uht upstream_addr upstream_response_time'), REST)),
 ];
 
 const LENGTH = value('request_length', { chars: /\d/ });
 /** nginx writes a time with three decimals, which tells it from a ratio. */
-const TIME = [ahead(DIGITS, POINT, DIGIT, DIGIT, DIGIT, optional(SPACE, REST)), value('request_time')];
+const TIME = [ahead(32, DIGITS, POINT, DIGIT, DIGIT, DIGIT, optional(SPACE, REST)), value('request_time')];
 const FORWARDED = optional(QUOTE, skip('text', { chars: /[\da-fA-F.:, -]/ }), QUOTE, SPACE);
+
+/** What stands in the place of the stock format's X-Forwarded-For, and is none: `"0.245"` or `"rt=0.245"`. */
+export const QUOTED_TIMING = startsWith(
+  [SPACE, QUOTE, DIGITS, POINT, DIGITS, QUOTE],
+  [SPACE, QUOTE, skip('word', { chars: /[a-zA-Z_]/ }), literal('='), skip('decimal'), anyOf(' ', '"')],
+);
 
 export const EXTRA_WITH_TIMINGS: Token[] = [
   SPACE,
   choice(
-    [ahead(FORWARDED, choice([LENGTH, SPACE, ...TIME], [...TIME, SPACE, LENGTH])), EXTRA_TEXT],
+    [ahead(0, FORWARDED, choice([LENGTH, SPACE, ...TIME], [...TIME, SPACE, LENGTH])), EXTRA_TEXT],
     [{ ...EXTRA_TEXT, chars: /[^\r=]/ }],
     [...NAMED_VALUES, EXTRA_TEXT],
   ),

@@ -51,3 +51,8 @@ test("the debug level's caller, an old zone's name, and undecorated output", () 
     { level: 'warning', message: 'slow' },
   );
 });
+
+test("PHP's error with no time is an event of its own", () => {
+  const log = '[04-Mar-2026 05:06:07] NOTICE: ready\nPHP Fatal error:  no card';
+  assertParses({ logType: 'php-fpm' }, log, { message: 'ready' }, { level: 'fatal', message: 'no card' });
+});

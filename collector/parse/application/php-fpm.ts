@@ -65,19 +65,15 @@ function readErrorType(type: string, draft: Draft): void {
   draft.put({ name: 'level', target: 'level', replace: LEVELS }, type);
 }
 
-/** A script's own `error_log()` has no type. */
-const PHP_MESSAGE: Token[] = [
-  optional(
-    literal('PHP '),
-    field('error_type', { oneOf: Object.keys(LEVELS) }, { read: readErrorType }),
-    literal(':'),
-    {
-      kind: 'spaces',
-      min: 1,
-    },
-  ),
-  MESSAGE,
+const PHP_ERROR: Token[] = [
+  literal('PHP '),
+  field('error_type', { oneOf: Object.keys(LEVELS) }, { read: readErrorType }),
+  literal(':'),
+  { kind: 'spaces', min: 1 },
 ];
+
+/** A script's own `error_log()` has no type. */
+const PHP_MESSAGE: Token[] = [optional(...PHP_ERROR), MESSAGE];
 
 /** PHP writes `date.timezone` as it was set, and so also old names such as `PRC`. */
 const ZONE = time('zone');
@@ -89,6 +85,7 @@ const ERROR_LOGS: Token[][] = [
   [...TIME, optional(SPACE, ANY_ZONE), literal('] '), ...PHP_MESSAGE],
   // With `decorate_workers_output = no`, as in PHP's container images.
   [literal('NOTICE: PHP message: '), ...PHP_MESSAGE],
+  [...PHP_ERROR, MESSAGE],
 ];
 
 /** `%R - %u %t "%m %r" %s`. A missing user is empty. */

@@ -48,3 +48,14 @@ test('a logFormat in either notation, with milliseconds or a date of its own', (
   assertParses(settings, '03/04/2026 05:06:07 PM W up', { time: '2026-03-04T17:06:07.000Z', level: 'w' });
   assertRefused(logType, '%d %p %m', /none of logging's attributes/);
 });
+
+test("Uvicorn's lines are events, and a known level ends a logger's name that has spaces", () => {
+  assertParses(
+    { logType: 'python' },
+    'INFO:root:a\nERROR:    no card',
+    { message: 'a' },
+    { level: 'error', message: 'no card' },
+  );
+  const settings = { logType: 'python', logFormat: '%(asctime)s %(name)s %(levelname)s %(message)s' };
+  assertParses(settings, '2026-03-04 05:06:07,089 my app INFO a b', { logger: 'my app', message: 'a b' });
+});

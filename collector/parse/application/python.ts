@@ -17,14 +17,16 @@ const ASCTIME: Token[] = [
   choice([], [optional(SPACE), time('zone')]),
 ];
 
-const LEVELS = ['DEBUG', 'INFO', 'WARNING', 'ERROR', 'CRITICAL', 'WARN', 'FATAL', 'TRACE', 'NOTICE', 'SUCCESS'];
+const LEVELS = ['DEBUG', 'INFO', 'WARNING', 'ERROR', 'CRITICAL', 'WARN', 'FATAL', 'TRACE', 'NOTICE', 'SUCCESS', 'CRIT'];
+const LEVEL = field('levelname', { oneOf: LEVELS }, { target: 'level' });
 
 const ATTRIBUTES = new Map<string, Token[]>(
   Object.entries({
     asctime: ASCTIME,
     created: [time('epoch')],
     msecs: [time('millisecond', { digits: [1, 3] })],
-    levelname: [field('levelname', { oneOf: LEVELS }, { target: 'level' })],
+    levelname: [LEVEL],
+    levelprefix: [LEVEL, literal(':'), PADDING],
     levelno: [field('levelno', 'integer')],
     name: [field('name', 'word', { target: 'logger' })],
     message: [field('message', 'lines', { target: 'message' })],
@@ -67,7 +69,11 @@ function withAnyLevel(tokens: Token[]): Token[][] {
 
 export function loggingFormats(format: string): Format[] {
   const tokens = pythonTokens(format, attributeTokens);
-  return [tokens, ...withAnyLevel(tokens)].map((each) => ({ tokens: each }));
+  const withAnyLogger = mapFields(tokens, (each) => (each.target === 'logger' ? { ...each, shape: 'text' } : each));
+  const isAnchored =
+    holds(tokens, ({ kind }) => kind === 'time') &&
+    holds(tokens, (token) => 'target' in token && token.target === 'level');
+  return [tokens, ...(isAnchored ? [withAnyLogger] : []), ...withAnyLevel(tokens)].map((each) => ({ tokens: each }));
 }
 
 /** None has a logger after the level with only ` - ` or `: ` to end it, since a message's first word may look the same. */
@@ -78,11 +84,13 @@ const USUAL = [
   '%(asctime)s %(levelname)s:%(name)s:%(message)s',
   '%(asctime)s [%(levelname)-8s] %(message)s',
   '%(asctime)s %(levelname)-8s %(message)s',
+  '%(asctime)s %(process)d %(levelname)-8s %(message)s',
   '%(asctime)s %(name)-12s %(levelname)-8s %(message)s',
-  // Flask, Celery and basicConfig.
+  // Flask, Celery, basicConfig and Uvicorn.
   '[%(asctime)s] %(levelname)s in %(module)s: %(message)s',
   '[%(asctime)s: %(levelname)s/%(processName)s] %(message)s',
   '%(levelname)s:%(name)s:%(message)s',
+  '%(levelprefix)s %(message)s',
 ];
 
 function usualFormats(): Format[] {

@@ -224,6 +224,13 @@ test("in a syslog file, one program's line never joins another's event", () => {
   );
 });
 
+test("text that only looks like syslog's escapes stays as it is", () => {
+  assert.deepEqual(textsOf(LOG4J, [syslog(`${START} order #0123, ticket #0331`)]), ['order #0123, ticket #0331']);
+  assert.deepEqual(textsOf({ logType: 'json' }, [syslog('{"msg":"#012 #033aff"}')]), ['#012 #033aff']);
+  assert.deepEqual(textsOf({}, [syslog(ACCESS.replace('/a', '/a#011'))]), ['/a#011']);
+  assert.deepEqual(textsOf({ logFormat: '$uri\t$status' }, [syslog('/a#011200')]), ['/a']);
+});
+
 test('a character that a cut has split comes back whole', () => {
   const bytes = Buffer.from(`${START} 中`);
   const parts = [cri('', 'P'), bytes.subarray(0, -1), `\n${cri('')}`, bytes.subarray(-1)];

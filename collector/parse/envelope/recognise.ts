@@ -4,6 +4,7 @@ import type { Events } from '../events.ts';
 import type { Event } from '../record/json.ts';
 import type { Clock } from '../time/moment.ts';
 import { ENVELOPE_KINDS, type EnvelopeKind, mayHaveEnvelope } from './formats.ts';
+import { withoutSyslogEscapes } from './syslog-escapes.ts';
 import { type Unwrapped, unwrap } from './unwrap.ts';
 
 /** What the stream's earlier lines showed: their kind of envelope, or that the format reads them whole. */
@@ -17,13 +18,24 @@ export interface Recognised {
   kept?: EnvelopeKind;
 }
 
+/** The line without the first of these envelopes that it has. */
+export function unwrapAny(
+  kinds: readonly EnvelopeKind[],
+  line: string,
+  events: Events,
+  clock: Clock,
+): Unwrapped | undefined {
+  for (const kind of kinds) {
+    const unwrapped = unwrap(kind, line, clock);
+    if (unwrapped) return withoutSyslogEscapes(unwrapped, events);
+  }
+  return undefined;
+}
+
 export function recognise(line: string, wrapping: Wrapping | undefined, events: Events, clock: Clock): Recognised {
   if (!mayHaveEnvelope(line)) return { wrapping };
   if (wrapping === 'none' && 'time' in events.read({ text: line })) return { wrapping };
-  const unwrapped = ENVELOPE_KINDS.reduce<Unwrapped | undefined>(
-    (found, kind) => found ?? unwrap(kind, line, clock),
-    undefined,
-  );
+  const unwrapped = unwrapAny(ENVELOPE_KINDS, line, events, clock);
   if (!unwrapped) return { wrapping: wrapping ?? ('time' in events.read({ text: line }) ? 'none' : undefined) };
   const { kind } = unwrapped.envelope;
   if (kind === wrapping) return { unwrapped, wrapping };

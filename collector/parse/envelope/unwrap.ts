@@ -25,8 +25,6 @@ export interface Unwrapped {
 }
 
 const DOCKER_START = '{"log":"';
-/** rsyslog writes a tab, a newline, a carriage return and an escape as their octal codes. */
-const SYSLOG_ESCAPES = /#0(?:11|12|15|33)/g;
 
 const matchers = new Map(Object.entries(ENVELOPE_PROGRAMS).map(([kind, program]) => [kind, new Matcher(program)]));
 
@@ -61,12 +59,7 @@ function match(kind: EnvelopeKind, line: string, clock: Clock): Unwrapped | unde
   }
   const prefix = line.slice(0, line.length - raw.length);
   const envelope = { ...known, before: isPart ? `${prefix.slice(0, -2)}F ` : prefix, after: '' };
-  const text = kind === 'syslog' ? raw.replace(SYSLOG_ESCAPES, fromOctal) : raw;
-  return { envelope, text, isPart, timeSource };
-}
-
-function fromOctal(code: string): string {
-  return String.fromCharCode(Number.parseInt(code.slice(1), 8));
+  return { envelope, text: raw, isPart, timeSource };
 }
 
 /** A line that another tool has rewritten may have spaces, or its keys in another order. */

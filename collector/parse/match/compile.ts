@@ -1,7 +1,7 @@
 import { ConfigError } from '../../../shared/errors.ts';
 import { Cache } from '../cache.ts';
 import type { Field, Padded, TimePiece, Token } from '../tokens.ts';
-import type { Program, RunStep, Step } from './steps.ts';
+import type { CellStep, Program, RunStep, Step } from './steps.ts';
 import { BEYOND_ASCII, END, MAX_DIGITS, mayEnd, startsWithQuote } from './steps.ts';
 
 /** Matching recurses once for each step, and its memory grows with their number. */
@@ -92,7 +92,7 @@ class Compiler {
       case 'padded':
         return this.padded(token, next);
       case 'ahead':
-        return this.cell(token.tokens, 'right', 0, next);
+        return this.cell(token.tokens, 'ahead', token.width, next);
       case 'time':
         return this.time(token, next);
       case 'field':
@@ -130,7 +130,7 @@ class Compiler {
     return this.choice([...options, loose]);
   }
 
-  private cell(tokens: readonly Token[], side: Padded['side'], width: number, next: Step): Step {
+  private cell(tokens: readonly Token[], side: CellStep['side'], width: number, next: Step): Step {
     const inner = new Compiler(this.slots, 'cell', this.count).program(tokens);
     return { kind: 'cell', row: this.rows++, side, width, inner, next };
   }

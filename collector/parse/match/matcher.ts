@@ -116,12 +116,13 @@ export class Matcher {
   }
 
   private cell(step: CellStep, at: number, depth: number): boolean {
-    const [cell = ''] = step.width ? [this.text.slice(at, at + step.width)] : this.text.slice(at).split('\n', 1);
-    if (cell.length < step.width || cell.includes('\n')) return false;
+    const { side, width } = step;
+    const [cell = ''] = this.text.slice(at, width ? at + width : undefined).split('\n', 1);
+    if (side !== 'ahead' && cell.length < width) return false;
     const inner = this.cells.get(step) ?? new Matcher(step.inner);
     this.cells.set(step, inner);
-    const found = inner.match(step.width ? unpadded(cell, step.side) : cell);
-    if (!found || !this.step(step.next, at + step.width, depth)) return false;
+    const found = inner.match(side === 'ahead' ? cell : unpadded(cell, side));
+    if (!found || !this.step(step.next, side === 'ahead' ? at : at + width, depth)) return false;
     found.values.forEach((value, slot) => {
       this.values[slot] = value;
     });

@@ -37,7 +37,7 @@ function expected(step: Step, program: Program): string {
     case 'number':
       return `a number for ${nameOf(step.slot, program)}`;
     case 'cell':
-      return step.width ? `a value padded to ${step.width} characters` : 'more of the format';
+      return step.side === 'ahead' ? 'more of the format' : `a value padded to ${step.width} characters`;
     case 'choice':
     case 'colour':
       return 'more of the format';

@@ -82,11 +82,12 @@ export interface ChoiceStep {
   options: Step[];
 }
 
-/** Exactly `width` characters, which without their padding must match `inner`. With 0, the rest of the line must. */
+/** Exactly `width` characters, which without their padding must match `inner`. */
 export interface CellStep {
   kind: 'cell';
   row: number;
-  side: 'left' | 'right';
+  /** With `ahead` the step takes no text, and the cell may be cut short by the line's end. A width of 0 reaches there. */
+  side: 'left' | 'right' | 'ahead';
   width: number;
   inner: Program;
   next: Step;

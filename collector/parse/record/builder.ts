@@ -9,6 +9,8 @@ export interface Content {
   moment: Moment;
   keys: Map<RecordKey, Value>;
   fields: Map<string, string>;
+  /** What the operator should be told about this reading. */
+  notice?: string;
 }
 
 interface Entry {
@@ -30,6 +32,7 @@ export class Builder implements Draft {
   private readonly moment = new Moment();
   private readonly keys = new Map<RecordKey, Value>();
   private refusal: string | undefined;
+  private notice: string | undefined;
 
   put(meaning: Meaning, value: string): void {
     const { replace, target } = meaning;
@@ -42,6 +45,10 @@ export class Builder implements Draft {
 
   putTime(piece: TimePiece, text: string): void {
     this.moment.put(piece, text);
+  }
+
+  doubt(notice: string): void {
+    this.notice ??= notice;
   }
 
   refuse(reason: string): void {
@@ -71,7 +78,7 @@ export class Builder implements Draft {
     const time = times.find((entry) => readTime(entry.text, entry.meaning, this));
     if (time) time.placed = true;
     else if (times[0]) return `the time ${excerpt(times[0].text)} can't be read: set timeLayout to its layout`;
-    return { moment, keys, fields: fieldsOf(entries) };
+    return { moment, keys, fields: fieldsOf(entries), notice: this.notice };
   }
 
   private placeRequest(entry: Entry | undefined): void {

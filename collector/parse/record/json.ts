@@ -4,7 +4,7 @@ import type { Locator, Origin } from '../types.ts';
 import type { Content } from './builder.ts';
 import { KEY_ORDER } from './keys.ts';
 
-export interface Event extends Pick<Content, 'keys' | 'fields'> {
+export interface Event extends Pick<Content, 'keys' | 'fields' | 'notice'> {
   /** Milliseconds since 1970. */
   time: number;
   timeSource: TimeSource;

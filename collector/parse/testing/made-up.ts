@@ -115,7 +115,7 @@ export class LogMaker {
       case 'oneOf':
         return this.pick(step.texts);
       case 'cell':
-        if (step.width === 0) return '';
+        if (step.side === 'ahead') return '';
         return this.text(step.inner.first, slots)[step.side === 'left' ? 'padStart' : 'padEnd'](step.width);
       case 'time':
         return this.time(step);

@@ -1,5 +1,5 @@
 // `%p`, with Log4j 2's labels and any cut.
-import { field, type Token } from '../../tokens.ts';
+import { ahead, field, type Token } from '../../tokens.ts';
 import type { Scope } from './converter.ts';
 import type { Specifier } from './reader.ts';
 
@@ -24,6 +24,9 @@ export function level(specifier: Specifier, { reading, dated }: Scope): Token[] 
   const known = labels(specifier);
   const more = { target: 'level', label: specifier.source } as const;
   if (reading === 'strict' || !dated) return [field('level', { oneOf: known }, more)];
-  const chars = known.every((label) => /^[A-Z]+$/.test(label)) ? /[A-Z\d_é]/ : undefined;
-  return [field('level', 'word', { ...more, chars, greedy: true })];
+  const custom = field('level', 'word', { ...more, greedy: true });
+  if (!known.every((label) => /^[A-Z]+$/.test(label))) return [custom];
+  // A custom level may hold digits, but a number alone is some other value.
+  const startsWithLetter = ahead(1, field('level', 'word', { target: 'nothing', chars: /[A-Zé]/ }));
+  return [startsWithLetter, { ...custom, chars: /[A-Z\d_é]/ }];
 }

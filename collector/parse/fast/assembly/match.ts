@@ -1,5 +1,17 @@
 // Matches a line against a table of steps and fills the slots. It backtracks in the order of match/matcher.ts.
-import { blanksEnd, byteAt, Char, copy, digitsEnd, isAscii, isDigit, isOneOf, isSame, startsWith } from './bytes';
+import {
+  blanksEnd,
+  byteAt,
+  Char,
+  copy,
+  digitsEnd,
+  indexOf,
+  isAscii,
+  isDigit,
+  isOneOf,
+  isSame,
+  startsWith,
+} from './bytes';
 import { CellStep, DigitsStep, MinuteStep, NameStep, RunStep, Step, StepKind, TextStep } from './layout/steps';
 import { lineEnd } from './line';
 import { GIVE_UP, greedyEnd, lazyEnd, listEnd, NO_END } from './runs';
@@ -108,11 +120,11 @@ function coloursEnd(at: i32): i32 {
 /** Copies the cell without its padding, as a line of its own. Returns the copy's address, where matching goes on. */
 function enterCell(step: CellStep, at: i32): i32 {
   if (!step.width) return at;
-  let end = at + step.width;
-  if (end > lineEnd) return NO_END;
+  let end = step.isAhead ? indexOf(Char.Newline, at, at + step.width) : at + step.width;
+  if (!step.isAhead && end > lineEnd) return NO_END;
   if (!isAscii(at, end)) return GIVE_UP;
   if (step.padsLeft) while (at < end && byteAt(at) === Char.Space) at++;
-  else while (at < end && byteAt(end - 1) === Char.Space) end--;
+  else if (!step.isAhead) while (at < end && byteAt(end - 1) === Char.Space) end--;
   store<u8>(copy(step.copy, at, end), Char.Newline);
   return step.copy;
 }

@@ -125,10 +125,18 @@ export class StepTable {
 
   private cell({ side, width, inner }: CellStep, links: Links): number {
     const { tables } = this;
-    const cell = tables.struct(Slot);
-    const end = tables.struct(layout.CellStep, { ...links, kind: StepKind.cellEnd, width, cell });
+    const [cell, isAhead] = [tables.struct(Slot), side === 'ahead'];
+    const end = tables.struct(layout.CellStep, { ...links, kind: StepKind.cellEnd, width: isAhead ? 0 : width, cell });
     const next = new StepTable(tables, this.slots, this.pieces, end).addressOf(inner.first);
     const [padsLeft, copy] = [side === 'left', tables.buffer(width)];
-    return tables.struct(layout.CellStep, { kind: StepKind.cellStart, slot: cell, next, width, padsLeft, copy });
+    return tables.struct(layout.CellStep, {
+      kind: StepKind.cellStart,
+      slot: cell,
+      next,
+      width,
+      padsLeft,
+      isAhead,
+      copy,
+    });
   }
 }

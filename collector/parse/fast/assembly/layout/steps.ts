@@ -91,10 +91,12 @@ export class MinuteStep extends Step {
   last: Slot = unset();
 }
 
-/** A padded value of fixed width. The steps between `cellStart` and `cellEnd` match a copy without the padding. With a width of 0 they match the rest of the line. */
+/** A padded value of fixed width. The steps between `cellStart` and `cellEnd` match a copy without the padding. */
 export class CellStep extends Step {
   width: i32 = 0;
   padsLeft: i32 = 0;
+  /** The cell has no padding, and may be cut short by the line's end. With a width of 0 the line itself is matched. */
+  isAhead: i32 = 0;
   copy: i32 = 0;
   /** For `cellEnd`: the slot of the `cellStart` step, which says where the cell is in the line. */
   cell: Slot = unset();
