@@ -33,7 +33,9 @@ function guessed({ tokens, ...rules }: Format, isPadded: boolean = false): Forma
   };
   const padded = (token: Field): Token =>
     isPadded && token.target !== 'message' ? choice([PADDING, token, PADDING]) : token;
-  return { ...rules, tokens: mapFields(tokens, (token) => padded(narrowed(token))) };
+  // A known level needs no look at its first letter.
+  const kept = tokens.filter(({ kind }) => !isPadded || kind !== 'ahead');
+  return { ...rules, tokens: mapFields(kept, (token) => padded(narrowed(token))) };
 }
 
 function defaultFormats(patterns: string[], dialect: Dialect): Format[] {
