@@ -1,7 +1,9 @@
 // Runs every test file, or those whose path contains one of the arguments. Node 20's runner takes no globs.
 import { spawnSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { build, type Plugin } from 'esbuild';
 
 const wanted = process.argv.slice(2);
 const files = ['shared', 'agent', 'collector', 'scripts']
@@ -14,5 +16,32 @@ if (files.length === 0) {
   process.exit(2);
 }
 
-const flags = ['--import', 'tsx', '--test', '--test-concurrency=2', '--test-reporter=spec', '--test-timeout=600000'];
-process.exit(spawnSync(process.execPath, [...flags, ...files], { stdio: 'inherit' }).status ?? 1);
+/** A module in a bundle still finds the files beside its source. */
+const withOwnUrl: Plugin = {
+  name: 'with-own-url',
+  setup({ onLoad }): void {
+    onLoad({ filter: /\.ts$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', JSON.stringify(pathToFileURL(path))),
+      loader: 'ts',
+    }));
+  },
+};
+
+// Each file runs in a process of its own. As a bundle it starts a second sooner than through tsx.
+mkdirSync('var', { recursive: true });
+const outdir = mkdtempSync(join('var', 'tests-'));
+try {
+  const options = { bundle: true, packages: 'external', platform: 'node', format: 'esm', target: 'node20.19' } as const;
+  await build({ ...options, entryPoints: files, outdir, outbase: '.', sourcemap: true, plugins: [withOwnUrl] });
+  const bundles = files.map((path) => join(outdir, path.replace(/ts$/, 'js')));
+  const flags = [
+    '--enable-source-maps',
+    '--test',
+    '--test-concurrency=3',
+    '--test-reporter=spec',
+    '--test-timeout=600000',
+  ];
+  process.exitCode = spawnSync(process.execPath, [...flags, ...bundles], { stdio: 'inherit' }).status ?? 1;
+} finally {
+  rmSync(outdir, { recursive: true });
+}

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 export async function waitFor<T>(
   what: string,
   probe: () => T | Promise<T>,
-  patienceMs = 60_000,
+  patienceMs = 120_000,
 ): Promise<Exclude<T, false | null | undefined>> {
   let cause: unknown;
   for (const deadline = Date.now() + patienceMs; Date.now() < deadline; ) {
