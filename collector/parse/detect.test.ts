@@ -20,6 +20,8 @@ test('the type that gives the most keys wins, inside an envelope too', () => {
     ['apache-error', [APACHE_ERROR]],
     ['nginx-ingress', [`${ACCESS} 128 0.245 [shop-web-80] [] 10.0.0.2:8080 512 0.200 200 b5b885c7`]],
     ['log4j', trace],
+    ['log4j', [`${TIME} - INFO  [main:Gate@41] - up`]],
+    ['catalina', ['04-Mai-2026 05:06:07.089 SCHWERWIEGEND [main] a.B.c down']],
     ['catalina', ['04-Mar-2026 05:06:07.089 INFO [main] a.B.c up', ...trace]],
   ];
   for (const [type, lines] of cases) {
@@ -27,13 +29,15 @@ test('the type that gives the most keys wins, inside an envelope too', () => {
       assert.equal(typeOf(...lines.map((line) => wrap(line))), type, wrap(lines[0] ?? ''));
     }
   }
-  assert.equal(typeOf(docker('hello\n')), 'json');
+  for (const line of [docker('hello\n'), '{"level":3,"ip":"n/a"}', '{"a":1}']) assert.equal(typeOf(line), 'json', line);
 });
 
 test('no type is better than one that puts a value under the wrong key', () => {
   for (const line of [
     `${TIME} [main] INFO Connection to the bank lost - retrying`,
     '[2026-03-04 05:06:07 +0000] [4711] up',
+    '[2026-03-04 05:06:07.089] [main] INFO com.shop.Cart - paid',
+    `${TIME} GET /a: 200`,
     ACCESS.replace('203.0.113.7', '4711'),
   ]) {
     assert.equal(typeOf(line), undefined, line);

@@ -40,11 +40,11 @@ function totalScore(lines: string[], dialect: Dialect): number {
   let total = 0;
   const ignore = (): void => undefined;
   const sink: Sink = {
-    record(event) {
+    record(event, { text }) {
       const isOtherLog = event.mayGoOn !== reader.events.grammar.multiline;
       total += Math.max(
         0,
-        scoreOf(event) - (hasUnreadValues(event) ? UNREAD_VALUES : 0) - (isOtherLog ? OTHER_LOG : 0),
+        scoreOf(event, text) - (hasUnreadValues(event) ? UNREAD_VALUES : 0) - (isOtherLog ? OTHER_LOG : 0),
       );
     },
     reject: ignore,

@@ -44,7 +44,7 @@ export class Hints {
     const grammar = builtIn.get(type, () => new Dialect({ logType: type.names[0] })).grammar(undefined);
     const event = grammar.read(line, this.clock);
     if (!('time' in event) || event.mayGoOn !== grammar.multiline) return 0;
-    return isCustom && hasUnreadValues(event) ? 0 : scoreOf(event);
+    return isCustom && hasUnreadValues(event) ? 0 : scoreOf(event, line);
   }
 }
 

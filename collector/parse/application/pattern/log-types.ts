@@ -10,6 +10,7 @@ import { LEVELS } from './level.ts';
 const USUAL = '%d [%t] %-5p %c - %m';
 const HADOOP = '%d{ISO8601} %p %c: %m';
 const KAFKA = '[%d] %p %m (%c)';
+const ZOOKEEPER = ['', '[myid:%X{myid}] '].map((id) => `%d ${id}- %-5p [%t:%C@%L] - %m`);
 const ELASTICSEARCH = '[%d{ISO8601}][%-5p][%-25c] [%node_name] %m';
 const CONSOLE = '%d{HH:mm:ss.SSS} [%t] %-5p %c - %m';
 const LOGBACK_CONSOLE = '%d{HH:mm:ss.SSS} [%t] %-5p %c -%kvp- %m';
@@ -41,9 +42,9 @@ function guessed({ tokens, ...rules }: Format, isPadded: boolean = false): Forma
 function defaultFormats(patterns: string[], dialect: Dialect): Format[] {
   const pairs = patterns.map((pattern) => patternFormats(pattern, dialect));
   const common = COMMON.map((pattern) => guessed(patternFormats(pattern, dialect)[1], true));
-  const loose = pairs.map(([, format]) => guessed(format));
-  // USUAL has so much around its logger that the name may hold spaces.
-  const widest = pairs[patterns.indexOf(USUAL)]?.slice(1) ?? [];
+  const loose = pairs.flatMap(([, format]) => withNarrowReading(guessed(format)));
+  // These have so much around their logger that the name may hold spaces.
+  const widest = [USUAL, CONSOLE].flatMap((pattern) => pairs[patterns.indexOf(pattern)]?.slice(1) ?? []);
   return [...pairs.flatMap(([strict]) => withNarrowReading(strict)), ...loose, ...common, ...widest];
 }
 
@@ -65,7 +66,7 @@ function patternType(name: string, dialect: Dialect, defaults: string[], detecti
 }
 
 export const PATTERN_LOG_TYPES: readonly LogType[] = [
-  patternType('log4j', LOG4J, [USUAL, HADOOP, KAFKA], 60),
+  patternType('log4j', LOG4J, [USUAL, HADOOP, KAFKA, ...ZOOKEEPER], 60),
   patternType('log4j2', LOG4J2, [USUAL, CONSOLE, ELASTICSEARCH], 62),
   patternType('logback', LOGBACK, [SPRING_BOOT_3, SPRING_BOOT_2, USUAL, CONSOLE, LOGBACK_CONSOLE], 64),
   patternType('log4cxx', LOG4CXX, [USUAL], false),
