@@ -117,8 +117,8 @@ export class LineReader {
 
   private unwrap(text: string): Unwrapped | undefined {
     const { envelope } = this.dialect;
-    if (envelope !== 'auto')
-      return envelope === 'none' ? undefined : unwrapAny([envelope], text, this.events, this.clock);
+    if (envelope === 'none') return undefined;
+    if (envelope !== 'auto') return unwrapAny([envelope], text, this.events, this.clock);
     const { unwrapped, wrapping, kept } = recognise(text, this.wrapping, this.events, this.clock);
     this.wrapping = wrapping;
     if (kept) this.sink.notice(keptEnvelope(kept));
