@@ -1,4 +1,4 @@
-import { looksLikeAccessLine, mayHaveTime, standsAlone, upToTime } from './line-starts.ts';
+import { hasOwnTime, looksLikeAccessLine, mayHaveTime, upToTime } from './line-starts.ts';
 import type { Format, Framing, Layout, Reader } from './log-type.ts';
 import { compile } from './match/compile.ts';
 import { withoutColours } from './match/ends.ts';
@@ -100,8 +100,8 @@ export class Grammar {
 
   /** Whether a line that matches nothing is still no part of the event before it. */
   standsAlone(line: string): boolean {
-    if (standsAlone(line) || (this.options.otherLog && looksLikeAccessLine(line))) return true;
-    return mayHaveTime(line) && this.ownStart?.match(line) !== undefined;
+    if (this.options.otherLog && looksLikeAccessLine(line)) return true;
+    return mayHaveTime(line) && (hasOwnTime(line) || this.ownStart?.match(line) !== undefined);
   }
 
   /** Reads one event. Lines that its layout leaves over join the message. */

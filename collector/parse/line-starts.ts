@@ -40,8 +40,8 @@ export function mayHaveTime(line: string): boolean {
 }
 
 /** Whether the line has a time of its own at its start, or is in the common log format. */
-export function standsAlone(line: string): boolean {
-  return mayHaveTime(line) && (STARTS_WITH_TIME.test(line) || COMMON_LOG_LINE.test(line));
+export function hasOwnTime(line: string): boolean {
+  return STARTS_WITH_TIME.test(line) || COMMON_LOG_LINE.test(line);
 }
 
 /** Takes a line that begins as the format does, up to the end of its time. Undefined if a message comes before that. */

@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import type { Dialect } from './dialect.ts';
-import { ENVELOPE_TITLES } from './envelope/formats.ts';
+import { ENVELOPE_TITLES, isContainer } from './envelope/formats.ts';
 import { kubeletFields } from './envelope/kubelet.ts';
 import { fieldsJson, rewrap } from './envelope/unwrap.ts';
 import type { Line, Sink } from './events.ts';
@@ -10,7 +10,8 @@ import type { Refusal } from './grammar.ts';
 import { Hints, tooLong } from './hints.ts';
 import { LineReader } from './line-reader.ts';
 import { Output } from './output.ts';
-import { addFields, type Event, isFiltered, originJson, recordJson } from './record/json.ts';
+import { addFields } from './record/builder.ts';
+import { type Event, isFiltered, originJson, recordJson } from './record/json.ts';
 import { type Encoding, lineEnd, lineText } from './text/encoding.ts';
 import type { TimeSource } from './time/moment.ts';
 import type { ParseContext, Parsed, ParserState, Reject } from './types.ts';
@@ -27,7 +28,7 @@ const TIME_NOTICES: Partial<Record<TimeSource, string>> = {
     'lines that have a time of day and no date get the date of their arrival, which is wrong for old lines. Have the program log the date',
 };
 
-/** Both leave the records as they are. Turning them off serves tests and detection. */
+/** Both leave the records as they are. Turning them off serves tests. */
 export interface Extras {
   fastPath: boolean;
   hints: boolean;
@@ -97,7 +98,8 @@ export class Pass implements Sink {
   }
 
   record(event: Event, { envelope }: Line): void {
-    if (envelope) addFields(event, { ...envelope.fields, ...(envelope.kind !== 'syslog' && this.containerFields()) });
+    if (envelope) addFields(event.fields, Object.entries(envelope.fields));
+    if (envelope && isContainer(envelope.kind)) addFields(event.fields, Object.entries(this.containerFields()));
     if (envelope?.time === undefined) this.noteTime(event.timeSource);
     if (event.notice) this.notice(event.notice);
     if (isFiltered(event, this.context.domains)) this.filtered++;

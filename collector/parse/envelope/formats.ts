@@ -9,6 +9,11 @@ export type EnvelopeKind = (typeof ENVELOPE_KINDS)[number];
 
 export const ENVELOPE_TITLES: Record<EnvelopeKind, string> = { docker: 'Docker', cri: 'CRI', syslog: 'syslog' };
 
+/** Whether a container runtime writes it. Such an envelope is unmistakable, and may be in a kubelet's file. */
+export function isContainer(kind: EnvelopeKind): boolean {
+  return kind !== 'syslog';
+}
+
 /** The names of the field that holds the program's text: a whole line, or a part of one. */
 export const LINE = 'line';
 export const PART = 'part';
@@ -16,7 +21,7 @@ export const PART = 'part';
 const SPACE = literal(' ');
 const NIL = literal('-');
 const STREAM = field('stream', { oneOf: ['stdout', 'stderr'] });
-const ISO_TIME = [...ISO_DATE, literal('T'), ...CLOCK, ANY_FRACTION, time('zone')];
+const ZONED_TIME = [...ISO_DATE, literal('T'), ...CLOCK, ANY_FRACTION, time('zone')];
 
 const skipped = (chars: RegExp): Field => field('the envelope', 'text', { target: 'nothing', chars, empty: false });
 const rest = (name: string): Field => field(name, 'text', { target: 'nothing', greedy: true });
@@ -28,13 +33,13 @@ const DOCKER: Token[] = [
   literal('","stream":"'),
   STREAM,
   choice([literal('","time":"')], [literal('","attrs":'), field('attrs', 'text'), literal(',"time":"')]),
-  ...ISO_TIME,
+  ...ZONED_TIME,
   literal('"}'),
 ];
 
 /** containerd and CRI-O. An editor may have cut the space before an empty line. */
 const CRI: Token[] = [
-  ...ISO_TIME,
+  ...ZONED_TIME,
   SPACE,
   STREAM,
   choice([literal(' F '), rest(LINE)], [literal(' P '), rest(PART)], [literal(' F')]),
@@ -60,7 +65,7 @@ const TRADITIONAL_TIME: Token[] = [
  */
 const TAGGED: Token[] = [
   optional(...PRIORITY),
-  choice(ISO_TIME, TRADITIONAL_TIME),
+  choice(ZONED_TIME, TRADITIONAL_TIME),
   SPACE,
   choice([HOST, SPACE], [], [HOST, SPACE, skipped(/[\w.-]/), SPACE]),
   PROGRAM,
@@ -79,7 +84,7 @@ const STRUCTURED_DATA = choice(
 const RFC_5424: Token[] = [
   ...PRIORITY,
   literal('1 '),
-  choice(ISO_TIME, [NIL]),
+  choice(ZONED_TIME, [NIL]),
   ...[HOST, { ...PROGRAM, chars: undefined }, PID, skipped(/\S/), STRUCTURED_DATA].flatMap((part) => [SPACE, part]),
   optional(SPACE),
 ];

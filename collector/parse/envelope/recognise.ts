@@ -3,7 +3,7 @@
 import type { Events } from '../events.ts';
 import type { Event } from '../record/json.ts';
 import type { Clock } from '../time/moment.ts';
-import { ENVELOPE_KINDS, type EnvelopeKind, mayHaveEnvelope } from './formats.ts';
+import { ENVELOPE_KINDS, type EnvelopeKind, isContainer, mayHaveEnvelope } from './formats.ts';
 import { withoutSyslogEscapes } from './syslog-escapes.ts';
 import { type Unwrapped, unwrap } from './unwrap.ts';
 
@@ -43,9 +43,9 @@ export function recognise(line: string, wrapping: Wrapping | undefined, events: 
   const [whole, inner] = [events.read({ text: line }), events.read(unwrapped)];
   if ('time' in whole) {
     if ('time' in inner && isMisread(whole, inner, unwrapped)) return { unwrapped, wrapping: kind };
-    return { wrapping: wrapping ?? 'none', kept: kind === 'syslog' ? undefined : kind };
+    return { wrapping: wrapping ?? 'none', kept: isContainer(kind) ? kind : undefined };
   }
-  if (kind !== 'syslog' || 'time' in inner || grammar.mayStart(unwrapped.text)) return { unwrapped, wrapping: kind };
+  if (isContainer(kind) || 'time' in inner || grammar.mayStart(unwrapped.text)) return { unwrapped, wrapping: kind };
   // Many a line only looks like syslog's. This one is rejected either way, so the reading that got further says why.
   const isUnwrapped = !grammar.multiline && wrapping !== 'none' && inner.progress >= whole.progress;
   return { unwrapped: isUnwrapped ? unwrapped : undefined, wrapping };

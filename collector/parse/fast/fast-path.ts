@@ -130,7 +130,6 @@ function load(call: Call, tables: GrammarTables): void {
   const domainList = `${domains.map((one) => String.fromCharCode(one.length) + one).join('')}\0`;
   MEMORY.write(domainList, addresses.DOMAINS, 'latin1');
   const originEnd = addresses.ORIGIN + MEMORY.write(call.origin, addresses.ORIGIN);
-  const isContainer = tables.envelope && !tables.settings.hasOctalEscapes;
   const settings = bytesOfStruct(Settings, {
     ...tables.settings,
     hasDirectives: call.hasDirectives,
@@ -138,7 +137,7 @@ function load(call: Call, tables: GrammarTables): void {
     maxLineBytes: Math.min(maxLineBytes, MAX_FAST_BYTES),
     hasLocator: locator !== undefined,
     originEnd,
-    containerEnd: originEnd + (isContainer ? MEMORY.write(call.containerJson(), originEnd) : 0),
+    containerEnd: originEnd + (tables.isContainer ? MEMORY.write(call.containerJson(), originEnd) : 0),
     arrivalInMinute: call.clock.arrival % MINUTE,
   });
   MEMORY.set(settings, addresses.SETTINGS);

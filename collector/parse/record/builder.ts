@@ -109,13 +109,20 @@ export class Builder implements Draft {
   }
 }
 
-/** A second value under one name becomes `name_2`, unless it is the same. */
 function fieldsOf(entries: readonly Entry[]): Map<string, string> {
   const fields = new Map<string, string>();
+  const unplaced = entries.filter(({ placed }) => !placed);
+  addFields(
+    fields,
+    unplaced.map(({ meaning, text }) => [wellFormed(meaning.name), text]),
+  );
+  return fields;
+}
+
+/** A second value under one name becomes `name_2`, unless it is the same. */
+export function addFields(fields: Map<string, string>, more: Iterable<[string, string]>): void {
   let repeats: Map<string, number> | undefined;
-  for (const { meaning, text, placed } of entries) {
-    if (placed) continue;
-    const base = wellFormed(meaning.name);
+  for (const [base, text] of more) {
     let name = base;
     while (fields.has(name) && fields.get(name) !== text) {
       repeats ??= new Map();
@@ -125,5 +132,4 @@ function fieldsOf(entries: readonly Entry[]): Map<string, string> {
     }
     fields.set(name, text);
   }
-  return fields;
 }

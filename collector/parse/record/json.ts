@@ -39,15 +39,6 @@ export function recordJson({ time, keys, fields }: Event, origin: string, locato
   return fields.size > 0 ? `${json}}}\n` : `${json}}\n`;
 }
 
-/** A name that the line has used for another value becomes `name_2`. */
-export function addFields({ fields }: Event, more: Record<string, string>): void {
-  for (const [base, text] of Object.entries(more)) {
-    let name = base;
-    for (let count = 2; fields.has(name) && fields.get(name) !== text; count++) name = `${base}_${count}`;
-    fields.set(name, text);
-  }
-}
-
 /** A record with no host is kept, and so is every record of a site with no domains. */
 export function isFiltered({ keys }: Event, domains: readonly string[] | undefined): boolean {
   const host = keys.get('host');

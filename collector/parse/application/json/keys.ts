@@ -39,14 +39,17 @@ const NAMES: Partial<Record<Target, string>> = {
 /** nginx's own variables have ranks below 3. */
 const FIRST_RANK = 3;
 
-const MEANINGS = new Map(
-  Object.entries(NAMES).flatMap(([target, names]) =>
+/** Reads a table such as NAMES. The names of one target get ranks from `firstRank` on. */
+export function meaningsOf(table: Partial<Record<Target, string>>, firstRank: number): Meaning[] {
+  return Object.entries(table).flatMap(([target, names]) =>
     names.split(/\s+/).map((entry, i) => {
       const [name = '', unit] = entry.split(':');
-      return [name, { target: target as Target, unit: unit as Unit | undefined, rank: FIRST_RANK + i }] as const;
+      return { name, target: target as Target, unit: unit as Unit | undefined, rank: firstRank + i };
     }),
-  ),
-);
+  );
+}
+
+const MEANINGS = new Map(meaningsOf(NAMES, FIRST_RANK).map((meaning) => [meaning.name, meaning]));
 
 /** Names that mean other things too: `method` may be a function, `path` a file, `t` anything. */
 const FITS: Partial<Record<Target, RegExp>> = {

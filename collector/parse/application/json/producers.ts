@@ -1,5 +1,6 @@
 // Programs whose keys have a meaning only in their own events: Envoy's `start_time` is the event's time, and a job's is not.
-import type { Meaning, Target, Unit } from '../../tokens.ts';
+import type { Meaning, Target } from '../../tokens.ts';
+import { meaningsOf } from './keys.ts';
 import { SYSLOG_LEVELS } from './levels.ts';
 import type { Values } from './object.ts';
 
@@ -21,14 +22,7 @@ const REPLACED: Record<string, Meaning['replace']> = {
 
 /** Names in their own letter case, the most trusted first. `name:unit` gives a unit. */
 function keys(names: Partial<Record<Target, string>>): Keys {
-  const meanings = Object.entries(names).flatMap(([target, list]) =>
-    list.split(' ').map((entry, i): Meaning => {
-      const [name = '', unit] = entry.split(':');
-      const more = { unit: unit as Unit | undefined, rank: FIRST_RANK + i, replace: REPLACED[name] };
-      return { name, target: target as Target, ...more };
-    }),
-  );
-  return new Map(meanings.map((meaning) => [meaning.name, meaning]));
+  return new Map(meaningsOf(names, FIRST_RANK).map((one) => [one.name, { ...one, replace: REPLACED[one.name] }]));
 }
 
 export const TRAEFIK_KEYS: Keys = keys({

@@ -1,5 +1,5 @@
 // Turns a grammar into the tables that the WebAssembly module follows. A format reaches the module only as this data.
-import { ENVELOPE_PROGRAMS, type EnvelopeKind, LINE } from '../../envelope/formats.ts';
+import { ENVELOPE_PROGRAMS, type EnvelopeKind, isContainer, LINE } from '../../envelope/formats.ts';
 import { KUBELET_FIELDS } from '../../envelope/kubelet.ts';
 import type { Wrapping } from '../../envelope/recognise.ts';
 import type { CompiledFormat, Grammar } from '../../grammar.ts';
@@ -21,13 +21,15 @@ export interface GrammarTables {
   pieces: TimePiece[];
   /** The one of `formats` that is the lines' envelope. */
   envelope: CompiledFormat | undefined;
+  isContainer: boolean;
 }
 
 /** Throws UnsupportedGrammar if the grammar can have no fast path. */
 export function grammarTables(grammar: Grammar, wrapping: Wrapping | undefined): GrammarTables {
   const { leading, areAll, firstLines } = grammar.formats;
   if (leading.length === 0) throw new UnsupportedGrammar();
-  const envelopes = wrapping && wrapping !== 'none' ? [envelopeFormat(wrapping, leading)] : [];
+  const kind = wrapping === 'none' ? undefined : wrapping;
+  const envelopes = kind ? [envelopeFormat(kind, leading)] : [];
   const tables = new TableWriter();
   const pieces: TimePiece[] = [];
   const slotFor = (token: Field | TimePiece): number => tables.struct(Slot, { scale: scaleOf(token) });
@@ -56,7 +58,14 @@ export function grammarTables(grammar: Grammar, wrapping: Wrapping | undefined):
     hasOctalEscapes: wrapping === 'syslog',
     isWrappingUnknown: wrapping === undefined,
   };
-  return { bytes: Buffer.concat(tables.entries), settings, formats, envelope: envelope && formats.at(-1), pieces };
+  return {
+    bytes: Buffer.concat(tables.entries),
+    settings,
+    formats,
+    envelope: envelope && formats.at(-1),
+    isContainer: kind !== undefined && isContainer(kind),
+    pieces,
+  };
 }
 
 /** The module adds an envelope's fields as they are, so no format may have a field of the same name. */
@@ -64,7 +73,7 @@ function envelopeFormat(kind: EnvelopeKind, formats: CompiledFormat[]): Compiled
   const program = ENVELOPE_PROGRAMS[kind];
   const fieldsOf = ({ slots }: Program): Field[] => slots.filter((token) => token.kind === 'field');
   const own = fieldsOf(program).flatMap(({ name, target }) => (target ? [] : name));
-  const added = kind === 'syslog' ? own : [...own, ...KUBELET_FIELDS];
+  const added = isContainer(kind) ? [...own, ...KUBELET_FIELDS] : own;
   const isAdded = ({ name }: Field): boolean => added.includes(name);
   if (formats.some((one) => fieldsOf(one.program).some(isAdded))) throw new UnsupportedGrammar();
   return { format: { tokens: [] }, program };
