@@ -14,23 +14,26 @@ import { pushRoute } from './ingest/push-route.ts';
 import { Outputs } from './outputs/outputs.ts';
 import { queryRoutes } from './query/http/routes.ts';
 import { Summariser } from './query/summary/summariser.ts';
-import { answer } from './replay/mailbox.ts';
 import { resumeReplay } from './replay/replay.ts';
 import { Sources } from './sources/sources.ts';
 import { Fleet } from './status/fleet.ts';
 import { Metrics } from './status/metrics.ts';
 import { statusRoutes } from './status/routes.ts';
 import type { Watched } from './status/status.ts';
+import { Inspector } from './store/damage/inspector.ts';
+import { StoreMoved } from './store/location.ts';
 import { readPacer } from './store/read-pacer.ts';
 import { Retention } from './store/retention.ts';
 import { Sealer } from './store/sealer.ts';
 import { StoreFailure } from './store/store.ts';
+import { answer } from './tasks/mailbox.ts';
 import { pageRoutes } from './web/page.ts';
 
 /** Each delays the start by some tens of milliseconds. The others' first lines wait for that instead. */
 const WARM_SITES = 4;
 const TEND_MS = 250;
 const RETRY_MS = 30_000;
+const INSPECT_MS = 1000;
 const SEAL_MS = 1000;
 const SUMMARY_MS = 2000;
 const SUMMARY_REMEDY = '. Queries are slower until it works: check the disk and system.dataDir';
@@ -59,7 +62,8 @@ function repeater(log: Log, signal: AbortSignal): Repeat {
     while (!signal.aborted) {
       const failure = await work().then(
         () => undefined,
-        (error: unknown) => (error instanceof StoreFailure || signal.aborted ? logged : messageOf(error)),
+        (error: unknown) =>
+          error instanceof StoreFailure || error instanceof StoreMoved || signal.aborted ? logged : messageOf(error),
       );
       if (failure && failure !== logged) log.error(`${what} failed, and is tried again: ${failure}${remedy}`);
       logged = failure;
@@ -99,13 +103,17 @@ export class Daemon {
     const summariser = new Summariser(core.store);
     const summarise = (): Promise<void> => summariser.catchUp(readPacer(core.store, signal));
     const retention = new Retention(core, (segments) => outputs.untaken(segments));
+    const inspector = new Inspector(core.store, core.log);
     const repeat = repeater(core.log, signal);
     await Promise.all([
       ...[sources, geo, outputs].map((part) => part.run(signal)),
       repeat('summarising segments', SUMMARY_MS, summarise, SUMMARY_REMEDY),
       repeat('closing quiet events', TEND_MS, () => core.ingest.tend(core.sites, Date.now())),
       repeat('saving the fleet', TEND_MS, () => fleet.tend()),
-      repeat('replaying rejects', TEND_MS, () => answer(core, signal).then(() => resumeReplay(core, signal))),
+      repeat('replaying rejects or repairing', TEND_MS, () =>
+        answer(core, signal).then(() => resumeReplay(core, signal)),
+      ),
+      repeat('looking at the files of the store', INSPECT_MS, () => inspector.look(signal)),
       repeat('removing old days', RETENTION_MS, () => retention.tend(Date.now())),
       repeat('finishing past days', FINISH_MS, () => sealer.finishQuiet(Date.now())),
       repeat('sealing segments', SEAL_MS, () => sealer.sealFinished(signal)),

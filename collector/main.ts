@@ -7,11 +7,13 @@ type Command = (args: string[]) => Promise<number>;
 
 /** Loaded when asked for, so that each command starts with only what it uses. */
 const COMMANDS = new Map<string, () => Promise<Command>>([
+  ['backup', async () => (await import('./commands/backup.ts')).backupCommand],
   ['init', async () => (await import('./commands/init.ts')).initCommand],
   ['parse', async () => (await import('./commands/parse.ts')).parseCommand],
   ['query', async () => (await import('./commands/query.ts')).queryCommand],
   ['replay', async () => (await import('./commands/replay.ts')).replayCommand],
   ['schema', async () => (await import('./commands/schema.ts')).schemaCommand],
+  ['verify', async () => (await import('./commands/verify.ts')).verifyCommand],
 ]);
 
 runProgram(async (args) => {

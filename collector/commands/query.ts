@@ -1,5 +1,4 @@
 // `nginxpulse-collector query`: reads the store's files, beside a running collector or without one.
-import { existsSync } from 'node:fs';
 import { ConfigError } from '../../shared/errors.ts';
 import { type Arguments, withFlags } from '../../shared/flags.ts';
 import { log } from '../../shared/log.ts';
@@ -8,9 +7,8 @@ import { listSites, type Sites } from '../config/sites.ts';
 import { PRINTERS } from '../query/cli/printers.ts';
 import { QueryRunner } from '../query/cli/query-runner.ts';
 import { Selection } from '../query/select/selection.ts';
-import { journalPath } from '../store/journal.ts';
-import { readCatalog } from '../store/read-catalog.ts';
-import type { Segment } from '../store/segment.ts';
+import { placeKey, type Segment } from '../store/segment.ts';
+import { StoreView } from '../store/store-view.ts';
 
 const COMMAND = {
   usage: 'Usage: nginxpulse-collector query [flags]\n\nPrints stored records, the newest first.',
@@ -29,6 +27,8 @@ const COMMAND = {
     format: { value: 'FORMAT', help: 'table (the default), jsonl or csv.' },
   },
 } as const;
+
+const MAX_NAMED_DAYS = 5;
 
 type Flags = Arguments<typeof COMMAND.flags>['flags'];
 
@@ -65,15 +65,19 @@ export const queryCommand = withFlags(COMMAND, async ({ flags }) => {
   const limit = limitOf(flags);
 
   const config = loadStoreConfig(flags.config);
-  const { dataDir } = config.system;
-  const segments = [...readCatalog(dataDir).segments.values()];
-  const selection = new Selection(flags, siteTest(flags.site, sitesOf(config, flags.config), segments));
-  if (!existsSync(journalPath(dataDir))) {
-    throw new Error(
-      `there is no store in ${dataDir}: start the collector once, or check system.dataDir and the working directory`,
+  const store = await StoreView.open(config.system.dataDir);
+  const selection = new Selection(
+    flags,
+    siteTest(flags.site, sitesOf(config, flags.config), [...store.segments.values()]),
+  );
+  store.mustExist();
+  if (store.journalProblem) log.warn(store.journalProblem.text);
+  const deleted = new Set(selection.filterSegments(store.deleted).map(placeKey));
+  if (deleted.size > 0)
+    log.info(
+      `deleted by hand, and not counted: ${[...deleted].slice(0, MAX_NAMED_DAYS).join(', ')}${deleted.size > MAX_NAMED_DAYS ? ' and more' : ''}`,
     );
-  }
-  const runner = new QueryRunner(dataDir, segments, selection, printer);
+  const runner = new QueryRunner(store, selection, printer);
   if (follow) await runner.follow(limit);
   else if (count || top !== undefined) await runner.printCount(top, limit);
   else {
@@ -81,5 +85,5 @@ export const queryCommand = withFlags(COMMAND, async ({ flags }) => {
     if (printed === limit && flags.limit === undefined) log.info(`these are the newest ${limit}: use -limit for more`);
     if (printed === 0 && format === 'table') log.info(`nothing matches${rangeText(selection)}`);
   }
-  return 0;
+  return runner.unread.size > 0 || store.journalProblem ? 1 : 0;
 });

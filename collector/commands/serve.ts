@@ -28,6 +28,8 @@ Commands, each with its own -help:
   parse   Print the records of log files, with no config and no store.
   query   Search the store.
   replay  Parse the stored rejects again, after a format was corrected.
+  backup  Copy the store to a folder, while the collector runs or not.
+  verify  Read the whole store, and name each damaged or missing file.
   schema  Print the table for a ClickHouse output.`,
   flags: {
     config: CONFIG_FLAG,

@@ -5,8 +5,9 @@ import type { Core } from '../core/core.ts';
 import type { Locator } from '../parse/types.ts';
 import { Pace } from '../runtime/pace.ts';
 import { Forecast, type Progress } from '../runtime/progress.ts';
-import type { Segment } from '../store/segment.ts';
-import { readSegment } from '../store/segment-file.ts';
+import { problemOf } from '../store/damage/fault.ts';
+import { pathOf, type Segment } from '../store/segment.ts';
+import { withSegment } from '../store/segment-file.ts';
 import { addGeo } from './add-geo.ts';
 import { MmdbLocator } from './locator.ts';
 
@@ -14,6 +15,8 @@ import { MmdbLocator } from './locator.ts';
 interface Gap {
   after: number;
   through: number;
+  /** These were damaged at their turn. They are filled once they are restored or repaired. */
+  skipped?: number[];
 }
 
 const TABLE = 'geo';
@@ -53,9 +56,13 @@ export class Geo {
     let whole = true;
     for (const { id } of this.segments().waiting) {
       try {
-        await this.fillSegment(id, signal);
+        const isFilled = await this.fillSegment(id, signal);
+        if (!isFilled) this.logSkipped(id);
         const { gap } = this;
-        if (whole && gap) await this.core.store.commit({ notes: [[TABLE, KEY, { ...gap, after: id }]] });
+        if (!whole || !gap) continue;
+        const others = gap.skipped?.filter((other) => other !== id && this.core.store.segments.has(other)) ?? [];
+        const next: Gap = { ...gap, after: Math.max(gap.after, id), skipped: isFilled ? others : [...others, id] };
+        await this.core.store.commit({ notes: [[TABLE, KEY, next]] });
       } catch (error) {
         if (signal.aborted) return false;
         if (!this.core.store.segments.has(id)) continue;
@@ -88,14 +95,25 @@ export class Geo {
   }
 
   private segments(): { done: Segment[]; waiting: Segment[] } {
-    const { after, through } = this.gap ?? { after: 0, through: this.core.ingest.locator ? Infinity : 0 };
+    const { after, through, skipped }: Gap = this.gap ?? { after: 0, through: this.core.ingest.locator ? Infinity : 0 };
     const all = [...this.core.store.segments.values()].filter(({ area, id }) => area === 'sites' && id <= through);
     all.sort((a, b) => a.id - b.id);
-    return { done: all.filter(({ id }) => id <= after), waiting: all.filter(({ id }) => id > after) };
+    const waits = ({ id, damage }: Segment): boolean => id > after || Boolean(!damage && skipped?.includes(id));
+    return { done: all.filter((segment) => !waits(segment)), waiting: all.filter(waits) };
   }
 
-  /** The new file takes the old one's place in one step, and filling a segment twice changes nothing. */
-  private async fillSegment(id: number, signal: AbortSignal): Promise<void> {
+  private logSkipped(id: number): void {
+    const { store, log } = this.core;
+    const segment = store.segments.get(id);
+    if (segment?.damage)
+      log.warn(`records get no geo yet: ${problemOf(pathOf(store.dataDir, segment), segment.damage).text}`);
+  }
+
+  /**
+   * The new file takes the old one's place in one step, and filling a segment twice changes nothing. False for a damaged
+   * segment, since writing it again would give up the lines that a restore can bring back.
+   */
+  private async fillSegment(id: number, signal: AbortSignal): Promise<boolean> {
     const { store, ingest } = this.core;
     const pace = new Pace(signal);
     const edit = async (lines: Buffer, locator: Locator): Promise<Buffer> => {
@@ -105,20 +123,21 @@ export class Geo {
       this.progress();
       return addGeo(lines, locator);
     };
-    const wouldChange = async (segment: Segment, locator: Locator): Promise<boolean> => {
-      for await (const { bytes } of readSegment(store.dataDir, segment)) {
-        if ((await edit(bytes, locator)).length > bytes.length) return true;
-      }
-      return false;
-    };
+    const mayChange = (segment: Segment, locator: Locator): Promise<boolean> =>
+      withSegment(store.dataDir, segment, async (file) => {
+        for await (const { bytes } of file.chunks())
+          if ((await edit(bytes, locator)).length > bytes.length) return true;
+        return file.fault !== undefined;
+      });
     // The sealer may get there first.
     for (let tries = 0; tries < 3; tries++) {
       if (store.segments.get(id)?.state === 'open') await store.finish([id]);
       const [segment, locator] = [store.segments.get(id), ingest.locator];
-      if (!segment || !locator || !(await wouldChange(segment, locator))) return;
+      if (segment?.damage) return false;
+      if (!segment || !locator || store.isRemoved(segment) || !(await mayChange(segment, locator))) return true;
       this.filledBytes = 0;
-      if (await store.seal(segment, (lines) => edit(lines, locator))) return;
+      if (await store.seal(segment, (lines) => edit(lines, locator))) return true;
     }
-    throw new Error('its file is not what the journal says');
+    throw new Error('it keeps changing');
   }
 }

@@ -2,7 +2,7 @@
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import { messageOf } from '../../shared/errors.ts';
-import { NEWLINE, placeKey, type Segment } from '../store/segment.ts';
+import { NEWLINE, type Segment } from '../store/segment.ts';
 import type { Database } from './database.ts';
 import type { Position } from './positions.ts';
 import type { Rows } from './rows.ts';
@@ -61,24 +61,22 @@ export class Batch {
     return this.lineBytes >= this.database.batchBytes || this.days.size >= MAX_DAYS;
   }
 
-  /** Adds the whole lines that follow `from`, and gives the position after them. */
-  add(segment: Segment, from: Position, lines: Buffer, hint: Position['hint']): Position {
-    const position = { segment: segment.id, lines: from.lines, hint, counters: [...from.counters] };
-    this.parts.push({ firstRow: this.rows, firstLine: from.lines, segment, lines });
+  /** Adds whole lines of a segment, moves the day's counters on, and gives the number of lines. */
+  add(segment: Segment, firstLine: number, lines: Buffer, counters: number[]): number {
+    const firstRow = this.rows;
+    this.parts.push({ firstRow, firstLine, segment, lines });
     for (let start = 0, end = lines.indexOf(NEWLINE); end >= 0; start = end + 1, end = lines.indexOf(NEWLINE, start)) {
       try {
-        const id = this.idOf(segment, position.lines);
-        this.database.encode(this.body, lines.subarray(start, end), id, position.counters);
+        const id = this.idOf(segment, firstLine + this.rows - firstRow);
+        this.database.encode(this.body, lines.subarray(start, end), id, counters);
       } catch (error) {
         this.reasons.set(this.rows, messageOf(error));
       }
       this.ends.push(this.body.length);
-      position.lines++;
     }
     this.lineBytes += lines.length;
     this.days.add(segment.day);
-    this.positions.set(placeKey(segment), position);
-    return position;
+    return this.rows - firstRow;
   }
 
   /** Nothing may be added after this. */

@@ -4,6 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../shared/errors.ts';
 import type { Log } from '../../shared/log.ts';
 import { nameOf, type OutputConfig } from '../config/outputs.ts';
+import { problemOf } from '../store/damage/fault.ts';
+import { pathOf } from '../store/segment.ts';
 import type { Store } from '../store/store.ts';
 import type { Batch } from './batch.ts';
 import { type Database, Refusal } from './database.ts';
@@ -37,6 +39,8 @@ export class Follower {
   private readonly log: Log;
   private readonly counts = { sent: 0, set_aside: 0 };
   private error?: string;
+  /** The last segment that could not be wholly read, by its id, and why. */
+  private unread?: [id: number, text: string];
   /** All that was stored before this time has been taken. */
   private takenUpTo = Date.now();
 
@@ -55,7 +59,7 @@ export class Follower {
     let untaken = 0;
     for (const segment of this.store.segments.values()) untaken += this.positions.untaken(segment);
     const waited = untaken > 0 ? Math.max(0, Date.now() - this.takenUpTo) / 1000 : 0;
-    const { name, config, counts, error } = this;
+    const { name, config, counts, error = this.unreadError() } = this;
     return { name, type: config.type, lag_records: untaken, lag_seconds: waited, ...counts, ...(error && { error }) };
   }
 
@@ -75,10 +79,16 @@ export class Follower {
     }
   }
 
-  /** Sends what is stored now. False if it failed or was stopped. */
+  /** Sends what is stored now. False if it failed, was stopped, or could not read everything. */
   async catchUp(signal: AbortSignal): Promise<boolean> {
     const started = Date.now();
-    const batches = readBatches(this.store, this.positions, this.database);
+    let isWhole = true;
+    const batches = readBatches(this.store, this.positions, this.database, (segment, { text }) => {
+      isWhole = false;
+      const error = `records did not reach the output: ${text}`;
+      if (error !== this.unread?.[1]) this.log.error(error);
+      this.unread = [segment.id, error];
+    });
     try {
       for (let ready = await batches.next(); !ready.done; ) {
         // The next batch is made while the database works on this one.
@@ -88,7 +98,7 @@ export class Follower {
         ready = await next;
       }
       this.takenUpTo = started;
-      return true;
+      return isWhole;
     } catch (error) {
       if (signal.aborted) return false;
       const cause = messageOf(error);
@@ -98,6 +108,15 @@ export class Follower {
     } finally {
       await batches.return(undefined);
     }
+  }
+
+  /** It shows until the segment is restored, repaired or removed. */
+  unreadError(): string | undefined {
+    const { store, positions, unread } = this;
+    const deferred = [...store.segments.values()].find((segment) => positions.isDeferred(segment));
+    if (deferred?.damage)
+      return `records wait for a restore: ${problemOf(pathOf(store.dataDir, deferred), deferred.damage).text}`;
+    return unread && store.segments.get(unread[0])?.damage ? unread[1] : undefined;
   }
 
   private async deliver(batch: Batch, signal: AbortSignal): Promise<void> {

@@ -5,6 +5,7 @@ import { type TestContext, test } from 'node:test';
 import { seededRandom, upTo } from '../../shared/testing/traffic.ts';
 import { waitFor } from '../../shared/testing/wait.ts';
 import { outputSchema } from '../config/outputs.ts';
+import { Inspector } from '../store/damage/inspector.ts';
 import { plainPath } from '../store/segment.ts';
 import { runOf } from '../testing/store.ts';
 import { Feed, records, TIME } from './testing/feed.ts';
@@ -129,7 +130,7 @@ test('a reload starts a new output at the oldest record, and a named one keeps i
   assert.deepEqual([first, moved, added].map(numbers), [upTo(5), [5, 6], upTo(7)]);
 });
 
-test('a segment that cannot be read holds up only its own day, until it is back', async (t) => {
+test('a segment that cannot be read holds up no other, and is sent when it is back', async (t) => {
   const db = await listen(t);
   const feed = await Feed.open(t, [db.output]);
   await feed.add(records(0, 2, '2026-03-01T00:00:00.000Z'));
@@ -139,9 +140,11 @@ test('a segment that cannot be read holds up only its own day, until it is back'
   const path = `${plainPath(feed.store.dataDir, { area: 'sites', site: 'main', day: '2026-03-01', id: 1 })}.gz`;
   renameSync(path, `${path}.away`);
   assert.equal(await feed.drain(), false);
-  assert.deepEqual(numbers(db), [4, 5]);
-  assert.match(feed.outputs.status()[0]?.error ?? '', /segment 1 in sites\/main\/2026-03-01 can't be read/);
+  assert.deepEqual(numbers(db), [2, 3, 4, 5]);
+  assert.match(feed.outputs.status()[0]?.error ?? '', /sites\/main\/2026-03-01\/00000001.jsonl.gz is missing/);
+  assert.equal(await feed.drain(), false);
   renameSync(`${path}.away`, path);
+  await new Inspector(feed.store, feed.core.log).look(new AbortController().signal);
   assert.equal(await feed.drain(), true);
   assert.deepEqual(numbers(db), upTo(6));
 });

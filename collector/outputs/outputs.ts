@@ -58,7 +58,7 @@ export class Outputs {
   async drain(signal: AbortSignal): Promise<boolean> {
     await this.tidy();
     const results = await Promise.all(this.followers.map((follower) => follower.catchUp(signal)));
-    return results.every(Boolean);
+    return results.every(Boolean) && this.followers.every((follower) => !follower.unreadError());
   }
 
   status(): OutputStatus[] {

@@ -3,18 +3,44 @@ import type { Note } from '../store/catalog.ts';
 import { placeKey, type Segment } from '../store/segment.ts';
 import type { Store } from '../store/store.ts';
 
-/** Of a day's segments only the last one grows, so all that come before `segment` have been taken whole. */
-export interface Position {
+/** How far one segment has been taken. */
+export interface Progress {
   segment: number;
-  /** How many of its lines have been taken. */
   lines: number;
   /** Where the next line starts, as long as the segment has this revision. */
   hint?: { offset: number; revision: number };
+}
+
+/** Of a day's segments only the last one grows, so all that come before `segment` have been taken whole, except `deferred`. */
+export interface Position extends Progress {
   /** See `Database.encode`. */
   counters: number[];
+  /** Segments that were missing, cut short or unreadable at their turn. The rest of each is taken once it is restored. */
+  deferred?: Progress[];
 }
 
 const TABLE = 'outputs';
+
+const deferredIn = (position: Position | undefined, id: number): Progress | undefined =>
+  position?.deferred?.find(({ segment }) => segment === id);
+
+/** Undefined if the position has left the segment behind. */
+export function progressIn(position: Position | undefined, id: number): Progress | undefined {
+  const deferred = deferredIn(position, id);
+  if (deferred || position?.segment === id) return deferred ?? position;
+  return id > (position?.segment ?? 0) ? { segment: id, lines: 0 } : undefined;
+}
+
+export function withProgress(
+  position: Position | undefined,
+  { segment, lines, hint }: Progress,
+  defer = false,
+): Position {
+  const day = position ?? { segment: 0, lines: 0, counters: [] };
+  if (!defer && !deferredIn(day, segment)) return { ...day, segment, lines, hint };
+  const others = day.deferred?.filter((other) => other.segment !== segment) ?? [];
+  return { ...day, deferred: [...others, { segment, lines, hint }] };
+}
 
 export class Positions {
   constructor(
@@ -30,14 +56,24 @@ export class Positions {
   /** How many of the segment's records the output has yet to take. */
   untaken(segment: Segment): number {
     if (segment.area !== 'sites') return 0;
-    const position = this.of(segment);
-    if (!position || position.segment < segment.id) return segment.lines;
-    return position.segment === segment.id ? Math.max(0, segment.lines - position.lines) : 0;
+    return Math.max(0, segment.lines - (progressIn(this.of(segment), segment.id)?.lines ?? segment.lines));
+  }
+
+  /** Whether the rest of the segment waits for its file to be restored. */
+  isDeferred(segment: Segment): boolean {
+    return Boolean(segment.damage && deferredIn(this.of(segment), segment.id)) && this.untaken(segment) > 0;
+  }
+
+  /** Whether the output has taken a part of the segment, and is about to take more. */
+  isWithin(segment: Segment): boolean {
+    return this.untaken(segment) > 0 && this.untaken(segment) < segment.lines && !this.isDeferred(segment);
   }
 
   /** The oldest day first, and each day's segments in their order. */
   waiting(): Segment[] {
-    const waiting = [...this.store.segments.values()].filter((segment) => this.untaken(segment) > 0);
+    const waiting = [...this.store.segments.values()].filter(
+      (segment) => this.untaken(segment) > 0 && !this.isDeferred(segment),
+    );
     return waiting.sort((a, b) => (a.day === b.day ? a.id - b.id : a.day < b.day ? -1 : 1));
   }
 

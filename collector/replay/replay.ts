@@ -5,8 +5,9 @@ import { addCounts, type Counts, Portion, type StoredReject } from '../ingest/po
 import { stateOfReject } from '../parse/parser.ts';
 import type { ParserState } from '../parse/types.ts';
 import { Pace } from '../runtime/pace.ts';
+import { problemOf } from '../store/damage/fault.ts';
 import type { Segment } from '../store/segment.ts';
-import { readSegment } from '../store/segment-file.ts';
+import { type SegmentFile, withSegment } from '../store/segment-file.ts';
 
 /** What rejects must share to be parsed in one go. */
 type Origin = Omit<StoredReject, 'reason' | 'raw' | 'size'>;
@@ -18,12 +19,15 @@ interface Position {
   open: [file: string, event: { origin: Origin; state: ParserState }][];
 }
 
+/** `problems` has a sentence for each file that could not be wholly read. */
+type Replayed = Counts & { problems: string[] };
+
 const TABLE = 'replay';
 /** They travel in the position. With more files than this, an event ends where its chunk does. */
 const MAX_OPEN_EVENTS = 16;
 
 /** Replays the rejects that the sites have now. Those that still don't parse are rejects again, with today's reason. */
-export async function replay(core: Core, sites: Site[], signal: AbortSignal): Promise<Counts> {
+export async function replay(core: Core, sites: Site[], signal: AbortSignal): Promise<Replayed> {
   const { store } = core;
   const isWanted = ({ area, site }: Segment): boolean => area === 'rejects' && sites.some(({ id }) => id === site);
   const ids = [...store.segments.values()].filter(isWanted).map(({ id }) => id);
@@ -32,26 +36,40 @@ export async function replay(core: Core, sites: Site[], signal: AbortSignal): Pr
 }
 
 /** Finishes the segment at which a replay was interrupted, so that none of its lines shows twice. */
-export function resumeReplay(core: Core, signal: AbortSignal): Promise<Counts> {
+export function resumeReplay(core: Core, signal: AbortSignal): Promise<Replayed> {
   return replaySegments(core, core.sites.all, [...core.store.notes(TABLE).keys()].map(Number), signal);
 }
 
-async function replaySegments(core: Core, sites: Site[], ids: number[], signal: AbortSignal): Promise<Counts> {
-  const counts: Counts = { stored: 0, rejected: 0, filtered: 0 };
+async function replaySegments(core: Core, sites: Site[], ids: number[], signal: AbortSignal): Promise<Replayed> {
+  const { store, ingest } = core;
+  const replayed: Replayed = { stored: 0, rejected: 0, filtered: 0, problems: [] };
   const pace = new Pace(signal);
+  const pause = (): Promise<void> | void => (ingest.busy ? pace.giveWay() : signal.throwIfAborted());
   for (const id of ids) {
-    const segment = core.store.segments.get(id);
+    const segment = store.segments.get(id);
     const site = sites.find((candidate) => candidate.id === segment?.site);
     if (segment && !site) continue;
     if (segment && site) {
-      await new SegmentReplay(core, site, segment, counts).run(() =>
-        core.ingest.busy ? pace.giveWay() : signal.throwIfAborted(),
+      const work = new SegmentReplay(core, site, segment, replayed);
+      const { fault, path } = await withSegment(store.dataDir, segment, (file) =>
+        work.run(file, pause).then(() => file),
       );
-      await core.store.remove([id]);
+      if (fault && (fault.is === 'unreadable' || fault.is === 'missing') && !store.isRemoved(segment)) {
+        // It stays for a later replay, with its position if it has one.
+        replayed.problems.push(problemOf(path, fault).text);
+        await store.reportFault(segment, fault);
+        continue;
+      }
+      if (fault && fault.is !== 'missing') {
+        const outcome = 'The lines that could be read were replayed, and the file was moved below damaged/';
+        replayed.problems.push(`${path} is ${fault.is === 'short' ? 'cut short' : 'damaged'}. ${outcome}`);
+        await store.keepDamaged(segment);
+      }
+      await store.remove([id]);
     }
-    await core.store.commit({ notes: [[TABLE, String(id), null]] });
+    await store.commit({ notes: [[TABLE, String(id), null]] });
   }
-  return counts;
+  return replayed;
 }
 
 /** Neighbours with one origin, as one batch brought them. A reject that is only a line's beginning stands alone. */
@@ -85,8 +103,9 @@ class SegmentReplay {
     this.open = new Map(position?.open);
   }
 
-  async run(pause: () => Promise<void> | void): Promise<void> {
-    for await (const { offset, bytes } of readSegment(this.core.store.dataDir, this.segment, this.offset)) {
+  async run(file: SegmentFile, pause: () => Promise<void> | void): Promise<void> {
+    if (file.fault) return;
+    for await (const { offset, bytes } of file.chunks(this.offset)) {
       await pause();
       for (const { origin, rejects } of runsOf(bytes)) await this.parse(origin, rejects);
       if (this.open.size > MAX_OPEN_EVENTS) this.closeEvents();
@@ -101,7 +120,7 @@ class SegmentReplay {
     if (rejects[0]?.size !== undefined) return this.portion(origin, {}).reject(rejects);
     const file = JSON.stringify([origin.source, origin.agent, origin.file]);
     let state = { ...this.open.get(file)?.state, ...stateOfReject(origin.context) };
-    for (let rest = Buffer.from(rejects.map(({ raw }) => `${raw}\n`).join('')); rest.length > 0; ) {
+    for (let rest = Buffer.from(rejects.map(({ raw = '' }) => `${raw}\n`).join('')); rest.length > 0; ) {
       const portion = this.portion(origin, state);
       rest = rest.subarray(await portion.take(rest));
       state = portion.state;

@@ -8,8 +8,8 @@ import { type PullConfig, pullsOf } from '../config/sources.ts';
 import type { Core } from '../core/core.ts';
 import type { Route } from '../ingest/ingest.ts';
 import { Forecast, type Progress } from '../runtime/progress.ts';
+import { showProgress } from '../runtime/progress-bar.ts';
 import { LocalSource } from './local.ts';
-import { showProgress } from './progress-bar.ts';
 import { Puller } from './pull/puller.ts';
 import { type Limits, limitsOf, type Source, type SourceState } from './source.ts';
 

@@ -1,5 +1,5 @@
 // Appends to segment files and syncs them, with few files open however many days a commit touches.
-import { existsSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { cutFile, type Disk, type DiskFile } from './disk.ts';
 import type { Write } from './plan.ts';
@@ -40,7 +40,8 @@ export class Appender {
     await forEachAtOnce(writes, async ({ segment, from }) => {
       const path = plainPath(this.dataDir, segment);
       await this.release(segment.id);
-      if (!existsSync(path)) return;
+      // In a copy of the store, the file may not even reach where the write began.
+      if ((statSync(path, { throwIfNoEntry: false })?.size ?? -1) < from) return;
       if (from > 0) return cutFile(this.disk, path, from);
       await this.disk.remove(path);
       await this.disk.syncFolder(dirname(path));

@@ -2,7 +2,9 @@
 // each block's sizes in its header's extra field and so can start anywhere.
 import type { FileHandle } from 'node:fs/promises';
 import { promisify } from 'node:util';
-import { gunzip, gzip } from 'node:zlib';
+import { constants, gunzip, gzip } from 'node:zlib';
+import { fileErrorCode } from './damage/fault.ts';
+import { BLOCK_BYTES } from './segment.ts';
 
 export interface Block {
   /** Before compression. */
@@ -11,10 +13,15 @@ export interface Block {
   /** In the file. */
   position: number;
   packedLength: number;
+  /** `cut`: the file ends inside the member. `other`: another program gzipped it, or its sizes are damaged. */
+  is: 'ours' | 'cut' | 'other';
 }
 
-/** Large enough to compress as well as one stream does, and small enough to unpack in a few milliseconds. */
-export const BLOCK_BYTES = 1024 * 1024;
+export interface Unpacked {
+  bytes: Buffer;
+  /** If not, `bytes` is the member's beginning, or nothing. */
+  isWhole: boolean;
+}
 
 /** Half the time of the default level, for a file that is a little larger. */
 const LEVEL = 4;
@@ -22,6 +29,9 @@ const PLAIN_HEADER_BYTES = 10;
 // Magic, deflate, "has an extra field", no time, no hints, Unix; 12 extra bytes: the subfield "NP" with 8 of data.
 const HEADER = Buffer.from('1f8b0804000000000003' + '0c00' + '4e500800', 'hex');
 const HEADER_BYTES = HEADER.length + 8;
+/** A member ends with its length before compression. */
+const TRAILER_BYTES = 4;
+const NOTHING = Buffer.alloc(0);
 
 export async function packBlock(lines: Buffer): Promise<Buffer> {
   const member = await promisify(gzip)(lines, { level: LEVEL, chunkSize: BLOCK_BYTES / 4 });
@@ -31,30 +41,69 @@ export async function packBlock(lines: Buffer): Promise<Buffer> {
   return block;
 }
 
+/** Gives fewer bytes at the end of the file, and none where the disk can't read them. */
 export async function readAt(file: FileHandle, position: number, length: number): Promise<Buffer> {
-  const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, position);
-  return buffer.subarray(0, bytesRead);
+  try {
+    const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, position);
+    return buffer.subarray(0, bytesRead);
+  } catch (error) {
+    fileErrorCode(error);
+    return NOTHING;
+  }
 }
 
-export async function unpackBlock(file: FileHandle, { position, packedLength, length }: Block): Promise<Buffer> {
+export async function unpackBlock(file: FileHandle, { position, packedLength, length, is }: Block): Promise<Unpacked> {
+  const packed = await readAt(file, position, packedLength);
   // One output buffer of the right size spares both a copy and trips to the thread pool.
-  return promisify(gunzip)(await readAt(file, position, packedLength), { chunkSize: Math.max(length + 1, 16 * 1024) });
+  const chunkSize = is === 'ours' ? Math.max(length + 1, 16 * 1024) : BLOCK_BYTES;
+  const unpack = (finishFlush: number): Promise<Buffer | undefined> =>
+    promisify(gunzip)(packed, { chunkSize, finishFlush }).catch(() => undefined);
+  const whole = packed.length > 0 ? await unpack(constants.Z_FINISH) : undefined;
+  if (whole) return { bytes: whole, isWhole: true };
+  // What comes before a cut is right. After any other damage, zlib gives lines that look right and are not.
+  const mayBeCut = is === 'cut' || (position === 0 && !packed.subarray(0, HEADER.length).equals(HEADER));
+  return { bytes: (mayBeCut && (await unpack(constants.Z_SYNC_FLUSH))) || NOTHING, isWhole: false };
 }
 
-export async function listBlocks(file: FileHandle): Promise<Block[]> {
+/** Where the first header after `position` is, or else the end of the file. */
+async function nextHeader(file: FileHandle, position: number, size: number): Promise<number> {
+  for (let start = position + 1; start < size; start += BLOCK_BYTES) {
+    const found = (await readAt(file, start, BLOCK_BYTES + HEADER.length)).indexOf(HEADER);
+    if (found >= 0) return start + found;
+  }
+  return size;
+}
+
+/**
+ * Damage to one member hides no other. If the blocks hold less than `expectedBytes`, the last bad one is given the
+ * difference, so that those after it keep their offsets.
+ */
+export async function listBlocks(file: FileHandle, expectedBytes: number): Promise<Block[]> {
   const { size } = await file.stat();
   const blocks: Block[] = [];
-  for (let position = 0, offset = 0; position < size; ) {
-    const header = await readAt(file, position, HEADER_BYTES);
-    const ours = header.length === HEADER_BYTES && header.subarray(0, HEADER.length).equals(HEADER);
-    const packedLength = ours ? header.readUInt32LE(HEADER.length) : size - position;
-    if (packedLength <= 0) throw new Error(`the gzip member at byte ${position} is damaged`);
-    const block: Block = { offset, length: 0, position, packedLength };
-    // What another program gzipped is one block.
-    block.length = ours ? header.readUInt32LE(HEADER.length + 4) : (await unpackBlock(file, block)).length;
+  let lastBad: Block | undefined;
+  let header = await readAt(file, 0, HEADER_BYTES);
+  for (let position = 0; position < size; ) {
+    const isOurs = header.length === HEADER_BYTES && header.subarray(0, HEADER.length).equals(HEADER);
+    const [packedLength = 0, length = 0] = isOurs ? [0, 4].map((at) => header.readUInt32LE(HEADER.length + at)) : [];
+    const block: Block = { offset: 0, length, position, packedLength, is: 'ours' };
+    const trailerAt = position + packedLength - TRAILER_BYTES;
+    const after = packedLength > HEADER_BYTES ? await readAt(file, trailerAt, TRAILER_BYTES + HEADER_BYTES) : NOTHING;
+    header = after.subarray(TRAILER_BYTES);
+    if (after.length < TRAILER_BYTES || after.readUInt32LE(0) !== length) {
+      const end = await nextHeader(file, position, size);
+      block.packedLength = end - position;
+      block.is = end === size && position + packedLength > size ? 'cut' : 'other';
+      const { bytes, isWhole } = await unpackBlock(file, block);
+      block.length = bytes.length;
+      if (!isWhole) lastBad = block;
+      header = await readAt(file, end, HEADER_BYTES);
+    }
     blocks.push(block);
-    position += packedLength;
-    offset += block.length;
+    position += block.packedLength;
   }
+  if (lastBad) lastBad.length += Math.max(0, expectedBytes - blocks.reduce((sum, { length }) => sum + length, 0));
+  let offset = 0;
+  for (const block of blocks) [block.offset, offset] = [offset, offset + block.length];
   return blocks;
 }

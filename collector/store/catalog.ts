@@ -1,13 +1,27 @@
 // What the journal adds up to: the committed segments, and the notes that were committed with them.
-import { type Place, placeKey, type Segment } from './segment.ts';
+import { withBlocks } from './checksums.ts';
+import { type Checksum, type Place, placeKey, type Segment } from './segment.ts';
 
 /** A piece of JSON that commits together with records, such as a cursor. A value of null removes it. */
 export type Note = [table: string, key: string, value: unknown];
+
+/** Bytes that a commit adds to a segment. */
+export interface Append {
+  id: number;
+  /** The segment's length before. Its length after is in the update's `segments`, which leaves out its checksums. */
+  from: number;
+  crc: number;
+  /** The checksums that are new or have changed. */
+  blocks?: Checksum[];
+}
 
 /** Values are absolute, so a damaged entry spoils none after it. */
 export interface Update {
   nextId?: number;
   segments?: Segment[];
+  appends?: Append[];
+  /** Segments whose files are about to go. A reader that misses them, or a start after a crash, knows that this was meant. */
+  removing?: number[];
   removed?: number[];
   notes?: Note[];
 }
@@ -17,6 +31,7 @@ const NO_NOTES: ReadonlyMap<string, unknown> = new Map();
 export class Catalog {
   nextId = 1;
   readonly segments = new Map<number, Segment>();
+  readonly removing = new Set<number>();
   private readonly open = new Map<string, number>();
   private readonly tables = new Map<string, Map<string, unknown>>();
 
@@ -29,15 +44,20 @@ export class Catalog {
     return segment?.state === 'open' ? segment : undefined;
   }
 
-  apply({ nextId = 1, segments = [], removed = [], notes = [] }: Update): void {
+  apply({ nextId = 1, segments = [], appends = [], removing = [], removed = [], notes = [] }: Update): void {
     this.nextId = Math.max(this.nextId, nextId);
+    const blocksById = new Map(appends.map(({ id, blocks = [] }) => [id, blocks]));
     for (const segment of segments) {
-      this.segments.set(segment.id, segment);
+      const blocks = blocksById.get(segment.id);
+      const checksums = blocks && withBlocks(this.segments.get(segment.id)?.checksums ?? [], blocks);
+      this.segments.set(segment.id, checksums ? { ...segment, checksums } : segment);
       this.nextId = Math.max(this.nextId, segment.id + 1);
       if (segment.state === 'open') this.open.set(placeKey(segment), segment.id);
       else this.forgetOpen(segment);
     }
+    for (const id of removing) this.removing.add(id);
     for (const id of removed) {
+      this.removing.delete(id);
       this.forgetOpen(this.segments.get(id));
       this.segments.delete(id);
     }

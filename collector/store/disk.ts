@@ -1,7 +1,8 @@
 // Every change that the store makes to the disk goes through here, so that a test can cut the power at each one.
-import { constants, writeSync } from 'node:fs';
+import { constants, createReadStream, writeSync } from 'node:fs';
 import { type FileHandle, mkdir, open, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { BLOCK_BYTES } from './segment.ts';
 
 export interface DiskFile {
   write(parts: Buffer[], position: number): Promise<void>;
@@ -96,11 +97,20 @@ export async function writeFile(
 }
 
 /** After a crash the file has either its old content or the new. */
-export async function replaceFile(disk: Disk, path: string, parts: Iterable<Buffer>): Promise<number> {
+export async function replaceFile(
+  disk: Disk,
+  path: string,
+  parts: Iterable<Buffer> | AsyncIterable<Buffer>,
+): Promise<number> {
   const length = await writeFile(disk, path + UNFINISHED, parts);
   await disk.rename(path + UNFINISHED, path);
   await disk.syncFolder(dirname(path));
   return length;
+}
+
+/** A file's bytes between two offsets. It is opened only when the first are asked for. */
+export async function* bytesOf(path: string, from = 0, to = Number.POSITIVE_INFINITY): AsyncGenerator<Buffer> {
+  if (to > from) yield* createReadStream(path, { start: from, end: to - 1, highWaterMark: BLOCK_BYTES });
 }
 
 export async function cutFile(disk: Disk, path: string, length: number): Promise<void> {

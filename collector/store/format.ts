@@ -9,7 +9,7 @@ import { type Disk, replaceFile } from './disk.ts';
 export const STORE_VERSION = 1;
 
 const formatSchema = z.object({ version: z.int(), id: z.optional(z.string()) });
-const formatPath = (dataDir: string): string => join(dataDir, 'store.json');
+export const formatPath = (dataDir: string): string => join(dataDir, 'store.json');
 
 function readFormat(dataDir: string): z.infer<typeof formatSchema> | undefined {
   try {
@@ -32,8 +32,14 @@ export function checkFormat(dataDir: string): string | undefined {
   return format?.id;
 }
 
-export async function createFormat(disk: Disk, dataDir: string): Promise<string> {
-  const id = randomBytes(8).toString('hex');
-  await replaceFile(disk, formatPath(dataDir), [Buffer.from(`${JSON.stringify({ version: STORE_VERSION, id })}\n`)]);
+export const formatOf = (id: string): Buffer => Buffer.from(`${JSON.stringify({ version: STORE_VERSION, id })}\n`);
+
+/** Gives the id, which is new unless one is given. */
+export async function writeFormat(
+  disk: Disk,
+  dataDir: string,
+  id: string = randomBytes(8).toString('hex'),
+): Promise<string> {
+  await replaceFile(disk, formatPath(dataDir), [formatOf(id)]);
   return id;
 }

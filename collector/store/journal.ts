@@ -2,31 +2,26 @@
 //
 // An entry is synced before the appends that it announces, and counts once any entry follows it. So bytes in a segment
 // that the journal never announced can only mean a damaged journal, and recovery knows to keep them.
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { codeOf } from '../../shared/errors.ts';
 import { Catalog, type Update } from './catalog.ts';
 import { type Disk, type DiskFile, replaceFile } from './disk.ts';
+import { identityOf } from './location.ts';
 import { NEWLINE } from './segment.ts';
-
-export interface Append {
-  id: number;
-  /** The segment's length before. Its length after is in the entry's `segments`. */
-  from: number;
-  crc: number;
-}
-
-export interface Entry extends Update {
-  appends?: Append[];
-}
 
 export interface JournalContent {
   catalog: Catalog;
   /** The last entry, if it announces appends and nothing says that they were finished. It is not in the catalog. */
-  unfinished?: Entry;
+  unfinished?: Update;
   /** Entries that fail their checksum and have good ones after them, so were not torn by a crash. */
   damaged: number;
+  /** How many entries are good, and the file's size. */
+  entries: number;
+  size: number;
+  /** The entry before which the reading was stopped. */
+  stoppedAt?: Update;
 }
 
 const CRC_DIGITS = 8;
@@ -34,12 +29,12 @@ const SNAPSHOT_PART_BYTES = 256 * 1024;
 
 export const journalPath = (dataDir: string): string => join(dataDir, 'journal');
 
-function encode(entry: Entry): string {
+function encode(entry: Update): string {
   const json = JSON.stringify(entry);
   return `${crc32(json).toString(16).padStart(CRC_DIGITS, '0')} ${json}\n`;
 }
 
-function decode(line: Buffer): Entry | undefined {
+function decode(line: Buffer): Update | undefined {
   const json = line.subarray(CRC_DIGITS + 1);
   const intact = json.length > 0 && Number.parseInt(line.toString('latin1', 0, CRC_DIGITS), 16) === crc32(json);
   return intact ? JSON.parse(json.toString()) : undefined;
@@ -54,9 +49,9 @@ function readIfPresent(path: string): Buffer {
   }
 }
 
-export function readJournal(dataDir: string): JournalContent {
-  const bytes = readIfPresent(journalPath(dataDir));
-  const content: JournalContent = { catalog: new Catalog(), damaged: 0 };
+export function readJournal(path: string, stopsAt?: (entry: Update) => boolean): JournalContent {
+  const bytes = readIfPresent(path);
+  const content: JournalContent = { catalog: new Catalog(), damaged: 0, entries: 0, size: bytes.length };
   let unreadable = 0;
   for (let start = 0, end = bytes.indexOf(NEWLINE); end >= 0; start = end + 1, end = bytes.indexOf(NEWLINE, start)) {
     const entry = decode(bytes.subarray(start, end));
@@ -65,16 +60,19 @@ export function readJournal(dataDir: string): JournalContent {
       continue;
     }
     content.damaged = unreadable;
+    content.entries++;
     if (content.unfinished) content.catalog.apply(content.unfinished);
+    if (stopsAt?.(entry)) return { ...content, unfinished: undefined, stoppedAt: entry };
     content.unfinished = entry.appends?.length ? entry : undefined;
     if (!content.unfinished) content.catalog.apply(entry);
   }
   return content;
 }
 
-function* snapshotOf(catalog: Catalog): Iterable<Buffer> {
+/** The bytes of a journal with these entries. */
+export function* snapshotOf(updates: Iterable<Update>): Iterable<Buffer> {
   let text = '';
-  for (const update of catalog.updates()) {
+  for (const update of updates) {
     text += encode(update);
     if (text.length < SNAPSHOT_PART_BYTES) continue;
     yield Buffer.from(text);
@@ -87,22 +85,32 @@ function* snapshotOf(catalog: Catalog): Iterable<Buffer> {
 export class Journal {
   /** Replaces the journal on disk with one that holds just the catalog. */
   static async compacted(disk: Disk, dataDir: string, catalog: Catalog): Promise<Journal> {
-    const length = await replaceFile(disk, journalPath(dataDir), snapshotOf(catalog));
-    return new Journal(await disk.open(journalPath(dataDir)), length, length);
+    const path = journalPath(dataDir);
+    const length = await replaceFile(disk, path, snapshotOf(catalog.updates()));
+    return new Journal(path, identityOf(path), await disk.open(path), length, length);
   }
 
   private constructor(
+    private readonly path: string,
+    private readonly identity: string | undefined,
     private readonly file: DiskFile,
     private length: number,
     private readonly snapshotLength: number,
   ) {}
+
+  /** False if another program has removed, replaced or cut the file. */
+  get isIntact(): boolean {
+    return (
+      identityOf(this.path) === this.identity && statSync(this.path, { throwIfNoEntry: false })?.size === this.length
+    );
+  }
 
   /** Growth in step with the snapshot keeps the cost of compaction a fixed share of all writes. */
   hasOutgrown(slackBytes: number): boolean {
     return this.length > 2 * this.snapshotLength + slackBytes;
   }
 
-  write(entry: Entry): void {
+  write(entry: Update): void {
     const line = Buffer.from(encode(entry));
     this.file.writeNow(line, this.length);
     this.length += line.length;

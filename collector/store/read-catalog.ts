@@ -1,10 +1,12 @@
-// The store as another process sees it: read-only, with no lock, beside a running collector or without one.
+// The journal as another process sees it: read-only, with no lock, beside a running collector or without one.
 import type { Catalog } from './catalog.ts';
 import { checkFormat } from './format.ts';
-import { readJournal } from './journal.ts';
+import { journalPath, readJournal } from './journal.ts';
 
-/** What is committed now. Read its segments with `SegmentFile`. */
+/** What the journal says is committed now. `StoreView` also compares that with the files. */
 export function readCatalog(dataDir: string): Catalog {
   checkFormat(dataDir);
-  return readJournal(dataDir).catalog;
+  const { catalog } = readJournal(journalPath(dataDir));
+  catalog.apply({ removed: [...catalog.removing] });
+  return catalog;
 }

@@ -1,79 +1,71 @@
-// Brings the journal and the files into agreement after any stop. The only lines that it ever cuts are those of the one
-// commit that the journal announced and that is provably incomplete, so was never acknowledged.
-import { crc32 } from 'node:zlib';
-import { messageOf } from '../../shared/errors.ts';
+// Brings the journal and the files into agreement after any stop. The only whole lines that it ever cuts are those of the
+// one commit that the journal announced and that is provably incomplete, so was never acknowledged.
+import { statSync } from 'node:fs';
 import { Appender } from './appender.ts';
-import type { Catalog } from './catalog.ts';
+import type { Catalog, Update } from './catalog.ts';
+import { dropTwin } from './damage/damaged-folder.ts';
+import { examine, hasItsSize } from './damage/examine.ts';
+import { problemOf } from './damage/fault.ts';
 import { cutFile } from './disk.ts';
-import { type Append, type Entry, journalPath, readJournal } from './journal.ts';
-import type { StoreSettings } from './options.ts';
-import { countLines, folderOf, NEWLINE, plainPath, type Segment, sealedPath } from './segment.ts';
-import { readSegment } from './segment-file.ts';
-import { type Found, surveyStore } from './survey.ts';
+import { formatPath } from './format.ts';
+import { journalPath, readJournal } from './journal.ts';
+import type { Mismatch, StoreSettings } from './options.ts';
+import { folderOf, pathOf, plainPath, type Segment, sealedPath } from './segment.ts';
+import { type Address, findFiles, isDeleted, surveyStore } from './survey.ts';
+import { isWritten, writesOf } from './unfinished.ts';
 
-async function isWritten(dataDir: string, segment: Segment, append: Append, found?: Found): Promise<boolean> {
-  if ((found?.plainBytes ?? 0) < segment.bytes) return false;
-  let crc = 0;
-  for await (const { bytes } of readSegment(dataDir, segment, append.from)) crc = crc32(bytes, crc);
-  return crc === append.crc;
-}
+const [TABLE, INODE] = ['store', 'inode'];
 
 /** Finishes the commit that was under way if all of it reached the disk, and undoes it if not. */
-async function settle({ disk, dataDir }: StoreSettings, catalog: Catalog, entry: Entry): Promise<void> {
-  const announced = new Map([...catalog.segments, ...(entry.segments ?? []).map((s) => [s.id, s] as const)]);
-  const { found } = surveyStore(dataDir, announced);
-  const writes = (entry.appends ?? []).flatMap((append) => {
-    const segment = announced.get(append.id);
-    return segment ? [{ ...append, segment }] : [];
-  });
-
-  let complete = true;
-  for (const write of writes) complete &&= await isWritten(dataDir, write.segment, write, found.get(write.id));
-
+async function settle({ disk, dataDir }: StoreSettings, catalog: Catalog, entry: Update): Promise<void> {
+  const writes = writesOf(entry);
   const appender = new Appender(disk, dataDir);
-  if (complete) {
+  if (await isWritten(dataDir, entry)) {
     // After a kill the bytes may be only in the kernel's cache, and receipts are about to rely on them.
     await appender.append(writes.map((write) => ({ ...write, parts: [] }))).finally(() => appender.close());
     return catalog.apply(entry);
   }
 
   // Files that went on beyond this entry show that it was finished long ago, and that the journal has lost its end.
+  const announced = new Map([...catalog.segments, ...(entry.segments ?? []).map((s) => [s.id, s] as const)]);
+  const { found } = surveyStore(dataDir, announced);
   const wentOn =
-    writes.some(({ id }) => found.get(id)?.sealedBytes !== undefined) ||
-    [...found.values()].some(({ id, plainBytes = -1 }) => plainBytes > (announced.get(id)?.bytes ?? -1));
+    writes.some(({ id }) => found.get(id)?.sealed) ||
+    [...found.values()].some(({ id, plain }) => (plain?.size ?? -1) > (announced.get(id)?.bytes ?? -1));
   if (!wentOn) await appender.undo(writes);
 }
 
-/** The segment as its file really is, less a torn last line. It is closed, so that line numbers are never given twice. */
-async function measure({ disk, dataDir }: StoreSettings, found: Found, known?: Segment): Promise<Segment> {
-  const { area, site, day, id, plainBytes, sealedBytes = 0 } = found;
-  const state = plainBytes === undefined ? 'sealed' : 'closed';
-  const segment: Segment = { id, area, site, day, state, bytes: 0, lines: 0, diskBytes: sealedBytes, revision: 0 };
-  for await (const { offset, bytes } of readSegment(dataDir, { ...segment, bytes: plainBytes ?? 0 })) {
-    segment.lines += countLines(bytes);
-    segment.bytes = offset + bytes.lastIndexOf(NEWLINE) + 1;
+async function finishRemovals({ disk, dataDir }: StoreSettings, catalog: Catalog): Promise<void> {
+  for (const segment of [...catalog.removing].flatMap((id) => catalog.segments.get(id) ?? [])) {
+    for (const path of [plainPath, sealedPath]) await disk.remove(path(dataDir, segment));
+    await disk.syncFolder(folderOf(dataDir, segment)).catch(() => {});
   }
-  if (plainBytes !== undefined) {
-    if (segment.bytes < plainBytes) await cutFile(disk, plainPath(dataDir, segment), segment.bytes);
-    segment.diskBytes = segment.bytes;
-  }
-  if (known) segment.revision = known.revision + (known.bytes === segment.bytes ? 0 : 1);
-  return segment;
+  catalog.apply({ removed: [...catalog.removing] });
 }
 
-/** A crash in the middle of sealing leaves both files. The one that the journal knows is the one to keep. */
-async function dropTwin({ disk, dataDir }: StoreSettings, found: Found, known?: Segment): Promise<void> {
-  if (found.plainBytes === undefined || found.sealedBytes === undefined) return;
-  const sealed = known?.state === 'sealed';
-  await disk.remove((sealed ? plainPath : sealedPath)(dataDir, found));
-  await disk.syncFolder(folderOf(dataDir, found));
-  found[sealed ? 'plainBytes' : 'sealedBytes'] = undefined;
+/** Whether the store's files are others than at the last start. */
+function isCopy(dataDir: string, catalog: Catalog): boolean {
+  const [before, inode] = [catalog.notes(TABLE).get(INODE), String(statSync(formatPath(dataDir)).ino)];
+  catalog.apply({ notes: [[TABLE, INODE, inode]] });
+  return before !== undefined && before !== inode;
+}
+
+/** The segment as its files really are. Of two files, as a crash in the middle of sealing leaves, the better one stays. */
+async function adopt(options: StoreSettings, address: Address, known?: Segment): Promise<Segment> {
+  const { disk, dataDir, log } = options;
+  const { segment, twin } = await examine(dataDir, address, { known });
+  if (twin) await dropTwin(options, twin);
+  if (segment.damage) log.error(problemOf(pathOf(dataDir, segment), segment.damage).text);
+  if (segment.damage || segment.state === 'sealed' || segment.diskBytes === segment.bytes) return segment;
+  await cutFile(disk, plainPath(dataDir, segment), segment.bytes);
+  return { ...segment, diskBytes: segment.bytes };
 }
 
 export async function recover(options: StoreSettings): Promise<Catalog> {
   const { disk, dataDir, log } = options;
-  const { catalog, unfinished, damaged } = readJournal(dataDir);
+  const { catalog, unfinished, damaged, entries } = readJournal(journalPath(dataDir));
   if (unfinished) await settle(options, catalog, unfinished);
+  await finishRemovals(options, catalog);
 
   const survey = surveyStore(dataDir, catalog.segments);
   for (const path of survey.unfinished) await disk.remove(path);
@@ -81,29 +73,31 @@ export async function recover(options: StoreSettings): Promise<Catalog> {
     log.warn({ file }, 'this segment has the number of another, so the collector ignores it: give it an unused number');
   }
 
+  const wasCopied = isCopy(dataDir, catalog);
+  const mismatches: Mismatch[] = [];
+  const deleted: number[] = [];
   let unannounced = 0;
-  for (const found of survey.found.values()) {
-    const known = catalog.segments.get(found.id);
-    await dropTwin(options, found, known);
-    if (known && known.diskBytes === (known.state === 'sealed' ? found.sealedBytes : found.plainBytes)) continue;
-    const file = (found.plainBytes === undefined ? sealedPath : plainPath)(dataDir, found);
-    try {
-      const segment = await measure(options, found, known);
-      const gained = segment.lines - (known?.lines ?? 0);
-      if (gained < 0)
-        log.error({ file, lines: -gained }, 'a segment has lost lines: check the disk, and restore it from a backup');
-      unannounced += Math.max(0, gained);
-      catalog.apply({ segments: [segment] });
-    } catch (error) {
-      log.error({ file }, `a segment can't be read (${messageOf(error)}), so it is ignored: restore it from a backup`);
-      catalog.apply({ nextId: found.id + 1, removed: [found.id] });
+  for (const address of new Map<number, Address>([...survey.found, ...catalog.segments]).values()) {
+    const known = catalog.segments.get(address.id);
+    const found = survey.found.get(address.id) ?? findFiles(dataDir, address);
+    const isAsKnown = known && hasItsSize({ ...known, state: known.state === 'open' ? 'closed' : known.state }, found);
+    if (isAsKnown && !(found.plain && found.sealed)) continue;
+    // A copy lacks the folders that were made while it was taken.
+    if (isDeleted(dataDir, address) && !(wasCopied && known?.state === 'open')) {
+      deleted.push(address.id);
+      continue;
     }
+    const segment = await adopt(options, address, known);
+    catalog.apply({ segments: [segment] });
+    const gained = segment.lines - (known?.lines ?? 0);
+    unannounced += gained;
+    const { is } = segment.damage ?? {};
+    // A sealed file never grows, so a copy has all of it, or misses it if it was sealed meanwhile.
+    const lacksEnd = segment.state === 'sealed' ? is === 'missing' && wasCopied : is === 'missing' || is === 'short';
+    if (gained > 0 || (lacksEnd && !known?.damage)) mismatches.push({ known, segment });
   }
-
-  const missing = [...catalog.segments.keys()].filter((id) => !survey.found.has(id));
-  if (missing.length > 0)
-    log.warn({ segments: missing.length }, 'segments were removed while the collector was stopped');
-  catalog.apply({ removed: missing });
+  if (deleted.length > 0) log.warn({ segments: deleted.length }, 'days were deleted while the collector was stopped');
+  catalog.apply({ removed: deleted });
 
   if (damaged > 0 || unannounced > 0) {
     // A segment that seems open may have been closed, and have newer ones after it.
@@ -112,8 +106,9 @@ export async function recover(options: StoreSettings): Promise<Catalog> {
     log.warn(
       { file: journalPath(dataDir), damagedEntries: damaged, linesKept: unannounced },
       'the journal is damaged or older than the segments. Every record was kept, but lines whose cursor was lost may ' +
-        'arrive a second time. Check the disk, and back up or restore the data folder only as a whole',
+        'arrive a second time. Check the disk, and copy the data folder only with "nginxpulse-collector backup"',
     );
   }
+  if (entries > 0 && mismatches.length > 0) catalog.apply({ notes: options.onMismatch(catalog, mismatches) });
   return catalog;
 }

@@ -23,11 +23,11 @@ export class Sealer {
     const pace = new Pace(signal);
     const failures: unknown[] = [];
     for (const segment of this.store.segments.values()) {
-      if (segment.state !== 'closed' || segment.area !== 'sites') continue;
+      if (segment.state !== 'closed' || segment.area !== 'sites' || segment.damage) continue;
       signal.throwIfAborted();
       await this.store
         .seal(segment, (lines) => pace.giveWay().then(() => lines))
-        .catch((error: unknown) => this.store.segments.has(segment.id) && failures.push(error));
+        .catch((error: unknown) => this.store.isRemoved(segment) || failures.push(error));
     }
     if (failures.length > 0) throw failures[0];
   }

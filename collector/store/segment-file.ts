@@ -1,85 +1,149 @@
 // Reads a segment's committed lines by their offsets before compression, so a reader needn't care whether it is sealed.
+// It gives every line that can still be read and no other, and `fault` then says whether that was all.
 import { type FileHandle, open } from 'node:fs/promises';
-import { codeOf } from '../../shared/errors.ts';
-import { BLOCK_BYTES, type Block, listBlocks, readAt, unpackBlock } from './blocks.ts';
-import { NEWLINE, plainPath, type Segment, sealedPath } from './segment.ts';
+import { crc32 } from 'node:zlib';
+import { type Block, listBlocks, readAt, unpackBlock } from './blocks.ts';
+import { type Fault, fileErrorCode } from './damage/fault.ts';
+import { soundLines } from './damage/sound-lines.ts';
+import { BLOCK_BYTES, type Checksum, type Chunk, NEWLINE, pathOf, type Segment } from './segment.ts';
 
-/** Whole lines, about a megabyte of them. */
-export interface Chunk {
-  offset: number;
-  bytes: Buffer;
+/** Offsets given to it should be at the start of a line. The caller closes it. */
+export abstract class SegmentFile {
+  /** The first fault that reading has met. A segment that was removed since it was listed is `missing` too. */
+  fault?: Fault;
+
+  constructor(
+    readonly path: string,
+    /** More than the segment's `bytes` if it was sealed or rewritten since those were read: old offsets may be void. */
+    readonly size: number,
+    private readonly handle?: FileHandle,
+  ) {}
+
+  abstract chunks(from?: number, to?: number): AsyncGenerator<Chunk>;
+
+  async close(): Promise<void> {
+    await this.handle?.close();
+  }
 }
 
-async function openIfPresent(path: string): Promise<FileHandle | undefined> {
-  return open(path, 'r').catch((error: unknown) => {
-    if (codeOf(error) === 'ENOENT') return undefined;
-    throw error;
-  });
+class AbsentFile extends SegmentFile {
+  async *chunks(): AsyncGenerator<Chunk> {}
 }
 
-/** Offsets given to it must be at the start of a line. The caller closes it. */
-export class SegmentFile {
-  /** Undefined if the segment has been removed. Sealing puts the new file in place before the plain one goes. */
-  static async open(dataDir: string, segment: Segment): Promise<SegmentFile | undefined> {
-    const plain = segment.state === 'sealed' ? undefined : await openIfPresent(plainPath(dataDir, segment));
-    if (plain) return new SegmentFile(plain, segment.bytes, undefined);
-    const sealed = await openIfPresent(sealedPath(dataDir, segment));
-    if (!sealed) return undefined;
+class PlainFile extends SegmentFile {
+  constructor(
+    path: string,
+    size: number,
+    private readonly file: FileHandle,
+    private readonly checksums: Checksum[],
+  ) {
+    super(path, size, file);
+  }
+
+  async *chunks(from = 0, to: number = this.size): AsyncGenerator<Chunk> {
+    const end = Math.min(to, this.size);
+    for (let offset = from; offset < end; ) {
+      const [blockStart = end, blockEnd = end, crc] = this.checksums.find((block) => block[1] > offset) ?? [];
+      const hasChecksum = blockStart <= offset;
+      const stop = Math.min(end, hasChecksum ? blockEnd : Math.min(blockStart, offset + BLOCK_BYTES));
+      const block = hasChecksum ? await readAt(this.file, blockStart, blockEnd - blockStart) : undefined;
+      if (block?.length === blockEnd - blockStart && crc32(block) === crc) {
+        yield { offset, bytes: block.subarray(offset - blockStart, stop - blockStart) };
+        offset = stop;
+        continue;
+      }
+      const bytes = await this.linesBetween(offset, stop);
+      const badAt: number[] = [];
+      const chunks = [...soundLines({ offset, bytes }, (at) => badAt.length === 0 && badAt.push(at))];
+      if (hasChecksum || badAt.length > 0 || bytes.length < stop - offset) {
+        const isShort = (await this.file.stat()).size < this.size;
+        this.fault ??= isShort ? { is: 'short' } : { is: 'damaged', at: badAt[0] ?? offset };
+      }
+      yield* chunks;
+      offset = Math.max(stop, ...chunks.slice(-1).map((last) => last.offset + last.bytes.length));
+    }
+  }
+
+  /** The bytes between the offsets, and the rest of the line that they end in. */
+  private async linesBetween(from: number, to: number): Promise<Buffer> {
+    for (let more = BLOCK_BYTES / 16; ; more *= 2) {
+      const length = Math.min(this.size, to + more) - from;
+      const bytes = await readAt(this.file, from, length);
+      const newline = bytes.indexOf(NEWLINE, to - from - 1);
+      if (newline >= 0) return bytes.subarray(0, newline + 1);
+      // No record has a NUL, and a disk can leave any number of them.
+      if (bytes.length < length || to + more >= this.size || bytes.includes(0, to - from)) return bytes;
+    }
+  }
+}
+
+class SealedFile extends SegmentFile {
+  private readonly heldBytes: number;
+
+  constructor(
+    path: string,
+    committedBytes: number,
+    private readonly file: FileHandle,
+    private readonly blocks: Block[],
+  ) {
+    const heldBytes = blocks.reduce((sum, { length }) => sum + length, 0);
+    super(path, Math.max(committedBytes, heldBytes), file);
+    this.heldBytes = heldBytes;
+  }
+
+  async *chunks(from = 0, to: number = this.size): AsyncGenerator<Chunk> {
+    for (const block of this.blocks) {
+      const [start, end] = [Math.max(from, block.offset), Math.min(to, block.offset + block.length)];
+      // A bad block may have no length, and must be noticed all the same.
+      if (start > end || (start === end && block.length > 0)) continue;
+      const { bytes, isWhole } = await unpackBlock(this.file, block);
+      const fail = (): void => {
+        this.fault ??= block.is === 'cut' ? { is: 'short' } : { is: 'damaged', at: block.position };
+      };
+      if (!isWhole) fail();
+      // After damage, an offset may lie inside a line. The line then belongs to the range before it.
+      const lineStart = (offset: number): number =>
+        offset === block.offset ? 0 : bytes.indexOf(NEWLINE, offset - block.offset - 1) + 1 || bytes.length;
+      const chunk = {
+        offset: block.offset + lineStart(start),
+        bytes: bytes.subarray(lineStart(start), lineStart(end)),
+      };
+      if (block.is !== 'ours') yield* soundLines(chunk, fail);
+      else if (chunk.bytes.length > 0) yield chunk;
+    }
+    if (Math.min(to, this.size) > this.heldBytes) this.fault ??= { is: 'short' };
+  }
+}
+
+/** Opens the file that the segment's state names, or else the other: it may have been sealed since, or gunzipped by hand. */
+export async function openSegment(dataDir: string, segment: Segment): Promise<SegmentFile> {
+  const absent = new AbsentFile(pathOf(dataDir, segment), segment.bytes);
+  absent.fault = { is: 'missing' };
+  // Sealing puts the new file in place before the plain one goes, so the sealed one is tried last in either case.
+  const states =
+    segment.state === 'sealed' ? (['sealed', 'closed', 'sealed'] as const) : (['closed', 'sealed'] as const);
+  for (const state of states) {
+    const path = pathOf(dataDir, { ...segment, state });
+    const file = await open(path, 'r').catch(fileErrorCode);
+    if (file === 'ENOENT') continue;
+    if (typeof file === 'string') return Object.assign(absent, { fault: { is: 'unreadable', code: file } });
+    if (state !== 'sealed') return new PlainFile(path, segment.bytes, file, segment.checksums ?? []);
     try {
-      const blocks = await listBlocks(sealed);
-      const last = blocks.at(-1);
-      return new SegmentFile(sealed, last ? last.offset + last.length : 0, blocks);
+      return new SealedFile(path, segment.bytes, file, await listBlocks(file, segment.bytes));
     } catch (error) {
-      await sealed.close();
+      await file.close();
       throw error;
     }
   }
-
-  private constructor(
-    private readonly file: FileHandle,
-    /** Differs from the segment's `bytes` if it was sealed or rewritten since those were read: old offsets may be void. */
-    readonly size: number,
-    private readonly blocks: Block[] | undefined,
-  ) {}
-
-  async *chunks(from = 0, to: number = this.size): AsyncGenerator<Chunk> {
-    if (this.blocks) return yield* this.unpack(this.blocks, from, to);
-    for (let offset = from, length = BLOCK_BYTES; offset < to; ) {
-      const bytes = await this.readPlain(offset, Math.min(to, offset + length));
-      const end = offset + bytes.length === to ? bytes.length : bytes.lastIndexOf(NEWLINE) + 1;
-      if (end > 0) yield { offset, bytes: bytes.subarray(0, end) };
-      offset += end;
-      length = end > 0 ? BLOCK_BYTES : length * 2;
-    }
-  }
-
-  close(): Promise<void> {
-    return this.file.close();
-  }
-
-  private async readPlain(from: number, to: number): Promise<Buffer> {
-    const bytes = await readAt(this.file, from, to - from);
-    if (bytes.length < to - from) throw new Error('a segment is shorter than the journal says: restart the collector');
-    return bytes;
-  }
-
-  private async *unpack(blocks: Block[], from: number, to: number): AsyncGenerator<Chunk> {
-    for (const block of blocks) {
-      const offset = Math.max(from, block.offset);
-      const end = Math.min(to, block.offset + block.length);
-      if (offset >= end) continue;
-      const bytes = await unpackBlock(this.file, block);
-      yield { offset, bytes: bytes.subarray(offset - block.offset, end - block.offset) };
-    }
-  }
+  return absent;
 }
 
-/** The segment's chunks from an offset on. There are none if it has been removed. */
-export async function* readSegment(dataDir: string, segment: Segment, from = 0): AsyncGenerator<Chunk> {
-  const file = await SegmentFile.open(dataDir, segment);
-  try {
-    if (file) yield* file.chunks(from);
-  } finally {
-    await file?.close();
-  }
+/** Runs `work` on the segment's file, and closes it. */
+export async function withSegment<T>(
+  dataDir: string,
+  segment: Segment,
+  work: (file: SegmentFile) => Promise<T>,
+): Promise<T> {
+  const file = await openSegment(dataDir, segment);
+  return work(file).finally(() => file.close());
 }

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import type { Damage } from './damage/fault.ts';
 
 export const AREAS = ['sites', 'rejects'] as const;
 export type Area = (typeof AREAS)[number];
@@ -22,7 +23,23 @@ export interface Segment extends Place {
   diskBytes: number;
   /** Goes up when byte offsets change, as when records get `geo`. Line numbers stay. */
   revision: number;
+  /** Of a plain file, in the order of their offsets. Bytes that an earlier release wrote have none. */
+  checksums?: Checksum[];
+  /** A damaged segment is never open. Its `bytes` and `lines` stay what they should be. */
+  damage?: Damage;
 }
+
+/** The CRC-32 of a block of whole lines. */
+export type Checksum = [from: number, to: number, crc: number];
+
+/** Whole lines, about a block of them. */
+export interface Chunk {
+  offset: number;
+  bytes: Buffer;
+}
+
+/** Large enough to compress as well as one stream does, and small enough to unpack in a few milliseconds. */
+export const BLOCK_BYTES = 1024 * 1024;
 
 export function folderOf(dataDir: string, { area, site, day }: Place): string {
   return join(dataDir, area, site, day);
@@ -34,6 +51,11 @@ export function plainPath(dataDir: string, segment: Place & { id: number }): str
 
 export function sealedPath(dataDir: string, segment: Place & { id: number }): string {
   return `${plainPath(dataDir, segment)}.gz`;
+}
+
+/** The file that the segment has in its present state. */
+export function pathOf(dataDir: string, segment: Segment): string {
+  return (segment.state === 'sealed' ? sealedPath : plainPath)(dataDir, segment);
 }
 
 export function placeKey({ area, site, day }: Place): string {

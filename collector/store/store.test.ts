@@ -10,9 +10,11 @@ import { openStore, runOf } from '../testing/store.ts';
 import { readCatalog } from './read-catalog.ts';
 import { Sealer } from './sealer.ts';
 import { dayOf, plainPath } from './segment.ts';
-import { SegmentFile } from './segment-file.ts';
+import { openSegment } from './segment-file.ts';
 
-const numbered = (from, count, padding = '') => Array.from({ length: count }, (_, n) => ({ n: from + n, padding }));
+const TIME = '2026-03-04T05:06:07.000Z';
+const numbered = (from, count, padding = '') =>
+  Array.from({ length: count }, (_, n) => ({ time: TIME, n: from + n, padding }));
 const stored = (dataDir) => readStored(join(dataDir, 'sites'));
 const never = new AbortController().signal;
 
@@ -89,7 +91,7 @@ test('a segment reads the same plain and sealed, from any line', async () => {
   const [from, to] = [run.bytes.indexOf('\n', 500_000) + 1, run.bytes.lastIndexOf('\n', -2) + 1];
   for (const seal of [false, true]) {
     if (seal) assert.equal(await store.seal(before, async (lines) => lines), true);
-    const file = await SegmentFile.open(dataDir, before);
+    const file = await openSegment(dataDir, before);
     const chunks = [];
     for await (const { offset, bytes } of file.chunks(from, to)) {
       assert.deepEqual([run.bytes[offset - 1], bytes.at(-1)], [10, 10]);
@@ -116,7 +118,7 @@ test('another process sees only what is committed', async () => {
 
 test('no damage to the journal cuts an acknowledged record', async () => {
   const original = temporaryFolder();
-  const store = await openStore(original, { segmentMaxBytes: 100 });
+  const store = await openStore(original, { segmentMaxBytes: 250 });
   for (let n = 0; n < 12; n += 3) await store.commit({ runs: [runOf(numbered(n, 3))], notes: [['cursors', 's', n]] });
   await store.seal(store.segments.get(1), async (lines) => lines);
   await store.commit({ runs: [runOf(numbered(12, 3))] });

@@ -1,18 +1,26 @@
 // The store: lines and notes go in together or not at all. It knows no log format.
-import { randomUUID } from 'node:crypto';
 import { EventEmitter } from 'node:events';
+import { statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { codeOf, messageOf } from '../../shared/errors.ts';
-import { packBlock } from './blocks.ts';
+import { orUndefined } from '../../shared/or-undefined.ts';
+import { finishBackup } from './backup/incoming.ts';
+import { checkFinished } from './backup/marker.ts';
 import type { Catalog, Note } from './catalog.ts';
-import { realDisk, UNFINISHED, writeFile } from './disk.ts';
-import { checkFormat, createFormat } from './format.ts';
+import { dropTwin, keepDamaged } from './damage/damaged-folder.ts';
+import type { Examined } from './damage/examine.ts';
+import { type Fault, problemOf } from './damage/fault.ts';
+import { realDisk } from './disk.ts';
+import { checkFormat, writeFormat } from './format.ts';
+import { journalPath } from './journal.ts';
 import { Ledger } from './ledger.ts';
+import { Location, StoreMoved } from './location.ts';
 import type { StoreOptions, StoreSettings } from './options.ts';
 import { type Change, Changes } from './plan.ts';
 import { recover } from './recovery.ts';
-import { AREAS, folderOf, type Segment } from './segment.ts';
-import { readSegment } from './segment-file.ts';
+import { type Edit, rewrite } from './rewrite.ts';
+import { AREAS, type Place, pathOf, plainPath, type Segment, sealedPath } from './segment.ts';
+import { findFiles, isDeleted, stampOf } from './survey.ts';
 
 /** A commit failed, and nothing of it was stored. Trying again is safe. */
 export class StoreFailure extends Error {
@@ -20,7 +28,9 @@ export class StoreFailure extends Error {
     const full = ['ENOSPC', 'EDQUOT'].includes(codeOf(cause) ?? '');
     const reason = full
       ? "the collector's disk is full: free some space, or set system.maxStoreBytes"
-      : `the collector can't write to its store (${codeOf(cause) ?? messageOf(cause)}): check its disk and the permissions of system.dataDir`;
+      : cause instanceof StoreMoved
+        ? cause.message
+        : `the collector can't write to its store (${codeOf(cause) ?? messageOf(cause)}): check its disk and the permissions of system.dataDir`;
     super(`${reason}. Ingest resumes by itself, and nothing is lost while senders keep trying`, { cause });
   }
 }
@@ -37,21 +47,32 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
   /** The caller holds the folder's lock. */
   static async open(given: StoreOptions): Promise<Store> {
     const { dataDir, segmentMaxBytes, log, disk = realDisk, journalSlackBytes = 1024 * 1024 } = given;
-    const options = { dataDir, segmentMaxBytes, log, disk, journalSlackBytes };
+    const options = {
+      dataDir,
+      segmentMaxBytes,
+      log,
+      disk,
+      journalSlackBytes,
+      onMismatch: given.onMismatch ?? (() => []),
+    };
+    checkFormat(dataDir);
+    await finishBackup(disk, dataDir);
+    checkFinished(dataDir);
+    const stoppedAt = statSync(journalPath(dataDir), { throwIfNoEntry: false })?.mtimeMs ?? 0;
     const knownId = checkFormat(dataDir);
     for (const area of AREAS) await disk.makeFolder(join(dataDir, area));
-    const id = knownId ?? (await createFormat(disk, dataDir));
+    const id = knownId ?? (await writeFormat(disk, dataDir));
     if (!knownId) await disk.syncFolder(dirname(dataDir)).catch(() => {});
-    const catalog = await recover(options);
-    const ledger = new Ledger(options, catalog);
-    const store = new Store(id, dataDir, options, catalog, ledger);
+    const store = new Store(id, dataDir, stoppedAt, options, await recover(options));
     // A full disk must not stop the start, since retention may be what frees it.
-    await ledger.ready().catch((error: unknown) => store.failed(error));
+    await store.ledger.ready().catch((error: unknown) => store.failed(error));
     return store;
   }
 
   /** Why commits fail, while they do. */
   failure?: StoreFailure;
+  readonly location: Location;
+  private readonly ledger: Ledger;
   private turn: Promise<unknown> = Promise.resolve();
   private forming?: Group;
   /** Notes of commits that are on their way. */
@@ -61,11 +82,14 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
     /** Random, and fixed for the life of the data folder. */
     readonly id: string,
     readonly dataDir: string,
+    /** When the run before this one last wrote, by the file system's clock. */
+    readonly stoppedAt: number,
     private readonly options: StoreSettings,
     private readonly catalog: Catalog,
-    private readonly ledger: Ledger,
   ) {
     super();
+    this.location = new Location(dataDir);
+    this.ledger = new Ledger(options, catalog, this.location);
     this.setMaxListeners(0);
   }
 
@@ -108,30 +132,94 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
     return this.change(() => this.ledger.remove(this.present(ids)));
   }
 
+  /** Whether a segment's file is missing on purpose: by retention, a replay, or the deletion of its day by hand. */
+  isRemoved(segment: Segment): boolean {
+    if (!this.segments.has(segment.id) || this.catalog.removing.has(segment.id)) return true;
+    return isDeleted(this.dataDir, segment) && this.location.holds;
+  }
+
+  /** Drops the segments of those days whose folders were deleted by hand. */
+  async forgetDeleted(places: Place[]): Promise<void> {
+    await this.change(() => this.ledger.forgetDeleted(places));
+  }
+
   /**
-   * Gzips a segment that is not open. `edit` sees each chunk of lines, and may wait, or give back the same lines in the
-   * same order with keys added. Resolves to false if the segment was removed or sealed by another call meanwhile.
+   * Gzips a segment that is not open. Resolves to false if it was removed or sealed by another call meanwhile, or turns
+   * out to be damaged.
    */
-  async seal(segment: Segment, edit: (lines: Buffer) => Promise<Buffer>): Promise<boolean> {
+  async seal(segment: Segment, edit: Edit): Promise<boolean> {
     if (segment.state === 'open') throw new Error('an open segment must be finished before it is sealed');
-    const { dataDir, options } = this;
-    const path = join(folderOf(dataDir, segment), randomUUID() + UNFINISHED);
-    let [read, bytes] = [0, 0];
-    async function* blocks(): AsyncIterable<Buffer> {
-      for await (const chunk of readSegment(dataDir, segment)) {
-        const lines = await edit(chunk.bytes);
-        read += chunk.bytes.length;
-        bytes += lines.length;
-        yield await packBlock(lines);
-      }
-    }
-    const diskBytes = await writeFile(options.disk, path, blocks());
-    const revision = segment.revision + (bytes === segment.bytes ? 0 : 1);
+    const { path, written, fault } = await rewrite(this.options, segment, 'sealed', edit);
     return this.change(async () => {
-      const unchanged = this.segments.get(segment.id) === segment && read === segment.bytes;
-      if (unchanged) await this.ledger.install(path, { ...segment, state: 'sealed', bytes, diskBytes, revision });
-      return unchanged;
-    }).finally(() => options.disk.remove(path));
+      const isDone = !fault && this.segments.get(segment.id) === segment;
+      if (isDone) await this.ledger.install(path, written);
+      else if (fault) await this.markDamaged(segment, fault);
+      return isDone;
+    }).finally(() => this.options.disk.remove(path));
+  }
+
+  /**
+   * Keeps what can be read of a damaged segment, and gives up the rest. `segment` is what examining it gave. Resolves to
+   * false if it changed meanwhile.
+   */
+  async repair(known: Segment, segment: Segment = known): Promise<boolean> {
+    const state = segment.area === 'sites' ? 'sealed' : 'closed';
+    const { path, written } = await rewrite(this.options, segment, state, async (lines) => lines);
+    return this.change(async () => {
+      if (this.segments.get(segment.id) !== known) return false;
+      await this.keepDamaged(segment);
+      if (written.lines > 0) await this.ledger.install(path, { ...written, revision: segment.revision + 1 });
+      else await this.options.disk.remove(path).then(() => this.ledger.remove([segment]));
+      return true;
+    }).finally(() => this.options.disk.remove(path));
+  }
+
+  /** Call it before a damaged segment's files are replaced or removed. */
+  async keepDamaged(segment: Segment): Promise<void> {
+    const { dataDir, log } = this.options;
+    this.location.check();
+    for (const path of [plainPath, sealedPath]) {
+      const file = await keepDamaged(this.options, segment, path(dataDir, segment));
+      if (file) log.info({ file }, 'the damaged file is kept under this name until retention removes its day');
+    }
+  }
+
+  /** A reader met a fault. The segment is closed, and counts as damaged until it has been examined. */
+  async reportFault(segment: Segment, fault: Fault): Promise<void> {
+    if (this.segments.get(segment.id)?.damage) return;
+    await this.change(() => this.markDamaged(segment, fault)).catch(() => {});
+  }
+
+  /** Takes the result of examining a segment, unless the catalog no longer has `known`, or the files have another stamp. */
+  revise(known: Segment | undefined, { segment, twin }: Examined, stamp: string): Promise<boolean> {
+    return this.change(async () => {
+      await this.ledger.ready();
+      if (this.segments.get(segment.id) !== known || stampOf(findFiles(this.dataDir, segment)) !== stamp) return false;
+      await this.ledger.update([segment]);
+      // A sound twin stays until the next start, since someone may have unpacked it to look at it.
+      if (twin?.damage) await dropTwin(this.options, twin);
+      return true;
+    });
+  }
+
+  /**
+   * Notices that the store was moved or is back, also while no line arrives, and writes its own files again if they
+   * are gone. With `anew`, it writes them in any case.
+   */
+  tend(anew = false): Promise<void> {
+    return this.inTurn(async () => {
+      // After any other failure, the next commit tries again.
+      if (this.failure && !(this.failure.cause instanceof StoreMoved) && !anew) return;
+      try {
+        if (anew) await this.ledger.dropJournal();
+        await this.ledger.ready();
+        if (orUndefined(() => checkFormat(this.dataDir)) !== this.id)
+          await writeFormat(this.options.disk, this.dataDir, this.id);
+      } catch (error) {
+        throw this.failed(error);
+      }
+      this.recovered();
+    });
   }
 
   close(): Promise<void> {
@@ -156,12 +244,11 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
     if (group.failure) throw group.failure;
     this.forming = undefined;
     const { runs, notes } = group.changes;
-    if (runs.length + notes.length === 0) return;
     const started = performance.now();
     try {
-      for (const file of await this.ledger.append(group.changes)) {
-        this.options.log.warn({ file }, 'another program removed or changed this segment, so a new one was started');
-      }
+      // Cursors are told after an empty commit, and those of a store that has been moved must not be.
+      if (runs.length + notes.length === 0) return this.location.check();
+      await this.ledger.append(group.changes);
     } catch (error) {
       throw this.failed(error);
     }
@@ -169,10 +256,23 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
       const key = `${note[0]}\n${note[1]}`;
       if (this.ahead.get(key) === note) this.ahead.delete(key);
     }
-    if (this.failure) this.options.log.info('the store can be written again');
-    this.failure = undefined;
+    this.recovered();
     this.emit('commit', (performance.now() - started) / 1000);
     if (runs.length > 0) this.emit('change');
+  }
+
+  private async markDamaged({ id, revision }: Segment, fault: Fault): Promise<void> {
+    const segment = this.segments.get(id);
+    if (segment?.revision !== revision || segment.damage || this.isRemoved(segment)) return;
+    await this.ledger.update([
+      { ...segment, state: segment.state === 'open' ? 'closed' : segment.state, damage: fault },
+    ]);
+    this.options.log.error(problemOf(pathOf(this.dataDir, segment), fault).text);
+  }
+
+  private recovered(): void {
+    if (this.failure) this.options.log.info('the store can be written again');
+    this.failure = undefined;
   }
 
   private failed(error: unknown): StoreFailure {

@@ -3,7 +3,6 @@ import type { Segment } from '../../store/segment.ts';
 import type { Snapshot, Visitor } from '../scan/snapshot.ts';
 import { DAY_MS } from '../select/time.ts';
 import { type Top, TopCounter } from '../stats/top-counter.ts';
-import { readFewestParts } from '../summary/summary-file.ts';
 
 export interface Count {
   count: number;
@@ -20,7 +19,7 @@ export interface TopOptions {
 }
 
 async function scanSegment(snapshot: Snapshot, segment: Segment, visitor: Visitor): Promise<boolean> {
-  const chunks = (await readFewestParts(snapshot.storeReader.store, segment)).flatMap((part) => part.chunks);
+  const chunks = (await snapshot.storeReader.summary(segment)).flatMap((part) => part.chunks);
   const unread = await snapshot.scan(snapshot.inRange(segment, chunks), visitor, snapshot.budget.isSpent);
   return !unread && snapshot.scanRest(segment, chunks.at(-1), visitor);
 }
@@ -37,7 +36,8 @@ export async function countRecords(snapshot: Snapshot, topOptions?: TopOptions):
   };
   for (const segment of snapshot.segments) {
     const midnight = Date.parse(segment.day);
-    if (!topOptions && snapshot.selection.covers(midnight, midnight + DAY_MS - 1)) result.count += segment.lines;
+    const isAllSelected = !topOptions && snapshot.selection.covers(midnight, midnight + DAY_MS - 1);
+    if (isAllSelected && snapshot.storeReader.seemsWhole(segment)) result.count += segment.lines;
     else result.complete = await scanSegment(snapshot, segment, visitor);
     if (!result.complete) break;
   }

@@ -6,7 +6,7 @@ import { Bucket, KINDS, type Kind } from '../stats/bucket.ts';
 import { MAX_VALUE_LENGTH, MINUTE_MS, OverviewStats } from '../stats/overview-stats.ts';
 import type { Top } from '../stats/top-counter.ts';
 import type { ChunkInfo } from '../summary/chunk-info.ts';
-import { readFewestParts, type SummaryPart } from '../summary/summary-file.ts';
+import type { SummaryPart } from '../summary/summary-file.ts';
 
 export interface Figures {
   count: number;
@@ -66,7 +66,7 @@ async function addUp(snapshot: Snapshot, stats: OverviewStats): Promise<boolean>
     if (budget.isSpent()) return false;
     const needsNoScan = (part: SummaryPart): boolean =>
       isWithin(part) || snapshot.inRange(segment, part.chunks).length === 0;
-    const parts = await readFewestParts(snapshot.storeReader.store, segment, needsNoScan);
+    const parts = await snapshot.storeReader.summary(segment, needsNoScan);
     for (const part of parts) {
       if (isWithin(part)) stats.merge(part.stats());
       else candidates.push(...snapshot.inRange(segment, part.chunks));

@@ -2,9 +2,8 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { log } from '../../../shared/log.ts';
-import { checkFormat } from '../../store/format.ts';
-import { readCatalog } from '../../store/read-catalog.ts';
-import type { Segment } from '../../store/segment.ts';
+import { problemOf } from '../../store/damage/fault.ts';
+import type { StoreView } from '../../store/store-view.ts';
 import { countRecords } from '../aggregate/count.ts';
 import { endPosition, recordsAfter } from '../scan/follow.ts';
 import { newest, type Page } from '../scan/newest.ts';
@@ -27,15 +26,16 @@ async function print(text: string): Promise<void> {
 }
 
 export class QueryRunner {
+  /** The segments that could not be wholly read. Each has had its warning. */
+  readonly unread = new Set<number>();
   private readonly storeReader: StoreReader;
 
   constructor(
-    private readonly dataDir: string,
-    private segments: Segment[],
+    private readonly store: StoreView,
     private readonly selection: Selection,
     private readonly printer: Printer,
   ) {
-    this.storeReader = new StoreReader({ dataDir, id: checkFormat(dataDir) ?? '' }, () => this.segments);
+    this.storeReader = new StoreReader(store);
   }
 
   async printCount(name: string | undefined, limit: number): Promise<void> {
@@ -63,8 +63,8 @@ export class QueryRunner {
     for await (const records of this.pages(Math.min(limit, PAGE_RECORDS))) last.push(records);
     await print(this.printer.heading(this.selection.area));
     await this.printRecords(last.flat().reverse());
-    for (let after = endPosition(this.segments); ; ) {
-      this.segments = [...readCatalog(this.dataDir).segments.values()];
+    for (let after = endPosition([...this.store.segments.values()]); ; ) {
+      this.store.refresh();
       const { records, position, behind } = await this.read(UNLIMITED, (snapshot) =>
         recordsAfter(snapshot, after, PAGE_RECORDS),
       );
@@ -88,7 +88,12 @@ export class QueryRunner {
     return print(records.map((json) => this.printer.record(json, this.selection.area)).join(''));
   }
 
-  private read<T>(budget: TimeBudget, work: (snapshot: Snapshot) => Promise<T>): Promise<T> {
-    return Snapshot.run(this.storeReader, this.selection, budget, work);
+  private async read<T>(budget: TimeBudget, work: (snapshot: Snapshot) => Promise<T>): Promise<T> {
+    const [result, unread] = await Snapshot.run(this.storeReader, this.selection, budget, work);
+    for (const { segment, path, damage } of unread) {
+      if (!this.unread.has(segment.id)) log.warn(`the answer is incomplete: ${problemOf(path, damage).text}`);
+      this.unread.add(segment.id);
+    }
+    return result;
   }
 }

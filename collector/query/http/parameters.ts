@@ -4,7 +4,7 @@ import { ConfigError } from '../../../shared/errors.ts';
 import { parseBoolean } from '../../../shared/flags.ts';
 import { listSites, type Site, type Sites } from '../../config/sites.ts';
 import { HttpError, type Request } from '../../http/route.ts';
-import { Selection } from '../select/selection.ts';
+import { Selection, type SelectionOptions } from '../select/selection.ts';
 
 /** Each condition is one more test of every record. */
 const MAX_CONDITIONS = 20;
@@ -52,12 +52,13 @@ export class Parameters {
     );
   }
 
-  selection(rejects: boolean = this.isOn('rejects')): Selection {
+  selection(fixed: Pick<SelectionOptions, 'rejects' | 'endsNow'> = {}): Selection {
+    const rejects = this.isOn('rejects');
     const site = this.site();
     const where = this.request.query.getAll('where');
     if (where.length > MAX_CONDITIONS) throw new ConfigError(`give at most ${MAX_CONDITIONS} conditions`);
     return new Selection(
-      { rejects, where, since: this.text('since'), until: this.text('until'), grep: this.text('grep') },
+      { rejects, where, since: this.text('since'), until: this.text('until'), grep: this.text('grep'), ...fixed },
       (id) => (site ? id === site.id : this.request.grant.allows(id)),
     );
   }

@@ -1,14 +1,17 @@
 // The HTTP routes that search the store.
+import { relative } from 'node:path';
 import { ConfigError } from '../../../shared/errors.ts';
 import type { Core } from '../../core/core.ts';
 import { readJson } from '../../http/json.ts';
 import { HttpError, type Reply, type Request, type Route } from '../../http/route.ts';
 import type { StoredReject } from '../../ingest/portion.ts';
+import { problemOf, reasonOf } from '../../store/damage/fault.ts';
+import { StoreMoved } from '../../store/location.ts';
 import { countRecords } from '../aggregate/count.ts';
 import { overview } from '../aggregate/overview.ts';
 import { endPosition, formatPosition, parsePosition, recordsAfter } from '../scan/follow.ts';
 import { newest, parseSortKey } from '../scan/newest.ts';
-import { Snapshot } from '../scan/snapshot.ts';
+import { Snapshot, type Unread } from '../scan/snapshot.ts';
 import { StoreReader } from '../scan/store-reader.ts';
 import { checkField } from '../select/fields.ts';
 import type { Selection } from '../select/selection.ts';
@@ -22,22 +25,37 @@ const MAX_LIMIT = 1000;
 /** The memory for counting `top` values. It holds about 100,000. */
 const TOP_CAPACITY = 8 * 1024 * 1024;
 
-/** Stored records are JSON already, so they go into the reply without being parsed. */
-function recordsReply(records: string[], rest: object): Reply {
-  return { type: 'application/json', body: `{"records":[${records.join(',')}],${JSON.stringify(rest).slice(1)}` };
-}
+const OUT_OF_TIME =
+  'the time for a query ran out, so this covers only a part of the range: shorten the range, or try again';
 
-/** Runs `work` on a snapshot of the selection, when the queue lets it. */
-type RunQuery = <T>(selection: Selection, work: (snapshot: Snapshot) => Promise<T>) => Promise<T>;
+/** A reply's keys. `lines` are stored records, which are JSON already and go into the reply without being parsed. */
+type Answer = { lines?: string[]; complete?: boolean } & object;
+/** Runs `work` on a snapshot of the selection when the queue lets it, and adds to the answer whether it is complete. */
+type RunQuery = (selection: Selection, work: (snapshot: Snapshot) => Promise<Answer>) => Promise<Reply>;
 type Handler = (parameters: Parameters, runQuery: RunQuery, request: Request) => Promise<Reply>;
 
+function replyOf({ lines, complete = true, ...rest }: Answer, fault: string | undefined): Reply {
+  const json = { ...rest, complete: complete && !fault, reason: fault ?? (complete ? undefined : OUT_OF_TIME) };
+  if (!lines) return { json };
+  return { type: 'application/json', body: `{"records":[${lines.join(',')}],${JSON.stringify(json).slice(1)}` };
+}
+
 export function queryRoutes(core: Pick<Core, 'sites' | 'store'>): Route[] {
-  const storeReader = new StoreReader(core.store, () => core.store.segments.values());
-  const queue = new QueryQueue(core.store);
+  const { store } = core;
+  const storeReader = new StoreReader(store);
+  const queue = new QueryQueue(store);
+  const faultOf = (unread: Unread[]): string | undefined =>
+    !store.location.holds
+      ? new StoreMoved().message
+      : reasonOf(unread.map(({ path, damage }) => problemOf(relative(store.dataDir, path), damage)));
   const route = (method: Route['method'], path: string, names: string[], handler: Handler): Route => {
     const handle = async (request: Request): Promise<Reply> => {
-      const runQuery: RunQuery = (selection, work) =>
-        queue.run(selection, request.signal, (budget) => Snapshot.run(storeReader, selection, budget, work));
+      const runQuery: RunQuery = async (selection, work) => {
+        const [answer, unread] = await queue.run(selection, request.signal, (budget) =>
+          Snapshot.run(storeReader, selection, budget, work),
+        );
+        return replyOf(answer, faultOf(unread));
+      };
       try {
         return await handler(new Parameters(request, core.sites, names), runQuery, request);
       } catch (error) {
@@ -64,30 +82,30 @@ async function getRecords(parameters: Parameters, runQuery: RunQuery): Promise<R
   return runQuery(selection, async (snapshot) => {
     if (counting) {
       const topOptions = top ? { field: checkField(top, selection.area), limit, capacity: TOP_CAPACITY } : undefined;
-      return { json: await countRecords(snapshot, topOptions) };
+      return countRecords(snapshot, topOptions);
     }
     if (after) {
       const { records, position, behind } = await recordsAfter(snapshot, parsePosition(after), limit);
-      return recordsReply(records, { position: formatPosition(position), behind });
+      return { lines: records, position: formatPosition(position), behind };
     }
     const { records, next } = await newest(snapshot, limit, before ? parseSortKey(before) : undefined);
     const position = formatPosition(endPosition(snapshot.segments));
-    return recordsReply(records, { next: next?.join('_') ?? null, position });
+    return { lines: records, next: next?.join('_') ?? null, position };
   });
 }
 
 async function getOverview(parameters: Parameters, runQuery: RunQuery): Promise<Reply> {
-  return { json: await runQuery(parameters.selection(), (snapshot) => overview(snapshot, Date.now())) };
+  return runQuery(parameters.selection({ endsNow: true }), (snapshot) => overview(snapshot, Date.now()));
 }
 
 async function tryRejects(parameters: Parameters, runQuery: RunQuery, request: Request): Promise<Reply> {
   const site = parameters.site();
   if (!site) throw new ConfigError('say whose rejects to try, with the parameter site');
   const [limit, body] = [parameters.limit(10, 100), readJson(await request.body()).value];
-  return runQuery(parameters.selection(true), async (snapshot) => {
+  return runQuery(parameters.selection({ rejects: true }), async (snapshot) => {
     const rejects: StoredReject[] = (await newest(snapshot, limit)).records.map((line) => JSON.parse(line));
     const source = rejects[0]?.source;
     const ofSource = rejects.filter((reject) => reject.source === source);
-    return { json: { source, ...tryFormat(overrideSettings(site.settingsOf(source), body), ofSource) } };
+    return { source, ...tryFormat(overrideSettings(site.settingsOf(source), body), ofSource) };
   });
 }

@@ -15,18 +15,18 @@ const EVERYTHING = new Selection({ where: ['status=200'] }, () => true);
 
 test('pages that get no time still move on, and miss nothing', async (t) => {
   const { store } = await filledRig(t);
-  const storeReader = new StoreReader(store, () => store.segments.values());
+  const storeReader = new StoreReader(store);
   const hurried = { ...UNLIMITED, isSpent: () => true };
   const times: string[] = [];
   let pages = 0;
   for (let page: Page | undefined; !page || page.next; pages++) {
-    page = await Snapshot.run(storeReader, EVERYTHING, hurried, (snapshot) => newest(snapshot, COUNT, page?.next));
+    [page] = await Snapshot.run(storeReader, EVERYTHING, hurried, (snapshot) => newest(snapshot, COUNT, page?.next));
     times.push(...page.records.map((line) => JSON.parse(line).time));
   }
   assert.ok(pages > 10);
   assert.equal(times.length, COUNT);
   assert.deepEqual(times, [...new Set(times)].sort().reverse());
-  assert.equal((await Snapshot.run(storeReader, EVERYTHING, hurried, countRecords)).complete, false);
+  assert.equal((await Snapshot.run(storeReader, EVERYTHING, hurried, countRecords))[0].complete, false);
 });
 
 test('a query that began before a rewrite or a removal reads what is there now', async (t) => {
@@ -38,16 +38,16 @@ test('a query that began before a rewrite or a removal reads what is there now',
     Buffer.from(lines.toString().replaceAll('"}', '","geo":{"country":"DE"}}')),
   );
   await rig.store.remove([before[0]?.id ?? 0]);
-  const storeReader = new StoreReader(rig.store, () => before);
+  const { dataDir, id } = rig.store;
+  const segments = new Map(before.map((segment) => [segment.id, segment]));
+  const storeReader = new StoreReader({ dataDir, id, segments, isRemoved: (segment) => rig.store.isRemoved(segment) });
   const located = new Selection({ where: ['country=DE'] }, () => true);
   assert.equal(
-    (await Snapshot.run(storeReader, located, UNLIMITED, (snapshot) => newest(snapshot, COUNT))).records.length,
+    (await Snapshot.run(storeReader, located, UNLIMITED, (snapshot) => newest(snapshot, COUNT)))[0].records.length,
     before[3]?.lines,
   );
-  assert.equal(
-    (await Snapshot.run(storeReader, EVERYTHING, UNLIMITED, countRecords)).count,
-    COUNT - (before[0]?.lines ?? 0),
-  );
+  const [{ count }, unread] = await Snapshot.run(storeReader, EVERYTHING, UNLIMITED, countRecords);
+  assert.deepEqual([count, unread], [COUNT - (before[0]?.lines ?? 0), []]);
 });
 
 test('only the days in the range are opened', async (t) => {
@@ -55,6 +55,11 @@ test('only the days in the range are opened', async (t) => {
   await rig.add(['03', '04'].map((day) => ({ time: `2026-03-${day}T10:00:00.000Z`, site: 'main' })));
   await rig.seal();
   writeFileSync(sealedPath(rig.store.dataDir, rig.store.segments.get(1) ?? assert.fail()), 'damaged');
-  assert.equal((await rig.all({ since: '2026-03-04T00:00Z' })).length, 1);
-  await assert.rejects(rig.all({}), /2026-03-03.00000001\.jsonl.* can't be read/);
+  const [recent, all] = [
+    await rig.ask('/api/records', { since: '2026-03-04T00:00Z' }),
+    await rig.ask('/api/records', {}),
+  ];
+  assert.deepEqual([recent.records.length, recent.complete, recent.reason], [1, true, undefined]);
+  assert.deepEqual([all.records.length, all.complete], [1, false]);
+  assert.match(all.reason, /^sites.main.2026-03-03.00000001\.jsonl\.gz is damaged/);
 });

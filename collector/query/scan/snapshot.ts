@@ -1,8 +1,8 @@
 // One query's view of the store: the segments as they were when it began, and the files that it has open.
 // Every kind of query scans through this class, and passes a visitor that gets the selected lines.
-import { messageOf } from '../../../shared/errors.ts';
-import { plainPath, type Segment, sealedPath } from '../../store/segment.ts';
-import { SegmentFile } from '../../store/segment-file.ts';
+import type { Damage, Fault } from '../../store/damage/fault.ts';
+import { pathOf, type Segment } from '../../store/segment.ts';
+import { openSegment, type SegmentFile } from '../../store/segment-file.ts';
 import { RecordReader } from '../select/record-reader.ts';
 import type { Selection } from '../select/selection.ts';
 import type { ChunkInfo } from '../summary/chunk-info.ts';
@@ -12,6 +12,13 @@ import type { TimeBudget } from './time-budget.ts';
 export interface SegmentChunk {
   segment: Segment;
   chunk: ChunkInfo;
+}
+
+/** A segment that a query could not wholly read or trust. */
+export interface Unread {
+  segment: Segment;
+  path: string;
+  damage: Damage;
 }
 
 /** Runs once for each chunk, and returns the function to call at each selected line. */
@@ -25,7 +32,8 @@ const READ_AHEAD = 2;
 class SegmentRewritten extends Error {}
 
 export class Snapshot {
-  private readonly files = new Map<number, Promise<SegmentFile | undefined>>();
+  private readonly files = new Map<Segment, Promise<SegmentFile>>();
+  private readonly unread = new Map<number, Unread>();
 
   /** Runs `work` on a new snapshot, and starts it again if a segment was rewritten, which changes its offsets. */
   static async run<T>(
@@ -33,16 +41,15 @@ export class Snapshot {
     selection: Selection,
     budget: TimeBudget,
     work: (snapshot: Snapshot) => Promise<T>,
-  ): Promise<T> {
-    const segments = selection.filterSegments(storeReader.segments());
+  ): Promise<[result: T, unread: Unread[]]> {
+    const segments = selection.filterSegments(storeReader.store.segments.values());
     for (;;) {
       const snapshot = new Snapshot(storeReader, selection, budget, segments);
       try {
-        return await work(snapshot);
+        const result = await work(snapshot).finally(() => snapshot.closeFiles());
+        return [result, [...snapshot.unread.values()]];
       } catch (error) {
         if (!(error instanceof SegmentRewritten)) throw error;
-      } finally {
-        await snapshot.closeFiles();
       }
     }
   }
@@ -58,7 +65,9 @@ export class Snapshot {
   /** Lists the segment's chunks that overlap the time range. */
   async chunksInRange(segment: Segment): Promise<SegmentChunk[]> {
     await this.limitFiles();
-    return this.inRange(segment, await this.storeReader.chunks(segment, () => this.open(segment), this.budget.giveWay));
+    const { chunks, fault } = await this.storeReader.chunks(segment, () => this.open(segment), this.budget.giveWay);
+    this.note(segment, pathOf(this.storeReader.store.dataDir, segment), fault);
+    return this.inRange(segment, chunks);
   }
 
   inRange(segment: Segment, chunks: ChunkInfo[]): SegmentChunk[] {
@@ -96,14 +105,14 @@ export class Snapshot {
   async scanRest(segment: Segment, after: ChunkInfo | undefined, visitor: Visitor): Promise<boolean> {
     if (after?.to === segment.bytes) return true;
     await this.limitFiles();
-    const chunks = (await this.open(segment))?.chunks(after?.to);
+    const chunks = (await this.open(segment)).chunks(after?.to);
     let line = after ? after.line + after.lines : 0;
-    for (let pending = chunks?.next(); ; ) {
-      const chunk = (await pending?.catch((error: unknown) => this.fail(segment, error)))?.value;
+    for (let pending = chunks.next(); ; ) {
+      const chunk = (await pending).value;
       if (!chunk) return true;
       if (this.budget.isSpent()) return false;
-      pending = chunks?.next();
-      pending?.catch(() => {});
+      pending = chunks.next();
+      pending.catch(() => {});
       line += await this.visit(chunk.bytes, segment, line, visitor);
     }
   }
@@ -123,31 +132,27 @@ export class Snapshot {
 
   private async read({ segment, chunk }: SegmentChunk): Promise<Buffer | undefined> {
     const chunks: Buffer[] = [];
-    const file = await this.open(segment);
-    try {
-      for await (const { bytes } of file?.chunks(chunk.from, chunk.to) ?? []) chunks.push(bytes);
-    } catch (error) {
-      this.fail(segment, error);
-    }
+    for await (const { bytes } of (await this.open(segment)).chunks(chunk.from, chunk.to)) chunks.push(bytes);
     return chunks.length > 1 ? Buffer.concat(chunks) : chunks[0];
   }
 
-  private async open(segment: Segment): Promise<SegmentFile | undefined> {
-    const opening = this.files.get(segment.id) ?? SegmentFile.open(this.storeReader.store.dataDir, segment);
-    this.files.set(segment.id, opening);
-    const file = await opening.catch((error: unknown) => this.fail(segment, error));
-    if (!file || file.size === segment.bytes) return file;
+  private async open(segment: Segment): Promise<SegmentFile> {
+    const opening = this.files.get(segment) ?? openSegment(this.storeReader.store.dataDir, segment);
+    this.files.set(segment, opening);
+    const file = await opening;
+    if (file.size === segment.bytes) return file;
     // The catalog may not list the rewritten file yet. A negative revision matches no cached chunk list and no summary.
     const at = this.segments.indexOf(segment);
     if (at >= 0) this.segments[at] = { ...segment, state: 'sealed', bytes: file.size, revision: -file.size };
     throw new SegmentRewritten();
   }
 
-  private fail(segment: Segment, cause: unknown): never {
-    const path = (segment.state === 'sealed' ? sealedPath : plainPath)(this.storeReader.store.dataDir, segment);
-    throw new Error(`${path} can't be read (${messageOf(cause)}): check its permissions, or restore it from a backup`, {
-      cause,
-    });
+  private note(segment: Segment, path: string, fault: Fault | undefined): void {
+    const { store } = this.storeReader;
+    if (!fault || (fault.is === 'missing' && store.isRemoved(segment))) return;
+    const lostLines = segment.damage?.is === fault.is ? segment.damage.lostLines : undefined;
+    this.unread.set(segment.id, { segment, path, damage: { ...fault, lostLines } });
+    store.reportFault?.(segment, fault);
   }
 
   private async limitFiles(): Promise<void> {
@@ -155,8 +160,12 @@ export class Snapshot {
   }
 
   private async closeFiles(): Promise<void> {
-    const files = [...this.files.values()];
+    const files = [...this.files];
     this.files.clear();
-    await Promise.allSettled(files.map(async (file) => (await file)?.close()));
+    for (const [segment, opening] of files) {
+      const file = await opening.catch(() => undefined);
+      await file?.close();
+      if (file) this.note(segment, file.path, file.fault);
+    }
   }
 }

@@ -1,21 +1,44 @@
 // The queries' access to the store. All queries of a process share one, with its cache of each segment's chunk list.
+import { hasItsSize } from '../../store/damage/examine.ts';
+import type { Fault } from '../../store/damage/fault.ts';
 import type { Segment } from '../../store/segment.ts';
 import type { SegmentFile } from '../../store/segment-file.ts';
+import { findFiles, stampOf } from '../../store/survey.ts';
 import { type ChunkInfo, describeChunk } from '../summary/chunk-info.ts';
-import { readFewestParts, type StoreIdentity, summaryName } from '../summary/summary-file.ts';
+import { readFewestParts, type StoreIdentity, type SummaryPart, summaryName } from '../summary/summary-file.ts';
+
+/** What queries need of a store, which may be another process's. */
+export interface ReadableStore extends StoreIdentity {
+  /** Those that are committed now. */
+  readonly segments: ReadonlyMap<number, Segment>;
+  /** Whether the segment's file is missing on purpose. */
+  isRemoved(segment: Segment): boolean;
+  reportFault?(segment: Segment, fault: Fault): void;
+}
+
+export interface ChunkList {
+  chunks: ChunkInfo[];
+  /** Met while the list was made. What can't be read is in no chunk, so a scan would not meet it again. */
+  fault?: Fault;
+}
 
 /** A full segment has a few hundred chunks, so the cache takes a few megabytes at most. */
 const MAX_CACHED_SEGMENTS = 512;
 
 export class StoreReader {
   /** The least recently used entry comes first. */
-  private readonly cache = new Map<string, ChunkInfo[]>();
+  private readonly cache = new Map<string, ChunkList>();
 
-  constructor(
-    readonly store: StoreIdentity,
-    /** Lists the segments that are committed now. */
-    readonly segments: () => Iterable<Segment>,
-  ) {}
+  constructor(readonly store: ReadableStore) {}
+
+  /** Whether the catalog and the summaries may answer for the segment. If not, only its file can. */
+  seemsWhole(segment: Segment): boolean {
+    return !segment.damage && hasItsSize(segment, findFiles(this.store.dataDir, segment));
+  }
+
+  async summary(segment: Segment, isUsable?: (part: SummaryPart) => boolean): Promise<SummaryPart[]> {
+    return this.seemsWhole(segment) ? readFewestParts(this.store, segment, isUsable) : [];
+  }
 
   /**
    * Lists the segment's chunks, up to at least its committed end. Chunks that no summary covers are found by reading
@@ -23,25 +46,29 @@ export class StoreReader {
    */
   async chunks(
     segment: Segment,
-    open: () => Promise<SegmentFile | undefined>,
+    open: () => Promise<SegmentFile>,
     afterChunk: () => Promise<void>,
-  ): Promise<ChunkInfo[]> {
-    const name = summaryName(segment);
-    let chunks = this.cache.get(name) ?? [];
-    if (endOf(chunks) < segment.bytes) {
-      const summarised = (await readFewestParts(this.store, segment)).flatMap((part) => part.chunks);
+  ): Promise<ChunkList> {
+    // A finished segment's list holds only while its file stays as it is.
+    const name =
+      summaryName(segment) + (segment.state === 'open' ? '' : stampOf(findFiles(this.store.dataDir, segment)));
+    let list = this.cache.get(name) ?? { chunks: [] };
+    if (endOf(list.chunks) < segment.bytes) {
+      const summarised = (await this.summary(segment)).flatMap((part) => part.chunks);
       // The last cached chunk may be short, so it is read again together with the records that were added since.
-      chunks = endOf(summarised) >= endOf(chunks) ? summarised : chunks.slice(0, -1);
+      list = { ...list, chunks: endOf(summarised) >= endOf(list.chunks) ? summarised : list.chunks.slice(0, -1) };
     }
     this.cache.delete(name);
-    this.cache.set(name, chunks);
+    this.cache.set(name, list);
     if (this.cache.size > MAX_CACHED_SEGMENTS) this.cache.delete(this.cache.keys().next().value ?? '');
+    const { chunks } = list;
     const file = endOf(chunks) < segment.bytes ? await open() : undefined;
     for await (const chunk of file?.chunks(endOf(chunks)) ?? []) {
       chunks.push(describeChunk(chunk, segment.day, chunks.at(-1)));
+      list.fault ??= file?.fault;
       await afterChunk();
     }
-    return chunks;
+    return list;
   }
 }
 

@@ -14,7 +14,12 @@ export interface SelectionOptions {
   until?: string;
   where?: string[];
   grep?: string;
+  /** A range with no `until` ends now. That is so in any case if it has a `since`. */
+  endsNow?: boolean;
 }
+
+/** A sender's clock may be ahead by this much, so the next day begins a little early. */
+const SKEW_MS = 3_600_000;
 
 export class Selection {
   readonly area: Area;
@@ -22,11 +27,12 @@ export class Selection {
   readonly since: number;
   readonly until: number;
   readonly conditions: Condition[];
+  private readonly endsNow: boolean;
   private readonly grep?: (lines: RecordReader) => boolean;
 
   /** Throws a ConfigError if an option is not valid. */
   constructor(
-    { rejects, since, until, where = [], grep }: SelectionOptions,
+    { rejects, since, until, where = [], grep, endsNow = Boolean(since) }: SelectionOptions,
     private readonly hasSite: (id: string) => boolean,
     now: number = Date.now(),
   ) {
@@ -36,13 +42,16 @@ export class Selection {
     if (this.since >= this.until) {
       throw new ConfigError(`since (${since}) must be before until (${until}), which is the first moment left out`);
     }
+    this.endsNow = endsNow && !until && this.since <= now;
     this.conditions = where.map((text) => parseCondition(text, this.area));
     this.grep = grep ? grepTest(grep) : undefined;
   }
 
   /** Returns the segments that may hold selected records, the newest day first. */
   filterSegments(segments: Iterable<Segment>): Segment[] {
+    const lastMidnight = this.endsNow ? Date.now() + SKEW_MS : Number.POSITIVE_INFINITY;
     return [...segments]
+      .filter(({ day }) => Date.parse(day) <= lastMidnight)
       .filter(({ area, site, lines }) => area === this.area && lines > 0 && this.hasSite(site))
       .filter(({ day }) => this.overlaps(Date.parse(day), Date.parse(day) + DAY_MS - 1))
       .sort((a, b) => Date.parse(b.day) - Date.parse(a.day) || b.id - a.id);

@@ -1,6 +1,6 @@
 // Where a chunk lies in its segment, and which times it holds. Records are stored in order of arrival, not of time,
 // so a query needs this to skip the chunks outside its range.
-import type { Chunk } from '../../store/segment-file.ts';
+import type { Chunk } from '../../store/segment.ts';
 import { RecordReader } from '../select/record-reader.ts';
 
 /** Summaries store this as JSON, so the names of its keys must stay. */

@@ -1,9 +1,8 @@
 // Writes summaries as segments grow, and removes those that are out of date.
 import { appendFile, mkdir, readdir, rm, truncate, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { BLOCK_BYTES } from '../../store/blocks.ts';
-import type { Segment } from '../../store/segment.ts';
-import { SegmentFile } from '../../store/segment-file.ts';
+import { BLOCK_BYTES, type Segment } from '../../store/segment.ts';
+import { openSegment } from '../../store/segment-file.ts';
 import type { Store } from '../../store/store.ts';
 import { MINUTE_MS, OverviewStats } from '../stats/overview-stats.ts';
 import { type ChunkInfo, describeChunk } from './chunk-info.ts';
@@ -29,11 +28,12 @@ export class Summariser {
 
   /** Calls `giveWay` after each chunk. If a segment fails, it does the others and then throws the first failure. */
   async catchUp(giveWay: () => Promise<void>): Promise<void> {
+    if (!this.store.location.holds) return;
     await this.sweep();
     const failures: unknown[] = [];
     for (const { id } of [...this.store.segments.values()].sort((a, b) => b.day.localeCompare(a.day))) {
       const segment = this.store.segments.get(id);
-      if (!segment) continue;
+      if (!segment || segment.damage) continue;
       const name = summaryName(segment);
       try {
         if (isDue(segment, this.covered.get(name) ?? 0)) await this.extend(segment, giveWay);
@@ -64,9 +64,9 @@ export class Summariser {
     const parts = await readSummary(store, segment);
     this.covered.set(name, coveredBy(parts));
     if (!isDue(segment, coveredBy(parts))) return;
-    const file = await SegmentFile.open(store.dataDir, segment);
+    const file = await openSegment(store.dataDir, segment);
     try {
-      if (file?.size !== segment.bytes) return;
+      if (file.size !== segment.bytes || file.fault) return;
       await appendFile(path, '', { mode: 0o600 });
       await truncate(path, parts.at(-1)?.end ?? 0);
       let last = parts.at(-1)?.chunks.at(-1);
@@ -78,11 +78,14 @@ export class Summariser {
           await giveWay();
           if (chunks.push(last) === CHUNKS_IN_PART) break;
         }
+        // A summary stays in use when its segment has been restored, so it must lack nothing.
+        if (file.fault) return;
         await appendFile(path, encodePart(store, segment, chunks, stats.pack()));
         this.covered.set(name, last?.to ?? 0);
       }
     } finally {
-      await file?.close();
+      await file.close();
+      if (file.fault) store.reportFault(segment, file.fault);
     }
   }
 

@@ -1,7 +1,9 @@
-// The progress bar of -once.
-import type { Progress } from '../runtime/progress.ts';
+// The progress bar of -once, verify and backup.
+import { log } from '../../shared/log.ts';
+import { Forecast, type Progress } from './progress.ts';
 
 const DRAW_MS = 200;
+const LOG_MS = 10_000;
 const WIDTH = 30;
 const ERASE_LINE = '\x1b[K';
 
@@ -22,4 +24,27 @@ export function showProgress(terminal: NodeJS.WriteStream, progress: () => Progr
     clearInterval(timer);
     terminal.write(ERASE_LINE);
   };
+}
+
+/** Runs `work`, which tells `step` of the bytes that it has done. With no terminal, a line of the log says how far it is. */
+export async function withProgress<T>(
+  done: string,
+  totalBytes: number,
+  work: (step: (bytes: number) => void) => Promise<T>,
+): Promise<T> {
+  const forecast = new Forecast();
+  let bytes = 0;
+  const progress = (): Progress => forecast.of(bytes, totalBytes - bytes);
+  const hide = showProgress(process.stderr, progress);
+  const timer = process.stderr.isTTY
+    ? undefined
+    : setInterval(() => log.info(`${progress().percent}% ${done}`), LOG_MS);
+  try {
+    return await work((more) => {
+      bytes += more;
+    });
+  } finally {
+    clearInterval(timer);
+    hide();
+  }
 }

@@ -1,0 +1,49 @@
+// Writes a segment's readable lines to a new file beside it, which the store then puts in its place or discards.
+import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { packBlock } from './blocks.ts';
+import type { Fault } from './damage/fault.ts';
+import { UNFINISHED, writeFile } from './disk.ts';
+import type { StoreSettings } from './options.ts';
+import { type Checksum, countLines, folderOf, type Segment } from './segment.ts';
+import { withSegment } from './segment-file.ts';
+
+/** Sees each chunk of lines. It may wait, or give back the same lines in the same order with keys added. */
+export type Edit = (lines: Buffer) => Promise<Buffer>;
+
+export interface Rewritten {
+  /** The new file, which is synced. */
+  path: string;
+  /** The segment as it is in the new file. */
+  written: Segment;
+  /** Why the new file may lack lines. */
+  fault?: Fault;
+}
+
+export function rewrite(
+  { disk, dataDir }: StoreSettings,
+  segment: Segment,
+  state: 'sealed' | 'closed',
+  edit: Edit,
+): Promise<Rewritten> {
+  const path = join(folderOf(dataDir, segment), randomUUID() + UNFINISHED);
+  return withSegment(dataDir, segment, async (file) => {
+    const checksums: Checksum[] = [];
+    let [bytes, lines] = [0, 0];
+    async function* blocks(): AsyncIterable<Buffer> {
+      for await (const chunk of file.chunks()) {
+        const edited = await edit(chunk.bytes);
+        if (state !== 'sealed') checksums.push([bytes, bytes + edited.length, crc32(edited)]);
+        bytes += edited.length;
+        lines += countLines(edited);
+        yield state === 'sealed' ? await packBlock(edited) : edited;
+      }
+    }
+    // A missing file's folder may be missing too.
+    const diskBytes = file.fault ? 0 : await writeFile(disk, path, blocks());
+    const revision = segment.revision + Number(bytes !== segment.bytes);
+    const sizes = { bytes, lines, diskBytes, checksums: state === 'sealed' ? undefined : checksums };
+    return { path, written: { ...segment, ...sizes, state, revision, damage: undefined }, fault: file.fault };
+  });
+}
