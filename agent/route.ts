@@ -77,6 +77,8 @@ export class Route {
   private async report(signal: AbortSignal): Promise<void> {
     const { fileCount, unreadBytes, heldBytes, lostBytes, files } = this.tailer.status();
     const totals = { fileCount, unreadBytes, heldBytes, lostBytes };
+    const { comebacks } = this.sender;
     await this.sender.report({ version: VERSION, intervalMs: this.reportIntervalMs, ...totals, files }, signal);
+    if (this.sender.comebacks !== comebacks) this.tailer.wake();
   }
 }

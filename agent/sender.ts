@@ -24,6 +24,9 @@ export interface Link {
 
 export class Sender implements Destination {
   comebacks = 0;
+  journal?: string;
+  /** The collector's process that gave the last cursors. */
+  private comparedRun?: string;
   private link!: Link;
   private servers!: Map<string, Server>;
   private readonly sleepers = new Set<() => void>();
@@ -67,11 +70,13 @@ export class Sender implements Destination {
   cursors(signal: AbortSignal): Promise<RouteCursor[] | undefined> {
     return this.persist(signal, async (server) => {
       const own = await server.cursors(signal);
-      if (!own || this.formerSource === undefined) return own;
-      const streams = new Set(own.map(({ stream }) => stream));
-      const former = (await server.cursors(signal, this.formerSource)) ?? [];
+      this.journal = own?.journal;
+      this.comparedRun = own?.run;
+      if (!own || this.formerSource === undefined) return own?.cursors;
+      const streams = new Set(own.cursors.map(({ stream }) => stream));
+      const former = (await server.cursors(signal, { source: this.formerSource }))?.cursors ?? [];
       return [
-        ...own,
+        ...own.cursors,
         ...former.flatMap((cursor) => (streams.has(cursor.stream) ? [] : { ...cursor, isInherited: true })),
       ];
     });
@@ -82,11 +87,17 @@ export class Sender implements Destination {
     return this.persist(signal, (server) => server.send(batch, signal));
   }
 
-  /** A report that fails is not tried again: the next one says more. While idle, only reports notice an outage. */
+  /** A report that fails is not tried again: the next one says more. While idle, only reports notice a restart. */
   async report(report: Parameters<Server['report']>[0], signal: AbortSignal): Promise<void> {
-    const outcome = await this.server.report(report, signal).catch((error) => signal.aborted || asFailure(error));
-    if (this.missedReport && !outcome) this.comebacks++;
-    this.missedReport = Boolean(outcome);
+    try {
+      const reply = await this.server.report(report, signal);
+      if (this.missedReport || reply?.run !== this.comparedRun) this.comebacks++;
+      this.missedReport = false;
+    } catch (error) {
+      // This throws again what is no failure of the request.
+      if (!signal.aborted) asFailure(error);
+      this.missedReport = true;
+    }
   }
 
   private async persist<T>(signal: AbortSignal, attempt: (server: Server) => Promise<T>): Promise<T> {

@@ -15,6 +15,8 @@ import { localZone } from './zone.ts';
 
 export type Identity = Pick<wire.BatchHeader, 'agent' | 'site' | 'source'>;
 type Content<Message> = Omit<Message, keyof Identity | 'protocol' | 'type' | 'zone' | 'run'>;
+/** Without a `source`, the route's own is meant. */
+type CursorQuery = Content<wire.CursorsRequest> & { source?: string };
 
 /** Below this, gzip saves less than a packet. */
 const MIN_GZIP_BYTES = 1024;
@@ -52,12 +54,8 @@ export class Server {
   }
 
   /** Undefined from a NginxPulse. Asking changes nothing on either kind of server, so it also tells them apart. */
-  async cursorPage(
-    signal: AbortSignal,
-    after?: string,
-    source = this.envelope.source,
-  ): Promise<wire.CursorsReply | undefined> {
-    const reply = await this.ask({ ...this.envelope, source, type: 'cursors', after }, signal);
+  async cursorPage(signal: AbortSignal, query?: CursorQuery): Promise<wire.CursorsReply | undefined> {
+    const reply = await this.ask({ ...this.envelope, type: 'cursors', ...query }, signal);
     if (this.kind !== 'collector' && isFromNginxPulse(reply)) {
       this.kind = 'nginxpulse';
       return undefined;
@@ -67,15 +65,14 @@ export class Server {
     return page;
   }
 
-  /** All pages, of the route's own source unless another is named. */
-  async cursors(signal: AbortSignal, source?: string): Promise<wire.KnownCursor[] | undefined> {
-    let page = await this.cursorPage(signal, undefined, source);
-    const pages = page && [page.cursors];
-    while (page?.next) {
-      page = await this.cursorPage(signal, page.next, source);
-      pages?.push(page?.cursors ?? []);
+  /** The first page, with the cursors of all pages. */
+  async cursors(signal: AbortSignal, query?: CursorQuery): Promise<wire.CursorsReply | undefined> {
+    const first = await this.cursorPage(signal, query);
+    for (let page = first; page?.next; ) {
+      page = await this.cursorPage(signal, { ...query, after: page.next });
+      first?.cursors.push(...(page?.cursors ?? []));
     }
-    return pages?.flat();
+    return first;
   }
 
   async send(batch: wire.Batch, signal: AbortSignal): Promise<wire.Receipt> {
@@ -94,12 +91,15 @@ export class Server {
     return receipt;
   }
 
-  async report(report: Content<wire.Report>, signal: AbortSignal): Promise<void> {
+  /** Undefined from a NginxPulse, which takes no reports. */
+  async report(report: Content<wire.Report>, signal: AbortSignal): Promise<wire.ReportReply | undefined> {
     if (this.kind === 'unknown') await this.cursorPage(signal);
-    if (this.kind === 'nginxpulse') return;
+    if (this.kind === 'nginxpulse') return undefined;
     const run = { id: RUN_ID, uptimeMs: Math.round(performance.now()) };
     const reply = await this.ask({ ...this.envelope, type: 'report', run, ...report }, signal);
-    if (this.expect(wire.reportReplySchema, reply).sameName) warnOfSameName(this.envelope.agent);
+    const answer = this.expect(wire.reportReplySchema, reply);
+    if (answer.sameName) warnOfSameName(this.envelope.agent);
+    return answer;
   }
 
   async trial(sample: Content<wire.TrialRequest>, signal: AbortSignal): Promise<wire.TrialReply> {

@@ -157,12 +157,18 @@ export const cursorsReplySchema = z.object({
   next: z.optional(streamId),
   /** The collector also reads this source itself. */
   polled: z.optional(z.boolean()),
+  /** A random id of the collector's process. */
+  run: z.optional(randomId),
+  /** Names the journal that keeps this route's cursors. A restored backup has the same id, and a wiped store another. */
+  journal: z.optional(randomId),
 });
 
 export const reportReplySchema = z.object({
   protocol,
   /** How many other live agents report under this name, site and source. */
   sameName: z.optional(count),
+  /** If it is not the `run` that gave the cursors, the collector has restarted, perhaps from a backup. */
+  run: z.optional(randomId),
 });
 
 export const trialReplySchema = z.object({

@@ -1,5 +1,7 @@
 // Where each stream stands. Cursors are notes of the store, so they commit together with the records.
+import { randomUUID } from 'node:crypto';
 import { ListMap } from '../../shared/list-map.ts';
+import { digestOf } from '../../shared/mark.ts';
 import type { ByteOrderMark, KnownCursor, Mark } from '../../shared/protocol.ts';
 import type { ParserState } from '../parse/types.ts';
 import type { Note } from '../store/catalog.ts';
@@ -26,7 +28,10 @@ export interface Sender {
 }
 
 const TABLE = 'cursors';
+const JOURNAL_ID = ['journal', 'id'] as const;
 const KEEP_MS = 60 * 86_400_000;
+/** A cursor is dropped within hours of `KEEP_MS`. One that seems this old may be recent, and the clock have jumped. */
+const IMPLAUSIBLE_AGE_MS = 70 * 86_400_000;
 /** About 80,000 streams. An agent whose cursor is dropped goes on from its own checkpoint. */
 const MAX_BYTES = 32 * 1024 * 1024;
 /** A key, two digests and the JSON around them. */
@@ -78,6 +83,15 @@ export class Cursors {
     return found.sort((a, b) => (a.stream < b.stream ? -1 : 1));
   }
 
+  /**
+   * While this id stays the same, a recent cursor of the sender can only be missing because of a restore. It differs
+   * for each sender, since an agent with a new name has no cursors either.
+   */
+  journalOf(sender: Sender): string | undefined {
+    const id = this.store.notes(JOURNAL_ID[0]).get(JOURNAL_ID[1]);
+    return id ? digestOf(Buffer.from(cursorKey(sender, String(id)))).sum : undefined;
+  }
+
   /** Whether so many streams are new that `trim` should not wait for its hour. */
   get hasGrown(): boolean {
     return this.addedBytes > this.maxBytes / 8;
@@ -86,6 +100,7 @@ export class Cursors {
   /**
    * Drops the cursors of long-gone streams, and the oldest of a site that has more than its share, so that a flood of
    * names harms no other site. Pull sources forget their own, and a cursor that holds an open event stays.
+   * The journal gets an id if it has none, and a new one if a cursor is dropped that its sender may still expect.
    */
   trim(now: number): Promise<void> {
     this.addedBytes = 0;
@@ -99,14 +114,18 @@ export class Cursors {
     const notes: Note[] = [];
     const smallestFirst = [...bySite.values()].sort((a, b) => a.length - b.length);
     let room = this.maxBytes;
+    let needsId = this.store.latestNote(...JOURNAL_ID) === undefined;
     for (const [index, cursors] of smallestFirst.entries()) {
       let share = room / (smallestFirst.length - index);
       for (const { key, updated, bytes } of cursors.sort((a, b) => b.updated - a.updated)) {
         share -= bytes;
-        if (share < 0 || now - updated > KEEP_MS) notes.push([TABLE, key, null]);
+        const age = now - updated;
+        if (share < 0 || age > KEEP_MS) notes.push([TABLE, key, null]);
         else room -= bytes;
+        needsId ||= age > KEEP_MS ? age > IMPLAUSIBLE_AGE_MS : share < 0;
       }
     }
+    if (needsId) notes.push([...JOURNAL_ID, randomUUID()]);
     return this.store.commit({ notes });
   }
 }

@@ -74,6 +74,11 @@ export class Ingest {
     return this.known.of(sender(route));
   }
 
+  /** Absent until the first `tend`. */
+  journalOf(route: Route): string | undefined {
+    return this.known.journalOf(sender(route));
+  }
+
   /** Drops the cursors of streams that will not come again. */
   async forget(route: Route, streams: string[]): Promise<void> {
     const keys = streams.map((stream) => cursorKey(sender(route), stream));

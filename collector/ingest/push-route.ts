@@ -1,4 +1,5 @@
 // POST /api/ingest/logs: our agent's batches and messages, and NginxPulse's JSON. docs/protocol.md describes them.
+import { randomUUID } from 'node:crypto';
 import * as z from 'zod/mini';
 import { isObject } from '../../shared/config/spelling.ts';
 import { orUndefined } from '../../shared/or-undefined.ts';
@@ -50,6 +51,7 @@ function originOf({ headers, address }: Request): string {
 
 export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
   const { ingest } = core;
+  const run = randomUUID();
   /** At most one for each source in the config. */
   const warned = new Set<string>();
   const sharedNames = new Set<string>();
@@ -113,7 +115,8 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
     const rest = ingest.cursors(route).filter(({ stream }) => stream > after);
     const cursors = rest.slice(0, CURSORS_PER_PAGE);
     const next = rest.length > cursors.length ? cursors.at(-1)?.stream : undefined;
-    return { protocol, cursors, next, polled: isPolled(route.site, route.source) || undefined };
+    const polled = isPolled(route.site, route.source) || undefined;
+    return { protocol, cursors, next, polled, run, journal: ingest.journalOf(route) };
   }
 
   function takeReport({ site, source }: Route, report: wire.Report, { address }: Request): wire.ReportReply {
@@ -122,7 +125,7 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
       sharedNames.add(report.agent);
       core.log.warn({ site: site.id, source }, wire.sameNameWarning(report.agent));
     }
-    return { protocol, sameName: sameName || undefined };
+    return { protocol, sameName: sameName || undefined, run };
   }
 
   async function takeJson(request: Request): Promise<object> {

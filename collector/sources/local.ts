@@ -95,6 +95,9 @@ export class LocalSource implements Source {
       ...filesOf(route().site.id, config),
       destination: {
         window: WINDOW,
+        get journal(): string | undefined {
+          return core.ingest.journalOf(route());
+        },
         cursors: async () => core.ingest.cursors(route()),
         send: (batch, signal) => this.send(batch, signal),
         forget: (streams) => core.ingest.forget(route(), streams),

@@ -18,8 +18,10 @@ export interface Destination {
   readonly window: number;
   /** Which of several collectors is in use. Bytes that another collector acknowledged are not sent to this one. */
   readonly id?: string;
-  /** How often it has come back after a failure. It may have been restored then, so the tailer asks for the cursors. */
+  /** How often it has come back after a failure or a restart. It may have been restored, so the cursors are compared. */
   readonly comebacks?: number;
+  /** The journal that the last cursors came from. If it lacks a stream that it once had, it was restored. */
+  readonly journal?: string;
   /** Drops the cursors of streams that are long gone, for a destination where cursors do not expire. */
   forget?(streams: string[]): Promise<void>;
 }

@@ -183,6 +183,11 @@ export class Tailer {
     return this.report.status();
   }
 
+  /** Has the next poll come at once. */
+  wake(): void {
+    this.timer.wake();
+  }
+
   /** Files that are held stay held until they are read to their end. */
   setFiles(choice: FileChoice): void {
     this.finder.selection = this.selectionOf(choice);

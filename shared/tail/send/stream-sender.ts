@@ -217,6 +217,7 @@ export class StreamSender {
       stream.state.committed = to;
       stream.state.receiptAt = context.now();
       stream.state.takenBy = context.options.destination.id;
+      stream.state.journal = context.options.destination.journal;
       stream.atCollector = { has: 'all' };
       if (this.flow.is === 'probing') this.flow = { is: 'open' };
       return true;

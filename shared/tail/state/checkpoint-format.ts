@@ -33,6 +33,8 @@ const streamSchema = z.object({
   receiptAt: z.optional(z.number()),
   /** The `Destination.id` of the collector that gave the last receipt. */
   takenBy: z.optional(z.string()),
+  /** The `Destination.journal` that last had its cursor. */
+  journal: z.optional(z.string()),
   /** The bytes before `origin` are to be sent too, as a stream of their own: the earlier part. */
   owesEarlier: z.optional(z.boolean()),
   /** Its file is packed, has been sent to the end, and need not be unpacked again. */

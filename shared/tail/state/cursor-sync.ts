@@ -7,7 +7,7 @@ import { forgetGone } from './losses.ts';
 import { type CursorReply, moveToCursor, reconcile } from './reconcile.ts';
 import type { Stream } from './stream.ts';
 
-/** The cursors are compared this often, in case the collector was restored unnoticed. */
+/** The cursors are compared this often, in case a collector that does not tell of its restarts was restored. */
 const COMPARE_MS = 15 * 60_000;
 
 /** Batches are sent only while the checkpoint and the cursors agree. */
@@ -52,7 +52,7 @@ export class CursorSync {
     else this.agreement = { is: 'in doubt', since: performance.now() };
   }
 
-  /** Changes when another collector is used, or the same one comes back after a failure. */
+  /** Changes when another collector is used, or the same one comes back after a failure or a restart. */
   private get connection(): string {
     const { id, comebacks } = this.context.options.destination;
     return `${id} ${comebacks}`;
@@ -64,7 +64,8 @@ export class CursorSync {
     const done = destination.cursors(this.context.signal).then((cursors) => {
       this.destinationKeepsCursors = cursors !== undefined;
       this.lastReply = { at: this.context.now(), connection: this.connection };
-      this.request = { is: 'answered', reply: { cursors: cursors ?? [], collector: destination.id, askedAt } };
+      const { id: collector, journal } = destination;
+      this.request = { is: 'answered', reply: { cursors: cursors ?? [], collector, journal, askedAt } };
       this.context.wake();
     }, this.context.failed);
     this.request = { is: 'out', done };

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { mkdirSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
+import { gzipSync } from 'node:zlib';
+import { startAt } from '../read/position.ts';
 import { linesOf, MemoryDestination, TestRoute } from '../testing/test-route.ts';
 
 const [a, b, c] = ['a', 'b', 'c'].map((name) => linesOf(name, 20));
@@ -67,6 +69,60 @@ test('a collector that was wiped gets only the new lines', async () => {
   route.write(b);
   await route.runOnce({ destination });
   assert.deepEqual(destination.lines, b);
+});
+
+test('a backup from before the first line is told from a wiped store by its journal', async () => {
+  const route = new TestRoute();
+  const linesAfterRun = async (journal) => {
+    const destination = Object.assign(new MemoryDestination(), { journal });
+    // The second run compares with a journal that it has seen before.
+    for (let run = 0; run < 2; run++) await route.runOnce({ destination });
+    return destination.lines;
+  };
+  route.write(a);
+  assert.deepEqual(await linesAfterRun('first'), a);
+  assert.deepEqual(await linesAfterRun('first'), a);
+  assert.deepEqual(await linesAfterRun('wiped'), []);
+});
+
+for (const isRestarted of [false, true]) {
+  for (const rotated of ['access.log.1', 'access.log.1.gz']) {
+    test(`cursors that went back to the beginning get all again, with ${rotated}, restarted: ${isRestarted}`, async (t) => {
+      const route = await afterFirstRun();
+      const { destination } = route;
+      let tailer = route.start();
+      t.after(() => tailer.close());
+      await tailer.catchUp();
+      renameSync(route.path(), route.path('access.log.1'));
+      route.write(b);
+      await tailer.catchUp();
+      if (rotated.endsWith('.gz')) {
+        route.write(gzipSync(readFileSync(route.path('access.log.1'))), rotated);
+        rmSync(route.path('access.log.1'));
+      }
+      route.now += 3_600_000;
+      await tailer.catchUp();
+      if (isRestarted) await tailer.close();
+
+      for (const cursor of destination.known.values()) Object.assign(cursor, startAt(0, cursor.mark.head));
+      destination.batches = [];
+      destination.comebacks++;
+      if (isRestarted) tailer = route.start();
+      await tailer.catchUp();
+      assert.deepEqual(destination.lines.toSorted(), [...a, ...b].toSorted());
+      assert.equal(destination.known.size, 2);
+    });
+  }
+}
+
+test('a cursor that went back to the origin of a stream that began within its file gets that part again', async () => {
+  const route = new TestRoute();
+  const { destination } = route;
+  route.write([...a, ...b]);
+  await route.runOnce({ initialTailBytes: 2000 });
+  for (const cursor of destination.known.values()) Object.assign(cursor, startAt(2000, cursor.mark.head));
+  await route.runOnce();
+  assert.deepEqual(destination.lines, [...b, ...b]);
 });
 
 test('of several collectors, none gets the lines that another took', async () => {

@@ -11,13 +11,15 @@ export interface CursorReply {
   cursors: RouteCursor[];
   /** The `Destination.id` of the collector that replied. */
   collector?: string;
+  /** Its `Destination.journal`. */
+  journal?: string;
   /** By `performance.now()`. */
   askedAt: number;
 }
 
 /** Gives whether the checkpoint turned out to have been lost. */
 export function reconcile(checkpoint: Checkpoint, reply: CursorReply, now: number, log: Logger): boolean {
-  const { cursors, collector, askedAt } = reply;
+  const { cursors, collector, journal, askedAt } = reply;
   const byId = new Map(cursors.map((cursor) => [cursor.stream, cursor]));
   const wasLost = !checkpoint.isConfirmed && cursors.length > 0;
   // The reply may be outdated for a stream that has had a batch in flight since the request.
@@ -40,11 +42,13 @@ export function reconcile(checkpoint: Checkpoint, reply: CursorReply, now: numbe
     if (!isIdle(stream)) continue;
     const cursor = byId.get(stream.id);
     const { firstSentAt = 0, receiptAt = 0, takenBy, origin, committed } = stream.state;
-    // A collector that lacks the stream, but has a cursor from before the stream began, was restored from a backup.
-    // One that has no such cursor was wiped, and gets only the new lines.
-    const wasRestored = firstSentAt >= oldestSentAt && now - receiptAt < SURELY_KEPT_MS && !(collector ?? takenBy);
+    // A collector that lacks the stream was restored from a backup if it has the journal that once had the stream, or
+    // a cursor from before the stream began. Otherwise it was wiped, and gets only the new lines.
+    const hasPast = (journal !== undefined && journal === stream.state.journal) || firstSentAt >= oldestSentAt;
+    const wasRestored = hasPast && now - receiptAt < SURELY_KEPT_MS && !(collector ?? takenBy);
     if (cursor) moveToCursor(stream, cursor, collector, log);
     else if (wasRestored) moveToCursor(stream, startAt(origin, committed.mark.head), collector, log);
+    if (cursor && !cursor.isInherited) stream.state.journal = journal;
     if (!cursor || (cursor.isInherited && stream.atCollector.has === 'all')) stream.atCollector = { has: 'nothing' };
   }
 

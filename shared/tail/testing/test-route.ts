@@ -16,6 +16,7 @@ type TestOptions = Partial<TailerOptions & FileSet>;
 export class MemoryDestination implements Destination {
   window = 1;
   comebacks = 0;
+  journal?: string;
   known = new Map<string, KnownCursor>();
   /** The batches that it took. */
   batches: Batch[] = [];
