@@ -22,13 +22,15 @@ const MAX_WAIT_MS = 15_000;
 const MAX_SHOWN_LENGTH = 300;
 const NEVER = new AbortController().signal;
 
-type Say = (verdict: 'ok' | 'note' | 'FAIL', text: string) => void;
+type Say = (verdict: 'ok' | 'note' | 'WARN' | 'FAIL', text: string) => void;
 
 /** Whether all is well. */
 export async function check(settings: Settings): Promise<boolean> {
   let problems = 0;
+  let allWell = 'All is well.';
   const say: Say = (verdict, text) => {
     if (verdict === 'FAIL') problems++;
+    if (verdict === 'WARN') allWell = 'Nothing failed, but some records would not be kept: see above.';
     process.stdout.write(`${verdict.padEnd(5)}${printable(text)}\n`);
   };
   say('ok', `the config is valid, and this agent is called ${settings.name}`);
@@ -56,7 +58,7 @@ export async function check(settings: Settings): Promise<boolean> {
       await checkServer(server, route, files, say).catch((error) => say('FAIL', messageOf(error)));
     }
   }
-  const ifNoProblem = settings.unknownKeys > 0 ? countUnknownKeys(settings.unknownKeys) : 'All is well.';
+  const ifNoProblem = settings.unknownKeys > 0 ? countUnknownKeys(settings.unknownKeys) : allWell;
   process.stdout.write(`\n${problems ? `${problems} to fix.` : ifNoProblem}\n`);
   return problems === 0;
 }
@@ -121,6 +123,8 @@ async function tryFile(server: Server, file: string, say: Say): Promise<string[]
     rejects,
     filtered,
     notices = [],
+    tooOld = 0,
+    future = 0,
   } = await server.trial({ file: file.slice(-MAX_FILE_NAME_LENGTH), ...sample }, NEVER);
   const counts = `first lines of ${file}: ${records.length} parsed, ${rejects.length} rejected, ${filtered} filtered`;
   const [reject] = rejects;
@@ -130,5 +134,6 @@ async function tryFile(server: Server, file: string, say: Say): Promise<string[]
     say(verdict, `${counts}: ${reject.reason}; ${remedy}. The line: ${reject.raw.slice(0, MAX_SHOWN_LENGTH)}`);
   } else if (records.length) say('ok', `${counts}, such as ${JSON.stringify(records[0]).slice(0, MAX_SHOWN_LENGTH)}`);
   else say('note', filtered ? `${counts}: their host is not among the site's domains` : counts);
+  if (tooOld + future) say('WARN', `first lines of ${file}: ${tooOld} too old to be kept, ${future} in the future`);
   return notices;
 }

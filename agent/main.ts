@@ -12,6 +12,7 @@ import { Choice } from './choice.ts';
 import { Daemon } from './daemon.ts';
 import { keepSmall } from './footprint.ts';
 import { sendOnce } from './once.ts';
+import { resend } from './resend.ts';
 import { loadSettings } from './settings.ts';
 
 const DEFAULT_CONFIG = 'configs/nginxpulse_agent.json';
@@ -21,6 +22,12 @@ const COMMAND = {
     config: { value: 'FILE', help: `The config file. Default: ${DEFAULT_CONFIG}.` },
     once: { help: 'Send all there is now, see it stored, print a summary, and exit.' },
     check: { help: 'Test the config, the files, the server, the key, the site and the log format. Change nothing.' },
+    resend: { value: 'FILE', help: 'Send a file again, for the days that retention has removed, and exit.' },
+    before: {
+      value: 'DAY',
+      help: 'With -resend: keep only records before this UTC day. Leave it out to be told which.',
+    },
+    route: { value: 'SITE/SOURCE', help: 'With -resend: the route, if the config has several.' },
     version: { help: 'Show the version.' },
   },
 } as const;
@@ -31,6 +38,10 @@ const main = withFlags(COMMAND, async ({ flags }) => {
     return 0;
   }
   if (flags.check && flags.once) throw new ConfigError('-check sends nothing and -once sends all: give one of them');
+  const { resend: path, before, route } = flags;
+  if (path === undefined ? (before ?? route) !== undefined : flags.check || flags.once) {
+    throw new ConfigError('-resend goes with -before and -route, and not with -check or -once');
+  }
   nameProcess('nginxpulse-agent');
   keepSmall();
   // Every request that is on its way listens for the stop.
@@ -41,6 +52,7 @@ const main = withFlags(COMMAND, async ({ flags }) => {
   if (flags.check) return (await check(settings)) ? 0 : 1;
 
   for (const warning of settings.warnings) log.warn(warning);
+  if (path !== undefined) return resend(settings, { path, before, route }, stopSignal(1)).then(() => 0);
   // Until the routes run there is nothing to reload, but the signal must not end the process.
   if (!flags.once) process.on('SIGHUP', () => {});
   await lockStateDir(settings.stateDir);

@@ -29,6 +29,7 @@ function describe(summary: Summary): string[] {
   const files = fileCount === 1 ? '1 file' : `${fileCount} files`;
   return [
     `${stored} stored, ${rejected} rejected, ${filtered} filtered; ${sentBytes} bytes sent from ${files}`,
+    ...summary.misdated,
     ...(lostBytes ? [`at least ${lostBytes} bytes were gone before they could be read`] : []),
     ...summary.partialLines.map(
       ({ file, bytes }) => `${file} ends in a partial line of ${bytes} bytes with no newline, left for the next run`,

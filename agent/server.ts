@@ -4,6 +4,7 @@ import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import type * as z from 'zod/mini';
 import { log } from '../shared/log.ts';
+import type { CursorsRequest, Message, Report, TrialRequest } from '../shared/messages.ts';
 import * as wire from '../shared/protocol.ts';
 import { TooLarge } from '../shared/tail/destination.ts';
 import { Connections } from './http/connections.ts';
@@ -16,7 +17,7 @@ import { localZone } from './zone.ts';
 export type Identity = Pick<wire.BatchHeader, 'agent' | 'site' | 'source'>;
 type Content<Message> = Omit<Message, keyof Identity | 'protocol' | 'type' | 'zone' | 'run'>;
 /** Without a `source`, the route's own is meant. */
-type CursorQuery = Content<wire.CursorsRequest> & { source?: string };
+type CursorQuery = Content<CursorsRequest> & { source?: string };
 
 /** Below this, gzip saves less than a packet. */
 const MIN_GZIP_BYTES = 1024;
@@ -92,7 +93,7 @@ export class Server {
   }
 
   /** Undefined from a NginxPulse, which takes no reports. */
-  async report(report: Content<wire.Report>, signal: AbortSignal): Promise<wire.ReportReply | undefined> {
+  async report(report: Content<Report>, signal: AbortSignal): Promise<wire.ReportReply | undefined> {
     if (this.kind === 'unknown') await this.cursorPage(signal);
     if (this.kind === 'nginxpulse') return undefined;
     const run = { id: RUN_ID, uptimeMs: Math.round(performance.now()) };
@@ -102,7 +103,7 @@ export class Server {
     return answer;
   }
 
-  async trial(sample: Content<wire.TrialRequest>, signal: AbortSignal): Promise<wire.TrialReply> {
+  async trial(sample: Content<TrialRequest>, signal: AbortSignal): Promise<wire.TrialReply> {
     const reply = await this.ask({ ...this.envelope, type: 'trial', zone: localZone(), ...sample }, signal);
     return this.expect(wire.trialReplySchema, reply);
   }
@@ -137,7 +138,7 @@ export class Server {
     return reply;
   }
 
-  private ask(message: wire.Message, signal: AbortSignal): Promise<Reply> {
+  private ask(message: Message, signal: AbortSignal): Promise<Reply> {
     const body = JSON.stringify(message);
     return this.connections.request({ method: 'POST', path: wire.INGEST_PATH, headers: JSON_TYPE, body }, signal);
   }

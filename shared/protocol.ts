@@ -1,4 +1,5 @@
-// What agent and collector say to each other. docs/protocol.md explains it; these schemas define it.
+// What agent and collector say to each other. docs/protocol.md explains it; these schemas and those of messages.ts
+// define it.
 import * as z from 'zod/mini';
 
 export const PROTOCOL_VERSION = 1;
@@ -22,6 +23,7 @@ const file = z.string().check(z.maxLength(MAX_FILE_NAME_LENGTH));
 const protocol = z.literal(PROTOCOL_VERSION);
 const randomId = z.string().check(z.regex(/^[\w-]{8,64}$/));
 const streamId = randomId;
+const day = z.string().check(z.regex(/^\d{4}-\d\d-\d\d$/));
 const byteOrderMark = z.enum(['utf-8', 'utf-16le', 'utf-16be']);
 
 const digestSchema = z.object({ length: count, sum: z.string().check(z.maxLength(64)) });
@@ -62,12 +64,20 @@ const rangeShape = {
   previous: z.optional(streamId),
   /** What the stream's byte order mark says. */
   encoding: z.optional(byteOrderMark),
+  /** The stream is a file that is sent again: only its records before this UTC day are kept, and no rejects. */
+  before: z.optional(day),
 };
+
+/** How many of the records are older than the site's retention allows, and how many are dated in the future. */
+const misdatedShape = { tooOld: z.optional(count), future: z.optional(count) };
 
 const rangeSchema = z.object(rangeShape);
 const routeShape = { agent: name, site: name, source: name };
 /** The agent's IANA time zone. */
 const zone = z.optional(z.string().check(z.maxLength(64)));
+
+/** What shared/messages.ts builds on. */
+export const parts = { protocol, routeShape, count, file, randomId, streamId, zone, byteOrderMark };
 
 export const batchHeaderSchema = z.object({ protocol, ...routeShape, zone, ...rangeShape });
 
@@ -85,6 +95,12 @@ export const receiptSchema = z.object({
   filtered: count,
   /** Why the first rejected line was rejected. */
   reason: z.optional(z.string()),
+  /** The lines that `before` left out. */
+  deduped: z.optional(count),
+  ...misdatedShape,
+  /** The consequence and the remedy, in words that follow "100 records are". */
+  tooOldNotice: z.optional(z.string()),
+  futureNotice: z.optional(z.string()),
 });
 
 export const receiptReplySchema = z.extend(receiptSchema, { protocol });
@@ -96,59 +112,8 @@ const knownCursorSchema = z.object({
   mark: markSchema,
   /** When it last moved, in milliseconds since 1970 on the collector's clock. */
   updated: count,
+  before: z.optional(day),
 });
-
-const fileReportSchema = z.object({
-  file,
-  unreadBytes: count,
-  /** Unread bytes of a deleted file, which exist only while the agent holds it open. */
-  heldBytes: count,
-  lostBytes: count,
-  error: z.optional(z.string().check(z.maxLength(512))),
-});
-
-/** Asks for the cursors of one route, a page at a time. */
-const cursorsRequestSchema = z.object({
-  protocol,
-  type: z.literal('cursors'),
-  ...routeShape,
-  after: z.optional(streamId),
-});
-
-/** Says how one route is doing, also when it is idle. Totals cover every file; `files` lists the most troubled. */
-const reportRequestSchema = z.object({
-  protocol,
-  type: z.literal('report'),
-  ...routeShape,
-  version: z.string().check(z.maxLength(64)),
-  /** The agent's process, by which the collector tells apart agents that have one name. Older agents send none. */
-  run: z.optional(z.object({ id: randomId, uptimeMs: count })),
-  /** When the next report is due at the latest. */
-  intervalMs: count,
-  fileCount: count,
-  unreadBytes: count,
-  heldBytes: count,
-  lostBytes: count,
-  files: z.array(fileReportSchema).check(z.maxLength(MAX_REPORTED_FILES)),
-});
-
-/** Has the collector parse a sample, as base64, and store nothing. */
-const trialRequestSchema = z.object({
-  protocol,
-  type: z.literal('trial'),
-  ...routeShape,
-  zone,
-  file,
-  encoding: z.optional(byteOrderMark),
-  sample: z.string().check(z.maxLength(128 * 1024)),
-});
-
-/** The JSON requests of our own protocol. They go to the same route as batches do. */
-export const messageSchema = z.discriminatedUnion('type', [
-  cursorsRequestSchema,
-  reportRequestSchema,
-  trialRequestSchema,
-]);
 
 export const cursorsReplySchema = z.object({
   protocol,
@@ -161,6 +126,11 @@ export const cursorsReplySchema = z.object({
   run: z.optional(randomId),
   /** Names the journal that keeps this route's cursors. A restored backup has the same id, and a wiped store another. */
   journal: z.optional(randomId),
+  /**
+   * Answers `resend`, and shows that the collector knows `before`: the site's oldest kept day, the setting that
+   * decides it, and which `before` to give.
+   */
+  resend: z.optional(z.object({ keptFrom: day, setting: z.string(), advice: z.string() })),
 });
 
 export const reportReplySchema = z.object({
@@ -176,6 +146,7 @@ export const trialReplySchema = z.object({
   records: z.array(z.record(z.string(), z.unknown())),
   rejects: z.array(z.object({ reason: z.string(), raw: z.string() })),
   filtered: count,
+  ...misdatedShape,
   /** What the operator should know about the format, or about these records. */
   notices: z.optional(z.array(z.string())),
 });
@@ -188,13 +159,8 @@ export type Batch = Range & { body: Buffer };
 export type BatchHeader = z.infer<typeof batchHeaderSchema>;
 export type Receipt = z.infer<typeof receiptSchema>;
 export type KnownCursor = z.infer<typeof knownCursorSchema>;
-export type FileReport = z.infer<typeof fileReportSchema>;
-export type Message = z.infer<typeof messageSchema>;
-export type CursorsRequest = z.infer<typeof cursorsRequestSchema>;
 export type CursorsReply = z.infer<typeof cursorsReplySchema>;
-export type Report = z.infer<typeof reportRequestSchema>;
 export type ReportReply = z.infer<typeof reportReplySchema>;
-export type TrialRequest = z.infer<typeof trialRequestSchema>;
 export type TrialReply = z.infer<typeof trialReplySchema>;
 
 /** For the status, and for the logs of both programs. */

@@ -51,6 +51,7 @@ export async function check(settings: Settings): Promise<boolean> {
     fault ? `Store: ${fault}` : `Store: ${dataDir}, kept for ${logRetentionDays} days`,
     ...sites.all.flatMap((site) => [
       `Site ${site.id} (${site.name}): ${describe(site.settingsOf(undefined))}`,
+      ...(site.logRetentionDays ? [`  kept for ${site.logRetentionDays} days, by its own logRetentionDays`] : []),
       ...(site.domains.length > 0 ? [`  only the hosts of ${site.domains.join(', ')}`] : []),
       ...site.sources.map(({ id, type }) => `  source ${id} (${type}): ${describe(site.settingsOf(id))}`),
     ]),

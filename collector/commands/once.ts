@@ -2,6 +2,7 @@
 import { printable } from '../../shared/log.ts';
 import type { Core } from '../core/core.ts';
 import { Geo } from '../geo/geo.ts';
+import { misdatedWarnings } from '../ingest/misdated.ts';
 import { QUIET_MS } from '../ingest/open-events.ts';
 import { addCounts, type Counts } from '../ingest/portion.ts';
 import { Outputs } from '../outputs/outputs.ts';
@@ -13,9 +14,10 @@ import { Sealer } from '../store/sealer.ts';
 /** False if anything was left undone. */
 export async function pullOnce(core: Core, signal: AbortSignal): Promise<boolean> {
   const total: Counts = { stored: 0, rejected: 0, filtered: 0 };
+  const bySite = new Map(core.sites.all.map(({ id }) => [id, { ...total }]));
   const fleet = new Fleet(core.store);
   core.ingest.onCommit = (sender, counts) => {
-    addCounts(total, counts);
+    for (const sum of [total, bySite.get(sender.site)]) if (sum) addCounts(sum, counts);
     fleet.counted(sender, counts);
   };
   const [geo, sources, outputs] = [new Geo(core), new Sources(core), new Outputs(core)];
@@ -34,6 +36,9 @@ export async function pullOnce(core: Core, signal: AbortSignal): Promise<boolean
   const lines = [
     `${stored} records stored, ${rejected} lines rejected, ${filtered} filtered, in ${core.store.dataDir}`,
     ...(reason ? [`The first reject: ${reason}`] : []),
+    ...[...bySite].flatMap(([site, counts]) =>
+      misdatedWarnings(core, site, counts, Date.now()).map((warning) => `Site ${site}: ${warning}`),
+    ),
     ...sources.status().flatMap(({ site, source, error }) => (error ? `Source ${source} of ${site}: ${error}` : [])),
     ...outputs.status().flatMap(({ name, error }) => (error ? `Output ${name}: ${error}` : [])),
   ];

@@ -56,7 +56,8 @@ test('a near miss of a key that guards access or deletes data is an error that n
         }),
       ),
       { logRetentionDays: 365 },
-      { websites: [{ name: 'Main', logRetentionDays: 365 }] },
+      { websites: [{ name: 'Main', retentionDays: 365 }] },
+      { websites: [{ name: 'Main', sources: [{ ...sftp, logRetentionDays: 365 }] }] },
     ],
     maxStoreBytes: each('maxStoreByte maxStorageBytes maxStoreSize maxDiskBytes', (name) => ({
       system: { [name]: 9 },
@@ -98,6 +99,7 @@ test('a guard that is empty or set twice is an error', () => {
     [entry({ role: '${NONE:-}' }), /role is empty/],
     [{ system: { accessKeys: ['k', '${EMPTY}'] } }, /accessKeys\[1\] is empty, since .* EMPTY/],
     [{ system: { logRetentionDays: '${EMPTY}' } }, /logRetentionDays is empty/],
+    [{ websites: [{ name: 'Main', logRetentionDays: '${EMPTY}' }] }, /logRetentionDays is empty/],
     [tls({ clientCaFile: '${EMPTY}' }), /clientCaFile is empty/],
     [{ system: { accessKeys: ['${NONE:-}'] } }, /no access keys, since those in system.accessKeys are blank/],
     [{ system: { accessKeysFile: saved('# none yet\n') } }, /no access keys, since \S+ holds none/],

@@ -3,6 +3,10 @@ import type { Guard } from '../../shared/config/guards.ts';
 
 const SECTIONS = ['', 'server', 'system'];
 const WITH_SITES = [...SECTIONS, 'websites'];
+const RETENTION_NAMES = {
+  otherNames: /retention|retain|^keep(logs|days|for)|days.*keep|^(logs?)?(max)?(age|days)(days)?$|^ttl(days)?$/,
+  longNames: ['retention', 'retentionDays', 'logRetention'],
+};
 
 export const GUARDS: Guard[] = [
   { key: 'server.tls', otherNames: /^(use|enable)?(tls|ssl|https)|(tls|ssl)$|^cert|^keyfile$/, alsoIn: SECTIONS },
@@ -39,12 +43,10 @@ export const GUARDS: Guard[] = [
     mustNotBeEmpty: true,
   },
 
-  {
-    key: 'system.logRetentionDays',
-    otherNames: /retention|retain|^keep(logs|days|for)|days.*keep|^(logs?)?(max)?(age|days)(days)?$|^ttl(days)?$/,
-    longNames: ['retention', 'retentionDays', 'logRetention'],
-    alsoIn: WITH_SITES,
-  },
+  { key: 'system.logRetentionDays', ...RETENTION_NAMES, alsoIn: SECTIONS },
+  { key: 'websites.logRetentionDays', ...RETENTION_NAMES },
+  // On a source, a name such as maxAge more likely means ignoreOlder, so only the key's own name counts there.
+  { key: 'websites.logRetentionDays', alsoIn: ['websites.sources'] },
   {
     key: 'system.maxStoreBytes',
     otherNames:

@@ -19,6 +19,7 @@ export const DEFAULT_CONFIG_FILE = 'configs/nginxpulse_config.json';
 export const CONFIG_FLAG = { value: 'FILE', help: `The config. Default: ${DEFAULT_CONFIG_FILE}` } as const;
 
 const ZERO_RETENTION = `system.logRetentionDays is 0, which stands for the default of ${DEFAULT_RETENTION_DAYS} days, not for no limit`;
+const ZERO_SITE_RETENTION = 'logRetentionDays is 0, which stands for system.logRetentionDays, not for no limit';
 
 /** Logs its warnings. Throws a ConfigError that lists every fault. */
 export function loadConfig(file: string | undefined, env: NodeJS.ProcessEnv = process.env): Config {
@@ -53,6 +54,9 @@ export function readConfig(file: string | undefined, env: NodeJS.ProcessEnv, nee
   warn(checked.warnings);
   const { system } = checked.config;
   if (system.logRetentionDays === 0) warn([`${origin}: ${ZERO_RETENTION}`]);
+  for (const [index, { logRetentionDays }] of checked.config.websites.entries()) {
+    if (logRetentionDays === 0) warn([`${origins.websites ?? origin}: websites[${index}].${ZERO_SITE_RETENTION}`]);
+  }
   const keys = needsSecrets ? gatherKeys(system, origins['system.accessKeys'] ?? origin, env) : undefined;
   warn(keys?.warnings ?? []);
 

@@ -89,6 +89,7 @@ const website = z.object({
     z.array(z.string()).check(z.describe('A record whose host is none of these, nor below one, is left out.')),
     [],
   ),
+  logRetentionDays: z.optional(whole(0, "The site's days older than this are removed. 0: as system.logRetentionDays.")),
   logPath: optionalText('A file or glob on this machine to read. Ignored when sources is given.'),
   sources: z.prefault(z.array(sourceSchema), []),
   ...parseKeys,

@@ -25,6 +25,8 @@ export class Site {
   readonly name: string;
   /** Host names in lower case. If the list is empty, no record is filtered out by its host. */
   readonly domains: string[];
+  /** Absent: the system's applies. */
+  readonly logRetentionDays?: number;
   /** A site with a `logPath` and no `sources` has one local source here. */
   readonly sources: SourceConfig[];
   /** About its formats, each once. */
@@ -37,6 +39,7 @@ export class Site {
     this.id = id;
     this.name = name;
     this.domains = domains.map(hostOf).filter(Boolean);
+    this.logRetentionDays = config.logRetentionDays || undefined;
     const ofLogPath = { id: LOG_PATH_SOURCE, type: 'local', path: logPath };
     this.sources = logPath && sources.length === 0 ? [sourceSchema.parse(ofLogPath)] : sources;
 

@@ -30,7 +30,7 @@ export async function openCore(config: Config, sites: Sites): Promise<Core> {
       config,
       sites,
       store,
-      ingest: new Ingest(store, log, () => core.config.system.maxLineBytes),
+      ingest: new Ingest(store, log, () => core),
       log,
     };
     return core;

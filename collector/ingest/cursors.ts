@@ -17,6 +17,8 @@ export interface Cursor {
   encoding?: ByteOrderMark;
   /** The sender had more lines waiting, which may continue the open event. */
   more?: boolean;
+  /** As in a batch: the stream is a file that is sent again. */
+  before?: string;
   updated: number;
 }
 
@@ -44,6 +46,11 @@ export function cursorKey({ site, source, agent }: Sender, stream: string): stri
 export function senderOf(key: string): Sender {
   const [site, source, agent] = JSON.parse(key) as [string, string, string | null];
   return { site, source, agent: agent ?? undefined };
+}
+
+/** How a message names a sender. */
+export function nameOf({ source, agent }: Sender): string {
+  return `${agent === undefined ? '' : `${JSON.stringify(agent)} on `}the source ${JSON.stringify(source)}`;
 }
 
 function bytesOf({ file = '', mark, state }: Cursor): number {
@@ -77,8 +84,9 @@ export class Cursors {
   of(sender: Sender): KnownCursor[] {
     const prefix = cursorKey(sender, '').slice(0, -'"]'.length);
     const found: KnownCursor[] = [];
-    for (const [key, { file = '', offset, mark, updated }] of this.committed) {
-      if (mark && key.startsWith(prefix)) found.push({ stream: JSON.parse(key)[3], file, offset, mark, updated });
+    for (const [key, { file = '', offset, mark, updated, before }] of this.committed) {
+      if (!mark || !key.startsWith(prefix)) continue;
+      found.push({ stream: JSON.parse(key)[3], file, offset, mark, updated, ...(before && { before }) });
     }
     return found.sort((a, b) => (a.stream < b.stream ? -1 : 1));
   }

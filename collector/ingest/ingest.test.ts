@@ -188,6 +188,22 @@ test("a flood of streams costs only its own site's oldest cursors, and old ones 
   assert.ok(left.length > 90 && left.length < 110, `${left.length} are left`);
 });
 
+test("the journal's id differs for each sender, and changes only when a cursor is dropped early", async (t) => {
+  const { store } = await setUp(t);
+  const sender = { site: 'main', source: 's', agent: 'a' };
+  const idAfterTrim = async (ageInDays, maxBytes) => {
+    const cursors = new Cursors(store, maxBytes);
+    const cursor = { offset: 1, mark: {}, state: {}, updated: 0 };
+    await store.commit({ notes: [cursors.note(cursorKey(sender, 'stream-1'), cursor)] });
+    await cursors.trim(ageInDays * 86_400_000);
+    return cursors.journalOf(sender);
+  };
+  const id = await idAfterTrim(1);
+  assert.notEqual(new Cursors(store).journalOf({ ...sender, agent: 'renamed' }), id);
+  assert.equal(await idAfterTrim(61), id);
+  assert.equal(new Set([id, await idAfterTrim(1, 10), await idAfterTrim(20_000)]).size, 3);
+});
+
 test("a container's line is joined across a quiet time, a restart and a rotation", async (t) => {
   const line = trafficLines(0, 1).trimEnd();
   const parts = [cri(line.slice(0, 20), 'P'), cri(line.slice(20, 40), 'P'), cri(line.slice(40))].map((it) => `${it}\n`);

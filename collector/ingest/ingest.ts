@@ -3,12 +3,15 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Log } from '../../shared/log.ts';
 import { DIGEST_BYTES, digestOf } from '../../shared/mark.ts';
 import type { Batch, KnownCursor, Range, Receipt } from '../../shared/protocol.ts';
+import type { Config } from '../config/schema.ts';
 import type { Site, Sites } from '../config/sites.ts';
 import type { Locator, ParseContext, ParserState } from '../parse/types.ts';
 import type { Note } from '../store/catalog.ts';
+import { futureSenderNotes } from '../store/future-days.ts';
 import type { Store } from '../store/store.ts';
 import { BatchOrder } from './batch-order.ts';
-import { type Cursor, Cursors, cursorKey, type Sender, senderOf } from './cursors.ts';
+import { type Cursor, Cursors, cursorKey, nameOf, type Sender, senderOf } from './cursors.ts';
+import { countMisdated, noticesOn } from './misdated.ts';
 import { Notices } from './notices.ts';
 import { OpenEvents } from './open-events.ts';
 import { addCounts, type Counts, Portion } from './portion.ts';
@@ -56,8 +59,8 @@ export class Ingest {
   constructor(
     private readonly store: Store,
     log: Log,
-    /** The limit for a line that is joined from a container's parts. A reload may change it. */
-    private readonly maxJoinedBytes: () => number,
+    /** A reload may change them. */
+    private readonly settings: () => { config: Config; sites: Sites },
   ) {
     this.notices = new Notices(log);
     this.known = new Cursors(store);
@@ -72,6 +75,15 @@ export class Ingest {
 
   cursors(route: Route): KnownCursor[] {
     return this.known.of(sender(route));
+  }
+
+  /** The `before` of the file that was last sent again to the site. */
+  lastResendBefore(site: string): string | undefined {
+    let last: Cursor | undefined;
+    for (const [key, cursor] of this.known.committed) {
+      if (cursor.before && cursor.updated >= (last?.updated ?? 0) && senderOf(key).site === site) last = cursor;
+    }
+    return last?.before;
   }
 
   /** Absent until the first `tend`. */
@@ -94,7 +106,7 @@ export class Ingest {
   }
 
   /** Stores the batch if it starts at the cursor. Either way the receipt gives the cursor, and only what is on disk. */
-  batch(route: Route, batch: Batch): Promise<Receipt> {
+  batch(route: Route, batch: Batch): Promise<Receipt & Counts> {
     return this.counted(route.agent !== undefined, async () => {
       await this.turn(route, batch);
       if (batch.body.length >= LARGE_BYTES) await this.ownLoopTurn();
@@ -157,7 +169,7 @@ export class Ingest {
       encoding,
       domains,
       maxLineBytes,
-      maxJoinedBytes: this.maxJoinedBytes(),
+      maxJoinedBytes: this.settings().config.system.maxLineBytes,
       locator: this.locator,
     };
   }
@@ -170,7 +182,7 @@ export class Ingest {
 
   /** Commits as much of the batch as fits in one portion, and gives the rest of it. */
   private async advance(route: Route, key: string, batch: Batch, counts: Counts): Promise<Batch | undefined> {
-    const { file, encoding, skip = 0, context = 0 } = batch;
+    const { file, encoding, before, skip = 0, context = 0 } = batch;
     const from = this.known.latest(key);
     const body = batch.body.subarray(context);
     const portion = this.portion(route, batch, from?.state ?? {});
@@ -193,7 +205,8 @@ export class Ingest {
       ? batch.mark
       : { ...batch.mark, tail: digestOf(body.subarray(0, consumed).subarray(-DIGEST_BYTES)) };
     const more = batch.more || !whole || undefined;
-    const to = { offset, mark, file, state: portion.state, zone: route.zone, encoding, more, updated: Date.now() };
+    const { state } = portion;
+    const to = { offset, mark, file, state, zone: route.zone, encoding, more, before, updated: Date.now() };
     if (!(await this.commit(sender(route), portion, [...moves, { key, from, to }]))) return batch;
     addCounts(counts, portion.counts);
     return whole ? undefined : { ...batch, start: offset, skip: 0, context: undefined, body: body.subarray(consumed) };
@@ -245,15 +258,19 @@ export class Ingest {
     await this.commit(who, portion, [{ key, from, to: { ...from, state: portion.state } }]);
   }
 
-  private portion(route: Route, stream: Pick<Cursor, 'file' | 'encoding'>, state: ParserState): Portion {
-    return new Portion(route.site.parserOf(route.source), this.contextOf(route, stream, Date.now()), state);
+  private portion(route: Route, stream: Pick<Cursor, 'file' | 'encoding' | 'before'>, state: ParserState): Portion {
+    const context = this.contextOf(route, stream, Date.now());
+    return new Portion(route.site.parserOf(route.source), context, state, stream.before);
   }
 
   /** False, with nothing stored, if one of the cursors moved while the portion was parsed. */
   private async commit(who: Sender, portion: Portion, moves: Move[], moreNotes = (): Note[] => []): Promise<boolean> {
+    const misdated = countMisdated(this.settings(), who.site, portion.runs, Date.now());
+    Object.assign(portion.counts, misdated);
     try {
       if (moves.some(({ key, from }) => this.known.latest(key) !== from)) return false;
       const notes = [...moves.map(({ key, to }) => this.known.note(key, to)), ...moreNotes()];
+      if (misdated.future) notes.push(...futureSenderNotes(this.store, who.site, nameOf(who)));
       const written = this.store.commit({ runs: portion.runs, notes });
       for (const { key } of moves) this.batchOrder.moved(key);
       await written;
@@ -262,6 +279,8 @@ export class Ingest {
     }
     for (const { key, to } of moves) this.openEvents.track(key, to, Date.now());
     this.notices.tell(who, portion.notices);
+    const { futureNotice } = noticesOn(this.settings(), who.site, misdated, Date.now());
+    if (futureNotice) this.notices.tell(who, [`records of ${nameOf(who)} are ${futureNotice}`]);
     this.onCommit?.(who, portion.counts);
     return true;
   }

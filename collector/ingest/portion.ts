@@ -4,13 +4,14 @@ import { aboutReturns } from '../parse/hints.ts';
 import type { ParseContext, Parsed, Parser, ParserState, Reject } from '../parse/types.ts';
 import type { Run } from '../store/plan.ts';
 import { dayOf } from '../store/segment.ts';
+import { addMisdated, type Misdated } from './misdated.ts';
 import { inTurnOf } from './parse-queue.ts';
 
-export interface Counts {
+export interface Counts extends Misdated {
   stored: number;
   rejected: number;
   filtered: number;
-  /** Lines of NginxPulse's JSON that were left out because their sender had delivered them before. */
+  /** Lines of NginxPulse's JSON, or of a file that is sent again, that were left out as delivered before. */
   deduped?: number;
   /** Why the first rejected line was rejected. */
   reason?: string;
@@ -30,12 +31,14 @@ export interface StoredReject extends Omit<Reject, 'line'> {
 /** Short lines grow a hundredfold as rejects, so a body is committed in parts once it has made this much. */
 const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;
 
-export function addCounts(total: Counts, { stored, rejected, filtered, deduped, reason }: Counts): void {
+export function addCounts(total: Counts, counts: Counts): void {
+  const { stored, rejected, filtered, deduped, reason } = counts;
   total.stored += stored;
   total.rejected += rejected;
   total.filtered += filtered;
   if (deduped) total.deduped = (total.deduped ?? 0) + deduped;
   total.reason ??= reason;
+  addMisdated(total, counts);
 }
 
 export class Portion {
@@ -49,6 +52,8 @@ export class Portion {
     private readonly parser: Parser,
     private readonly context: ParseContext,
     public state: ParserState,
+    /** For a file that is sent again. Its rejects, and its records from this day on, are stored already. */
+    private readonly before?: string,
   ) {}
 
   /** Parses the lines until the portion is full, and gives how many bytes it took. Other work runs in between. */
@@ -87,6 +92,7 @@ export class Portion {
 
   reject(rejects: Omit<Reject, 'line'>[]): void {
     if (rejects.length === 0) return;
+    if (this.before) return void this.leaveOut(rejects.length);
     const { origin, arrival, zone } = this.context;
     const head = { time: new Date(arrival).toISOString(), ...origin };
     let text = '';
@@ -107,6 +113,12 @@ export class Portion {
     this.held.push(parsed);
     this.state = parsed.state;
     for (const { day, bytes, lines } of parsed.records) {
+      if (this.before && day >= this.before) {
+        this.leaveOut(lines);
+        // The parser's memory is held until the commit, whether or not it is written.
+        this.outputBytes += bytes.length;
+        continue;
+      }
       this.keep({ area: 'sites', site: this.context.origin.site, day, bytes, lines });
       this.counts.stored += lines;
     }
@@ -114,6 +126,10 @@ export class Portion {
     for (const notice of parsed.notices) this.notices.add(notice);
     this.reject(parsed.rejects);
     return parsed.consumed;
+  }
+
+  private leaveOut(lines: number): void {
+    this.counts.deduped = (this.counts.deduped ?? 0) + lines;
   }
 
   private keep(run: Run): void {

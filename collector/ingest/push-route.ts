@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import * as z from 'zod/mini';
 import { isObject } from '../../shared/config/spelling.ts';
+import { type CursorsRequest, messageSchema, type Report } from '../../shared/messages.ts';
 import { orUndefined } from '../../shared/or-undefined.ts';
 import * as wire from '../../shared/protocol.ts';
 import { listSites, type Site } from '../config/sites.ts';
@@ -14,6 +15,8 @@ import { validate } from '../http/validate.ts';
 import { isPolled, pushedWarning } from '../sources/pushed.ts';
 import type { Fleet } from '../status/fleet.ts';
 import type { Route } from './ingest.ts';
+import { misdatedWarnings, noticesOn } from './misdated.ts';
+import { resendDays } from './resend-days.ts';
 import { trial } from './trial.ts';
 
 const protocol = wire.PROTOCOL_VERSION;
@@ -84,10 +87,11 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
       const fault = `the body has ${body.length} bytes where its header says ${expected}`;
       throw new HttpError(400, `${fault}: check that no proxy changes request bodies`);
     }
-    warnIfPolled(route, agent);
+    if (!header.before) warnIfPolled(route, agent);
     const receipt = await ingest.batch(route, { ...header, follows: header.follows && !waited, body });
-    fleet.heard({ site: route.site.id, source, agent }, request.address, !header.more);
-    return { protocol, ...receipt };
+    // A file that is sent again says nothing of how the running agent is doing.
+    if (!header.before) fleet.heard({ site: route.site.id, source, agent }, request.address, !header.more);
+    return { protocol, ...receipt, ...noticesOn(core, route.site.id, receipt, Date.now()) };
   }
 
   async function takeLines({ value, lines }: JsonBody, request: Request): Promise<object> {
@@ -105,21 +109,24 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
     warnIfPolled(route, request.address);
     const counts = await ingest.lines(route, request.address, lines.bytes, originOf(request));
     fleet.heard({ site: site.id, source: route.source, agent: request.address }, request.address, true);
-    const { stored: accepted, deduped = 0, rejected, filtered, reason } = counts;
-    return { success: true, accepted, deduped, rejected, ...(filtered > 0 && { filtered }), reason };
+    const { stored: accepted, deduped = 0, rejected, filtered, reason, tooOld, future } = counts;
+    const warning = misdatedWarnings(core, site.id, counts, Date.now()).join('. ') || undefined;
+    const ifAny = { filtered: filtered || undefined, reason, too_old: tooOld, future, warning };
+    return { success: true, accepted, deduped, rejected, ...ifAny };
   }
 
-  async function listCursors(route: Route, { after = '' }: wire.CursorsRequest): Promise<wire.CursorsReply> {
+  async function listCursors(route: Route, { after = '', resend = false }: CursorsRequest): Promise<wire.CursorsReply> {
     // The agent may have been killed while its last batch was on its way to the disk.
     await core.store.commit({});
-    const rest = ingest.cursors(route).filter(({ stream }) => stream > after);
+    const rest = ingest.cursors(route).filter(({ stream, before }) => stream > after && Boolean(before) === resend);
     const cursors = rest.slice(0, CURSORS_PER_PAGE);
     const next = rest.length > cursors.length ? cursors.at(-1)?.stream : undefined;
     const polled = isPolled(route.site, route.source) || undefined;
-    return { protocol, cursors, next, polled, run, journal: ingest.journalOf(route) };
+    const days = resend ? resendDays(core, route.site.id, Date.now()) : undefined;
+    return { protocol, cursors, next, polled, run, journal: ingest.journalOf(route), resend: days };
   }
 
-  function takeReport({ site, source }: Route, report: wire.Report, { address }: Request): wire.ReportReply {
+  function takeReport({ site, source }: Route, report: Report, { address }: Request): wire.ReportReply {
     const sameName = fleet.reported({ ...report, site: site.id }, address);
     if (sameName > 0 && !sharedNames.has(report.agent) && sharedNames.size < MAX_SHARED_NAMES) {
       sharedNames.add(report.agent);
@@ -132,13 +139,13 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
     const body = readJson(await request.body(), true);
     const { value } = body;
     if (!isObject(value) || !('protocol' in value) || 'lines' in value) return takeLines(body, request);
-    const message = validate(wire.messageSchema, checkProtocol(value), 'the message', UPGRADE);
+    const message = validate(messageSchema, checkProtocol(value), 'the message', UPGRADE);
     const route: Route = { site: siteOf(message.site, request), source: message.source, agent: message.agent };
     switch (message.type) {
       case 'cursors':
         return listCursors(route, message);
       case 'trial':
-        return trial(ingest, route, message);
+        return trial(core, route, message);
       case 'report':
         return takeReport(route, message, request);
     }

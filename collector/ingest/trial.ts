@@ -1,13 +1,16 @@
 // Parses an agent's sample as its batches would be, and stores nothing.
-import { PROTOCOL_VERSION, type TrialReply, type TrialRequest } from '../../shared/protocol.ts';
-import type { Ingest, Route } from './ingest.ts';
+import type { TrialRequest } from '../../shared/messages.ts';
+import { PROTOCOL_VERSION, type TrialReply } from '../../shared/protocol.ts';
+import type { Core } from '../core/core.ts';
+import type { Route } from './ingest.ts';
+import { countMisdated, noticesOn } from './misdated.ts';
 import { Portion } from './portion.ts';
 
 /** A sample of very short lines would make a reply far larger than itself. */
 const MAX_SHOWN = 200;
 
-export async function trial(ingest: Ingest, route: Route, request: TrialRequest): Promise<TrialReply> {
-  const context = ingest.contextOf({ ...route, zone: request.zone }, request, Date.now());
+export async function trial(core: Core, route: Route, request: TrialRequest): Promise<TrialReply> {
+  const context = core.ingest.contextOf({ ...route, zone: request.zone }, request, Date.now());
   const parser = route.site.parserOf(route.source);
   const portion = new Portion(parser, context, {});
   await portion.take(Buffer.from(request.sample, 'base64'));
@@ -20,12 +23,20 @@ export async function trial(ingest: Ingest, route: Route, request: TrialRequest)
   const records = linesOf<TrialReply['records'][number]>('sites');
   const rejects = linesOf<TrialReply['rejects'][number]>('rejects').map(({ reason, raw }) => ({ reason, raw }));
   portion.release();
-  const notices = [...parser.warnings(), ...portion.notices];
+  const misdated = countMisdated(core, route.site.id, portion.runs, context.arrival);
+  const onDates = Object.values(noticesOn(core, route.site.id, misdated, context.arrival));
+  const notices = [
+    ...parser.warnings(),
+    ...portion.notices,
+    ...onDates.flatMap((notice) => (notice ? `some records are ${notice}` : [])),
+  ];
   return {
     protocol: PROTOCOL_VERSION,
     records,
     rejects,
     filtered: portion.counts.filtered,
+    tooOld: misdated.tooOld,
+    future: misdated.future,
     ...(notices.length > 0 && { notices }),
   };
 }

@@ -1,5 +1,5 @@
 // What a sender last said, and when that makes it silent.
-import type { FileReport, Report } from '../../shared/protocol.ts';
+import type { FileReport, Report } from '../../shared/messages.ts';
 
 export interface Contact {
   address?: string;

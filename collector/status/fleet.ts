@@ -1,5 +1,5 @@
 // Every sender that the collector has heard from. They are notes of the store, so silence shows after a restart too.
-import type { Report } from '../../shared/protocol.ts';
+import type { Report } from '../../shared/messages.ts';
 import type { Sender } from '../ingest/cursors.ts';
 import { addCounts, type Counts } from '../ingest/portion.ts';
 import type { Catalog, Note } from '../store/catalog.ts';
@@ -8,14 +8,20 @@ import { type Contact, isExpired, isSilent } from './contact.ts';
 import { Rate } from './rate.ts';
 import { clonesOf, type Run, withReport } from './runs.ts';
 
+/** When the last too old record arrived, and the last future one. */
+interface MisdatedAt {
+  tooOldAt?: number;
+  futureAt?: number;
+}
+
 /** What is kept of a sender. */
-interface Saved extends Sender, Counts, Omit<Contact, 'files'> {
+interface Saved extends Sender, Counts, MisdatedAt, Omit<Contact, 'files'> {
   /** A note from an older collector has none. */
   runs?: Omit<Run, 'files'>[];
 }
 
 /** One name on one route. If agents share the name, its counts are of them all, and its contact is the latest. */
-export interface Member extends Sender, Counts, Contact {
+export interface Member extends Sender, Counts, MisdatedAt, Contact {
   runs: Run[];
   rate: Rate;
 }
@@ -70,6 +76,8 @@ export class Fleet {
     const member = this.touch(sender);
     addCounts(member, counts);
     member.reason = counts.reason ?? member.reason;
+    if (counts.tooOld) member.tooOldAt = this.now();
+    if (counts.future) member.futureAt = this.now();
     member.rate.add(counts.stored + counts.rejected + counts.filtered, this.now());
   }
 

@@ -1,6 +1,6 @@
 // Tells apart agents that report under one name. A run is one agent process. Runs that follow each other are one agent
 // that was restarted, and runs that were alive together are different agents. In doubt, they count as one agent.
-import type { Report } from '../../shared/protocol.ts';
+import type { Report } from '../../shared/messages.ts';
 import { type Contact, isExpired, isSilent, silentAfterMs } from './contact.ts';
 
 type RunReport = NonNullable<Report['run']>;

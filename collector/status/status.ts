@@ -9,6 +9,7 @@ import type { OutputStatus } from '../outputs/follower.ts';
 import type { Outputs } from '../outputs/outputs.ts';
 import type { SourceStatus, Sources } from '../sources/sources.ts';
 import { type Contact, isSilent } from './contact.ts';
+import { dateWarningOf } from './date-warning.ts';
 import type { Fleet, Member } from './fleet.ts';
 import { clonesOf } from './runs.ts';
 
@@ -27,6 +28,11 @@ export interface Flow {
   rejected: number;
   filtered: number;
   deduped: number;
+  /** Of those stored, the records that arrived older than the retention allows, and those dated in the future. */
+  too_old: number;
+  future: number;
+  /** Who has lately sent such records, and the remedy. */
+  date_warning?: string;
   last_reject_reason?: string;
   error?: string;
 }
@@ -79,7 +85,7 @@ function contactsOf(member: Member): Contact[] {
 }
 
 /** Lines are counted for each name, which is a member. Bytes are reported by each agent, which is a contact. */
-function flowOf(site: string, source: string, members: Member[], contacts: Contact[], now: number): Flow {
+function flowOf(core: Core, site: string, source: string, members: Member[], contacts: Contact[], now: number): Flow {
   const behind = contacts.filter(({ report }) => report?.unreadBytes);
   return {
     site,
@@ -93,12 +99,15 @@ function flowOf(site: string, source: string, members: Member[], contacts: Conta
     rejected: sum(members, ({ rejected }) => rejected),
     filtered: sum(members, ({ filtered }) => filtered),
     deduped: sum(members, ({ deduped }) => deduped),
+    too_old: sum(members, ({ tooOld }) => tooOld),
+    future: sum(members, ({ future }) => future),
+    date_warning: dateWarningOf(core, members, now),
     last_reject_reason: members.findLast(({ reason }) => reason)?.reason,
     error: contacts.flatMap(({ files }) => files).find(({ error }) => error)?.error,
   };
 }
 
-function agentOf(member: Member, contact: Contact, now: number): AgentStatus {
+function agentOf(core: Core, member: Member, contact: Contact, now: number): AgentStatus {
   const { site, source, agent = '' } = member;
   const { address, report, files } = contact;
   return {
@@ -106,7 +115,7 @@ function agentOf(member: Member, contact: Contact, now: number): AgentStatus {
     address,
     version: report?.version,
     silent: isSilent(contact, now),
-    ...flowOf(site, source, [member], [contact], now),
+    ...flowOf(core, site, source, [member], [contact], now),
     held_bytes: report?.heldBytes ?? 0,
     file_count: report?.fileCount ?? 0,
     files: files.map(({ file, unreadBytes, heldBytes, lostBytes, error }) => {
@@ -116,11 +125,11 @@ function agentOf(member: Member, contact: Contact, now: number): AgentStatus {
 }
 
 /** One row, or one for each agent that shares the member's name. */
-function agentsOf(member: Member, now: number): AgentStatus[] {
+function agentsOf(core: Core, member: Member, now: number): AgentStatus[] {
   const clones = clonesOf(member.runs);
-  if (clones.length === 0) return [agentOf(member, member, now)];
+  if (clones.length === 0) return [agentOf(core, member, member, now)];
   const warning = sameNameWarning(member.agent ?? '');
-  return clones.map((clone) => ({ ...agentOf(member, clone, now), warning, run: clone.id }));
+  return clones.map((clone) => ({ ...agentOf(core, member, clone, now), warning, run: clone.id }));
 }
 
 function withPull(flow: Flow, { lastContact, lagSeconds, unreadBytes, lostBytes, error }: SourceStatus): Flow {
@@ -142,7 +151,7 @@ function sourcesOf({ core, sources }: Watched, members: Member[], grant: Grant, 
     const bySource = new ListMap<string, Member>(site.sources.map(({ id }) => [id, []]));
     for (const member of members) if (member.site === site.id) bySource.add(member.source, member);
     return [...bySource].map(([source, senders]) => {
-      const flow = flowOf(site.id, source, senders, senders.flatMap(contactsOf), now);
+      const flow = flowOf(core, site.id, source, senders, senders.flatMap(contactsOf), now);
       const pull = pulls.find((status) => status.site === site.id && status.source === source);
       return { type: pull?.type ?? 'agent', ...(pull ? withPull(flow, pull) : flow) };
     });
@@ -170,7 +179,7 @@ export function statusOf(watched: Watched, grant: Grant): Status {
     },
     agents: members
       .filter(({ agent }) => agent !== undefined)
-      .flatMap((member) => agentsOf(member, now))
+      .flatMap((member) => agentsOf(core, member, now))
       .sort((a, b) => (a.name < b.name ? -1 : Number(a.name > b.name))),
     sources: sourcesOf(watched, members, grant, now),
     outputs: outputs.status(),

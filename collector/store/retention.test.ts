@@ -1,12 +1,16 @@
 import assert from 'node:assert/strict';
+import { utimesSync } from 'node:fs';
 import { test } from 'node:test';
 import { serve } from '../../shared/testing/ports.ts';
 import { trafficLines } from '../../shared/testing/traffic.ts';
+import { Sites } from '../config/sites.ts';
 import type { Core } from '../core/core.ts';
 import { Pulling } from '../sources/testing/pulling.ts';
 import { openCore } from '../testing/ingest.ts';
 import { runOf } from '../testing/store.ts';
+import { futureSenderNotes } from './future-days.ts';
 import { nextSweep, Retention } from './retention.ts';
+import { plainPath } from './segment.ts';
 
 process.env.TZ = 'Europe/Berlin';
 const NOON = Date.parse('2026-03-10T12:00:00+01:00');
@@ -68,6 +72,73 @@ test('a store that is too large loses its oldest days whole, but never what is b
   await retention.tend(NOON);
   assert.deepEqual(daysOf(core), [10]);
   assert.equal(core.messages.filter((message) => message.includes('system.segmentMaxBytes')).length, 1);
+});
+
+test('a site has its own retention, for rejects too, and a reload applies it', async (t) => {
+  const websites = [
+    { id: 'long', name: 'Long', logRetentionDays: 8 },
+    { id: 'short', name: 'gone', logRetentionDays: 1 },
+    { id: 'zero', name: 'Zero', logRetentionDays: 0 },
+  ];
+  const core = await openCore(t, { config: { system: { logRetentionDays: 3 }, websites } });
+  const sites = ['long', 'short', 'zero', 'gone'];
+  const runs = sites.flatMap((site) => [1, 2, 7, 9].map((day) => runOf([{}], `2026-03-0${day}`, site)));
+  await core.store.commit({ runs: [...runs, ...runs.map((run) => ({ ...run, area: 'rejects' as const }))] });
+  const oldest = () =>
+    sites.map((id) => [...core.store.segments.values()].flatMap(({ site, day }) => (site === id ? day : [])).sort()[0]);
+  const retention = new Retention(core, () => []);
+  await retention.tend(NOON);
+  assert.deepEqual(oldest(), ['2026-03-02', '2026-03-09', '2026-03-07', '2026-03-07']);
+  assert.match(core.messages.join(), /logRetentionDays of the site long is 8.*system\.logRetentionDays is 3/);
+
+  core.sites = new Sites(core.config.websites.map((site) => ({ ...site, logRetentionDays: 30 })));
+  await retention.tend(NOON + 2 * 86_400_000);
+  assert.deepEqual(oldest(), ['2026-03-02', '2026-03-09', '2026-03-07', '2026-03-09']);
+});
+
+test('future days get a tenth of the store, go before any real day, and their sender is named', async (t) => {
+  const core = await openCore(t, { config: { system: { maxStoreBytes: 2000 } } });
+  const retention = new Retention(core, () => []);
+  await add(core, [9, 11, 14, 13, 12]);
+  await core.store.commit({ notes: futureSenderNotes(core.store, 'main', 'web-7') });
+  await retention.tend(NOON);
+  assert.deepEqual(daysOf(core), [9, 11, 12, 13]);
+  assert.match(core.messages.join(), /removed 1 records .* of 2026-03-14: .* came from web-7: check its clock/);
+
+  await add(core, Array(18).fill(10));
+  await retention.tend(NOON);
+  assert.deepEqual(daysOf(core), [9, 10, 11]);
+});
+
+test('future days are limited with no maxStoreBytes too', async (t) => {
+  const core = await openCore(t);
+  const retention = new Retention(core, () => []);
+  await add(core, [10, 20, 21]);
+  // The sizes stand in for files that would take too long to write.
+  for (const segment of core.store.segments.values()) segment.diskBytes = 0.6 * 1024 ** 3;
+  await retention.tend(NOON);
+  assert.deepEqual(daysOf(core), [10, 20]);
+});
+
+test('a collector whose clock is behind removes nothing', async (t) => {
+  const core = await openCore(t, { config: { system: { maxStoreBytes: 500 } } });
+  const february = Date.parse('2026-02-01');
+  const setFileTimes = (time: number) => {
+    for (const segment of core.store.segments.values()) {
+      utimesSync(plainPath(core.store.dataDir, segment), time / 1000, time / 1000);
+    }
+  };
+  const startAt = (now: number) => new Retention(core, () => []).tend(now);
+  await add(core, [8, 9, 10]);
+  setFileTimes(0);
+  await startAt(0);
+  // First only the files' times tell, as after an upgrade, and then only the journal does.
+  setFileTimes(NOON);
+  await startAt(february);
+  setFileTimes(february);
+  await startAt(february);
+  assert.deepEqual(daysOf(core), [8, 9, 10]);
+  assert.equal(core.messages.filter((message) => message.includes('correct the clock')).length, 3);
 });
 
 test('what was removed is not fetched again', async (t) => {

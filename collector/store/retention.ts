@@ -1,12 +1,13 @@
-// Removes days that are older than `logRetentionDays`, and the oldest days of a store that exceeds `maxStoreBytes`.
-// The streams' cursors are kept, so removed records are not fetched again.
+// Removes days that are older than `logRetentionDays`, future days that exceed their room, and the oldest days of a
+// store that exceeds `maxStoreBytes`. The streams' cursors are kept, so removed records are not fetched again.
+import { ListMap } from '../../shared/list-map.ts';
 import type { Log } from '../../shared/log.ts';
+import { FutureDays, futureSendersOf } from './future-days.ts';
+import { oldestKeptDay, type RetentionSettings, retentionOf } from './kept-days.ts';
 import { dayOf, type Segment } from './segment.ts';
 import type { Store } from './store.ts';
 
-interface RetentionContext {
-  /** A reload replaces the config, so the limits are read again at each check. */
-  readonly config: { system: { logRetentionDays: number; maxStoreBytes?: number } };
+interface RetentionContext extends RetentionSettings {
   readonly store: Store;
   readonly log: Log;
 }
@@ -14,8 +15,22 @@ interface RetentionContext {
 /** Lists the outputs that would miss records if these segments were removed. */
 type Untaken = (segments: Segment[]) => { output: string; records: number }[];
 
-const DAY_MS = 86_400_000;
 const SWEEP_HOUR = 2;
+/** Future days never grow old, so they need a limit. This holds millions of records while a clock is corrected. */
+const MAX_FUTURE_BYTES = 1024 ** 3;
+/** Of `maxStoreBytes`. */
+const FUTURE_SHARE = 0.1;
+/** Random dates would make a folder for each line. */
+const MAX_FUTURE_SEGMENTS = 1000;
+
+const sizeOf = (segments: Segment[]): number => segments.reduce((sum, { diskBytes }) => sum + diskBytes, 0);
+const oldestFirst = (a: Segment, b: Segment): number => (a.day === b.day ? a.id - b.id : a.day < b.day ? -1 : 1);
+
+function bySite(segments: Segment[]): Map<string, Segment[]> {
+  const lists = new ListMap<string, Segment>();
+  for (const segment of segments) lists.add(segment.site, segment);
+  return lists;
+}
 
 /** The next 02:00 local time, or 03:00 on a day whose clock skips that hour. */
 export function nextSweep(now: number): number {
@@ -27,8 +42,8 @@ export function nextSweep(now: number): number {
 export class Retention {
   /** The first sweep is due at once, because the collector may have been stopped at 02:00. */
   private sweepAt = 0;
-  /** The last sweep removed the days before this one. A segment of such a day arrived after that sweep. */
-  private sweptBefore = '';
+  private sweptAt = 0;
+  private readonly futureDays: FutureDays;
   private readonly idsAtStart: Set<number>;
   private readonly warnedSites = new Set<string>();
   private warnedOfSize = false;
@@ -38,53 +53,88 @@ export class Retention {
     private readonly untaken: Untaken,
   ) {
     this.idsAtStart = new Set(context.store.segments.keys());
+    this.futureDays = new FutureDays(context.store, context.log);
   }
 
-  /** Removes old days if a sweep is due at `now`, and then enforces the size limit. */
+  /** Removes old days if a sweep is due at `now`, and then enforces the size limits. */
   async tend(now: number): Promise<void> {
-    const { logRetentionDays } = this.context.config.system;
-    const oldestKept = dayOf(Math.max(0, now - logRetentionDays * DAY_MS));
-    if (now >= this.sweepAt) {
-      // The first sweep makes up for a missed one, so it spares segments that were created after the start.
-      const old = this.segments().filter(
-        ({ id, day }) => day < oldestKept && (this.sweepAt > 0 || this.idsAtStart.has(id)),
-      );
-      const removed = await this.remove(old);
-      if (removed) this.context.log.info(`removed ${removed}: system.logRetentionDays is ${logRetentionDays}`);
-      this.sweptBefore = oldestKept;
-      this.idsAtStart.clear();
-    }
+    if (now >= this.sweepAt) await this.sweep(now);
     this.sweepAt = nextSweep(now);
-    this.warnOfOldArrivals(oldestKept);
-    await this.enforceSizeLimit(dayOf(now));
+    this.warnOfOldDays(now);
+    const future = new Set(this.futureDays.find(now));
+    const real = this.segments().filter((segment) => !future.has(segment));
+    await this.limitFutureDays([...future], sizeOf(real));
+    await this.enforceSizeLimit(real, dayOf(now));
+    await this.futureDays.save(now);
   }
 
   private segments(): Segment[] {
     return [...this.context.store.segments.values()];
   }
 
-  private warnOfOldArrivals(oldestKept: string): void {
-    const { config, log } = this.context;
-    for (const { site, day } of this.segments()) {
-      if (day >= this.sweptBefore || day >= oldestKept || this.warnedSites.has(site)) continue;
+  private async sweep(now: number): Promise<void> {
+    const { context } = this;
+    // The first sweep makes up for a missed one, so it spares segments that were created after the start.
+    const due = this.segments().filter(({ id }) => this.sweepAt > 0 || this.idsAtStart.has(id));
+    for (const [site, segments] of bySite(due)) {
+      const oldestKept = oldestKeptDay(context, site, now);
+      const { key, days } = retentionOf(context, site);
+      const removed = await this.remove(segments.filter(({ day }) => day < oldestKept));
+      if (removed) context.log.info({ site, oldestKept }, `removed ${removed}: ${key} is ${days}`);
+    }
+    this.sweptAt = now;
+    this.idsAtStart.clear();
+  }
+
+  /** A day that the last sweep would have removed has arrived since, or a reload has lowered the retention. */
+  private warnOfOldDays(now: number): void {
+    const { context } = this;
+    for (const [site, segments] of bySite(this.segments())) {
+      const oldestKept = oldestKeptDay(context, site, Math.min(now, this.sweptAt));
+      const old = segments.find(({ day }) => day < oldestKept);
+      if (!old || this.warnedSites.has(site)) continue;
       this.warnedSites.add(site);
-      log.warn(
+      const { key, days } = retentionOf(context, site);
+      context.log.warn(
         { site },
-        `records of ${day} have arrived, older than system.logRetentionDays (${config.system.logRetentionDays}) allows. ` +
+        `the store has records of ${old.day}, older than ${key} (${days}) allows. ` +
           'They go at 02:00 or at the next start, and are not fetched again: raise the setting now to keep them',
       );
     }
   }
 
+  /** Future days get only the room that real days leave. The farthest go first, even while they are being written. */
+  private async limitFutureDays(future: Segment[], realBytes: number): Promise<void> {
+    const { config, store, log } = this.context;
+    const storeLimit = config.system.maxStoreBytes || Number.POSITIVE_INFINITY;
+    const limit = Math.max(
+      0,
+      Math.min(MAX_FUTURE_BYTES, Math.floor(storeLimit * FUTURE_SHARE), storeLimit - realBytes),
+    );
+    let room = limit;
+    const excess = future.sort(oldestFirst).filter(({ diskBytes }, index) => {
+      room -= diskBytes;
+      return room < 0 || index >= MAX_FUTURE_SEGMENTS;
+    });
+    for (const [site, segments] of bySite(excess)) {
+      const senders = futureSendersOf(store, site).join(', ') || 'the sender that each such record names';
+      log.warn(
+        { site },
+        `removed ${await this.remove(segments)}: days in the future have room for ${limit} bytes in at most ` +
+          `${MAX_FUTURE_SEGMENTS} segments. They came from ${senders}: check its clock, the collector's clock, and ` +
+          'the order of day and month in the log format',
+      );
+    }
+  }
+
   /** A past day is removed whole. Today's open segments are never removed, so the newest records always stay. */
-  private async enforceSizeLimit(today: string): Promise<void> {
+  private async enforceSizeLimit(segments: Segment[], today: string): Promise<void> {
     const { config, log } = this.context;
     const limit = config.system.maxStoreBytes;
     if (!limit) return;
-    const segments = this.segments();
-    let excess = segments.reduce((sum, { diskBytes }) => sum + diskBytes, -limit);
+    let excess = sizeOf(segments) - limit;
     const toRemove: Segment[] = [];
-    if (excess > 0) segments.sort((a, b) => (a.day === b.day ? a.id - b.id : a.day < b.day ? -1 : 1));
+    if (excess > 0) segments.sort(oldestFirst);
     for (const segment of segments) {
       const isPast = segment.day < today;
       if (excess <= 0 && !(isPast && segment.day === toRemove.at(-1)?.day)) break;
@@ -111,7 +161,7 @@ export class Retention {
     for (const { output, records } of this.untaken(segments)) {
       this.context.log.warn(
         `the output ${output} has not taken ${records} records of ${span}, which are now removed and will never reach ` +
-          'it: mend the output, or raise system.logRetentionDays and system.maxStoreBytes',
+          'it: mend the output, or raise logRetentionDays and system.maxStoreBytes',
       );
     }
     await this.context.store.remove(segments.map(({ id }) => id));

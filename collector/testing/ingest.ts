@@ -32,12 +32,13 @@ export async function openCore(
   t?.after(() => store.close());
   const sites = new Sites(config.websites);
   const system = { ...config.system, dataDir };
-  return {
+  const core: Core & { messages: string[] } = {
     config: { ...config, system },
     sites,
     store,
-    ingest: new Ingest(store, log, () => system.maxLineBytes),
+    ingest: new Ingest(store, log, () => core),
     log,
     messages,
   };
+  return core;
 }

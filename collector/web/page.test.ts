@@ -113,8 +113,10 @@ test('the page, in Chromium and under a path prefix', async (t) => {
   await t.test('lists the fleet, fits a phone, and narrows the range by keyboard', async () => {
     await page.setViewportSize({ width: 360, height: 700 });
     const fits = (): Promise<boolean> => page.evaluate('document.documentElement.scrollWidth <= 360');
+    await post([line(6, { time: new Date('2099-01-01') })]);
     await page.getByRole('link', { name: 'Fleet' }).click();
-    await page.locator('td[data-label=Stored]').last().getByText('125', { exact: true }).waitFor();
+    await page.locator('td[data-label=Stored]').last().getByText('126', { exact: true }).waitFor();
+    assert.equal(await page.getByText(/1 records are dated more than a day after/).count(), 2);
     assert.ok(await fits());
     await page.getByRole('link', { name: 'Overview' }).click();
     await page.locator('.plot canvas').first().waitFor();

@@ -1,6 +1,8 @@
 // What a tailer tells of its files: the status, the summary of a drain, and each problem once in the log.
-import { type Batch, type FileReport, MAX_FILE_NAME_LENGTH, MAX_REPORTED_FILES, type Receipt } from '../protocol.ts';
+import type { FileReport } from '../messages.ts';
+import { type Batch, MAX_FILE_NAME_LENGTH, MAX_REPORTED_FILES, type Receipt } from '../protocol.ts';
 import { HUNG } from './disk.ts';
+import { MisdatedTotals } from './misdated.ts';
 import type { Unreadable } from './problems.ts';
 import { isMissingTool } from './read/tool-unpacker.ts';
 import type { PollContext } from './state/poll-context.ts';
@@ -10,6 +12,8 @@ import type { TrackedFile } from './state/tracked-file.ts';
 const MAX_LOGGED = 20;
 const MAX_ERROR_LENGTH = 512;
 const REJECT_WARNING_MS = 60_000;
+/** A wrong clock lasts, and an import of old logs has thousands of batches. */
+const MISDATED_WARNING_MS = 600_000;
 /** A deleted file is sent within this time, unless the collector is out of reach or there is a backlog. */
 const HELD_WARNING_MS = 5000;
 
@@ -42,6 +46,8 @@ export interface Summary extends Totals {
   unreadable: Unreadable[];
   /** The entries of `paths` that match no file. */
   unmatched: string[];
+  /** Warnings about records that the collector will not keep for their dates. */
+  misdated: string[];
 }
 
 export class Report {
@@ -50,16 +56,26 @@ export class Report {
   private loggedProblems = new Set<string>();
   private loggedHang?: string;
   private rejectsLoggedAt = Number.NEGATIVE_INFINITY;
+  private readonly misdated = new MisdatedTotals();
+  private readonly misdatedLoggedAt = { tooOld: Number.NEGATIVE_INFINITY, future: Number.NEGATIVE_INFINITY };
 
   constructor(private readonly route: Pick<PollContext, 'options' | 'disk' | 'finder' | 'files' | 'checkpoint'>) {}
 
-  addReceipt({ body, file }: Batch, { stored, rejected, filtered, reason }: Receipt, now: number): void {
+  addReceipt({ body, file }: Batch, receipt: Receipt, now: number): void {
+    const { stored, rejected, filtered, reason } = receipt;
     const { totals } = this;
     totals.batches++;
     totals.sentBytes += body.length;
     totals.stored += stored;
     totals.rejected += rejected;
     totals.filtered += filtered;
+    this.misdated.add(receipt);
+    for (const kind of ['tooOld', 'future'] as const) {
+      const notice = receipt[`${kind}Notice`];
+      if (!notice || now - this.misdatedLoggedAt[kind] < MISDATED_WARNING_MS) continue;
+      this.misdatedLoggedAt[kind] = now;
+      this.route.options.log.warn({ file }, `records of ${file} are ${notice}`);
+    }
     if (rejected === 0 || now - this.rejectsLoggedAt < REJECT_WARNING_MS) return;
     this.rejectsLoggedAt = now;
     this.route.options.log.warn({ file, rejected }, `lines of ${file} were rejected: ${reason}`);
@@ -145,7 +161,8 @@ export class Report {
       if (bytes) partialLines.push({ file: file.path, bytes });
       if (file.role === 'matched' || stream?.lastBatchEndedAt !== undefined) fileCount++;
     }
-    return { ...this.totals, fileCount, partialLines, unreadable: this.unreadable(), unmatched: this.unmatched() };
+    const problems = { unreadable: this.unreadable(), unmatched: this.unmatched(), misdated: this.misdated.warnings() };
+    return { ...this.totals, fileCount, partialLines, ...problems };
   }
 
   unmatched(): string[] {

@@ -14,6 +14,7 @@ interface Health {
   silent?: boolean;
   error?: string;
   warning?: string;
+  date_warning?: string;
   lag_seconds: number;
   last_contact?: string;
   sent?: number;
@@ -21,7 +22,8 @@ interface Health {
 
 const BEHIND_SECONDS = 60;
 
-const isTroubled = ({ silent, error, warning }: Health): boolean => Boolean(silent || error || warning);
+const isTroubled = ({ silent, error, warning, date_warning }: Health): boolean =>
+  Boolean(silent || error || warning || date_warning);
 const troubledFirst = <T extends Health>(rows: T[]): T[] =>
   rows.toSorted((a, b) => Number(isTroubled(b)) - Number(isTroubled(a)));
 
@@ -33,6 +35,7 @@ export function troublesOf({ agents, sources, outputs }: Status): number {
 function state(health: Health): VNode {
   if (health.silent || health.error) return <span class="tag bad">{health.silent ? 'silent' : 'error'}</span>;
   if (health.warning) return <span class="tag bad">same name</span>;
+  if (health.date_warning) return <span class="tag odd">check dates</span>;
   if (health.lag_seconds >= BEHIND_SECONDS) return <span class="tag odd">behind</span>;
   return health.last_contact || health.sent !== undefined ? (
     <span class="tag good">ok</span>
@@ -129,6 +132,7 @@ export function Fleet({ answer: { data, error }, websites }: { answer: Answer<St
         detail={(agent) => (
           <>
             {errorOf({ error: agent.warning })}
+            {errorOf({ error: agent.date_warning })}
             {errorOf(agent)}
             <Files agent={agent} />
           </>
@@ -142,7 +146,14 @@ export function Fleet({ answer: { data, error }, websites }: { answer: Answer<St
           Source: ({ site, source, type }) => named(siteName(site), source, type === source ? undefined : type),
           ...FLOW_COLUMNS,
         }}
-        detail={errorOf}
+        detail={(source) =>
+          (source.date_warning || source.error) && (
+            <>
+              {errorOf({ error: source.date_warning })}
+              {errorOf(source)}
+            </>
+          )
+        }
       />
       <Table
         title="Outputs"
