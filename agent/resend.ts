@@ -1,5 +1,6 @@
 // -resend: sends a file again, of which the collector keeps only the records before a day. The file goes as a stream of
 // its own, and its cursor alone says how far it has come. So this needs no state, and runs beside the daemon.
+import { statSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { resolve } from 'node:path';
 import { ConfigError, messageOf } from '../shared/errors.ts';
@@ -29,6 +30,8 @@ export async function resend(settings: Settings, request: ResendRequest, signal:
   if (before !== undefined && new Date(before).toJSON()?.slice(0, 10) !== before) {
     throw new ConfigError('-before must be a day, as YYYY-MM-DD');
   }
+  const path = resolve(request.path);
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) throw new ConfigError(`-resend: ${path} is not a file`);
   const sender = senderFor(settings, request.route);
   const { cursors = [], resend: days } = (await sender.server.cursors(signal, { resend: true })) ?? {};
   if (!days) throw new Error(`${sender.server.endpoint.url} does not know -resend: upgrade the collector`);
@@ -37,10 +40,9 @@ export async function resend(settings: Settings, request: ResendRequest, signal:
     throw new Error(`the collector would remove all records before ${before} again: raise ${days.setting}, and reload`);
   }
 
-  const path = resolve(request.path);
   const ofThisDay = cursors.filter((cursor) => cursor.before === before);
   const lines = await sendFile({ settings, sender, path, before, cursors: ofThisDay, signal }).catch((error) => {
-    throw new Error(`cannot resend ${path}: ${messageOf(error)}. The same command sends the rest.`);
+    throw new Error(`cannot resend ${path}: ${messageOf(error)}. After that, the same command sends the rest.`);
   });
   for (const line of lines) process.stdout.write(`${printable(`${path}: ${line}`)}\n`);
 }

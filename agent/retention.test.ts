@@ -46,7 +46,7 @@ test('old logs are called too old, and -resend brings back just the removed days
   // The first try loses its third batch, and the second has the file packed and under another name.
   const relay = await startRelay(t, rig.url, ({ batch }, reply) => batch?.start > 2000 && reply.writeHead(403).end());
   rig.agent.server = relay.url;
-  assert.match(await resend(1, rig.log, day), /The same command sends the rest/);
+  assert.match(await resend(1, rig.log, day), /the same command sends the rest/);
   assert.ok(rig.tally().lost > 0 && rig.tally().lost < 20);
   rig.agent.server = rig.url;
   writeFileSync(`${rig.folder}/old.gz`, gzipSync(text));
