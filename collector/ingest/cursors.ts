@@ -1,5 +1,7 @@
 // Where each stream stands. Cursors are notes of the store, so they commit together with the records.
+import { randomUUID } from 'node:crypto';
 import { ListMap } from '../../shared/list-map.ts';
+import { digestOf } from '../../shared/mark.ts';
 import type { ByteOrderMark, KnownCursor, Mark } from '../../shared/protocol.ts';
 import type { ParserState } from '../parse/types.ts';
 import type { Note } from '../store/catalog.ts';
@@ -15,6 +17,8 @@ export interface Cursor {
   encoding?: ByteOrderMark;
   /** The sender had more lines waiting, which may continue the open event. */
   more?: boolean;
+  /** As in a batch: the stream is a file that is sent again. */
+  before?: string;
   updated: number;
 }
 
@@ -26,7 +30,10 @@ export interface Sender {
 }
 
 const TABLE = 'cursors';
+const JOURNAL_ID = ['journal', 'id'] as const;
 const KEEP_MS = 60 * 86_400_000;
+/** A cursor is dropped within hours of `KEEP_MS`. One that seems this old may be recent, and the clock have jumped. */
+const IMPLAUSIBLE_AGE_MS = 70 * 86_400_000;
 /** About 80,000 streams. An agent whose cursor is dropped goes on from its own checkpoint. */
 const MAX_BYTES = 32 * 1024 * 1024;
 /** A key, two digests and the JSON around them. */
@@ -39,6 +46,11 @@ export function cursorKey({ site, source, agent }: Sender, stream: string): stri
 export function senderOf(key: string): Sender {
   const [site, source, agent] = JSON.parse(key) as [string, string, string | null];
   return { site, source, agent: agent ?? undefined };
+}
+
+/** How a message names a sender. */
+export function nameOf({ source, agent }: Sender): string {
+  return `${agent === undefined ? '' : `${JSON.stringify(agent)} on `}the source ${JSON.stringify(source)}`;
 }
 
 function bytesOf({ file = '', mark, state }: Cursor): number {
@@ -72,10 +84,20 @@ export class Cursors {
   of(sender: Sender): KnownCursor[] {
     const prefix = cursorKey(sender, '').slice(0, -'"]'.length);
     const found: KnownCursor[] = [];
-    for (const [key, { file = '', offset, mark, updated }] of this.committed) {
-      if (mark && key.startsWith(prefix)) found.push({ stream: JSON.parse(key)[3], file, offset, mark, updated });
+    for (const [key, { file = '', offset, mark, updated, before }] of this.committed) {
+      if (!mark || !key.startsWith(prefix)) continue;
+      found.push({ stream: JSON.parse(key)[3], file, offset, mark, updated, ...(before && { before }) });
     }
     return found.sort((a, b) => (a.stream < b.stream ? -1 : 1));
+  }
+
+  /**
+   * While this id stays the same, a recent cursor of the sender can only be missing because of a restore. It differs
+   * for each sender, since an agent with a new name has no cursors either.
+   */
+  journalOf(sender: Sender): string | undefined {
+    const id = this.store.notes(JOURNAL_ID[0]).get(JOURNAL_ID[1]);
+    return id ? digestOf(Buffer.from(cursorKey(sender, String(id)))).sum : undefined;
   }
 
   /** Whether so many streams are new that `trim` should not wait for its hour. */
@@ -86,6 +108,7 @@ export class Cursors {
   /**
    * Drops the cursors of long-gone streams, and the oldest of a site that has more than its share, so that a flood of
    * names harms no other site. Pull sources forget their own, and a cursor that holds an open event stays.
+   * The journal gets an id if it has none, and a new one if a cursor is dropped that its sender may still expect.
    */
   trim(now: number): Promise<void> {
     this.addedBytes = 0;
@@ -99,14 +122,18 @@ export class Cursors {
     const notes: Note[] = [];
     const smallestFirst = [...bySite.values()].sort((a, b) => a.length - b.length);
     let room = this.maxBytes;
+    let needsId = this.store.latestNote(...JOURNAL_ID) === undefined;
     for (const [index, cursors] of smallestFirst.entries()) {
       let share = room / (smallestFirst.length - index);
       for (const { key, updated, bytes } of cursors.sort((a, b) => b.updated - a.updated)) {
         share -= bytes;
-        if (share < 0 || now - updated > KEEP_MS) notes.push([TABLE, key, null]);
+        const age = now - updated;
+        if (share < 0 || age > KEEP_MS) notes.push([TABLE, key, null]);
         else room -= bytes;
+        needsId ||= age > KEEP_MS ? age > IMPLAUSIBLE_AGE_MS : share < 0;
       }
     }
+    if (needsId) notes.push([...JOURNAL_ID, randomUUID()]);
     return this.store.commit({ notes });
   }
 }
