@@ -16,6 +16,13 @@ groups:
         annotations:
           summary: "The collector {{ $labels.instance }} can't write its store. Check its disk."
 
+      - alert: NginxpulseStoreDamaged
+        expr: nginxpulse_store_damaged_files > 0
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: "The store of {{ $labels.instance }} has damaged or missing files. Run nginxpulse-collector verify."
+
       - alert: NginxpulseAgentSilent
         expr: nginxpulse_agent_silent == 1
         for: 5m

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { appendFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type TestContext, test } from 'node:test';
 import { commandOf, Running } from '../../shared/testing/process.ts';
@@ -109,10 +109,20 @@ test('the query command', async (t) => {
     assert.deepEqual(urls().slice(1), ['/1', '/2']);
   });
 
-  await t.test('reads nothing that is not committed', async () => {
+  await t.test('passes over a torn line, and warns of lines that the journal lacks and of a missing file', async () => {
     const open = [...rig.store.segments.values()].find(({ state }) => state === 'open');
     assert.ok(open);
-    appendFileSync(plainPath(dataDir, open), `${JSON.stringify(at('00:00', { status: 500 }))}\n{"time":`);
+    const [path, line] = [plainPath(dataDir, open), JSON.stringify(at('00:00', { status: 500 }))];
+    const warned = async (): Promise<[string, string]> => {
+      const running = startQuery(t, dataDir, ['--count', '--where', 'status=500']);
+      assert.equal(await running.exited, 1);
+      return [running.stdout, running.stderr];
+    };
+    appendFileSync(path, line.slice(0, 20));
     assert.equal(await query('--count', '--where', 'status=500'), '2\n');
+    appendFileSync(path, `${line.slice(20)}\n`);
+    assert.match((await warned()).join(), /^3\n.*journal lacks 1 lines/);
+    rmSync(path);
+    assert.ok((await warned())[1].includes(`${path} is missing`));
   });
 });

@@ -5,6 +5,7 @@ import { type Log, log } from '../../shared/log.ts';
 import type { Config } from '../config/schema.ts';
 import type { Sites } from '../config/sites.ts';
 import { Ingest } from '../ingest/ingest.ts';
+import { planRefill } from '../ingest/refill/rewind.ts';
 import { checkFormat } from '../store/format.ts';
 import { Store } from '../store/store.ts';
 
@@ -25,7 +26,7 @@ export async function openCore(config: Config, sites: Sites): Promise<Core> {
     // The format is checked first, because taking the lock writes a file into the folder.
     checkFormat(dataDir);
     await lockFolder(dataDir);
-    const store = await Store.open({ dataDir, segmentMaxBytes, log });
+    const store = await Store.open({ dataDir, segmentMaxBytes, log, onMismatch: planRefill });
     const core: Core = {
       config,
       sites,

@@ -19,6 +19,10 @@ export interface Cursor {
   more?: boolean;
   /** As in a batch: the stream is a file that is sent again. */
   before?: string;
+  /** Where its first batch began, if not at 0. */
+  start?: number;
+  /** It was moved back from `until`, where it had no open event if `closes`. Lines before that had been lost. */
+  refill?: { until: number; closes: boolean };
   updated: number;
 }
 
@@ -29,7 +33,7 @@ export interface Sender {
   agent?: string;
 }
 
-const TABLE = 'cursors';
+export const CURSORS = 'cursors';
 const JOURNAL_ID = ['journal', 'id'] as const;
 const KEEP_MS = 60 * 86_400_000;
 /** A cursor is dropped within hours of `KEEP_MS`. One that seems this old may be recent, and the clock have jumped. */
@@ -47,6 +51,8 @@ export function senderOf(key: string): Sender {
   const [site, source, agent] = JSON.parse(key) as [string, string, string | null];
   return { site, source, agent: agent ?? undefined };
 }
+
+export const streamOf = (key: string): string => JSON.parse(key)[3];
 
 /** How a message names a sender. */
 export function nameOf({ source, agent }: Sender): string {
@@ -66,18 +72,18 @@ export class Cursors {
   ) {}
 
   get committed(): ReadonlyMap<string, Cursor> {
-    return this.store.notes(TABLE) as ReadonlyMap<string, Cursor>;
+    return this.store.notes(CURSORS) as ReadonlyMap<string, Cursor>;
   }
 
   /** As it will be once the commits on their way are done. */
   latest(key: string): Cursor | undefined {
-    return this.store.latestNote(TABLE, key) as Cursor | undefined;
+    return this.store.latestNote(CURSORS, key) as Cursor | undefined;
   }
 
   /** The note that moves a cursor, or with null removes it. */
   note(key: string, cursor: Cursor | null): Note {
     if (cursor && !this.latest(key)) this.addedBytes += bytesOf(cursor);
-    return [TABLE, key, cursor];
+    return [CURSORS, key, cursor];
   }
 
   /** The sender's committed cursors, in the order of their stream ids. */
@@ -86,7 +92,7 @@ export class Cursors {
     const found: KnownCursor[] = [];
     for (const [key, { file = '', offset, mark, updated, before }] of this.committed) {
       if (!mark || !key.startsWith(prefix)) continue;
-      found.push({ stream: JSON.parse(key)[3], file, offset, mark, updated, ...(before && { before }) });
+      found.push({ stream: streamOf(key), file, offset, mark, updated, ...(before && { before }) });
     }
     return found.sort((a, b) => (a.stream < b.stream ? -1 : 1));
   }
@@ -128,7 +134,7 @@ export class Cursors {
       for (const { key, updated, bytes } of cursors.sort((a, b) => b.updated - a.updated)) {
         share -= bytes;
         const age = now - updated;
-        if (share < 0 || age > KEEP_MS) notes.push([TABLE, key, null]);
+        if (share < 0 || age > KEEP_MS) notes.push([CURSORS, key, null]);
         else room -= bytes;
         needsId ||= age > KEEP_MS ? age > IMPLAUSIBLE_AGE_MS : share < 0;
       }

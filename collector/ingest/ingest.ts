@@ -15,6 +15,7 @@ import { countMisdated, noticesOn } from './misdated.ts';
 import { Notices } from './notices.ts';
 import { OpenEvents } from './open-events.ts';
 import { addCounts, type Counts, Portion } from './portion.ts';
+import { Refill } from './refill/refill.ts';
 import { historyNameOf } from './resends/history.ts';
 import type { Lines } from './resends/lines.ts';
 import { Resends } from './resends/resends.ts';
@@ -50,6 +51,7 @@ export class Ingest {
   private readonly known: Cursors;
   private readonly openEvents = new OpenEvents();
   private readonly resends: Resends;
+  private readonly refill: Refill;
   private readonly notices: Notices;
   private readonly batchOrder = new BatchOrder();
   private pushes = 0;
@@ -65,6 +67,7 @@ export class Ingest {
     this.notices = new Notices(log);
     this.known = new Cursors(store);
     this.resends = new Resends(store);
+    this.refill = new Refill(store, log);
     for (const [key, cursor] of this.known.committed) this.openEvents.track(key, cursor, Date.now());
   }
 
@@ -108,6 +111,7 @@ export class Ingest {
   /** Stores the batch if it starts at the cursor. Either way the receipt gives the cursor, and only what is on disk. */
   batch(route: Route, batch: Batch): Promise<Receipt & Counts> {
     return this.counted(route.agent !== undefined, async () => {
+      await this.refill.ready;
       await this.turn(route, batch);
       if (batch.body.length >= LARGE_BYTES) await this.ownLoopTurn();
       const key = cursorKey(sender(route), batch.stream);
@@ -145,6 +149,7 @@ export class Ingest {
 
   /** Call it at least once a second. Closes the events that have gone quiet, and keeps what is remembered bounded. */
   async tend(sites: Sites, now: number): Promise<void> {
+    await this.refill.ready;
     await Promise.all(
       this.openEvents.due(now).map((key) => {
         const site = sites.all.find(({ id }) => id === senderOf(key).site);
@@ -152,6 +157,7 @@ export class Ingest {
         return site && this.known.latest(key) === this.known.committed.get(key) && this.closeEvent(site, key, 'pause');
       }),
     );
+    await this.refill.tend(now);
     const { history } = this.resends;
     if (!this.known.hasGrown && !history.hasGrown && now - this.trimmed < TRIM_INTERVAL_MS) return;
     this.trimmed = now;
@@ -195,18 +201,36 @@ export class Ingest {
 
     let consumed = body.length;
     if (batch.overlong) portion.rejectOverlong(body, batch.end - batch.start - skip);
-    else consumed = await portion.take(body);
+    // Lines that come again commit apart from new ones, so that they can be counted.
+    else
+      consumed = await portion.take(
+        from?.refill ? body.subarray(0, Math.max(0, from.refill.until - batch.start - skip)) : body,
+      );
     const whole = consumed === body.length;
-    if (this.openEvents.isFull) portion.flush('end');
-    else if (whole && batch.flush) portion.flush('pause');
-
     const offset = whole ? batch.end : batch.start + skip + consumed;
+    const refill = offset < (from?.refill?.until ?? 0) ? from?.refill : undefined;
+    if (this.openEvents.isFull) portion.flush('end');
+    else if ((whole && batch.flush) || (from?.refill?.closes && !refill)) portion.flush('pause');
+
     const mark = whole
       ? batch.mark
       : { ...batch.mark, tail: digestOf(body.subarray(0, consumed).subarray(-DIGEST_BYTES)) };
     const more = batch.more || !whole || undefined;
     const { state } = portion;
-    const to = { offset, mark, file, state, zone: route.zone, encoding, more, before, updated: Date.now() };
+    const start = from ? from.start : batch.start || undefined;
+    const to = {
+      offset,
+      mark,
+      file,
+      state,
+      zone: route.zone,
+      encoding,
+      more,
+      before,
+      start,
+      refill,
+      updated: Date.now(),
+    };
     if (!(await this.commit(sender(route), portion, [...moves, { key, from, to }]))) return batch;
     addCounts(counts, portion.counts);
     return whole ? undefined : { ...batch, start: offset, skip: 0, context: undefined, body: body.subarray(consumed) };
@@ -265,15 +289,23 @@ export class Ingest {
 
   /** False, with nothing stored, if one of the cursors moved while the portion was parsed. */
   private async commit(who: Sender, portion: Portion, moves: Move[], moreNotes = (): Note[] => []): Promise<boolean> {
+    if (moves.some(({ key, from }) => this.known.latest(key) !== from)) {
+      portion.release();
+      return false;
+    }
+    const undo = this.refill.leaveOutKnown(portion);
     const misdated = countMisdated(this.settings(), who.site, portion.runs, Date.now());
     Object.assign(portion.counts, misdated);
     try {
-      if (moves.some(({ key, from }) => this.known.latest(key) !== from)) return false;
       const notes = [...moves.map(({ key, to }) => this.known.note(key, to)), ...moreNotes()];
+      if (moves.at(-1)?.from?.refill) notes.push(...this.refill.regain(portion.runs));
       if (misdated.future) notes.push(...futureSenderNotes(this.store, who.site, nameOf(who)));
       const written = this.store.commit({ runs: portion.runs, notes });
       for (const { key } of moves) this.batchOrder.moved(key);
       await written;
+    } catch (error) {
+      undo?.();
+      throw error;
     } finally {
       portion.release();
     }

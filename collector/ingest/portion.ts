@@ -11,7 +11,7 @@ export interface Counts extends Misdated {
   stored: number;
   rejected: number;
   filtered: number;
-  /** Lines of NginxPulse's JSON, or of a file that is sent again, that were left out as delivered before. */
+  /** Lines that were left out as delivered before: of NginxPulse's JSON, or of a file that is sent again. */
   deduped?: number;
   /** Why the first rejected line was rejected. */
   reason?: string;
@@ -102,6 +102,16 @@ export class Portion {
     const bytes = Buffer.from(text);
     this.keep({ area: 'rejects', site: origin.site, day: dayOf(arrival), bytes, lines: rejects.length });
     addCounts(this.counts, { stored: 0, rejected: rejects.length, filtered: 0, reason: rejects[0]?.reason });
+  }
+
+  /** Replaces each run by one with the same or fewer lines. Those that go count as delivered before. */
+  edit(change: (run: Run) => Run): void {
+    for (const run of this.runs.splice(0)) {
+      const edited = change(run);
+      if (edited.lines > 0) this.runs.push(edited);
+      this.counts[run.area === 'sites' ? 'stored' : 'rejected'] -= run.lines - edited.lines;
+      this.leaveOut(run.lines - edited.lines);
+    }
   }
 
   /** Call it once the runs are written or given up. */

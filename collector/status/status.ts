@@ -12,6 +12,7 @@ import { type Contact, isSilent } from './contact.ts';
 import { dateWarningOf } from './date-warning.ts';
 import type { Fleet, Member } from './fleet.ts';
 import { clonesOf } from './runs.ts';
+import { type StoreStatus, storeStatusOf } from './store-status.ts';
 
 /** What agents and sources have in common. Times are ISO 8601. */
 export interface Flow {
@@ -58,7 +59,7 @@ export interface Status {
   log_parsing_estimated_remaining_seconds: number;
   ip_geo_progress: number;
   ip_geo_estimated_remaining_seconds: number;
-  store: { bytes: number; records: number; rejects: number; error?: string };
+  store: StoreStatus;
   agents: AgentStatus[];
   /** An agent source sums up its agents. */
   sources: (Flow & { type: string })[];
@@ -162,7 +163,6 @@ export function statusOf(watched: Watched, grant: Grant): Status {
   const now = Date.now();
   const { core, fleet, sources, geo, outputs } = watched;
   const members = fleet.members.filter(({ site }) => grant.allows(site));
-  const segments = [...core.store.segments.values()].filter(({ site }) => grant.allows(site));
   const [parsing, locating] = [sources.progress(), geo.progress()];
   return {
     version: VERSION,
@@ -171,12 +171,7 @@ export function statusOf(watched: Watched, grant: Grant): Status {
     log_parsing_estimated_remaining_seconds: parsing.remainingSeconds,
     ip_geo_progress: locating.percent,
     ip_geo_estimated_remaining_seconds: locating.remainingSeconds,
-    store: {
-      bytes: sum(segments, ({ diskBytes }) => diskBytes),
-      records: sum(segments, ({ area, lines }) => (area === 'sites' ? lines : 0)),
-      rejects: sum(segments, ({ area, lines }) => (area === 'rejects' ? lines : 0)),
-      error: core.store.failure?.message,
-    },
+    store: storeStatusOf(core.store, grant),
     agents: members
       .filter(({ agent }) => agent !== undefined)
       .flatMap((member) => agentsOf(core, member, now))

@@ -18,6 +18,8 @@ export interface Append {
 /** Values are absolute, so a damaged entry spoils none after it. */
 export interface Update {
   nextId?: number;
+  /** In a snapshot's first update: how many it has in all. */
+  count?: number;
   segments?: Segment[];
   appends?: Append[];
   /** Segments whose files are about to go. A reader that misses them, or a start after a crash, knows that this was meant. */
@@ -72,7 +74,8 @@ export class Catalog {
 
   /** The updates that build this catalog from nothing. One for each item, so that damage stays local. */
   *updates(): Iterable<Update> {
-    yield { nextId: this.nextId };
+    const notes = [...this.tables.values()].reduce((sum, { size }) => sum + size, 0);
+    yield { nextId: this.nextId, count: 1 + this.segments.size + notes };
     for (const segment of this.segments.values()) yield { segments: [segment] };
     for (const [table, entries] of this.tables) {
       for (const [key, value] of entries) yield { notes: [[table, key, value]] };

@@ -1,11 +1,11 @@
 // Finds the segments of days in the future, and remembers who sent them. A collector whose own clock is behind would
 // take its whole store for such days, so it finds none.
-import { statSync } from 'node:fs';
 import type { Log } from '../../shared/log.ts';
 import type { Note } from './catalog.ts';
 import { lastRealDay } from './kept-days.ts';
-import { dayOf, plainPath, type Segment, sealedPath } from './segment.ts';
+import { dayOf, type Segment } from './segment.ts';
 import type { Store } from './store.ts';
+import { findFiles } from './survey.ts';
 
 /** For each site, its latest senders of future records. */
 const SENDERS = 'future senders';
@@ -80,7 +80,7 @@ export class FutureDays {
 
   /** For a journal with no note, the file's own time tells what the clock once said. */
   private wasRealWhenWritten(segment: Segment): boolean {
-    const path = (segment.state === 'sealed' ? sealedPath : plainPath)(this.store.dataDir, segment);
-    return segment.day <= lastRealDay(statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0);
+    const { plain, sealed } = findFiles(this.store.dataDir, segment);
+    return segment.day <= lastRealDay((sealed ?? plain)?.mtimeMs ?? 0);
   }
 }

@@ -2,7 +2,7 @@
 //
 // An entry is synced before the appends that it announces, and counts once any entry follows it. So bytes in a segment
 // that the journal never announced can only mean a damaged journal, and recovery knows to keep them.
-import { readFileSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { codeOf } from '../../shared/errors.ts';
@@ -15,10 +15,8 @@ export interface JournalContent {
   catalog: Catalog;
   /** The last entry, if it announces appends and nothing says that they were finished. It is not in the catalog. */
   unfinished?: Update;
-  /** Entries that fail their checksum and have good ones after them, so were not torn by a crash. */
+  /** Entries that no crash can have torn, and that are missing or fail their checksum. */
   damaged: number;
-  /** How many entries are good, and the file's size. */
-  entries: number;
   size: number;
   /** The entry before which the reading was stopped. */
   stoppedAt?: Update;
@@ -49,10 +47,15 @@ function readIfPresent(path: string): Buffer {
   }
 }
 
-export function readJournal(path: string, stopsAt?: (entry: Update) => boolean): JournalContent {
+/** The entries are applied to `catalog`, up to the first for which `stopsAt` holds. */
+export function readJournal(
+  path: string,
+  { catalog = new Catalog(), stopsAt }: { catalog?: Catalog; stopsAt?: (entry: Update) => boolean } = {},
+): JournalContent {
   const bytes = readIfPresent(path);
-  const content: JournalContent = { catalog: new Catalog(), damaged: 0, entries: 0, size: bytes.length };
-  let unreadable = 0;
+  const content: JournalContent = { catalog, damaged: 0, size: bytes.length };
+  // A journal begins with a snapshot, which is written whole or not at all.
+  let [unreadable, good, inSnapshot] = [0, 0, Number(existsSync(path))];
   for (let start = 0, end = bytes.indexOf(NEWLINE); end >= 0; start = end + 1, end = bytes.indexOf(NEWLINE, start)) {
     const entry = decode(bytes.subarray(start, end));
     if (!entry) {
@@ -60,13 +63,14 @@ export function readJournal(path: string, stopsAt?: (entry: Update) => boolean):
       continue;
     }
     content.damaged = unreadable;
-    content.entries++;
+    good++;
+    inSnapshot = entry.count ?? inSnapshot;
     if (content.unfinished) content.catalog.apply(content.unfinished);
     if (stopsAt?.(entry)) return { ...content, unfinished: undefined, stoppedAt: entry };
     content.unfinished = entry.appends?.length ? entry : undefined;
     if (!content.unfinished) content.catalog.apply(entry);
   }
-  return content;
+  return { ...content, damaged: Math.max(content.damaged, inSnapshot - good) };
 }
 
 /** The bytes of a journal with these entries. */

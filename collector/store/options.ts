@@ -19,7 +19,7 @@ export interface StoreOptions {
   /** How far the journal may grow past twice its compacted size. */
   journalSlackBytes?: number;
   /** Hears at the start of files that end before or after where the journal says. Its notes go into the new journal. */
-  onMismatch?: (catalog: Catalog, mismatches: Mismatch[]) => Note[];
+  onMismatch?: (catalog: Catalog, mismatches: Mismatch[], options: StoreOptions) => Note[];
 }
 
 /** The options with their defaults filled in. */

@@ -7,8 +7,9 @@ import { dropTwin } from './damage/damaged-folder.ts';
 import { examine, hasItsSize } from './damage/examine.ts';
 import { problemOf } from './damage/fault.ts';
 import { cutFile } from './disk.ts';
+import { readMended } from './earlier-journals.ts';
 import { formatPath } from './format.ts';
-import { journalPath, readJournal } from './journal.ts';
+import { journalPath } from './journal.ts';
 import type { Mismatch, StoreSettings } from './options.ts';
 import { folderOf, pathOf, plainPath, type Segment, sealedPath } from './segment.ts';
 import { type Address, findFiles, isDeleted, surveyStore } from './survey.ts';
@@ -63,7 +64,7 @@ async function adopt(options: StoreSettings, address: Address, known?: Segment):
 
 export async function recover(options: StoreSettings): Promise<Catalog> {
   const { disk, dataDir, log } = options;
-  const { catalog, unfinished, damaged, entries } = readJournal(journalPath(dataDir));
+  const { catalog, unfinished, damaged } = readMended(dataDir);
   if (unfinished) await settle(options, catalog, unfinished);
   await finishRemovals(options, catalog);
 
@@ -109,6 +110,6 @@ export async function recover(options: StoreSettings): Promise<Catalog> {
         'arrive a second time. Check the disk, and copy the data folder only with "nginxpulse-collector backup"',
     );
   }
-  if (entries > 0 && mismatches.length > 0) catalog.apply({ notes: options.onMismatch(catalog, mismatches) });
+  if (mismatches.length > 0) catalog.apply({ notes: options.onMismatch(catalog, mismatches, options) });
   return catalog;
 }

@@ -2,9 +2,10 @@
 // store that exceeds `maxStoreBytes`. The streams' cursors are kept, so removed records are not fetched again.
 import { ListMap } from '../../shared/list-map.ts';
 import type { Log } from '../../shared/log.ts';
+import { expireDamaged } from './damage/damaged-folder.ts';
 import { FutureDays, futureSendersOf } from './future-days.ts';
 import { oldestKeptDay, type RetentionSettings, retentionOf } from './kept-days.ts';
-import { dayOf, type Segment } from './segment.ts';
+import { dayOf, placeKey, type Segment } from './segment.ts';
 import type { Store } from './store.ts';
 
 interface RetentionContext extends RetentionSettings {
@@ -58,6 +59,7 @@ export class Retention {
 
   /** Removes old days if a sweep is due at `now`, and then enforces the size limits. */
   async tend(now: number): Promise<void> {
+    if (!this.context.store.location.holds) return;
     if (now >= this.sweepAt) await this.sweep(now);
     this.sweepAt = nextSweep(now);
     this.warnOfOldDays(now);
@@ -82,6 +84,7 @@ export class Retention {
       const removed = await this.remove(segments.filter(({ day }) => day < oldestKept));
       if (removed) context.log.info({ site, oldestKept }, `removed ${removed}: ${key} is ${days}`);
     }
+    await expireDamaged(context.store.dataDir, ({ site, day }) => day < oldestKeptDay(context, site, now));
     this.sweptAt = now;
     this.idsAtStart.clear();
   }
@@ -164,7 +167,10 @@ export class Retention {
           'it: mend the output, or raise logRetentionDays and system.maxStoreBytes',
       );
     }
-    await this.context.store.remove(segments.map(({ id }) => id));
+    const { store } = this.context;
+    await store.remove(segments.map(({ id }) => id));
+    const places = new Set(segments.map(placeKey));
+    await expireDamaged(store.dataDir, (place) => places.has(placeKey(place)));
     const count = (wanted: Segment['area']): number =>
       segments.reduce((sum, { area, lines }) => sum + (area === wanted ? lines : 0), 0);
     return `${count('sites')} records and ${count('rejects')} rejects of ${span}`;

@@ -1,5 +1,15 @@
 import assert from 'node:assert/strict';
-import { cpSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
@@ -168,7 +178,48 @@ test('a day that is removed by hand under a running store takes no later record 
   rmSync(join(dataDir, 'sites/main'), { recursive: true });
   await store.commit({ runs: [runOf(numbered(3, 1))] });
   assert.deepEqual(stored(dataDir), numbered(3, 1));
+  assert.deepEqual([...store.segments.keys()], [2]);
   await store.close();
+});
+
+test('a folder that is moved away gets no successor, and takes lines again when it is back', async () => {
+  const dataDir = join(temporaryFolder(), 'data');
+  const store = await openStore(dataDir);
+  await store.commit({ runs: [runOf(numbered(0, 3))] });
+  renameSync(dataDir, `${dataDir}.moved`);
+  for (const change of [{ runs: [runOf(numbered(3, 1), '2026-03-05')] }, {}])
+    await assert.rejects(store.commit(change), /dataDir was moved, replaced or unmounted/);
+  await assert.rejects(store.remove([1]));
+  assert.ok(!existsSync(dataDir));
+  // As a mount point looks after an unmount.
+  mkdirSync(dataDir);
+  await assert.rejects(store.tend(), /dataDir was moved/);
+  assert.deepEqual(readdirSync(dataDir), []);
+
+  renameSync(`${dataDir}.moved`, dataDir);
+  await store.tend();
+  assert.equal(store.failure, undefined);
+  await store.commit({ runs: [runOf(numbered(3, 1))] });
+  assert.deepEqual(stored(dataDir), numbered(0, 4));
+  await store.close();
+});
+
+test('a file that is replaced during a commit gets no receipt', async () => {
+  for (const name of ['sites/main/2026-03-04/00000001.jsonl', 'journal']) {
+    const dataDir = temporaryFolder();
+    const disk = new FragileDisk(dataDir);
+    const store = await openStore(dataDir, { disk });
+    await store.commit({ runs: [runOf(numbered(0, 3))] });
+    disk.before = () => {
+      disk.before = () => {};
+      cpSync(join(dataDir, name), join(dataDir, 'new'));
+      renameSync(join(dataDir, 'new'), join(dataDir, name));
+    };
+    await assert.rejects(store.commit({ runs: [runOf(numbered(3, 1))] }), /another program changed its files/);
+    await store.commit({ runs: [runOf(numbered(3, 1))] });
+    assert.deepEqual([stored(dataDir), readCatalog(dataDir).segments.get(1).lines], [numbered(0, 4), 4]);
+    await store.close();
+  }
 });
 
 test('a store of a newer version is refused untouched', async () => {

@@ -11,6 +11,7 @@ import { dropTwin, keepDamaged } from './damage/damaged-folder.ts';
 import type { Examined } from './damage/examine.ts';
 import { type Fault, problemOf } from './damage/fault.ts';
 import { realDisk } from './disk.ts';
+import { dropEarlierJournals } from './earlier-journals.ts';
 import { checkFormat, writeFormat } from './format.ts';
 import { journalPath } from './journal.ts';
 import { Ledger } from './ledger.ts';
@@ -61,6 +62,7 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
     const stoppedAt = statSync(journalPath(dataDir), { throwIfNoEntry: false })?.mtimeMs ?? 0;
     const knownId = checkFormat(dataDir);
     for (const area of AREAS) await disk.makeFolder(join(dataDir, area));
+    if (!knownId && stoppedAt === 0) await dropEarlierJournals(dataDir);
     const id = knownId ?? (await writeFormat(disk, dataDir));
     if (!knownId) await disk.syncFolder(dirname(dataDir)).catch(() => {});
     const store = new Store(id, dataDir, stoppedAt, options, await recover(options));

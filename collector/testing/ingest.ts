@@ -7,6 +7,7 @@ import { collectorConfigSchema } from '../config/schema.ts';
 import { Sites } from '../config/sites.ts';
 import type { Core } from '../core/core.ts';
 import { Ingest } from '../ingest/ingest.ts';
+import { planRefill } from '../ingest/refill/rewind.ts';
 import type { StoreOptions } from '../store/options.ts';
 import { openStore } from './store.ts';
 
@@ -28,7 +29,12 @@ export async function openCore(
   const { config } = checkConfig(collectorConfigSchema, written, { origin: 'the test' });
   const messages: string[] = [];
   const log = loggerInto(messages);
-  const store = await openStore(dataDir, { log, segmentMaxBytes: config.system.segmentMaxBytes, ...options.store });
+  const store = await openStore(dataDir, {
+    log,
+    segmentMaxBytes: config.system.segmentMaxBytes,
+    onMismatch: planRefill,
+    ...options.store,
+  });
   t?.after(() => store.close());
   const sites = new Sites(config.websites);
   const system = { ...config.system, dataDir };

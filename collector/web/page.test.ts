@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { readdirSync, truncateSync } from 'node:fs';
+import { join } from 'node:path';
 import { type TestContext, test } from 'node:test';
 import type { Page } from 'playwright-core';
 import { KEY, Rig } from '../../shared/testing/rig.ts';
@@ -23,7 +25,7 @@ async function signIn(page: Page, key: string): Promise<void> {
   await page.keyboard.press('Enter');
 }
 
-async function start(t: TestContext): Promise<{ url: string; post(lines: string[]): Promise<void> }> {
+async function start(t: TestContext): Promise<{ url: string; dataDir: string; post(lines: string[]): Promise<void> }> {
   const rig = await Rig.create(t);
   rig.collector.system.webBasePath = PREFIX;
   rig.start('collector');
@@ -33,13 +35,13 @@ async function start(t: TestContext): Promise<{ url: string; post(lines: string[
     const headers = { 'content-type': 'application/json' };
     assert.equal((await rig.fetch(`${PREFIX}/api/ingest/logs`, { method: 'POST', body, headers })).status, 200);
   };
-  return { url: rig.url + PREFIX, post };
+  return { url: rig.url + PREFIX, dataDir: rig.dataDir, post };
 }
 
 test('the page, in Chromium and under a path prefix', async (t) => {
   const browser = await openBrowser(t);
   if (!browser) return;
-  const { url, post } = await start(t);
+  const { url, dataDir, post } = await start(t);
   const page = await browser.newPage();
   const faults: string[] = [];
   page.on('pageerror', (error) => faults.push(error.message));
@@ -126,6 +128,17 @@ test('the page, in Chromium and under a path prefix', async (t) => {
     await page.keyboard.press('Enter');
     const { since = '', until = '' } = Object.fromEntries(new URL(page.url()).searchParams);
     assert.equal(Date.parse(until) - Date.parse(since), 15 * 60_000);
+  });
+
+  await t.test('says that the store is damaged, and that a list is incomplete', async () => {
+    const sites = join(dataDir, 'sites');
+    for (const name of readdirSync(sites, { recursive: true }))
+      if (name.endsWith('.jsonl')) truncateSync(join(sites, name), 10);
+    await page.getByRole('link', { name: 'Records' }).click();
+    await page.goto(page.url().replace(/&?(since|until)=[^&]*/g, ''));
+    await page.getByText(/This is incomplete: sites\/main\/.*\.jsonl is cut short/).waitFor();
+    await page.reload();
+    await page.getByText(/The store is damaged: sites\/main\//).waitFor();
   });
 
   assert.deepEqual(faults, []);

@@ -8,7 +8,7 @@ function mixed(state: number): number {
 }
 
 /** Hashes are stored, so a change here needs a new version of the history. */
-function hashOf(view: DataView, start: number, end: number, seed: number): number {
+export function hashOf(view: DataView, start: number, end: number, seed: number): number {
   let a = seed ^ (end - start);
   let b = ~seed;
   let at = start;

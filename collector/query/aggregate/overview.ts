@@ -32,6 +32,8 @@ export interface Overview {
   maxValueLength: number;
   /** This is false if the time budget ran out before all records were read. */
   complete: boolean;
+  /** The route adds it to an answer that is not complete. */
+  reason?: string;
 }
 
 const STEPS_MS = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720].map((minutes) => minutes * MINUTE_MS);

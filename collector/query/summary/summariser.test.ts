@@ -37,7 +37,8 @@ test('a summary grows with its segment, is mended, stands in for it, and goes wi
   await rig.summarise();
   assert.deepEqual(readFileSync(path), whole);
 
-  rmSync(sealedPath(store.dataDir, segment()));
+  // No byte of it can be unpacked, so only a summary can give the count.
+  writeFileSync(sealedPath(store.dataDir, segment()), Buffer.alloc(segment().diskBytes));
   assert.equal(await countOf(rig), COUNT);
   rmSync(path);
   assert.equal(await countOf(rig), COUNT);

@@ -3,7 +3,7 @@ import { messageOf } from '../../../shared/errors.ts';
 import { FileProblem, MAX_LISTED_FILES, type RemoteFile } from '../remote.ts';
 import { PARTIAL_LINE_MS, type Surroundings } from '../source.ts';
 import { EndsEarly } from '../unpack.ts';
-import { type Memo, Table } from './memos.ts';
+import { MEMOS, type Memo, Table } from './memos.ts';
 import { isDoubtful, ROTATING_MS, type Watched } from './reader.ts';
 import { Streams } from './streams.ts';
 import { Changed } from './transfer.ts';
@@ -24,7 +24,7 @@ export class Inventory {
   constructor(private readonly around: Surroundings) {
     const { core, route } = around;
     this.streams = new Streams(core.ingest.cursors(route()));
-    this.memos = new Table(core.store, 'files', route());
+    this.memos = new Table(core.store, MEMOS, route());
   }
 
   /** Takes in a listing. What an incomplete one lacks is still remembered. */

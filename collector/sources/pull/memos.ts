@@ -1,7 +1,7 @@
 // What a remote source remembers of each file, so that one that is unchanged is not fetched. They are only a cache:
 // cursors decide what is stored.
 import type { Route } from '../../ingest/ingest.ts';
-import type { Note } from '../../store/catalog.ts';
+import type { Catalog, Note } from '../../store/catalog.ts';
 import type { Store } from '../../store/store.ts';
 
 export interface Memo {
@@ -15,6 +15,18 @@ export interface Memo {
   since?: number;
 }
 
+export const MEMOS = 'files';
+
+const tableOf = (kind: string, site: string, source: string): string => `${kind} ${site} ${JSON.stringify(source)}`;
+
+/** The notes that have a source look again at the files of these streams, whose cursors have gone back. */
+export function rereadNotes(catalog: Catalog, [site, source]: [string, string], streams: Set<string>): Note[] {
+  const table = tableOf(MEMOS, site, source);
+  return [...(catalog.notes(table) as ReadonlyMap<string, Memo>)]
+    .filter(([, { stream = '' }]) => streams.has(stream))
+    .map(([name, { stream, since }]) => [table, name, { stream, since }]);
+}
+
 /** One of the store's tables, whose writes nobody waits for. */
 export class Table<T> {
   readonly entries: Map<string, T>;
@@ -25,7 +37,7 @@ export class Table<T> {
     kind: string,
     { site, source }: Route,
   ) {
-    this.name = `${kind} ${site.id} ${JSON.stringify(source)}`;
+    this.name = tableOf(kind, site.id, source);
     this.entries = new Map(store.notes(this.name) as ReadonlyMap<string, T>);
   }
 

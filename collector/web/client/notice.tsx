@@ -20,11 +20,12 @@ export function Waiting({ error }: { error?: Error }): VNode {
   );
 }
 
-export function Incomplete({ complete }: { complete: boolean }): VNode | null {
-  if (complete) return null;
+/** `reason` is that of a reply that is not complete. */
+export function Incomplete({ reason }: { reason?: string }): VNode | null {
+  if (!reason) return null;
   return (
     <p class="caution" role="status">
-      These figures cover only part of the range: its summaries are still being made, or it is very long.
+      This is incomplete: {visible(reason)}.
     </p>
   );
 }

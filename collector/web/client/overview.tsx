@@ -72,13 +72,13 @@ export function OverviewView({ address, site }: ViewProps): VNode {
   ).data?.count;
   const drawings = useMemo(() => data && drawingsOf(data), [data]);
   if (!data || !drawings) return <Waiting error={error} />;
-  const { total, tops, maxValueLength, complete } = data;
+  const { total, tops, maxValueLength, complete, reason } = data;
   if (total.count === 0 && complete) return <NoRecords site={site} rejected={rejected} />;
   const noun = nounFor(total);
   return (
     <>
       <Problem error={error} />
-      <Incomplete complete={complete} />
+      <Incomplete reason={reason} />
       <Totals total={total} noun={noun} rejected={rejected} />
       <Chart title={noun} drawing={drawings.count} />
       <div class="columns">

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { type Address, go, linkTo, rangeOf } from './address.ts';
 import { filtersOf, namesField } from './filters.ts';
 import { number, visible } from './format.ts';
-import { Problem } from './notice.tsx';
+import { Incomplete, Problem } from './notice.tsx';
 import { RecordRow } from './record-row.tsx';
 import { conditionFor } from './top-list.tsx';
 import { useRecords } from './use-records.ts';
@@ -56,7 +56,10 @@ function SearchBar({ address: { where, grep, live } }: { address: Address }): VN
 
 export function Records({ address }: ViewProps): VNode {
   const { where, grep, live } = address;
-  const { rows, next, searching, skipped, error, more } = useRecords({ ...rangeOf(address), where, grep }, live);
+  const { rows, next, searching, skipped, reason, error, more } = useRecords(
+    { ...rangeOf(address), where, grep },
+    live,
+  );
   const linkOf = (field: string, value: string): string =>
     linkTo({
       where: [...new Set([...where, conditionFor(field, value.slice(0, MAX_VALUE_LENGTH), MAX_VALUE_LENGTH)])],
@@ -65,7 +68,7 @@ export function Records({ address }: ViewProps): VNode {
   const shown =
     rows.length === 0
       ? 'No records match in this time range.'
-      : `${next ? 'The newest' : 'All'} ${number(rows.length)}.`;
+      : `${next ? 'The newest' : reason ? 'The readable' : 'All'} ${number(rows.length)}.`;
   const following = skipped
     ? 'Records arrive faster than they can be shown, so some are skipped.'
     : 'New records appear at the top.';
@@ -73,6 +76,7 @@ export function Records({ address }: ViewProps): VNode {
     <>
       <SearchBar address={address} />
       <Problem error={error} />
+      <Incomplete reason={reason} />
       {unknown && (
         <a href={linkTo({ where: where.filter((text) => text !== unknown), grep: unknown })}>
           Search for “{visible(unknown)}” as text

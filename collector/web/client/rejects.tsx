@@ -16,13 +16,18 @@ export function Rejects({ address }: ViewProps): VNode {
   if (!data) return <Waiting error={error} />;
   const top = data.tops.cause;
   const commonest = top?.values[0]?.[0];
-  if (!top || commonest === undefined) return <p class="card empty">No line was rejected in this time range.</p>;
+  if (!top || commonest === undefined)
+    return data.complete ? (
+      <p class="card empty">No line was rejected in this time range.</p>
+    ) : (
+      <Incomplete reason={data.reason} />
+    );
   const reason = top.values.some(([value]) => value === address.reason) ? address.reason : String(commonest);
   const query = queryString({ ...rangeOf(address), where: conditionFor('cause', reason, data.maxValueLength) });
   return (
     <>
       <Problem error={error} />
-      <Incomplete complete={data.complete} />
+      <Incomplete reason={data.reason} />
       <div class="reasons">
         <TopList
           title={`${number(data.total.count)} rejected, by reason`}

@@ -15,6 +15,7 @@ interface Reply {
   next?: string | null;
   position: string;
   behind?: boolean;
+  reason?: string;
 }
 
 interface List {
@@ -24,6 +25,8 @@ interface List {
   searching: boolean;
   /** Records came faster than they could be shown. */
   skipped?: boolean;
+  /** Why records may be missing from the list. */
+  reason?: string;
   error?: Error;
 }
 
@@ -41,10 +44,13 @@ export function useRecords(query: Query, live: boolean): List & { more(): void }
 
   useEffect(() => {
     const stop = new AbortController();
-    const get = (extra: Query): Promise<Reply> =>
-      ask(`api/records${queryString({ ...query, limit: PAGE, ...extra })}`, stop.signal);
     const change = (make: (old: List) => Partial<List>): void => {
       if (!stop.signal.aborted) setList((old) => ({ ...old, error: undefined, ...make(old) }));
+    };
+    const get = async (extra: Query): Promise<Reply> => {
+      const reply = await ask<Reply>(`api/records${queryString({ ...query, limit: PAGE, ...extra })}`, stop.signal);
+      if (reply.reason) change(() => ({ reason: reply.reason }));
+      return reply;
     };
     const fail = (error: Error): void => change(() => ({ error, searching: false }));
 

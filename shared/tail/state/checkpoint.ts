@@ -90,7 +90,8 @@ export class Checkpoint {
     this.isDirty = false;
     const text = this.toText();
     try {
-      await mkdir(dirname(this.file), { recursive: true, mode: 0o700 });
+      // Folders above are not made: that would put a new dataDir where a collector's has been moved away.
+      await mkdir(dirname(this.file), { mode: 0o700 }).catch(() => {});
       await writeFile(`${this.file}.new`, text, { mode: 0o600, flush: true });
       await rename(`${this.file}.new`, this.file);
       this.lastSaveFailed = false;
