@@ -293,12 +293,13 @@ export class Ingest {
       portion.release();
       return false;
     }
-    const undo = this.refill.leaveOutKnown(portion);
+    const isRewound = moves.at(-1)?.from?.refill !== undefined;
+    const undo = this.refill.leaveOutKnown(portion, isRewound);
     const misdated = countMisdated(this.settings(), who.site, portion.runs, Date.now());
     Object.assign(portion.counts, misdated);
     try {
       const notes = [...moves.map(({ key, to }) => this.known.note(key, to)), ...moreNotes()];
-      if (moves.at(-1)?.from?.refill) notes.push(...this.refill.regain(portion.runs));
+      if (isRewound) notes.push(...this.refill.regain(portion.runs));
       if (misdated.future) notes.push(...futureSenderNotes(this.store, who.site, nameOf(who)));
       const written = this.store.commit({ runs: portion.runs, notes });
       for (const { key } of moves) this.batchOrder.moved(key);

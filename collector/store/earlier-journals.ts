@@ -7,7 +7,7 @@ import { type Disk, replaceFile } from './disk.ts';
 import { type JournalContent, journalPath, readJournal, snapshotOf } from './journal.ts';
 import type { Segment } from './segment.ts';
 
-/** Copy n is replaced at every 2^(n+1)th compaction, so the ages double, and the oldest goes back 256 at least. */
+/** Copy n is replaced at every 2^(n+1)th compaction, so their ages double. One is the first, or 256 compactions old. */
 const COPIES = 10;
 const [TABLE, KEY] = ['store', 'compactions'];
 
@@ -21,8 +21,10 @@ export function countCompaction(catalog: Catalog): Catalog {
 
 /** Call it after each compaction. */
 export async function keepEarlierJournal(disk: Disk, dataDir: string, catalog: Catalog): Promise<void> {
-  const count = compactionsOf(catalog);
-  const path = pathOf(dataDir, Math.min(COPIES - 1, 31 - Math.clz32(count & -count)));
+  const before = compactionsOf(catalog) - 1;
+  let copy = 0;
+  while (copy < COPIES - 1 && before % 2 ** (copy + 1) === 0) copy++;
+  const path = pathOf(dataDir, copy);
   await disk.makeFolder(dirname(path));
   await replaceFile(disk, path, snapshotOf(catalog.updates()));
 }

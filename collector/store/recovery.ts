@@ -1,6 +1,7 @@
 // Brings the journal and the files into agreement after any stop. The only whole lines that it ever cuts are those of the
 // one commit that the journal announced and that is provably incomplete, so was never acknowledged.
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { Appender } from './appender.ts';
 import type { Catalog, Update } from './catalog.ts';
 import { dropTwin } from './damage/damaged-folder.ts';
@@ -8,14 +9,11 @@ import { examine, hasItsSize } from './damage/examine.ts';
 import { problemOf } from './damage/fault.ts';
 import { cutFile } from './disk.ts';
 import { readMended } from './earlier-journals.ts';
-import { formatPath } from './format.ts';
 import { journalPath } from './journal.ts';
 import type { Mismatch, StoreSettings } from './options.ts';
-import { folderOf, pathOf, plainPath, type Segment, sealedPath } from './segment.ts';
+import { folderOf, type Place, pathOf, plainPath, type Segment, sealedPath } from './segment.ts';
 import { type Address, findFiles, isDeleted, surveyStore } from './survey.ts';
 import { isWritten, writesOf } from './unfinished.ts';
-
-const [TABLE, INODE] = ['store', 'inode'];
 
 /** Finishes the commit that was under way if all of it reached the disk, and undoes it if not. */
 async function settle({ disk, dataDir }: StoreSettings, catalog: Catalog, entry: Update): Promise<void> {
@@ -44,11 +42,14 @@ async function finishRemovals({ disk, dataDir }: StoreSettings, catalog: Catalog
   catalog.apply({ removed: [...catalog.removing] });
 }
 
-/** Whether the store's files are others than at the last start. */
-function isCopy(dataDir: string, catalog: Catalog): boolean {
-  const [before, inode] = [catalog.notes(TABLE).get(INODE), String(statSync(formatPath(dataDir)).ino)];
-  catalog.apply({ notes: [[TABLE, INODE, inode]] });
-  return before !== undefined && before !== inode;
+/**
+ * Deleting a file or a day changes the time of the folder that held it. If that is older than the journal, nothing was
+ * deleted: the folder was copied before it had the file, and the journal later.
+ */
+function wasNeverThere(dataDir: string, place: Place, stoppedAt: number): boolean {
+  const folder = folderOf(dataDir, place);
+  const holder = [folder, dirname(folder), dirname(dirname(folder))].find((path) => existsSync(path));
+  return holder !== undefined && statSync(holder).mtimeMs < stoppedAt;
 }
 
 /** The segment as its files really are. Of two files, as a crash in the middle of sealing leaves, the better one stays. */
@@ -62,7 +63,8 @@ async function adopt(options: StoreSettings, address: Address, known?: Segment):
   return { ...segment, diskBytes: segment.bytes };
 }
 
-export async function recover(options: StoreSettings): Promise<Catalog> {
+/** `stoppedAt` is the time of the journal's file. */
+export async function recover(options: StoreSettings, stoppedAt: number): Promise<Catalog> {
   const { disk, dataDir, log } = options;
   const { catalog, unfinished, damaged } = readMended(dataDir);
   if (unfinished) await settle(options, catalog, unfinished);
@@ -74,7 +76,6 @@ export async function recover(options: StoreSettings): Promise<Catalog> {
     log.warn({ file }, 'this segment has the number of another, so the collector ignores it: give it an unused number');
   }
 
-  const wasCopied = isCopy(dataDir, catalog);
   const mismatches: Mismatch[] = [];
   const deleted: number[] = [];
   let unannounced = 0;
@@ -83,18 +84,20 @@ export async function recover(options: StoreSettings): Promise<Catalog> {
     const found = survey.found.get(address.id) ?? findFiles(dataDir, address);
     const isAsKnown = known && hasItsSize({ ...known, state: known.state === 'open' ? 'closed' : known.state }, found);
     if (isAsKnown && !(found.plain && found.sealed)) continue;
-    // A copy lacks the folders that were made while it was taken.
-    if (isDeleted(dataDir, address) && !(wasCopied && known?.state === 'open')) {
+    const wasNotCopied = !found.plain && !found.sealed && wasNeverThere(dataDir, address, stoppedAt);
+    if (isDeleted(dataDir, address) && !wasNotCopied) {
       deleted.push(address.id);
       continue;
     }
+    // With no folder, the day would pass for deleted from now on.
+    if (wasNotCopied) await disk.makeFolder(folderOf(dataDir, address));
     const segment = await adopt(options, address, known);
     catalog.apply({ segments: [segment] });
     const gained = segment.lines - (known?.lines ?? 0);
     unannounced += gained;
     const { is } = segment.damage ?? {};
     // A sealed file never grows, so a copy has all of it, or misses it if it was sealed meanwhile.
-    const lacksEnd = segment.state === 'sealed' ? is === 'missing' && wasCopied : is === 'missing' || is === 'short';
+    const lacksEnd = segment.state === 'sealed' ? wasNotCopied : is === 'missing' || is === 'short';
     if (gained > 0 || (lacksEnd && !known?.damage)) mismatches.push({ known, segment });
   }
   if (deleted.length > 0) log.warn({ segments: deleted.length }, 'days were deleted while the collector was stopped');
@@ -106,8 +109,8 @@ export async function recover(options: StoreSettings): Promise<Catalog> {
     catalog.apply({ segments: open.map((segment) => ({ ...segment, state: 'closed' })) });
     log.warn(
       { file: journalPath(dataDir), damagedEntries: damaged, linesKept: unannounced },
-      'the journal is damaged or older than the segments. Every record was kept, but lines whose cursor was lost may ' +
-        'arrive a second time. Check the disk, and copy the data folder only with "nginxpulse-collector backup"',
+      'the journal is damaged or older than the segments. Every record was kept, but some lines may be stored ' +
+        'a second time. Check the disk, and copy the data folder only with "nginxpulse-collector backup"',
     );
   }
   if (mismatches.length > 0) catalog.apply({ notes: options.onMismatch(catalog, mismatches, options) });

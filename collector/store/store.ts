@@ -65,7 +65,7 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
     if (!knownId && stoppedAt === 0) await dropEarlierJournals(dataDir);
     const id = knownId ?? (await writeFormat(disk, dataDir));
     if (!knownId) await disk.syncFolder(dirname(dataDir)).catch(() => {});
-    const store = new Store(id, dataDir, stoppedAt, options, await recover(options));
+    const store = new Store(id, dataDir, stoppedAt, options, await recover(options, stoppedAt));
     // A full disk must not stop the start, since retention may be what frees it.
     await store.ledger.ready().catch((error: unknown) => store.failed(error));
     return store;

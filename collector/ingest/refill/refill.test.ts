@@ -93,6 +93,10 @@ test('whichever files of a copy are the older, the senders bring it to every lin
         if (bytes) fs.writeFileSync(join(dataDir, name), bytes);
       }
     }
+    // Where a folder lacks what the journal has, it was copied before the journal.
+    fs.mkdirSync(join(dataDir, 'sites'), { recursive: true });
+    fs.mkdirSync(join(dataDir, 'rejects'), { recursive: true });
+    fs.utimesSync(join(dataDir, 'journal'), new Date(), new Date(Date.now() + 1000));
 
     const copy = { now: await open(dataDir) };
     short += Number(statusOf(copy.now).lost_lines > 0);

@@ -18,7 +18,10 @@ export interface Stretch {
 }
 
 export interface Plan {
-  stretches: Stretch[];
+  /** These come again before their stream is back where it was. */
+  rewound: Stretch[];
+  /** The journal never knew of these, so they come after that. */
+  unannounced: Stretch[];
   /** When they are forgotten, if not all of them have come by then. */
   until: number;
 }
@@ -40,7 +43,7 @@ export function lostLinesOf(store: Store, { id, damage }: Segment): number {
 export class Refill {
   /** Wait for it before a cursor moves. */
   readonly ready: Promise<void>;
-  private known?: KnownLines;
+  private known?: Record<'rewound' | 'unannounced', KnownLines>;
   private readonly groups = new Set<string>();
 
   constructor(
@@ -53,9 +56,10 @@ export class Refill {
   }
 
   /** Takes the lines that the store has out of the portion. Gives the function to call if its commit fails. */
-  leaveOutKnown(portion: Portion): (() => void) | undefined {
-    const { known, groups } = this;
-    if (!known) return undefined;
+  leaveOutKnown(portion: Portion, isRewound: boolean): (() => void) | undefined {
+    const { groups } = this;
+    const known = this.known?.[isRewound ? 'rewound' : 'unannounced'];
+    if (!known?.left) return undefined;
     const taken: number[] = [];
     portion.edit((run) => {
       if (!groups.has(groupOf(run))) return run;
@@ -97,7 +101,8 @@ export class Refill {
         this.log.info(`all ${segment.damage.lostLines} lines that segment ${key} had lost are stored again`);
       await store.commit({ notes: [[REGAINED, key, null]] });
     }
-    if (!plan || (this.known?.left && now < plan.until)) return;
+    const isAwaited = this.known && this.known.rewound.left + this.known.unannounced.left > 0;
+    if (!plan || (isAwaited && now < plan.until)) return;
     // If the commit that took the last lines fails, so does this one.
     await store.commit({ notes: [[...PLAN, null]] });
     this.known = undefined;
@@ -109,11 +114,15 @@ export class Refill {
 
   /** A restart forgets which lines were taken. They stay known, and only an equal line could be mistaken for them. */
   private async load(): Promise<void> {
-    const { store, plan } = this;
-    if (!plan) return;
-    const hashes = new Float64Array(linesIn(plan.stretches));
+    const { plan } = this;
+    if (plan) this.known = { rewound: await this.read(plan.rewound), unannounced: await this.read(plan.unannounced) };
+  }
+
+  private async read(stretches: Stretch[]): Promise<KnownLines> {
+    const { store } = this;
+    const hashes = new Float64Array(linesIn(stretches));
     let count = 0;
-    for (const { id, from, to } of plan.stretches) {
+    for (const { id, from, to } of stretches) {
       const segment = store.segments.get(id);
       if (!segment) continue;
       this.groups.add(groupOf(segment));
@@ -130,6 +139,6 @@ export class Refill {
         }
       });
     }
-    this.known = new KnownLines(hashes.subarray(0, count));
+    return new KnownLines(hashes.subarray(0, count));
   }
 }

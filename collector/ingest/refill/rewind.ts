@@ -15,10 +15,7 @@ const MAX_KNOWN_LINES = 8_000_000;
 /** An agent that is away for longer is unlikely to have its files still. */
 const KEEP_MS = 7 * 86_400_000;
 
-/** The lines that the segment has gained since it was `then`. */
-function stretchOf({ id, lines, damage }: Segment, then: Segment | undefined): Stretch {
-  return { id, from: then?.lines ?? 0, to: lines - (damage?.lostLines ?? 0) };
-}
+const readableLines = ({ lines, damage }: Segment): number => lines - (damage?.lostLines ?? 0);
 
 /** One for each segment that has any such lines. */
 function merged(stretches: Stretch[]): Stretch[] {
@@ -67,13 +64,29 @@ export function planRefill(catalog: Catalog, mismatches: Mismatch[], { dataDir, 
   const cursors = earlier ? cursorNotes(catalog, earlier, sites) : [];
 
   const pending = catalog.notes(PLAN[0]).get(PLAN[1]) as Plan | undefined;
-  const rewound = [...catalog.segments.values()].filter(({ site }) => cursors.length > 0 && sites.has(site));
-  const stretches = merged([
-    ...rewound.map((segment) => stretchOf(segment, earlier?.segments.get(segment.id))),
-    ...mismatches.map(({ known, segment }) => stretchOf(segment, known)),
-    ...(pending?.stretches ?? []),
-  ]);
-  const fits = linesIn(stretches) <= MAX_KNOWN_LINES;
+  const announced = new Map(mismatches.map(({ known, segment }) => [segment.id, known?.lines ?? 0]));
+  const ofRewoundSites = [...catalog.segments.values()].filter(({ site }) => cursors.length > 0 && sites.has(site));
+  const plan: Plan = {
+    rewound: merged([
+      ...ofRewoundSites.map((segment) => ({
+        id: segment.id,
+        from: earlier?.segments.get(segment.id)?.lines ?? 0,
+        to: Math.min(readableLines(segment), announced.get(segment.id) ?? segment.lines),
+      })),
+      ...(pending?.rewound ?? []),
+      ...(cursors.length > 0 ? (pending?.unannounced ?? []) : []),
+    ]),
+    unannounced: merged([
+      ...mismatches.map(({ known, segment }) => ({
+        id: segment.id,
+        from: known?.lines ?? 0,
+        to: readableLines(segment),
+      })),
+      ...(pending?.unannounced ?? []),
+    ]),
+    until: Date.now() + KEEP_MS,
+  };
+  const fits = linesIn([...plan.rewound, ...plan.unannounced]) <= MAX_KNOWN_LINES;
 
   const lost = short.reduce((sum, { damage }) => sum + (damage?.lostLines ?? 0), 0);
   if (lost > 0) {
@@ -88,7 +101,6 @@ export function planRefill(catalog: Catalog, mismatches: Mismatch[], { dataDir, 
     );
   }
   if (!fits) return [];
-  const plan: Plan = { stretches, until: Date.now() + KEEP_MS };
   const regained = cursors.length > 0 ? short.map(({ id }): Note => [REGAINED, String(id), 0]) : [];
-  return [...cursors, ...regained, [...PLAN, stretches.length > 0 ? plan : null]];
+  return [...cursors, ...regained, [...PLAN, plan]];
 }

@@ -141,7 +141,11 @@ test('after any mishap, every reader gives the right answer or a warning, and al
     const running = below(2) ? await openCore(undefined, { dataDir, config }) : undefined;
     happen(path, below);
     const damaged = fs.existsSync(path) ? fs.readFileSync(path) : undefined;
-    if (kind === 'format' && /"version":[2-9]/.test(damaged)) continue;
+    if (kind === 'format' && /"version":[2-9]/.test(damaged)) {
+      await assert.rejects(StoreView.open(dataDir), /format version/);
+      await running?.store.close();
+      continue;
+    }
 
     const isWhole = /cut|removed/.test(mishap);
     const mayLose = { sealed: isWhole ? SEALED : 2 * IN_A_BLOCK, plain: isWhole ? RECORDS - SEALED : 2 }[kind] ?? 0;
