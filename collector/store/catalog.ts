@@ -75,7 +75,7 @@ export class Catalog {
   /** The updates that build this catalog from nothing. One for each item, so that damage stays local. */
   *updates(): Iterable<Update> {
     const notes = [...this.tables.values()].reduce((sum, { size }) => sum + size, 0);
-    yield { nextId: this.nextId, count: 1 + this.segments.size + notes };
+    yield { nextId: this.nextId, count: 1 + this.segments.size + notes, removing: [...this.removing] };
     for (const segment of this.segments.values()) yield { segments: [segment] };
     for (const [table, entries] of this.tables) {
       for (const [key, value] of entries) yield { notes: [[table, key, value]] };

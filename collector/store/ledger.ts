@@ -141,8 +141,7 @@ export class Ledger {
         await rmdir(folder).catch(() => {});
       }
     } finally {
-      this.catalog.removing.clear();
-      await this.follow({ removed });
+      await this.follow({ removed }).finally(() => this.catalog.removing.clear());
     }
   }
 

@@ -82,7 +82,7 @@ export async function recover(options: StoreSettings, stoppedAt: number): Promis
   for (const address of new Map<number, Address>([...survey.found, ...catalog.segments]).values()) {
     const known = catalog.segments.get(address.id);
     const found = survey.found.get(address.id) ?? findFiles(dataDir, address);
-    const isAsKnown = known && hasItsSize({ ...known, state: known.state === 'open' ? 'closed' : known.state }, found);
+    const isAsKnown = known && hasItsSize(known, found);
     if (isAsKnown && !(found.plain && found.sealed)) continue;
     const wasNotCopied = !found.plain && !found.sealed && wasNeverThere(dataDir, address, stoppedAt);
     if (isDeleted(dataDir, address) && !wasNotCopied) {

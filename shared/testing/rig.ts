@@ -14,6 +14,16 @@ export const SITE = 'main';
 
 type Json = Record<string, unknown>;
 
+/** A running collector may seal a plain segment after it was listed. */
+function readSegment(path: string): Buffer {
+  if (path.endsWith('.gz')) return gunzipSync(readFileSync(path));
+  try {
+    return readFileSync(path);
+  } catch {
+    return readSegment(`${path}.gz`);
+  }
+}
+
 /** Every whole line of every segment below `folder`, parsed. */
 export function readStored(folder: string): Json[] {
   if (!existsSync(folder)) return [];
@@ -22,10 +32,7 @@ export function readStored(folder: string): Json[] {
   return names
     .filter((name) => /\.jsonl(\.gz)?$/.test(name) && !present.has(`${name}.gz`))
     .sort()
-    .flatMap((name) => {
-      const bytes = readFileSync(join(folder, name));
-      return (name.endsWith('.gz') ? gunzipSync(bytes) : bytes).toString().split('\n').slice(0, -1);
-    })
+    .flatMap((name) => readSegment(join(folder, name)).toString().split('\n').slice(0, -1))
     .map((line) => JSON.parse(line));
 }
 

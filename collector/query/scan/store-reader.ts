@@ -33,7 +33,7 @@ export class StoreReader {
 
   /** Whether the catalog and the summaries may answer for the segment. If not, only its file can. */
   seemsWhole(segment: Segment): boolean {
-    return !segment.damage && hasItsSize(segment, findFiles(this.store.dataDir, segment));
+    return !segment.damage && hasItsSize(segment, findFiles(this.store.dataDir, segment), true);
   }
 
   async summary(segment: Segment, isUsable?: (part: SummaryPart) => boolean): Promise<SummaryPart[]> {

@@ -15,11 +15,10 @@ export interface Examined {
 /** Hears how many bytes were read, and may pause the reading. */
 export type Step = (bytes: number) => Promise<void> | void;
 
-/** Whether the file that the segment's state names is there, and has the size that it was last known to have. */
-export function hasItsSize({ state, diskBytes }: Segment, { plain, sealed }: Found): boolean {
+/** Whether the file that the segment's state names is there, and has its known size. `mayGrow`: a commit may be under way. */
+export function hasItsSize({ state, diskBytes }: Segment, { plain, sealed }: Found, mayGrow = false): boolean {
   const size = (state === 'sealed' ? sealed : plain)?.size ?? -1;
-  // A commit may be under way.
-  return state === 'open' ? size >= diskBytes : size === diskBytes;
+  return state === 'open' && mayGrow ? size >= diskBytes : size === diskBytes;
 }
 
 /** The file's size less a last line that has no newline, as a copy that was taken during a write has. */

@@ -88,7 +88,7 @@ export class Inspector {
     }
     if (segment?.damage) return { ...state, is: 'due' };
     const wasChangedInStop = this.isFirstRound && ((files.sealed ?? files.plain)?.mtimeMs ?? 0) > this.store.stoppedAt;
-    return { ...state, is: segment && hasItsSize(segment, files) && !wasChangedInStop ? 'known' : 'changed' };
+    return { ...state, is: segment && hasItsSize(segment, files, true) && !wasChangedInStop ? 'known' : 'changed' };
   }
 
   private async takeRequests(): Promise<void> {
