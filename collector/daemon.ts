@@ -25,7 +25,7 @@ import { StoreMoved } from './store/location.ts';
 import { readPacer } from './store/read-pacer.ts';
 import { Retention } from './store/retention.ts';
 import { Sealer } from './store/sealer.ts';
-import { StoreFailure } from './store/store.ts';
+import { StoreFailure } from './store/store-failure.ts';
 import { answer } from './tasks/mailbox.ts';
 import { pageRoutes } from './web/page.ts';
 

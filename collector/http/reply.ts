@@ -4,7 +4,7 @@ import { messageOf } from '../../shared/errors.ts';
 import type { Log } from '../../shared/log.ts';
 import { PROTOCOL_HEADER, PROTOCOL_VERSION } from '../../shared/protocol.ts';
 import { discard } from '../runtime/discard.ts';
-import { StoreFailure } from '../store/store.ts';
+import { StoreFailure } from '../store/store-failure.ts';
 import { HttpError, type Reply } from './route.ts';
 
 /** A client that is still sending sees the reply only if its bytes are taken, so they are dropped for this long. */

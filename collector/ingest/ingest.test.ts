@@ -6,7 +6,7 @@ import { readStored } from '../../shared/testing/rig.ts';
 import { trafficLines } from '../../shared/testing/traffic.ts';
 import { cri } from '../parse/testing/envelopes.ts';
 import { realDisk } from '../store/disk.ts';
-import { StoreFailure } from '../store/store.ts';
+import { StoreFailure } from '../store/store-failure.ts';
 import { openCore } from '../testing/ingest.ts';
 import { Cursors, cursorKey } from './cursors.ts';
 

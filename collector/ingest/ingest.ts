@@ -7,12 +7,10 @@ import type { Config } from '../config/schema.ts';
 import type { Site, Sites } from '../config/sites.ts';
 import type { Locator, ParseContext, ParserState } from '../parse/types.ts';
 import type { Note } from '../store/catalog.ts';
-import { futureSenderNotes } from '../store/future-days.ts';
 import type { Store } from '../store/store.ts';
 import { BatchOrder } from './batch-order.ts';
-import { type Cursor, Cursors, cursorKey, nameOf, type Sender, senderOf } from './cursors.ts';
-import { countMisdated, noticesOn } from './misdated.ts';
-import { Notices } from './notices.ts';
+import { Committer, type Move } from './committer.ts';
+import { type Cursor, Cursors, cursorKey, type Sender, senderOf } from './cursors.ts';
 import { OpenEvents } from './open-events.ts';
 import { addCounts, type Counts, Portion } from './portion.ts';
 import { Refill } from './refill/refill.ts';
@@ -30,13 +28,6 @@ export interface Route {
   maxLineBytes?: number;
 }
 
-/** One move of a cursor. It is committed only if the cursor still is the one that it was made from. */
-interface Move {
-  key: string;
-  from: Cursor | undefined;
-  to: Cursor | null;
-}
-
 /** Parsing so much takes about as long as a sync. */
 const LARGE_BYTES = 256 * 1024;
 const TRIM_INTERVAL_MS = 3_600_000;
@@ -52,7 +43,7 @@ export class Ingest {
   private readonly openEvents = new OpenEvents();
   private readonly resends: Resends;
   private readonly refill: Refill;
-  private readonly notices: Notices;
+  private readonly committer: Committer;
   private readonly batchOrder = new BatchOrder();
   private pushes = 0;
   private trimmed = 0;
@@ -64,10 +55,10 @@ export class Ingest {
     /** A reload may change them. */
     private readonly settings: () => { config: Config; sites: Sites },
   ) {
-    this.notices = new Notices(log);
     this.known = new Cursors(store);
     this.resends = new Resends(store);
     this.refill = new Refill(store, log);
+    this.committer = new Committer(store, log, settings, this.known, this.refill);
     for (const [key, cursor] of this.known.committed) this.openEvents.track(key, cursor, Date.now());
   }
 
@@ -78,15 +69,6 @@ export class Ingest {
 
   cursors(route: Route): KnownCursor[] {
     return this.known.of(sender(route));
-  }
-
-  /** The `before` of the file that was last sent again to the site. */
-  lastResendBefore(site: string): string | undefined {
-    let last: Cursor | undefined;
-    for (const [key, cursor] of this.known.committed) {
-      if (cursor.before && cursor.updated >= (last?.updated ?? 0) && senderOf(key).site === site) last = cursor;
-    }
-    return last?.before;
   }
 
   /** Absent until the first `tend`. */
@@ -288,32 +270,11 @@ export class Ingest {
   }
 
   /** False, with nothing stored, if one of the cursors moved while the portion was parsed. */
-  private async commit(who: Sender, portion: Portion, moves: Move[], moreNotes = (): Note[] => []): Promise<boolean> {
-    if (moves.some(({ key, from }) => this.known.latest(key) !== from)) {
-      portion.release();
-      return false;
-    }
-    const isRewound = moves.at(-1)?.from?.refill !== undefined;
-    const undo = this.refill.leaveOutKnown(portion, isRewound);
-    const misdated = countMisdated(this.settings(), who.site, portion.runs, Date.now());
-    Object.assign(portion.counts, misdated);
-    try {
-      const notes = [...moves.map(({ key, to }) => this.known.note(key, to)), ...moreNotes()];
-      if (isRewound) notes.push(...this.refill.regain(portion.runs));
-      if (misdated.future) notes.push(...futureSenderNotes(this.store, who.site, nameOf(who)));
-      const written = this.store.commit({ runs: portion.runs, notes });
-      for (const { key } of moves) this.batchOrder.moved(key);
-      await written;
-    } catch (error) {
-      undo?.();
-      throw error;
-    } finally {
-      portion.release();
-    }
+  private async commit(who: Sender, portion: Portion, moves: Move[], moreNotes?: () => Note[]): Promise<boolean> {
+    const written = this.committer.commit(who, portion, moves, moreNotes);
+    for (const { key } of moves) this.batchOrder.moved(key);
+    if (!(await written)) return false;
     for (const { key, to } of moves) this.openEvents.track(key, to, Date.now());
-    this.notices.tell(who, portion.notices);
-    const { futureNotice } = noticesOn(this.settings(), who.site, misdated, Date.now());
-    if (futureNotice) this.notices.tell(who, [`records of ${nameOf(who)} are ${futureNotice}`]);
     this.onCommit?.(who, portion.counts);
     return true;
   }

@@ -8,7 +8,7 @@ import type { InspectedRoute, Inspection } from '../../shared/tail/inspect.ts';
 import type { Budget } from '../../shared/tail/send/budget.ts';
 import { Tailer } from '../../shared/tail/tailer.ts';
 import type { LocalConfig } from '../config/sources.ts';
-import { StoreFailure } from '../store/store.ts';
+import { StoreFailure } from '../store/store-failure.ts';
 import type { Source, SourceState, Surroundings } from './source.ts';
 import { BATCH_BYTES, beginsEvent, deliver, firstOf, PARTIAL_LINE_MS, unfinishedLine } from './source.ts';
 

@@ -7,7 +7,7 @@ import { readStored } from '../../shared/testing/rig.ts';
 import { seededRandom } from '../../shared/testing/traffic.ts';
 import { FragileDisk, layOut } from '../testing/fragile-disk.ts';
 import { openStore, runOf } from '../testing/store.ts';
-import { StoreFailure } from './store.ts';
+import { StoreFailure } from './store-failure.ts';
 
 const BATCHES = 5;
 const SMALL = { segmentMaxBytes: 100, journalSlackBytes: 600 };

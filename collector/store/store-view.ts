@@ -1,6 +1,7 @@
 // The store as another process sees it: the journal, compared with the files. It takes no lock and changes nothing.
 import { existsSync, statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { hasPlan } from './backup/incoming.ts';
 import { checkFinished } from './backup/marker.ts';
 import type { Catalog } from './catalog.ts';
 import { examine } from './damage/examine.ts';
@@ -69,8 +70,10 @@ export class StoreView {
       ? unannounced > 0 && `lacks ${unannounced} lines that the segments have`
       : 'is missing';
     const remedy = 'start the collector, which takes the segments as they are';
-    if (fault)
-      view.journalProblem = { file, text: `${file} ${fault}, so it can't tell whether more is missing: ${remedy}` };
+    const text = hasPlan(dataDir)
+      ? `a backup has not put all its files in place in ${dataDir}. Nothing is lost: run it again, or start a collector on the folder`
+      : `${file} ${fault}, so it can't tell whether more is missing: ${remedy}`;
+    if (fault) view.journalProblem = { file, text };
     return view;
   }
 

@@ -2,7 +2,7 @@
 import { EventEmitter } from 'node:events';
 import { statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { codeOf, messageOf } from '../../shared/errors.ts';
+import { messageOf } from '../../shared/errors.ts';
 import { orUndefined } from '../../shared/or-undefined.ts';
 import { finishBackup } from './backup/incoming.ts';
 import { checkFinished } from './backup/marker.ts';
@@ -21,20 +21,8 @@ import { type Change, Changes } from './plan.ts';
 import { recover } from './recovery.ts';
 import { type Edit, rewrite } from './rewrite.ts';
 import { AREAS, type Place, pathOf, plainPath, type Segment, sealedPath } from './segment.ts';
+import { StoreFailure } from './store-failure.ts';
 import { findFiles, isDeleted, stampOf } from './survey.ts';
-
-/** A commit failed, and nothing of it was stored. Trying again is safe. */
-export class StoreFailure extends Error {
-  constructor(cause: unknown) {
-    const full = ['ENOSPC', 'EDQUOT'].includes(codeOf(cause) ?? '');
-    const reason = full
-      ? "the collector's disk is full: free some space, or set system.maxStoreBytes"
-      : cause instanceof StoreMoved
-        ? cause.message
-        : `the collector can't write to its store (${codeOf(cause) ?? messageOf(cause)}): check its disk and the permissions of system.dataDir`;
-    super(`${reason}. Ingest resumes by itself, and nothing is lost while senders keep trying`, { cause });
-  }
-}
 
 /** Changes that share one pair of syncs. */
 interface Group {

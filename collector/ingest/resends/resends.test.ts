@@ -7,7 +7,7 @@ import { temporaryFolder } from '../../../shared/testing/folder.ts';
 import { Rig, readStored, SITE } from '../../../shared/testing/rig.ts';
 import { combinedLine, seededRandom, visit } from '../../../shared/testing/traffic.ts';
 import { realDisk } from '../../store/disk.ts';
-import { StoreFailure } from '../../store/store.ts';
+import { StoreFailure } from '../../store/store-failure.ts';
 import { openCore } from '../../testing/ingest.ts';
 
 log.level = 'silent';

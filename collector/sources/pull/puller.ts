@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../../shared/errors.ts';
 import type { RemoteConfig } from '../../config/sources.ts';
-import { StoreFailure } from '../../store/store.ts';
+import { StoreFailure } from '../../store/store-failure.ts';
 import { hostKeysIn } from '../kinds/host-keys.ts';
 import { remoteOf } from '../kinds/kinds.ts';
 import { Archived, archivedNotice, FileProblem, problemsOfListing } from '../remote.ts';

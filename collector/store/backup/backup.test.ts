@@ -60,6 +60,8 @@ test('a run that is interrupted at any step leaves the last backup or the new on
   for (const [n, image] of [...images.values()].entries()) {
     const restored = temporaryFolder();
     layOut(image, restored);
+    const { journalProblem } = await StoreView.open(restored);
+    if (journalProblem) assert.match(journalProblem.text, /a backup has not put all its files in place/);
     if (n % 4 === 0) await copy(store, restored, new FragileDisk(restored));
     const opened = await openStore(restored, { disk: new FragileDisk(restored) });
     assert.ok([...opened.segments.values()].every(({ damage }) => !damage));

@@ -17,6 +17,9 @@ const VERSION = 1;
 export const incomingPath = (folder: string, name = ''): string => join(folder, 'incoming', name);
 const planPath = (folder: string): string => incomingPath(folder, 'plan.json');
 
+/** Whether a run is putting its files in place, or was interrupted while it did. */
+export const hasPlan = (folder: string): boolean => existsSync(planPath(folder));
+
 export async function savePlan(disk: Disk, folder: string, plan: Plan): Promise<void> {
   await disk.syncFolder(incomingPath(folder));
   await replaceFile(disk, planPath(folder), [Buffer.from(JSON.stringify({ version: VERSION, ...plan }))]);
@@ -38,7 +41,7 @@ async function append(disk: Disk, from: string, to: string, at: number): Promise
 
 /** Carries out the plan, if there is one. */
 export async function finishBackup(disk: Disk, folder: string): Promise<void> {
-  if (!existsSync(planPath(folder))) return;
+  if (!hasPlan(folder)) return;
   const { version, moves, removals }: Plan & { version: number } = JSON.parse(readFileSync(planPath(folder), 'utf8'));
   if (version !== VERSION)
     throw new Error(`a newer collector left a backup unfinished in ${folder}: run that one again`);
