@@ -1,4 +1,5 @@
 // nginxpulse-collector backup
+
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { ConfigError, codeOf, messageOf } from '../../shared/errors.ts';
@@ -9,6 +10,7 @@ import { withProgress } from '../runtime/progress-bar.ts';
 import { type BackupResult, backUp, Outdated } from '../store/backup/backup.ts';
 import { askToExamine } from '../store/damage/inspector.ts';
 import { realDisk } from '../store/disk.ts';
+import { type Area, readableLinesIn } from '../store/segment.ts';
 import { StoreView } from '../store/store-view.ts';
 
 const COMMAND = {
@@ -62,11 +64,7 @@ export const backupCommand = withFlags(COMMAND, async ({ flags, positionals }) =
     );
     askToExamine(dataDir, id);
   }
-  const count = (wanted: string): number =>
-    [...catalog.segments.values()].reduce(
-      (sum, { area, lines, damage }) => sum + (area === wanted ? lines - (damage?.lostLines ?? 0) : 0),
-      0,
-    );
+  const count = (area: Area): number => readableLinesIn(area, [...catalog.segments.values()]);
   const change = `${copiedBytes} bytes were copied, and ${removed} segments that the store no longer has were removed`;
   process.stdout.write(
     `${printable(`${folder} has ${count('sites')} records and ${count('rejects')} rejects. ${change}.`)}\n`,

@@ -1,6 +1,6 @@
 // How far an output has come. It is kept in the store's own journal, with one note for each day of each site.
 import type { Note } from '../store/catalog.ts';
-import { placeKey, type Segment } from '../store/segment.ts';
+import { oldestFirst, placeKey, type Segment } from '../store/segment.ts';
 import type { Store } from '../store/store.ts';
 
 /** How far one segment has been taken. */
@@ -74,7 +74,7 @@ export class Positions {
     const waiting = [...this.store.segments.values()].filter(
       (segment) => this.untaken(segment) > 0 && !this.isDeferred(segment),
     );
-    return waiting.sort((a, b) => (a.day === b.day ? a.id - b.id : a.day < b.day ? -1 : 1));
+    return waiting.sort(oldestFirst);
   }
 
   save(byPlace: Map<string, Position>): Promise<void> {

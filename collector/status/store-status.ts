@@ -2,7 +2,7 @@
 import type { Grant } from '../http/route.ts';
 import { lostLinesOf } from '../ingest/refill/refill.ts';
 import { problemOf, reasonOf } from '../store/damage/fault.ts';
-import { pathOf, type Segment } from '../store/segment.ts';
+import { pathOf, readableLinesIn } from '../store/segment.ts';
 import type { Store } from '../store/store.ts';
 
 export interface StoreStatus {
@@ -24,16 +24,13 @@ const MAX_LISTED = 100;
 
 export function storeStatusOf(store: Store, grant: Grant): StoreStatus {
   const segments = [...store.segments.values()].filter(({ site }) => grant.allows(site));
-  const sum = (of: (segment: Segment) => number): number => segments.reduce((total, segment) => total + of(segment), 0);
-  const linesIn = (wanted: string): number =>
-    sum(({ area, lines, damage }) => (area === wanted ? lines - (damage?.lostLines ?? 0) : 0));
   const problems = segments.flatMap((segment) =>
     segment.damage ? { ...problemOf(pathOf('', segment), segment.damage), lost: lostLinesOf(store, segment) } : [],
   );
   return {
-    bytes: sum(({ diskBytes }) => diskBytes),
-    records: linesIn('sites'),
-    rejects: linesIn('rejects'),
+    bytes: segments.reduce((total, { diskBytes }) => total + diskBytes, 0),
+    records: readableLinesIn('sites', segments),
+    rejects: readableLinesIn('rejects', segments),
     writable: !store.failure,
     damaged_files: problems.length,
     lost_lines: problems.reduce((total, { lost }) => total + lost, 0),

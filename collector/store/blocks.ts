@@ -1,6 +1,6 @@
 // A sealed segment is a series of gzip members, each of whole lines. Any gzip reader sees one file, while ours finds
 // each block's sizes in its header's extra field and so can start anywhere.
-import type { FileHandle } from 'node:fs/promises';
+import { type FileHandle, open } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { constants, gunzip, gzip } from 'node:zlib';
 import { fileErrorCode } from './damage/fault.ts';
@@ -50,6 +50,12 @@ export async function readAt(file: FileHandle, position: number, length: number)
     fileErrorCode(error);
     return NOTHING;
   }
+}
+
+/** The file's bytes between two offsets. Undefined if it can't be opened. */
+export async function readPart(path: string, from: number, to: number): Promise<Buffer | undefined> {
+  const file = await open(path, 'r').catch(() => undefined);
+  return file && readAt(file, from, to - from).finally(() => file.close());
 }
 
 export async function unpackBlock(file: FileHandle, { position, packedLength, length, is }: Block): Promise<Unpacked> {

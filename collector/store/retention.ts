@@ -5,7 +5,7 @@ import type { Log } from '../../shared/log.ts';
 import { expireDamaged } from './damage/damaged-folder.ts';
 import { FutureDays, futureSendersOf } from './future-days.ts';
 import { oldestKeptDay, type RetentionSettings, retentionOf } from './kept-days.ts';
-import { dayOf, placeKey, type Segment } from './segment.ts';
+import { dayOf, oldestFirst, placeKey, type Segment } from './segment.ts';
 import type { Store } from './store.ts';
 
 interface RetentionContext extends RetentionSettings {
@@ -25,7 +25,6 @@ const FUTURE_SHARE = 0.1;
 const MAX_FUTURE_SEGMENTS = 1000;
 
 const sizeOf = (segments: Segment[]): number => segments.reduce((sum, { diskBytes }) => sum + diskBytes, 0);
-const oldestFirst = (a: Segment, b: Segment): number => (a.day === b.day ? a.id - b.id : a.day < b.day ? -1 : 1);
 
 function bySite(segments: Segment[]): Map<string, Segment[]> {
   const lists = new ListMap<string, Segment>();

@@ -58,6 +58,20 @@ export function pathOf(dataDir: string, segment: Segment): string {
   return (segment.state === 'sealed' ? sealedPath : plainPath)(dataDir, segment);
 }
 
+export function readableLines({ lines, damage }: Segment): number {
+  return lines - (damage?.lostLines ?? 0);
+}
+
+/** The records or the rejects that can be read of these segments. */
+export function readableLinesIn(area: Area, segments: Segment[]): number {
+  return segments.reduce((sum, segment) => sum + (segment.area === area ? readableLines(segment) : 0), 0);
+}
+
+/** Sorts by day, and each day's segments in their order. */
+export function oldestFirst(a: Segment, b: Segment): number {
+  return a.day === b.day ? a.id - b.id : a.day < b.day ? -1 : 1;
+}
+
 export function placeKey({ area, site, day }: Place): string {
   return `${area}/${site}/${day}`;
 }

@@ -44,6 +44,7 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
       journalSlackBytes,
       onMismatch: given.onMismatch ?? (() => []),
     };
+    // A newer store is refused before anything is changed. Finishing a backup may then bring another store.json.
     checkFormat(dataDir);
     await finishBackup(disk, dataDir);
     checkFinished(dataDir);

@@ -6,7 +6,7 @@ import { rereadNotes } from '../../sources/pull/memos.ts';
 import type { Catalog, Note } from '../../store/catalog.ts';
 import { stateBefore } from '../../store/earlier-journals.ts';
 import type { Mismatch, StoreOptions } from '../../store/options.ts';
-import type { Segment } from '../../store/segment.ts';
+import { readableLines } from '../../store/segment.ts';
 import { CURSORS, type Cursor, senderOf, streamOf } from '../cursors.ts';
 import { linesIn, PLAN, type Plan, REGAINED, type Stretch } from './refill.ts';
 
@@ -14,8 +14,6 @@ import { linesIn, PLAN, type Plan, REGAINED, type Stretch } from './refill.ts';
 const MAX_KNOWN_LINES = 8_000_000;
 /** An agent that is away for longer is unlikely to have its files still. */
 const KEEP_MS = 7 * 86_400_000;
-
-const readableLines = ({ lines, damage }: Segment): number => lines - (damage?.lostLines ?? 0);
 
 /** One for each segment that has any such lines. */
 function merged(stretches: Stretch[]): Stretch[] {

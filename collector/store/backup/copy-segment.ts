@@ -1,14 +1,13 @@
 // Brings what a backup lacks of one segment into its incoming/ folder, and checks it on the way.
 import { existsSync } from 'node:fs';
-import { open } from 'node:fs/promises';
 import { basename } from 'node:path';
-import { readAt } from '../blocks.ts';
+import { readPart } from '../blocks.ts';
 import { blocksAfter, slicesOf, withBlocks } from '../checksums.ts';
 import { keepDamaged } from '../damage/damaged-folder.ts';
 import { examine, hasItsSize, type Step } from '../damage/examine.ts';
 import { type Damage, fileErrorCode } from '../damage/fault.ts';
 import { bytesOf, type Disk, replaceFile, writeFile } from '../disk.ts';
-import { countLines, NEWLINE, pathOf, type Segment } from '../segment.ts';
+import { countLines, NEWLINE, pathOf, readableLines, type Segment } from '../segment.ts';
 import { withSegment } from '../segment-file.ts';
 import { findFiles, stampOf } from '../survey.ts';
 import { incomingPath } from './incoming.ts';
@@ -32,18 +31,13 @@ export interface Copy {
 /** Two files that end alike over so many bytes are taken for the same. */
 const COMPARED_BYTES = 4096;
 
-async function bytesBefore(path: string, end: number): Promise<Buffer | undefined> {
-  const file = await open(path, 'r').catch(() => undefined);
-  const length = Math.min(end, COMPARED_BYTES);
-  return file && readAt(file, end - length, length).finally(() => file.close());
-}
-
 /** Whether the backup's file is the beginning of the store's. Numbers and sizes can come again after a restore. */
 async function isBeginning({ dataDir, folder }: Copying, had: Segment, segment: Segment): Promise<boolean> {
   const fits = had.state === 'sealed' ? had.diskBytes === segment.diskBytes : had.bytes <= segment.bytes;
   if (!fits || had.revision !== segment.revision || pathOf('', had) !== pathOf('', segment)) return false;
+  const from = Math.max(0, had.diskBytes - COMPARED_BYTES);
   const [ours, theirs] = await Promise.all(
-    [folder, dataDir].map((root) => bytesBefore(pathOf(root, had), had.diskBytes)),
+    [folder, dataDir].map((root) => readPart(pathOf(root, had), from, had.diskBytes)),
   );
   return Boolean(theirs && ours?.equals(theirs));
 }
@@ -106,7 +100,7 @@ export async function copySegment(copying: Copying, segment: Segment, had: Segme
     const { segment: examined } = await examine(dataDir, segment, { known: segment, mayGrow: true, step });
     const { damage, bytes, lines } = examined;
     // A damaged file never takes the place of a better one, and the lines that only the backup has are never deleted.
-    if (damage && sound && sound.lines >= lines - (damage.lostLines ?? 0)) {
+    if (damage && sound && sound.lines >= readableLines(examined)) {
       const kept: Segment = { ...sound, state: sound.state === 'open' ? 'closed' : sound.state };
       const lostLines = lines - sound.lines;
       return { segment: lostLines > 0 ? { ...kept, bytes, lines, damage: { is: 'short', lostLines } } : kept, damage };

@@ -1,7 +1,6 @@
 // Reads all of a segment's file, and says what the catalog should hold for it. It changes nothing.
-import { open } from 'node:fs/promises';
-import { readAt } from '../blocks.ts';
-import { BLOCK_BYTES, countLines, NEWLINE, plainPath, type Segment } from '../segment.ts';
+import { readPart } from '../blocks.ts';
+import { BLOCK_BYTES, countLines, NEWLINE, plainPath, readableLines, type Segment } from '../segment.ts';
 import { withSegment } from '../segment-file.ts';
 import { type Address, type Found, findFiles } from '../survey.ts';
 
@@ -23,10 +22,10 @@ export function hasItsSize({ state, diskBytes }: Segment, { plain, sealed }: Fou
 
 /** The file's size less a last line that has no newline, as a copy that was taken during a write has. */
 async function wholeLinesSize(path: string, size: number): Promise<number> {
-  const file = await open(path, 'r').catch(() => undefined);
-  if (!file) return size;
   const start = Math.max(0, size - BLOCK_BYTES);
-  const end = (await readAt(file, start, size - start).finally(() => file.close())).lastIndexOf(NEWLINE) + 1;
+  const bytes = await readPart(path, start, size);
+  if (!bytes) return size;
+  const end = bytes.lastIndexOf(NEWLINE) + 1;
   return end > 0 || start === 0 ? start + end : size;
 }
 
@@ -74,7 +73,8 @@ export async function examine(
 
   const results: Segment[] = [];
   for (const probe of probes) results.push(await read(dataDir, known, probe, step));
-  const readable = ({ lines, damage }: Segment): number => lines - (damage?.lostLines ?? 0);
-  const [segment, twin] = results.sort((a, b) => readable(b) - readable(a) || Number(!b.damage) - Number(!a.damage));
+  const [segment, twin] = results.sort(
+    (a, b) => readableLines(b) - readableLines(a) || Number(!b.damage) - Number(!a.damage),
+  );
   return { segment: segment as Segment, twin };
 }
