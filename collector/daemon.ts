@@ -10,10 +10,11 @@ import type { Settings } from './core/settings.ts';
 import { Geo } from './geo/geo.ts';
 import { Gate } from './http/gate.ts';
 import { Server } from './http/server.ts';
+import { INDEX_REMEDY, Indexer } from './index/indexer.ts';
 import { pushRoute } from './ingest/push-route.ts';
 import { Outputs } from './outputs/outputs.ts';
 import { queryRoutes } from './query/http/routes.ts';
-import { Summariser } from './query/summary/summariser.ts';
+import { partTotals } from './query/stats/overview-stats.ts';
 import { resumeReplay } from './replay/replay.ts';
 import { Sources } from './sources/sources.ts';
 import { Fleet } from './status/fleet.ts';
@@ -35,8 +36,7 @@ const TEND_MS = 250;
 const RETRY_MS = 30_000;
 const INSPECT_MS = 1000;
 const SEAL_MS = 1000;
-const SUMMARY_MS = 2000;
-const SUMMARY_REMEDY = '. Queries are slower until it works: check the disk and system.dataDir';
+const INDEX_MS = 2000;
 /** A backfill can write hundreds of megabytes in this time, so the store's size is checked often. */
 const RETENTION_MS = 1000;
 /** A past day's segment is finished once it has not grown for this long. */
@@ -86,7 +86,8 @@ export class Daemon {
       fleet.counted(sender, counts);
       metrics.counted(sender, counts);
     };
-    const parts = { core, fleet, geo: new Geo(core), sources: new Sources(core), outputs: new Outputs(core) };
+    const indexer = new Indexer(core.store, core.log, partTotals);
+    const parts = { core, fleet, indexer, geo: new Geo(core), sources: new Sources(core), outputs: new Outputs(core) };
     const gate = new Gate();
     const routes = [pushRoute(core, fleet, gate), ...statusRoutes(parts, metrics), ...queryRoutes(core), ...pageRoutes];
     this.parts = parts;
@@ -94,20 +95,18 @@ export class Daemon {
   }
 
   async run(signal: AbortSignal): Promise<void> {
-    const { core, fleet, geo, sources, outputs } = this.parts;
+    const { core, fleet, indexer, geo, sources, outputs } = this.parts;
     for (const site of core.sites.all.slice(0, WARM_SITES)) site.parserOf(site.sources[0]?.id ?? '').warmUp();
     const url = await this.server.listen();
     core.log.info({ version: VERSION, dataDir: core.store.dataDir }, `listening on ${url}`);
 
     const sealer = new Sealer(core.store);
-    const summariser = new Summariser(core.store);
-    const summarise = (): Promise<void> => summariser.catchUp(readPacer(core.store, signal));
     const retention = new Retention(core, (segments) => outputs.untaken(segments));
     const inspector = new Inspector(core.store, core.log);
     const repeat = repeater(core.log, signal);
     await Promise.all([
       ...[sources, geo, outputs].map((part) => part.run(signal)),
-      repeat('summarising segments', SUMMARY_MS, summarise, SUMMARY_REMEDY),
+      repeat('indexing', INDEX_MS, () => indexer.catchUp(readPacer(core.store, signal)), INDEX_REMEDY),
       repeat('closing quiet events', TEND_MS, () => core.ingest.tend(core.sites, Date.now())),
       repeat('saving the fleet', TEND_MS, () => fleet.tend()),
       repeat('replaying rejects or repairing', TEND_MS, () =>
@@ -116,7 +115,9 @@ export class Daemon {
       repeat('looking at the files of the store', INSPECT_MS, () => inspector.look(signal)),
       repeat('removing old days', RETENTION_MS, () => retention.tend(Date.now())),
       repeat('finishing past days', FINISH_MS, () => sealer.finishQuiet(Date.now())),
-      repeat('sealing segments', SEAL_MS, () => sealer.sealFinished(signal)),
+      repeat('sealing segments', SEAL_MS, () =>
+        sealer.sealFinished(signal, (segment) => indexer.isAboutToRead(segment)),
+      ),
       (signal.aborted ? Promise.resolve() : once(signal, 'abort')).then(() => this.server.close()),
     ]);
     await fleet.save().catch(() => {});

@@ -1,11 +1,15 @@
-// -once: every pull source to its end, then geo and the outputs.
+// -once: every pull source to its end, then geo, the outputs and the index.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { messageOf } from '../../shared/errors.ts';
 import { printable } from '../../shared/log.ts';
 import type { Core } from '../core/core.ts';
 import { Geo } from '../geo/geo.ts';
+import { INDEX_REMEDY, Indexer } from '../index/indexer.ts';
 import { misdatedWarnings } from '../ingest/misdated.ts';
 import { QUIET_MS } from '../ingest/open-events.ts';
 import { addCounts, type Counts } from '../ingest/portion.ts';
 import { Outputs } from '../outputs/outputs.ts';
+import { partTotals } from '../query/stats/overview-stats.ts';
 import { Sources } from '../sources/sources.ts';
 import { Fleet } from '../status/fleet.ts';
 import { Retention } from '../store/retention.ts';
@@ -30,6 +34,7 @@ export async function pullOnce(core: Core, signal: AbortSignal): Promise<boolean
   if (!signal.aborted) await geo.fill(signal);
   const sent = !signal.aborted && (await outputs.drain(signal));
   if (!signal.aborted) await retention.tend(Date.now());
+  const isIndexed = !signal.aborted && (await indexAll(core, signal));
   if (!signal.aborted) await new Sealer(core.store).sealFinished(signal);
 
   const { stored, rejected, filtered, reason } = total;
@@ -43,5 +48,15 @@ export async function pullOnce(core: Core, signal: AbortSignal): Promise<boolean
     ...outputs.status().flatMap(({ name, error }) => (error ? `Output ${name}: ${error}` : [])),
   ];
   process.stdout.write(lines.map((line) => `${printable(line)}\n`).join(''));
-  return pulled && sent;
+  return pulled && sent && isIndexed;
+}
+
+async function indexAll({ store, log }: Core, signal: AbortSignal): Promise<boolean> {
+  try {
+    await new Indexer(store, log, partTotals).catchUp(async () => nextTurn(undefined, { signal }), { toTheEnd: true });
+    return true;
+  } catch (error) {
+    if (!signal.aborted) log.error(`indexing failed: ${messageOf(error)}${INDEX_REMEDY}`);
+    return false;
+  }
 }

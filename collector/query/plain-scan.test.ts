@@ -125,7 +125,7 @@ const question = fc.record({
 
 const step = fc.record({
   records: fc.array(record, { maxLength: 40, size: 'max' }),
-  after: fc.subarray(['seal', 'summarise', 'rewrite'] as const),
+  after: fc.subarray(['seal', 'index', 'rewrite'] as const),
   questions: fc.array(question, { minLength: 3, maxLength: 3 }),
 });
 
@@ -182,7 +182,7 @@ test('pages, counts, tops, overviews and following equal a plain scan', async ()
         await rig.add(added);
         stored.push(...added);
         if (after.includes('seal')) await rig.seal();
-        if (after.includes('summarise')) await rig.summarise();
+        if (after.includes('index')) await rig.index();
         // This rewrite changes every offset, and no value.
         if (after.includes('rewrite'))
           await rig.seal((lines) => Buffer.from(lines.toString().replace(/,"site":"\w+"/g, (key) => key + key)));

@@ -1,14 +1,16 @@
 // For tests: a real store with the query routes on top, which are called without a socket.
 import type { TestContext } from 'node:test';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
+import { loggerInto } from '../../shared/testing/logger.ts';
 import { collectorConfigSchema } from '../config/schema.ts';
 import { Sites } from '../config/sites.ts';
 import type { Request, Route } from '../http/route.ts';
+import { Indexer } from '../index/indexer.ts';
 import type { Area } from '../store/segment.ts';
 import type { Store } from '../store/store.ts';
 import { openStore, runOf } from '../testing/store.ts';
 import { queryRoutes } from './http/routes.ts';
-import { Summariser } from './summary/summariser.ts';
+import { partTotals } from './stats/overview-stats.ts';
 
 export type Stored = { time: string; site: string } & Record<string, unknown>;
 type Query = Record<string, string | number | string[] | undefined>;
@@ -47,8 +49,9 @@ export class QueryRig {
       await this.store.seal(segment, async (lines) => edit(lines));
   }
 
-  summarise(): Promise<void> {
-    return new Summariser(this.store).catchUp(async () => {});
+  /** With `toTheEnd` as -once does, and otherwise as the daemon does. */
+  index(toTheEnd = true): Promise<void> {
+    return new Indexer(this.store, loggerInto(), partTotals).catchUp(async () => {}, { toTheEnd });
   }
 
   async ask<T>(path: string, query: Query, { body, only }: { body?: unknown; only?: string } = {}): Promise<T> {

@@ -5,6 +5,7 @@ import { VERSION } from '../../shared/version.ts';
 import type { Core } from '../core/core.ts';
 import type { Geo } from '../geo/geo.ts';
 import type { Grant } from '../http/route.ts';
+import type { Indexer } from '../index/indexer.ts';
 import type { OutputStatus } from '../outputs/follower.ts';
 import type { Outputs } from '../outputs/outputs.ts';
 import type { SourceStatus, Sources } from '../sources/sources.ts';
@@ -59,6 +60,8 @@ export interface Status {
   log_parsing_estimated_remaining_seconds: number;
   ip_geo_progress: number;
   ip_geo_estimated_remaining_seconds: number;
+  index_progress: number;
+  index_estimated_remaining_seconds: number;
   store: StoreStatus;
   agents: AgentStatus[];
   /** An agent source sums up its agents. */
@@ -71,6 +74,7 @@ export interface Watched {
   fleet: Fleet;
   sources: Sources;
   geo: Geo;
+  indexer: Indexer;
   outputs: Outputs;
 }
 
@@ -161,9 +165,9 @@ function sourcesOf({ core, sources }: Watched, members: Member[], grant: Grant, 
 
 export function statusOf(watched: Watched, grant: Grant): Status {
   const now = Date.now();
-  const { core, fleet, sources, geo, outputs } = watched;
+  const { core, fleet, sources, geo, indexer, outputs } = watched;
   const members = fleet.members.filter(({ site }) => grant.allows(site));
-  const [parsing, locating] = [sources.progress(), geo.progress()];
+  const [parsing, locating, indexing] = [sources.progress(), geo.progress(), indexer.progress()];
   return {
     version: VERSION,
     log_parsing: parsing.active,
@@ -171,7 +175,9 @@ export function statusOf(watched: Watched, grant: Grant): Status {
     log_parsing_estimated_remaining_seconds: parsing.remainingSeconds,
     ip_geo_progress: locating.percent,
     ip_geo_estimated_remaining_seconds: locating.remainingSeconds,
-    store: storeStatusOf(core.store, grant),
+    index_progress: indexing.percent,
+    index_estimated_remaining_seconds: indexing.remainingSeconds,
+    store: storeStatusOf(core.store, indexer, grant),
     agents: members
       .filter(({ agent }) => agent !== undefined)
       .flatMap((member) => agentsOf(core, member, now))

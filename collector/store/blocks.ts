@@ -23,8 +23,8 @@ export interface Unpacked {
   isWhole: boolean;
 }
 
-/** Half the time of the default level, for a file that is a little larger. */
-const LEVEL = 4;
+/** Level 4 takes twice the time, for a file that is 1% smaller. */
+const LEVEL = 3;
 const PLAIN_HEADER_BYTES = 10;
 // Magic, deflate, "has an extra field", no time, no hints, Unix; 12 extra bytes: the subfield "NP" with 8 of data.
 const HEADER = Buffer.from('1f8b0804000000000003' + '0c00' + '4e500800', 'hex');

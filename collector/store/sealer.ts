@@ -1,5 +1,5 @@
 // Finishes the segments of past days, and gzips finished ones. Rejects stay plain, for reading and replaying.
-import { Pace } from '../runtime/pace.ts';
+import { readPacer } from './read-pacer.ts';
 import { dayOf, type Segment } from './segment.ts';
 import type { Store } from './store.ts';
 
@@ -18,15 +18,15 @@ export class Sealer {
     if (quiet.length > 0) await this.store.finish(quiet.map(({ id }) => id));
   }
 
-  /** One segment that fails holds up no other. The first failure is thrown at the end. */
-  async sealFinished(signal: AbortSignal): Promise<void> {
-    const pace = new Pace(signal);
+  /** It leaves those for which `mustWait` holds. One that fails holds up no other: the first failure is thrown at the end. */
+  async sealFinished(signal: AbortSignal, mustWait = (_segment: Segment): boolean => false): Promise<void> {
+    const giveWay = readPacer(this.store, signal);
     const failures: unknown[] = [];
     for (const segment of this.store.segments.values()) {
-      if (segment.state !== 'closed' || segment.area !== 'sites' || segment.damage) continue;
+      if (segment.state !== 'closed' || segment.area !== 'sites' || segment.damage || mustWait(segment)) continue;
       signal.throwIfAborted();
       await this.store
-        .seal(segment, (lines) => pace.giveWay().then(() => lines))
+        .seal(segment, (lines) => giveWay().then(() => lines))
         .catch((error: unknown) => this.store.isRemoved(segment) || failures.push(error));
     }
     if (failures.length > 0) throw failures[0];

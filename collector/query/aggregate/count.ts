@@ -1,8 +1,8 @@
 // `--count` and `--top`: counts the selected records, and the values of one of their fields.
-import type { Segment } from '../../store/segment.ts';
-import type { Snapshot, Visitor } from '../scan/snapshot.ts';
-import { DAY_MS } from '../select/time.ts';
+import type { Snapshot } from '../scan/snapshot.ts';
+import { sourceOf } from '../select/fields.ts';
 import { type Top, TopCounter } from '../stats/top-counter.ts';
+import { addSelected } from './aggregate.ts';
 
 export interface Count {
   count: number;
@@ -18,28 +18,32 @@ export interface TopOptions {
   capacity: number;
 }
 
-async function scanSegment(snapshot: Snapshot, segment: Segment, visitor: Visitor): Promise<boolean> {
-  const chunks = (await snapshot.storeReader.summary(segment)).flatMap((part) => part.chunks);
-  const unread = await snapshot.scan(snapshot.inRange(segment, chunks), visitor, snapshot.budget.isSpent);
-  return !unread && snapshot.scanRest(segment, chunks.at(-1), visitor);
+export async function countRecords(snapshot: Snapshot, topOptions?: TopOptions): Promise<Count> {
+  if (topOptions) return countValues(snapshot, topOptions);
+  let count = 0;
+  const addAll = (records: number): boolean => {
+    count += records;
+    return true;
+  };
+  const complete = await addSelected(snapshot, {
+    fields: [],
+    add: (_columns, rows) => addAll(rows.length),
+    addSegment: ({ lines }) => addAll(lines),
+    addPart: ({ firstLine, endLine }) => addAll(endLine - firstLine),
+  });
+  return { count, complete };
 }
 
-export async function countRecords(snapshot: Snapshot, topOptions?: TopOptions): Promise<Count> {
-  const counter = new TopCounter(topOptions?.capacity ?? 0);
-  const result: Count = { count: 0, complete: true };
-  const visitor: Visitor = (lines) => {
-    const add = topOptions && counter.adder(lines, topOptions.field);
-    return () => {
-      result.count++;
-      add?.();
-    };
-  };
-  for (const segment of snapshot.segments) {
-    const midnight = Date.parse(segment.day);
-    const isAllSelected = !topOptions && snapshot.selection.covers(midnight, midnight + DAY_MS - 1);
-    if (isAllSelected && snapshot.storeReader.seemsWhole(segment)) result.count += segment.lines;
-    else result.complete = await scanSegment(snapshot, segment, visitor);
-    if (!result.complete) break;
-  }
-  return topOptions ? { ...result, top: counter.top(topOptions.limit) } : result;
+async function countValues(snapshot: Snapshot, { field, limit, capacity }: TopOptions): Promise<Count> {
+  const { stored, derive } = sourceOf(field);
+  const counter = new TopCounter(capacity);
+  let count = 0;
+  const complete = await addSelected(snapshot, {
+    fields: [stored],
+    add(columns, rows): void {
+      count += rows.length;
+      counter.addColumn(columns.column(stored), rows, { derive });
+    },
+  });
+  return { count, complete, top: counter.top(limit) };
 }

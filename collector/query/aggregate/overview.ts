@@ -1,12 +1,10 @@
-// Computes the overview from the summary parts that lie wholly within the time range, and scans the other records.
-import type { Segment } from '../../store/segment.ts';
-import type { SegmentChunk, Snapshot, Visitor } from '../scan/snapshot.ts';
+// Computes the overview. A part of the index whose records are all selected has its figures ready.
+import type { Snapshot } from '../scan/snapshot.ts';
 import { DAY_MS } from '../select/time.ts';
 import { Bucket, KINDS, type Kind } from '../stats/bucket.ts';
-import { MAX_VALUE_LENGTH, MINUTE_MS, OverviewStats } from '../stats/overview-stats.ts';
+import { MAX_VALUE_LENGTH, MINUTE_MS, OverviewStats, type PackedStats } from '../stats/overview-stats.ts';
 import type { Top } from '../stats/top-counter.ts';
-import type { ChunkInfo } from '../summary/chunk-info.ts';
-import type { SummaryPart } from '../summary/summary-file.ts';
+import { addSelected } from './aggregate.ts';
 
 export interface Figures {
   count: number;
@@ -56,31 +54,6 @@ function figuresOf(bucket: Bucket): Figures {
   };
 }
 
-/** Resolves to false if the time budget ran out. Summaries are added first, as they are far quicker than a scan. */
-async function addUp(snapshot: Snapshot, stats: OverviewStats): Promise<boolean> {
-  const { selection, budget } = snapshot;
-  const visitor: Visitor = (lines) => stats.adder(lines);
-  const isWithin = ({ chunks }: SummaryPart): boolean =>
-    chunks.every(({ earliest, latest }) => selection.covers(earliest, latest));
-  const candidates: SegmentChunk[] = [];
-  const lastChunks = new Map<Segment, ChunkInfo | undefined>();
-  for (const segment of snapshot.segments) {
-    if (budget.isSpent()) return false;
-    const needsNoScan = (part: SummaryPart): boolean =>
-      isWithin(part) || snapshot.inRange(segment, part.chunks).length === 0;
-    const parts = await snapshot.storeReader.summary(segment, needsNoScan);
-    for (const part of parts) {
-      if (isWithin(part)) stats.merge(part.stats());
-      else candidates.push(...snapshot.inRange(segment, part.chunks));
-    }
-    await budget.giveWay();
-    lastChunks.set(segment, parts.at(-1)?.chunks.at(-1));
-  }
-  if (await snapshot.scan(candidates, visitor, budget.isSpent)) return false;
-  for (const [segment, last] of lastChunks) if (!(await snapshot.scanRest(segment, last, visitor))) return false;
-  return true;
-}
-
 export async function overview(snapshot: Snapshot, now: number): Promise<Overview> {
   const { selection, segments } = snapshot;
   const oldest = segments.at(-1);
@@ -89,7 +62,15 @@ export async function overview(snapshot: Snapshot, now: number): Promise<Overvie
   const end = Number.isFinite(selection.until) ? selection.until : Math.max(now, since + MINUTE_MS);
   const stepMs = stepFor(end - since);
   const stats = new OverviewStats(selection.area, stepMs);
-  const complete = await addUp(snapshot, stats);
+  const complete = await addSelected(snapshot, {
+    fields: ['time', ...stats.fields],
+    add: (columns, rows) => stats.add(columns, rows),
+    addPart(part): boolean {
+      const totals = part.totals<PackedStats>();
+      if (totals) stats.merge(totals);
+      return totals !== undefined;
+    },
+  });
   const buckets = [...stats.buckets].sort(([a], [b]) => a - b);
   const total = new Bucket();
   for (const [, bucket] of buckets) total.merge(bucket.pack());

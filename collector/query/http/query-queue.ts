@@ -45,11 +45,10 @@ export class QueryQueue {
     const started = performance.now();
     const hasRun = (ms: number): boolean => performance.now() - started > ms;
     const pacer = readPacer(this.store, signal);
-    const needsTimeLimit = selection.conditions.some(({ mayBeSlow }) => mayBeSlow);
     const refusal = 'the pattern is too slow on these records: simplify it, or use "nginxpulse-collector query"';
     return {
       isSpent: () => hasRun(ANSWER_MS),
-      guard: (work) => (needsTimeLimit ? withinTimeLimit(refusal, work) : work()),
+      guard: (work) => (selection.mayBeSlow ? withinTimeLimit(refusal, work) : work()),
       async giveWay(): Promise<void> {
         if (hasRun(GIVE_UP_MS)) {
           throw new HttpError(

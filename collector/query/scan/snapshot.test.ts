@@ -32,7 +32,7 @@ test('pages that get no time still move on, and miss nothing', async (t) => {
 test('a query that began before a rewrite or a removal reads what is there now', async (t) => {
   const rig = await filledRig(t, 200_000);
   await rig.seal();
-  await rig.summarise();
+  await rig.index();
   const before = [...rig.store.segments.values()];
   await rig.store.seal(before[3] ?? assert.fail(), async (lines) =>
     Buffer.from(lines.toString().replaceAll('"}', '","geo":{"country":"DE"}}')),

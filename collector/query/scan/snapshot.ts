@@ -1,17 +1,30 @@
 // One query's view of the store: the segments as they were when it began, and the files that it has open.
 // Every kind of query scans through this class, and passes a visitor that gets the selected lines.
+
+import { type ChunkInfo, lineAfter } from '../../index/chunk-info.ts';
+import { Part } from '../../index/part.ts';
 import type { Damage, Fault } from '../../store/damage/fault.ts';
+import { RecordReader } from '../../store/record-reader.ts';
 import { pathOf, type Segment } from '../../store/segment.ts';
 import { openSegment, type SegmentFile } from '../../store/segment-file.ts';
-import { RecordReader } from '../select/record-reader.ts';
 import type { Selection } from '../select/selection.ts';
-import type { ChunkInfo } from '../summary/chunk-info.ts';
+import { matchPart } from './match-part.ts';
 import type { StoreReader } from './store-reader.ts';
 import type { TimeBudget } from './time-budget.ts';
 
 export interface SegmentChunk {
   segment: Segment;
   chunk: ChunkInfo;
+  /** The chunk's part, if the index has still to be asked whether the chunk has a selected record. */
+  part?: PartVerdict;
+}
+
+/** The index is asked about a part only when a scan gets to it, since most pages are full after a few chunks. */
+interface PartVerdict {
+  from: number;
+  to: number;
+  /** Once it has been asked. */
+  mayMatch?: (chunk: ChunkInfo) => boolean;
 }
 
 /** A segment that a query could not wholly read or trust. */
@@ -65,15 +78,18 @@ export class Snapshot {
   /** Lists the segment's chunks that overlap the time range. */
   async chunksInRange(segment: Segment): Promise<SegmentChunk[]> {
     await this.limitFiles();
-    const { chunks, fault } = await this.storeReader.chunks(segment, () => this.open(segment), this.budget.giveWay);
-    this.note(segment, pathOf(this.storeReader.store.dataDir, segment), fault);
-    return this.inRange(segment, chunks);
-  }
-
-  inRange(segment: Segment, chunks: ChunkInfo[]): SegmentChunk[] {
-    return chunks
-      .filter(({ line, earliest, latest }) => line < segment.lines && this.selection.overlaps(earliest, latest))
-      .map((chunk) => ({ segment, chunk }));
+    const { storeReader, selection, budget } = this;
+    const listed: SegmentChunk[] = [];
+    for (const { chunks, from, to } of storeReader.parts(segment)) {
+      const part: PartVerdict = { from, to };
+      listed.push(...chunks.map((chunk) => ({ segment, chunk, part })));
+    }
+    const open = (): Promise<SegmentFile> => this.open(segment);
+    const { chunks, fault } = await storeReader.chunksAfter(segment, listed.at(-1)?.chunk, open, budget.giveWay);
+    this.note(segment, pathOf(storeReader.store.dataDir, segment), fault);
+    return [...listed, ...chunks.map((chunk) => ({ segment, chunk }))].filter(
+      ({ chunk }) => chunk.line < segment.lines && selection.overlaps(chunk.earliest, chunk.latest),
+    );
   }
 
   /** Scans the chunks in order, asking `stop` before each. Resolves to the first chunk that was not scanned, if any. */
@@ -82,22 +98,27 @@ export class Snapshot {
     visitor: Visitor,
     stop: (next: SegmentChunk) => boolean,
   ): Promise<SegmentChunk | undefined> {
-    const ahead: Promise<Buffer | undefined>[] = [];
+    const ahead = new Map<SegmentChunk, Promise<Buffer | undefined>>();
+    const mayMatch = ({ part, chunk }: SegmentChunk): boolean => !part || Boolean(part.mayMatch?.(chunk));
     try {
       for (const [at, candidate] of candidates.entries()) {
         if (stop(candidate)) return candidate;
-        if (this.files.size > MAX_OPEN_FILES) await Promise.allSettled(ahead).then(() => this.limitFiles());
-        for (const next of candidates.slice(at + ahead.length, at + READ_AHEAD + 1)) {
+        if (candidate.part) candidate.part.mayMatch ??= await this.askIndex(candidate.segment, candidate.part);
+        if (!mayMatch(candidate)) continue;
+        if (this.files.size > MAX_OPEN_FILES) await Promise.allSettled(ahead.values()).then(() => this.limitFiles());
+        for (const next of candidates.slice(at, at + READ_AHEAD + 1)) {
+          if (ahead.has(next) || !mayMatch(next)) continue;
           const bytes = this.read(next);
           bytes.catch(() => {});
-          ahead.push(bytes);
+          ahead.set(next, bytes);
         }
-        const bytes = await ahead.shift();
+        const bytes = await ahead.get(candidate);
+        ahead.delete(candidate);
         if (bytes) await this.visit(bytes, candidate.segment, candidate.chunk.line, visitor);
       }
       return undefined;
     } finally {
-      await Promise.allSettled(ahead);
+      await Promise.allSettled(ahead.values());
     }
   }
 
@@ -106,7 +127,7 @@ export class Snapshot {
     if (after?.to === segment.bytes) return true;
     await this.limitFiles();
     const chunks = (await this.open(segment)).chunks(after?.to);
-    let line = after ? after.line + after.lines : 0;
+    let line = lineAfter(after);
     for (let pending = chunks.next(); ; ) {
       const chunk = (await pending).value;
       if (!chunk) return true;
@@ -114,6 +135,20 @@ export class Snapshot {
       pending = chunks.next();
       pending.catch(() => {});
       line += await this.visit(chunk.bytes, segment, line, visitor);
+    }
+  }
+
+  private async askIndex(segment: Segment, { from, to }: PartVerdict): Promise<(chunk: ChunkInfo) => boolean> {
+    const part = Part.open(this.storeReader.store, segment, from);
+    try {
+      // The part may have been replaced since it was listed, by one with other chunks.
+      if (!part || part.to < to) return () => true;
+      const { chunks } = await matchPart(part, this.selection, this.budget);
+      await this.budget.giveWay();
+      const ranges = chunks.map((chunk) => [chunk.from, chunk.to] as const);
+      return (chunk) => ranges.some(([start, end]) => start < chunk.to && end > chunk.from);
+    } finally {
+      part?.close();
     }
   }
 
@@ -141,7 +176,7 @@ export class Snapshot {
     this.files.set(segment, opening);
     const file = await opening;
     if (file.size === segment.bytes) return file;
-    // The catalog may not list the rewritten file yet. A negative revision matches no cached chunk list and no summary.
+    // The catalog may not list the rewritten file yet. A negative revision matches no cached chunk list and no index.
     const at = this.segments.indexOf(segment);
     if (at >= 0) this.segments[at] = { ...segment, state: 'sealed', bytes: file.size, revision: -file.size };
     throw new SegmentRewritten();

@@ -1,13 +1,17 @@
 // Parses one `--where` condition, such as `status>=500`, into a field and a test of its value.
 import { ConfigError } from '../../../shared/errors.ts';
+import type { Fragment } from '../../index/tokens/tokens.ts';
+import type { Value } from '../../store/record-json.ts';
 import type { Area } from '../../store/segment.ts';
-import { checkField } from './fields.ts';
+import { checkField, holdsNumbers, sourceOf } from './fields.ts';
 import { ALIASES, OPERATORS, type Test } from './operators.ts';
-import type { Value } from './record-reader.ts';
 
 export interface Condition {
+  /** The stored field whose value `holds` tests. */
   field: string;
   holds(value: Value): boolean;
+  /** Text that the value must contain for the condition to hold. */
+  fragments: Fragment[];
   mayBeSlow: boolean;
 }
 
@@ -34,10 +38,17 @@ export function parseCondition(text: string, area: Area): Condition {
   }
   const field = checkField(name, area);
   const { compile, negated = false, mayBeSlow = false } = operator;
+  const { stored, derive = (value: Value): Value => value } = sourceOf(field);
   // With no operand, `referer=` asks for records that lack the field, and `referer!=` for records that have it.
-  if (operand === '' && (symbol === '=' || symbol === '!=')) {
-    return { field, mayBeSlow, holds: (value) => passes(value, () => true) === negated };
-  }
-  const test = compile(field, operand);
-  return { field, mayBeSlow, holds: (value) => passes(value, test) !== negated };
+  const asksForPresence = operand === '' && (symbol === '=' || symbol === '!=');
+  const test = asksForPresence ? () => true : compile(field, operand);
+  const isNegated = negated !== asksForPresence;
+  // A number can be written in several ways, and the index has no tokens of times.
+  const isStoredText = field === stored && field !== 'time' && !holdsNumbers(field);
+  return {
+    field: stored,
+    mayBeSlow,
+    holds: (value) => passes(derive(value), test) !== isNegated,
+    fragments: (isStoredText && !isNegated && operator.fragments?.(field, operand)) || [],
+  };
 }

@@ -2,11 +2,11 @@
 import { suggest } from '../../../shared/config/nearest.ts';
 import { ConfigError } from '../../../shared/errors.ts';
 import { isRecordKey, KEY_ORDER, RECORD_KEYS } from '../../parse/record/keys.ts';
+import type { Value } from '../../store/record-json.ts';
 import type { Area } from '../../store/segment.ts';
-import type { RecordReader, Value } from './record-reader.ts';
 import { causeOf } from './reject-cause.ts';
 
-export const CAUSE = 'cause';
+const CAUSE = 'cause';
 const ORIGIN = ['time', 'site', 'source', 'agent', 'file'];
 
 /** The stored fields. A query may also name `fields.NAME` of a record, and `cause` of a reject, which is derived. */
@@ -26,10 +26,11 @@ export function checkField(name: string, area: Area): string {
   );
 }
 
-/** Returns a function that reads the field from the reader's current line. */
-export function fieldReader(lines: RecordReader, field: string): () => Value {
-  const slot = lines.slot(field === CAUSE ? 'reason' : field);
-  return field === CAUSE ? () => causeOf(lines.value(slot)) : () => lines.value(slot);
+export type Derive = (stored: Value) => Value;
+
+/** The stored field that a field is read from, and how its value is worked out if it is derived. */
+export function sourceOf(field: string): { stored: string; derive?: Derive } {
+  return field === CAUSE ? { stored: 'reason', derive: causeOf } : { stored: field };
 }
 
 export function holdsNumbers(field: string): boolean {

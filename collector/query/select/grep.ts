@@ -1,6 +1,7 @@
 // `--grep`: selects records in which some value contains a text, in any letter case.
 // A quick search of the line's bytes for a part of the text, the needle, rules out most lines before they are parsed.
-import type { RecordReader } from './record-reader.ts';
+import type { Fragment } from '../../index/tokens/tokens.ts';
+import type { RecordReader } from '../../store/record-reader.ts';
 
 /** This bounds the comparisons for each byte of a line, however long the text is. */
 const MAX_NEEDLE_LENGTH = 16;
@@ -42,9 +43,21 @@ function contains(value: unknown, text: string): boolean {
   return value !== null && Object.values(value).some((item) => contains(item, text));
 }
 
-/** Returns a test of the reader's current line. */
-export function grepTest(text: string): (lines: RecordReader) => boolean {
+/** The Kelvin sign and the dotted capital I. In lower case they begin with ASCII letters, which a byte search misses. */
+const LIKE_ASCII = [Buffer.from('\u212a'), Buffer.from('\u0130')];
+
+/** Runs once for each chunk, and returns a test of the reader's current line. */
+export function grepTest(text: string): (lines: RecordReader) => () => boolean {
   const lower = text.toLowerCase();
   const hasNeedle = needleTest(needleOf(lower));
-  return (lines) => hasNeedle(lines) && contains(JSON.parse(lines.json()), lower);
+  return (lines) => {
+    const parsesAll = /[ki]/.test(lower) && LIKE_ASCII.some((letter) => lines.bytes.includes(letter));
+    return () => (parsesAll || hasNeedle(lines)) && contains(JSON.parse(lines.json()), lower);
+  };
+}
+
+/** The index has no tokens of times and measurements, so it can't serve text that may be a part of one. */
+export function grepFragments(text: string | undefined): Fragment[] {
+  const mayBeNumberOrTime = /^[-+:\dtze]*\.?[-+\dze]*$/i.test(text ?? '') && !/e.*e/i.test(text ?? '');
+  return !text || mayBeNumberOrTime ? [] : [{ text, atStart: false, atEnd: false }];
 }

@@ -2,9 +2,11 @@
 // If its symbol does not start with one of = ~ < > !, also add it to the search box, in web/client/filters.ts.
 import { RE2JS } from 're2js';
 import { ConfigError, messageOf } from '../../../shared/errors.ts';
+import type { Fragment } from '../../index/tokens/tokens.ts';
+import type { Scalar } from '../../store/record-json.ts';
 import { holdsNumbers, mayHoldAddresses } from './fields.ts';
 import { networkTest } from './network.ts';
-import type { Scalar } from './record-reader.ts';
+import { fragmentsOf } from './pattern-fragments.ts';
 import { parseTime } from './time.ts';
 
 export type Test = (value: Scalar) => boolean;
@@ -12,6 +14,8 @@ export type Test = (value: Scalar) => boolean;
 interface Operator {
   /** Runs once for each query, and returns the test of one value. It throws a ConfigError for a bad operand. */
   compile(field: string, operand: string): Test;
+  /** Text that every value which passes the test contains. The index rules out the chunks that lack it. */
+  fragments?(field: string, operand: string): Fragment[];
   /** The condition holds when no value passes the test, and so also when the record lacks the field. */
   negated?: boolean;
   /** The user's operand can make the test slow, so the routes run it under a time limit. */
@@ -19,13 +23,13 @@ interface Operator {
 }
 
 export const OPERATORS: Record<string, Operator> = {
-  '=': { compile: equalTo },
+  '=': { compile: equalTo, fragments: wholeValue },
   '!=': { compile: equalTo, negated: true },
   '>': { compile: comparison((a, b) => a > b) },
   '>=': { compile: comparison((a, b) => a >= b) },
   '<': { compile: comparison((a, b) => a < b) },
   '<=': { compile: comparison((a, b) => a <= b) },
-  '~': { compile: matching, mayBeSlow: true },
+  '~': { compile: matching, fragments: (_field, pattern) => fragmentsOf(pattern), mayBeSlow: true },
   '!~': { compile: matching, mayBeSlow: true, negated: true },
 };
 
@@ -35,6 +39,9 @@ export const ALIASES: Record<string, string> = { '==': '=', '=~': '~' };
 const NUMBER = /^-?(\d+(\.\d*)?|\.\d+)$/;
 /** The time of a match is proportional to the length of the text times the size of the compiled pattern. */
 const MAX_PROGRAM_SIZE = 2000;
+/** The memory for a pattern's verdicts, and what one takes besides its value. */
+const MAX_REMEMBERED_CHARACTERS = 6 * 1024 * 1024;
+const ENTRY_OVERHEAD = 48;
 
 function numberFor(field: string, operand: string): number {
   if (NUMBER.test(operand)) return Number(operand);
@@ -54,6 +61,10 @@ function equalTo(field: string, operand: string): Test {
   return (value) => value === wanted;
 }
 
+function wholeValue(field: string, operand: string): Fragment[] {
+  return mayHoldAddresses(field) && networkTest(operand) ? [] : [{ text: operand, atStart: true, atEnd: true }];
+}
+
 /** Compares `time` as a time, numbers as numbers, and everything else as text. */
 function comparison(inOrder: (a: Scalar, b: Scalar) => boolean): Operator['compile'] {
   return (field, operand) => {
@@ -67,6 +78,21 @@ function comparison(inOrder: (a: Scalar, b: Scalar) => boolean): Operator['compi
   };
 }
 
+/** A pattern takes microseconds, and values such as user agents come again and again. */
+function remembering(test: Test): Test {
+  const verdicts = new Map<Scalar, boolean>();
+  let characters = 0;
+  return (value) => {
+    const known = verdicts.get(value);
+    const verdict = known ?? test(value);
+    if (known === undefined && characters < MAX_REMEMBERED_CHARACTERS) {
+      verdicts.set(value, verdict);
+      characters += String(value).length + ENTRY_OVERHEAD;
+    }
+    return verdict;
+  };
+}
+
 function matching(_field: string, pattern: string): Test {
   // A plain prefix such as ^/api is the commonest pattern, and RE2JS is slow at it.
   const prefix = /^\^([\w/-]+)$/.exec(pattern)?.[1];
@@ -74,7 +100,7 @@ function matching(_field: string, pattern: string): Test {
   try {
     const regex = RE2JS.compile(pattern);
     if (regex.programSize() > MAX_PROGRAM_SIZE) throw new Error('it is too large: repeat less');
-    return (value) => regex.test(String(value));
+    return remembering((value) => regex.test(String(value)));
   } catch (error) {
     throw new ConfigError(
       `${JSON.stringify(pattern)} can't be used (${messageOf(error)}). Patterns are RE2's, with no lookaround or backreference`,

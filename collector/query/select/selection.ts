@@ -1,10 +1,10 @@
 // The records that a query selects, by site, time range, conditions and grep text.
 import { ConfigError } from '../../../shared/errors.ts';
+import { type Needs, needsOf } from '../../index/tokens/tokens.ts';
+import type { RecordReader } from '../../store/record-reader.ts';
 import type { Area, Segment } from '../../store/segment.ts';
 import { type Condition, parseCondition } from './condition.ts';
-import { fieldReader } from './fields.ts';
-import { grepTest } from './grep.ts';
-import type { RecordReader } from './record-reader.ts';
+import { grepFragments, grepTest } from './grep.ts';
 import { DAY_MS, parseTime } from './time.ts';
 
 /** The flags or parameters, as the user wrote them. */
@@ -27,8 +27,10 @@ export class Selection {
   readonly since: number;
   readonly until: number;
   readonly conditions: Condition[];
+  /** The tokens that a selected record has. */
+  readonly needs: Needs;
   private readonly endsNow: boolean;
-  private readonly grep?: (lines: RecordReader) => boolean;
+  private readonly grep?: (lines: RecordReader) => () => boolean;
 
   /** Throws a ConfigError if an option is not valid. */
   constructor(
@@ -45,6 +47,16 @@ export class Selection {
     this.endsNow = endsNow && !until && this.since <= now;
     this.conditions = where.map((text) => parseCondition(text, this.area));
     this.grep = grep ? grepTest(grep) : undefined;
+    this.needs = [...this.conditions.flatMap(({ fragments }) => fragments), ...grepFragments(grep)].flatMap(needsOf);
+  }
+
+  get hasGrep(): boolean {
+    return this.grep !== undefined;
+  }
+
+  /** Whether a condition's operand can make it slow, so that the routes run it under a time limit. */
+  get mayBeSlow(): boolean {
+    return this.conditions.some(({ mayBeSlow }) => mayBeSlow);
   }
 
   /** Returns the segments that may hold selected records, the newest day first. */
@@ -61,19 +73,27 @@ export class Selection {
     return latest >= this.since && earliest < this.until;
   }
 
+  contains(earliest: number, latest: number): boolean {
+    return earliest >= this.since && latest < this.until;
+  }
+
   /** Whether every record between the two times is selected. */
   covers(earliest: number, latest: number): boolean {
-    return earliest >= this.since && latest < this.until && this.conditions.length === 0 && !this.grep;
+    return this.contains(earliest, latest) && this.conditions.length === 0 && !this.grep;
+  }
+
+  coversDay(day: string): boolean {
+    return this.covers(Date.parse(day), Date.parse(day) + DAY_MS - 1);
   }
 
   /** Moves the reader through its chunk, and calls `visit` with the time of each selected line. */
   forEachMatch(lines: RecordReader, visit: (time: number) => void): void {
     const tests = this.conditions.map(({ field, holds }) => {
-      const read = fieldReader(lines, field);
-      return () => holds(read());
+      const slot = lines.slot(field);
+      return () => holds(lines.value(slot));
     });
     const { since, until, grep } = this;
-    if (grep) tests.push(() => grep(lines));
+    if (grep) tests.push(grep(lines));
     while (lines.next()) {
       const time = lines.time();
       if (time >= since && time < until && tests.every((passes) => passes())) visit(time);

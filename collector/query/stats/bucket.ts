@@ -1,5 +1,5 @@
 // The totals of one time step: records by status class or level, bytes, and a histogram of latencies.
-import type { Value } from '../select/record-reader.ts';
+import type { Value } from '../../store/record-json.ts';
 
 /** A record's kind is its status class. If it has no status, the kind is its level, or else `other`. */
 export const KINDS = ['1xx', '2xx', '3xx', '4xx', '5xx', 'debug', 'info', 'warn', 'error', 'other'] as const;
@@ -19,7 +19,21 @@ const GROWTH = 1.08;
 /** Shorter latencies go into bin 0, and are reported as 0. */
 const SHORTEST_MS = 0.001;
 
-/** A bucket as a summary stores it. `latency` alternates a bin's number and its count. */
+/** A kind is given as its place in KINDS. */
+export function kindOfStatus(status: Value): number | undefined {
+  return typeof status === 'number' && status >= 100 && status < 600 ? Math.floor(status / 100) - 1 : undefined;
+}
+
+export function kindOfLevel(level: Value): number {
+  return LEVELS.get(level) ?? KINDS.length - 1;
+}
+
+export function latencyBin(milliseconds: Value): number | undefined {
+  if (typeof milliseconds !== 'number' || milliseconds < 0) return undefined;
+  return milliseconds < SHORTEST_MS ? 0 : 1 + Math.round(Math.log(milliseconds / SHORTEST_MS) / Math.log(GROWTH));
+}
+
+/** A bucket as the index stores it. `latency` alternates a bin's number and its count. */
 export type PackedBucket = [bytes: number, kinds: number[], latency: number[]];
 
 export class Bucket {
@@ -27,14 +41,10 @@ export class Bucket {
   readonly kinds: number[] = KINDS.map(() => 0);
   private readonly latency = new Map<number, number>();
 
-  add(status: Value, level: Value, bytes: Value, milliseconds: Value): void {
-    const hasStatus = typeof status === 'number' && status >= 100 && status < 600;
-    this.addKind(hasStatus ? Math.floor(status / 100) - 1 : (LEVELS.get(level) ?? KINDS.length - 1), 1);
-    if (typeof bytes === 'number') this.bytes += bytes;
-    if (typeof milliseconds !== 'number' || milliseconds < 0) return;
-    const bin =
-      milliseconds < SHORTEST_MS ? 0 : 1 + Math.round(Math.log(milliseconds / SHORTEST_MS) / Math.log(GROWTH));
-    this.addBin(bin, 1);
+  add(kind: number, bytes: number, bin: number | undefined): void {
+    this.addKind(kind, 1);
+    this.bytes += bytes;
+    if (bin !== undefined) this.addBin(bin, 1);
   }
 
   pack(): PackedBucket {

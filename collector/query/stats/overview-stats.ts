@@ -1,7 +1,9 @@
-// Adds up what the overview shows: a bucket for each time step, and the top values. A summary's step is a minute.
+// Adds up what the overview shows: a bucket for each time step, and the top values.
+import type { Column, Columns, Rows } from '../../index/columns/column.ts';
+import type { Totals } from '../../index/part-builder.ts';
 import type { Area } from '../../store/segment.ts';
-import type { RecordReader } from '../select/record-reader.ts';
-import { Bucket, type PackedBucket } from './bucket.ts';
+import { sourceOf } from '../select/fields.ts';
+import { Bucket, kindOfLevel, kindOfStatus, latencyBin, type PackedBucket } from './bucket.ts';
 import { type Top, TopCounter } from './top-counter.ts';
 
 export const MINUTE_MS = 60_000;
@@ -10,13 +12,15 @@ const TOP_FIELDS: Record<Area, string[]> = {
   sites: ['url', 'ip', 'referer', 'ua', 'geo.country', 'logger'],
   rejects: ['cause'],
 };
-/** A summary keeps ten times as many values as the page lists, so a value that is common overall is seldom missing. */
+const BUCKET_FIELDS = ['status', 'level', 'bytes', 'duration_ms'];
+/** A part keeps ten times as many values as the page lists, so a value that is common overall is seldom missing. */
 const KEPT_VALUES = 100;
-/** Longer values are counted by their beginning, which bounds a summary's size. */
+/** Longer values are counted by their beginning, which bounds the size of a part's totals. */
 export const MAX_VALUE_LENGTH = 500;
-/** Each counter's memory, in bytes. With ordinary records it holds all values of one summary part. */
+/** Each counter's memory, in bytes. */
 const CAPACITY = 4 * 1024 * 1024;
 
+/** The index stores this, so a change to it or to what it means needs a new version of the index. */
 export interface PackedStats {
   buckets: [start: number, bucket: PackedBucket][];
   tops: Record<string, Top>;
@@ -26,32 +30,38 @@ export class OverviewStats {
   /** The key is a bucket's start time, which is a multiple of the step. */
   readonly buckets = new Map<number, Bucket>();
   readonly counters: Map<string, TopCounter>;
+  /** The stored fields that `add` reads. */
+  readonly fields: string[];
 
   constructor(
     area: Area,
     private readonly stepMs: number,
   ) {
     this.counters = new Map(TOP_FIELDS[area].map((field) => [field, new TopCounter(CAPACITY, MAX_VALUE_LENGTH)]));
+    this.fields = [...BUCKET_FIELDS, ...TOP_FIELDS[area].map((field) => sourceOf(field).stored)];
   }
 
-  /** Returns a function that adds the reader's current line. */
-  adder(lines: RecordReader): (time: number) => void {
-    const status = lines.slot('status');
-    const level = lines.slot('level');
-    const bytes = lines.slot('bytes');
-    const duration = lines.slot('duration_ms');
-    const tops = [...this.counters].map(([field, counter]) => counter.adder(lines, field));
-    return (time) => {
-      this.bucketAt(time).add(lines.value(status), lines.value(level), lines.value(bytes), lines.value(duration));
-      for (const add of tops) add();
-    };
+  add(columns: Columns, rows: Rows): void {
+    this.addToBuckets(columns, rows);
+    for (const [field, counter] of this.counters) {
+      const { stored, derive } = sourceOf(field);
+      counter.addColumn(columns.column(stored), rows, { derive });
+    }
   }
 
-  pack(): PackedStats {
-    return {
-      buckets: [...this.buckets].map(([start, bucket]) => [start, bucket.pack()]),
-      tops: Object.fromEntries([...this.counters].map(([field, counter]) => [field, counter.truncated(KEPT_VALUES)])),
-    };
+  addToBuckets(columns: Columns, rows: Rows): void {
+    const times = columns.times();
+    const status = columns.column('status').reader(kindOfStatus);
+    const level = columns.column('level').reader(kindOfLevel);
+    const bytes = columns.column('bytes').reader((value) => (typeof value === 'number' ? value : 0));
+    const latency = columns.column('duration_ms').reader(latencyBin);
+    let [start, bucket] = [Number.NaN, new Bucket()];
+    for (let at = 0; at < rows.length; at++) {
+      const row = rows[at] ?? 0;
+      const time = times[row] ?? 0;
+      if (!(time >= start && time < start + this.stepMs)) [start, bucket] = [this.stepOf(time), this.bucketAt(time)];
+      bucket.add(status(row) ?? level(row), bytes(row), latency(row));
+    }
   }
 
   merge({ buckets, tops }: PackedStats): void {
@@ -59,13 +69,35 @@ export class OverviewStats {
     for (const [field, top] of Object.entries(tops)) this.counters.get(field)?.merge(top);
   }
 
+  private stepOf(time: number): number {
+    return Math.floor(time / this.stepMs) * this.stepMs;
+  }
+
   private bucketAt(time: number): Bucket {
-    const step = Math.floor(time / this.stepMs) * this.stepMs;
-    let bucket = this.buckets.get(step);
-    if (!bucket) {
-      bucket = new Bucket();
-      this.buckets.set(step, bucket);
-    }
+    const bucket = this.buckets.get(this.stepOf(time)) ?? new Bucket();
+    this.buckets.set(this.stepOf(time), bucket);
     return bucket;
   }
+}
+
+/** The overview of one part of the index, by the minute. */
+export function partTotals(area: Area): Totals {
+  const stats = new OverviewStats(area, MINUTE_MS);
+  return {
+    addValues(name: string, values: Column, rows: Rows): void {
+      for (const [field, counter] of stats.counters) {
+        const { stored, derive } = sourceOf(field);
+        if (stored === name) counter.addColumn(values, rows, { derive, keep: KEPT_VALUES });
+      }
+    },
+    pack(columns: Columns, rows: Rows): PackedStats | undefined {
+      if (!BUCKET_FIELDS.every((field) => columns.has(field))) return undefined;
+      stats.addToBuckets(columns, rows);
+      const tops = [...stats.counters].map(([field, counter]) => [field, counter.truncated(KEPT_VALUES)]);
+      return {
+        buckets: [...stats.buckets].map(([start, bucket]) => [start, bucket.pack()]),
+        tops: Object.fromEntries(tops),
+      };
+    },
+  };
 }

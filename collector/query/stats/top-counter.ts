@@ -1,7 +1,9 @@
 // Finds a field's commonest values in bounded memory. The key is a value's JSON, so most values need no decoding.
-import { CAUSE, fieldReader } from '../select/fields.ts';
-import { type RecordReader, type Scalar, type Value, viewOf } from '../select/record-reader.ts';
-import { ByteSet } from './byte-set.ts';
+import { ByteSet } from '../../index/columns/byte-set.ts';
+import type { Column, Rows } from '../../index/columns/column.ts';
+import { DictionaryColumn } from '../../index/columns/dictionary-column.ts';
+import { type Scalar, type Value, viewOf } from '../../store/record-json.ts';
+import type { Derive } from '../select/fields.ts';
 
 export interface Top {
   /** The commonest value comes first. */
@@ -16,6 +18,15 @@ const OVERHEAD_BYTES = 32;
 /** Holds the JSON of the value that is being added, unless that is very long. */
 const scratch = Buffer.alloc(4096);
 const scratchView = viewOf(scratch);
+
+/** The count at this rank, where the highest has rank 0. */
+function countAt(counts: number[] | Int32Array, rank: number): number {
+  if (rank >= counts.length) return 0;
+  // Among many different values most occur only once, and those need no sorting.
+  const repeated: number[] = [];
+  for (let at = 0; at < counts.length; at++) if ((counts[at] ?? 0) > 1) repeated.push(counts[at] ?? 0);
+  return new Float64Array(repeated).sort().at(-1 - rank) ?? 1;
+}
 
 export class TopCounter {
   private readonly values = new ByteSet();
@@ -38,16 +49,28 @@ export class TopCounter {
     this.addJson(view, 0, view === scratchView ? scratch.write(json) : view.byteLength, count);
   }
 
-  /** Returns a function that counts the field of the reader's current line. */
-  adder(lines: RecordReader, field: string): () => void {
-    const read = fieldReader(lines, field);
-    if (field === CAUSE) return () => this.add(read());
-    const slot = lines.slot(field);
-    return () => {
-      if (!lines.has(slot)) return;
-      if (slot.plain && slot.end - slot.start <= this.maxLength) this.addJson(lines.view, slot.start, slot.end, 1);
-      else this.add(read());
-    };
+  /**
+   * Counts the rows' values. With `keep`, only so many of the commonest texts are counted, which is quicker where nearly
+   * all differ, and the error covers the others.
+   */
+  addColumn(column: Column, rows: Rows, { derive, keep }: { derive?: Derive; keep?: number } = {}): void {
+    if (!(column instanceof DictionaryColumn)) {
+      const read = column.reader(derive ?? ((value) => value));
+      for (const row of rows) this.add(read(row));
+      return;
+    }
+    const [counts, view, { bounds }] = [column.counts(rows), viewOf(column.json), column];
+    const least = keep === undefined ? 0 : countAt(counts.subarray(1), keep);
+    let ties = 0;
+    for (let id = 1; id < counts.length; id++) {
+      const count = counts[id] ?? 0;
+      if (count === 0) continue;
+      if (derive || !column.isText(id, this.maxLength))
+        this.add(derive ? derive(column.valueOf(id)) : column.valueOf(id), count);
+      else if (count > least || (count === least && ties++ < (keep ?? 0)))
+        this.addJson(view, bounds[id - 1] ?? 0, bounds[id] ?? 0, count);
+    }
+    if (ties > 0) this.error += least;
   }
 
   merge({ values, error }: Top): void {
@@ -56,7 +79,7 @@ export class TopCounter {
   }
 
   top(limit: number): Top {
-    const least = this.countAt(limit - 1);
+    const least = countAt(this.counts, limit - 1);
     const values: Top['values'] = [];
     let ties = 0;
     this.counts.forEach((count, at) => {
@@ -69,7 +92,7 @@ export class TopCounter {
 
   /** Like `top`, but for a later `merge`: the error also covers the values that are cut off. */
   truncated(limit: number): Top {
-    return { values: this.top(limit).values, error: this.error + this.countAt(limit) };
+    return { values: this.top(limit).values, error: this.error + countAt(this.counts, limit) };
   }
 
   private addJson(view: DataView, start: number, end: number, count: number): void {
@@ -79,14 +102,8 @@ export class TopCounter {
     else if (counts.push(count) * OVERHEAD_BYTES + values.byteLength > this.capacity) this.dropRarerHalf();
   }
 
-  private countAt(rank: number): number {
-    if (rank >= this.counts.length) return 0;
-    // Among many different values most occur only once, and those need no sorting.
-    return new Float64Array(this.counts.filter((count) => count > 1)).sort().at(-1 - rank) ?? 1;
-  }
-
   private dropRarerHalf(): void {
-    const median = this.countAt(this.counts.length >> 1);
+    const median = countAt(this.counts, this.counts.length >> 1);
     this.values.retain((at) => (this.counts[at] ?? 0) > median);
     this.counts = this.counts.filter((count) => count > median);
     this.error += median;

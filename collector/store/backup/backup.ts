@@ -34,7 +34,7 @@ export class Outdated extends Error {}
 /** What the collector keeps beside the segments, less the caches that it makes again. */
 const OTHER_FOLDERS = ['sources', 'host-keys', 'sent-lines', 'set-aside'];
 /** A collector that has run on the backup left these, and they would not fit the new segments. */
-const CACHES = ['summaries', 'earlier-journals'];
+const CACHES = ['index', 'summaries', 'earlier-journals'];
 
 function filesBelow(root: string, folders: string[]): string[] {
   return folders.flatMap((folder) =>

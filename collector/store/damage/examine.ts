@@ -37,7 +37,7 @@ async function read(dataDir: string, known: Segment, probe: Segment, step?: Step
       await step?.(bytes.length);
     }
     const fault = file.fault ?? (lines < known.lines ? { is: 'short' as const } : undefined);
-    // Another program's gzip has other members, so a summary's chunks would no longer fit them.
+    // Another program's gzip has other members, so the index's chunks would no longer fit them.
     const isRewritten = probe.state === 'sealed' && (file.size !== known.bytes || probe.diskBytes !== known.diskBytes);
     return {
       ...probe,

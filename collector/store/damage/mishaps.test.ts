@@ -97,7 +97,7 @@ async function buildStore() {
   const rig = new QueryRig(store);
   await rig.add(upTo(SEALED).map(recordOf));
   await rig.seal();
-  await rig.summarise();
+  await rig.index();
   for (let n = SEALED; n < RECORDS; n += 50) await rig.add(upTo(50).map((i) => recordOf(n + i)));
   await store.commit({ runs: [{ ...runOf(upTo(REJECTS).map(rejectOf)), area: 'rejects' }] });
   await store.close();

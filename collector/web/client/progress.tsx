@@ -25,6 +25,13 @@ export function Progress({ status }: { status: Status }): VNode {
       {located < 100 && (
         <Bar label="Locating addresses" percent={located} seconds={status.ip_geo_estimated_remaining_seconds} />
       )}
+      {status.index_progress < 100 && (
+        <Bar
+          label="Indexing, so searches are slower"
+          percent={status.index_progress}
+          seconds={status.index_estimated_remaining_seconds}
+        />
+      )}
     </>
   );
 }

@@ -1,0 +1,96 @@
+// A column of measurements, such as `bytes`, whose values are too many for a dictionary.
+import type { Value } from '../../store/record-json.ts';
+import { type Column, type Rows, withRoom } from './column.ts';
+import { integersOf, planesOf } from './integers.ts';
+
+/**
+ * With a scale, an integer is 0 for no value, and otherwise 1 more than the value times the scale. With a scale of 0,
+ * each pair of integers is the bits of a 64-bit float.
+ */
+export interface StoredNumbers {
+  scale: number;
+  planes: Uint8Array[];
+}
+
+/** Sizes are whole, and durations are mostly whole milliseconds or microseconds. */
+const SCALES = [1, 1000];
+
+/** Undefined unless every value can be had back exactly. */
+function scaled(values: Float64Array, scale: number): Uint32Array | undefined {
+  const integers = new Uint32Array(values.length);
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row] ?? Number.NaN;
+    if (Number.isNaN(value)) continue;
+    integers[row] = Math.round(value * scale) + 1;
+    if (value < 0 || ((integers[row] ?? 0) - 1) / scale !== value) return undefined;
+  }
+  return integers;
+}
+
+export class NumberColumn implements Column {
+  static fromStored({ scale, planes }: StoredNumbers): NumberColumn {
+    const integers = integersOf(planes);
+    if (scale === 0) return new NumberColumn(new Float64Array(new Uint32Array(integers).buffer));
+    const values = new Float64Array(integers.length);
+    for (let row = 0; row < values.length; row++) {
+      const integer = integers[row] ?? 0;
+      values[row] = integer === 0 ? Number.NaN : (integer - 1) / scale;
+    }
+    return new NumberColumn(values);
+  }
+
+  constructor(
+    /** NaN for a record without the field. */
+    readonly values: Float64Array,
+    /** Gives the value as the record has it. */
+    private readonly asValue: (number: number) => Value = (number) => number,
+  ) {}
+
+  reader<T>(derive: (value: Value) => T): (row: number) => T {
+    const { values, asValue } = this;
+    const absent = derive(undefined);
+    let [last, derived] = [Number.NaN, absent];
+    return (row) => {
+      const number = values[row] ?? Number.NaN;
+      if (Number.isNaN(number)) return absent;
+      if (number !== last) derived = derive(asValue(number));
+      last = number;
+      return derived;
+    };
+  }
+
+  filter(passes: (value: Value) => boolean): (rows: Rows) => number {
+    const isKept = this.reader(passes);
+    return (rows) => {
+      let kept = 0;
+      for (const row of rows) if (isKept(row)) rows[kept++] = row;
+      return kept;
+    };
+  }
+
+  toStored(): StoredNumbers {
+    const { values } = this;
+    for (const scale of SCALES) {
+      const integers = scaled(values, scale);
+      if (integers) return { scale, planes: planesOf(integers) };
+    }
+    return { scale: 0, planes: planesOf(new Uint32Array(values.slice().buffer)) };
+  }
+}
+
+export class NumberBuilder {
+  private values = new Float64Array(1024);
+  private rows = 0;
+
+  /** Rows must come in rising order. */
+  add(row: number, value: number): void {
+    if (row >= this.values.length) this.values = withRoom(this.values, row + 1);
+    while (this.rows < row) this.values[this.rows++] = Number.NaN;
+    this.values[row] = value;
+    this.rows = row + 1;
+  }
+
+  column(rows: number): NumberColumn {
+    return new NumberColumn(withRoom(this.values, rows).subarray(0, rows).fill(Number.NaN, this.rows));
+  }
+}

@@ -1,0 +1,103 @@
+// The format of a part's file. A part is the index of a run of a segment's chunks. docs/store.md shows the layout.
+//
+// The file is the head's length and checksum, the head as JSON, and the sections that the head points to. Each section
+// has its own checksum, so a query reads and checks only what it needs.
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { crc32, deflateRaw } from 'node:zlib';
+import { type Checksum, placeKey, type Segment } from '../store/segment.ts';
+import type { ChunkInfo } from './chunk-info.ts';
+
+/** Each version has a folder of its own, so no release reads or changes the index of another. */
+const VERSION = 1;
+export const PREFIX_BYTES = 8;
+/** A page of the token filter has its offset and checksum in the directory, and the next page's offset ends it. */
+export const DIRECTORY_ENTRY_BYTES = 8;
+/** Unpacking takes time in every query, so a section is compressed only to this share of its size or less. */
+const WORTHWHILE_SHARE = 0.9;
+const LEVEL = 3;
+
+/** The store that an index belongs to. */
+export interface StoreIdentity {
+  dataDir: string;
+  id: string;
+}
+
+/** The offset counts from the end of the head. A section that is shorter than its size is compressed. */
+export type Section = [offset: number, length: number, crc: number, size: number];
+
+/** A field with neither key has values in the part, but no column. */
+export interface ColumnInfo {
+  dictionary?: Section[][];
+  numbers?: { scale: number; planes: Section[] };
+}
+
+/** What lacks here is found by a scan. */
+export interface Content {
+  times?: Section[];
+  columns?: [field: string, info: ColumnInfo][];
+  filter?: { directory: number; pages: number };
+  totals?: Section;
+}
+
+export interface Head extends Content {
+  chunks: ChunkInfo[];
+  /** A provisional part indexes the end of a growing segment, and is later replaced by a larger one. */
+  isProvisional: boolean;
+  /** A finished block of the plain segment. A file that a restore has put in the segment's place has other blocks. */
+  block?: Checksum;
+  sectionBytes: number;
+}
+
+export const indexFolder = ({ dataDir }: StoreIdentity): string => join(dataDir, 'index', `v${VERSION}`);
+/** The segment's offsets change with its revision. */
+export const revisionName = ({ id, revision }: Segment): string => `${id}.${revision}`;
+/** A part is named by where it begins, and its head says where the next one does. */
+export const partName = (segment: Segment, from: number): string => `${revisionName(segment)}.${from}`;
+
+/** It includes the store's id and the segment's place, so a part that was left by another store is never used. */
+export function headChecksum(store: StoreIdentity, segment: Segment, from: number, json: Uint8Array): number {
+  return crc32(json, crc32(`${store.id} ${placeKey(segment)} ${partName(segment, from)}`));
+}
+
+export class PartWriter {
+  private readonly pieces: Uint8Array[] = [];
+  private length = 0;
+
+  async addSection(bytes: Uint8Array): Promise<Section> {
+    const packed = await promisify(deflateRaw)(bytes, { level: LEVEL, chunkSize: Math.max(1024, bytes.length >> 1) });
+    const stored = packed.length < WORTHWHILE_SHARE * bytes.length ? packed : bytes;
+    return [this.append(stored), stored.length, crc32(stored), bytes.length];
+  }
+
+  async addSections(arrays: Uint8Array[]): Promise<Section[]> {
+    const sections: Section[] = [];
+    for (const bytes of arrays) sections.push(await this.addSection(bytes));
+    return sections;
+  }
+
+  /** A page's checksum starts from its number plus 1, so that a directory of zeros does not pass for empty pages. */
+  addFilter(pages: Uint8Array[]): Content['filter'] {
+    const directory = Buffer.alloc(DIRECTORY_ENTRY_BYTES * pages.length + 4);
+    for (const [number, page] of pages.entries()) {
+      directory.writeUInt32LE(this.append(page), DIRECTORY_ENTRY_BYTES * number);
+      directory.writeUInt32LE(crc32(page, number + 1), DIRECTORY_ENTRY_BYTES * number + 4);
+    }
+    directory.writeUInt32LE(this.length, directory.length - 4);
+    return { directory: this.append(directory), pages: pages.length };
+  }
+
+  file(store: StoreIdentity, segment: Segment, head: Omit<Head, 'sectionBytes'>): Buffer {
+    const json = Buffer.from(JSON.stringify({ ...head, sectionBytes: this.length }));
+    const prefix = Buffer.alloc(PREFIX_BYTES);
+    prefix.writeUInt32LE(json.length);
+    prefix.writeUInt32LE(headChecksum(store, segment, head.chunks[0]?.from ?? 0, json), 4);
+    return Buffer.concat([prefix, json, ...this.pieces]);
+  }
+
+  private append(bytes: Uint8Array): number {
+    this.pieces.push(bytes);
+    this.length += bytes.length;
+    return this.length - bytes.length;
+  }
+}
