@@ -1,18 +1,22 @@
 // Bundles each program into one file in dist/.
 import { type BuildOptions, build, type Plugin } from 'esbuild';
-import { moduleBytes } from '../collector/parse/fast/module-bytes.ts';
+import { moduleBytes } from '../collector/runtime/module-bytes.ts';
 import { pageAssets } from '../collector/web/assets.ts';
 
-/** Puts the page's script and styles, and the fast path's WebAssembly, in place of the code that makes them. */
+/** Puts the page's script and styles, and the WebAssembly modules, in place of the code that makes them. */
 const embedCompiled: Plugin = {
   name: 'embed-compiled',
   setup({ onLoad }): void {
     onLoad({ filter: /collector[\\/]web[\\/]assets\.ts$/ }, async () => ({
       contents: `export const pageAssets = async () => (${JSON.stringify(await pageAssets())});`,
     }));
-    onLoad({ filter: /parse[\\/]fast[\\/]module-bytes\.ts$/ }, () => ({
-      contents: `export const moduleBytes = () => Buffer.from('${moduleBytes().toString('base64')}', 'base64');`,
-    }));
+    onLoad({ filter: /runtime[\\/]module-bytes\.ts$/ }, () => {
+      const [parser, splitter] = [moduleBytes('parser'), moduleBytes('splitter')].map((bytes) =>
+        bytes.toString('base64'),
+      );
+      const modules = JSON.stringify({ parser, splitter });
+      return { contents: `export const moduleBytes = (module) => Buffer.from(${modules}[module], 'base64');` };
+    });
   },
 };
 

@@ -8,13 +8,16 @@ import type { Log } from '../../shared/log.ts';
 import { discard } from '../runtime/discard.ts';
 import { Forecast, type Progress } from '../runtime/progress.ts';
 import { UNFINISHED } from '../store/disk.ts';
-import { type Area, BLOCK_BYTES, oldestFirst, pathOf, type Segment } from '../store/segment.ts';
+import { BLOCK_BYTES, oldestFirst, pathOf, type Segment } from '../store/segment.ts';
 import { withSegment } from '../store/segment-file.ts';
 import type { Store } from '../store/store.ts';
 import { lineAfter } from './chunk-info.ts';
 import { partsOf } from './part.ts';
-import { PART_BYTES, PartBuilder, type Totals } from './part-builder.ts';
+import { PART_BYTES, PartBuilder, type TotalsOf } from './part-builder.ts';
 import { indexFolder, partName, revisionName } from './part-file.ts';
+import { FastSplitter } from './split/fast-splitter.ts';
+import { PlainSplitter } from './split/plain-splitter.ts';
+import type { GiveWay, Splitter } from './split/splitter.ts';
 
 /** Queries scan up to this much at the end of a growing segment, in a few milliseconds. */
 const TAIL_BYTES = 2 * BLOCK_BYTES;
@@ -38,9 +41,6 @@ interface KnownPart {
   fileBytes: number;
 }
 
-/** Is called between steps of some milliseconds. It may pause the work, or throw to end it. */
-type GiveWay = () => Promise<void>;
-
 const endOf = (parts: KnownPart[]): number => parts.at(-1)?.to ?? 0;
 
 /** Returns the parts that stay when the segment's next part is built after them, or undefined if none is due. */
@@ -58,12 +58,14 @@ export class Indexer {
   private parts = new Map<string, KnownPart[]>();
   private state: 'starting' | 'working' | 'failing' = 'starting';
   private hasBacklog = false;
+  /** Its memory is freed when the collector has had nothing to index for a while. */
+  private fastSplitter?: WeakRef<FastSplitter>;
   private readonly forecast = new Forecast();
 
   constructor(
     private readonly store: Store,
     private readonly log: Log,
-    private readonly newTotals: (area: Area) => Totals,
+    private readonly totalsOf: TotalsOf,
   ) {}
 
   /**
@@ -187,28 +189,40 @@ export class Indexer {
     before: KnownPart[],
     giveWay: GiveWay,
   ): Promise<[KnownPart, Buffer] | undefined> {
-    const { store, newTotals } = this;
-    await giveWay();
-    const builder = new PartBuilder(segment, before.at(-1)?.endLine ?? 0, newTotals(segment.area), giveWay);
-    const isWhole = await withSegment(store.dataDir, segment, async (file) => {
+    const fast = this.fastSplitter?.deref() ?? FastSplitter.create();
+    this.fastSplitter = fast && new WeakRef(fast);
+    const readWith = (splitter: Splitter): ReturnType<Indexer['read']> => this.read(segment, before, splitter, giveWay);
+    let builder = fast ? await readWith(fast.start(Date.parse(segment.day))) : 'refused';
+    if (builder === 'refused') builder = await readWith(new PlainSplitter());
+    if (typeof builder === 'string') return undefined;
+    const last = builder.chunks.at(-1);
+    if (!last) return undefined;
+    const isProvisional =
+      segment.state === 'open' && (last.to === segment.bytes || Boolean(before.at(-1)?.isProvisional));
+    const bytes = await builder.finish(this.store, isProvisional, this.totalsOf, giveWay);
+    const part = { from: endOf(before), to: last.to, endLine: lineAfter(last), isProvisional, fileBytes: bytes.length };
+    return [part, bytes];
+  }
+
+  /** Reads the chunks of the next part. It is `refused` if the splitter can't take one of them. */
+  private read(
+    segment: Segment,
+    before: KnownPart[],
+    splitter: Splitter,
+    giveWay: GiveWay,
+  ): Promise<PartBuilder | 'refused' | 'unreadable'> {
+    return withSegment(this.store.dataDir, segment, async (file) => {
       // It has been rewritten since it was listed.
-      if (file.size !== segment.bytes) return false;
+      if (file.size !== segment.bytes) return 'unreadable';
+      const builder = new PartBuilder(segment, before.at(-1)?.endLine ?? 0, splitter);
       for await (const chunk of file.chunks(endOf(before))) {
-        await builder.add(chunk);
+        await giveWay();
+        if (!builder.add(chunk)) return 'refused';
         discard(chunk.bytes);
         if (builder.isFull) break;
       }
-      if (file.fault) await store.reportFault(segment, file.fault);
-      return !file.fault;
+      if (file.fault) await this.store.reportFault(segment, file.fault);
+      return file.fault ? 'unreadable' : builder;
     });
-    const last = builder.chunks.at(-1);
-    if (!isWhole || !last) return undefined;
-    const isProvisional =
-      segment.state === 'open' && (last.to === segment.bytes || Boolean(before.at(-1)?.isProvisional));
-    const bytes = await builder.finish(store, isProvisional);
-    return [
-      { from: endOf(before), to: last.to, endLine: lineAfter(last), isProvisional, fileBytes: bytes.length },
-      bytes,
-    ];
   }
 }

@@ -32,20 +32,17 @@ export interface ColumnInfo {
   numbers?: { scale: number; planes: Section[] };
 }
 
-/** What lacks here is found by a scan. */
-export interface Content {
-  times?: Section[];
-  columns?: [field: string, info: ColumnInfo][];
-  filter?: { directory: number; pages: number };
-  totals?: Section;
-}
-
-export interface Head extends Content {
+export interface Head {
   chunks: ChunkInfo[];
   /** A provisional part indexes the end of a growing segment, and is later replaced by a larger one. */
   isProvisional: boolean;
   /** A finished block of the plain segment. A file that a restore has put in the segment's place has other blocks. */
   block?: Checksum;
+  times: Section[];
+  columns: [field: string, info: ColumnInfo][];
+  /** A part with too many tokens has none. */
+  filter?: { directory: number; pages: number };
+  totals?: Section;
   sectionBytes: number;
 }
 
@@ -54,6 +51,9 @@ export const indexFolder = ({ dataDir }: StoreIdentity): string => join(dataDir,
 export const revisionName = ({ id, revision }: Segment): string => `${id}.${revision}`;
 /** A part is named by where it begins, and its head says where the next one does. */
 export const partName = (segment: Segment, from: number): string => `${revisionName(segment)}.${from}`;
+
+/** For the keys of tokens. */
+export const saltOf = ({ id }: StoreIdentity): number => crc32(id);
 
 /** It includes the store's id and the segment's place, so a part that was left by another store is never used. */
 export function headChecksum(store: StoreIdentity, segment: Segment, from: number, json: Uint8Array): number {
@@ -77,7 +77,7 @@ export class PartWriter {
   }
 
   /** A page's checksum starts from its number plus 1, so that a directory of zeros does not pass for empty pages. */
-  addFilter(pages: Uint8Array[]): Content['filter'] {
+  addFilter(pages: Uint8Array[]): Head['filter'] {
     const directory = Buffer.alloc(DIRECTORY_ENTRY_BYTES * pages.length + 4);
     for (const [number, page] of pages.entries()) {
       directory.writeUInt32LE(this.append(page), DIRECTORY_ENTRY_BYTES * number);

@@ -19,9 +19,11 @@ import {
   partName,
   type Section,
   type StoreIdentity,
+  saltOf,
 } from './part-file.ts';
+import { namesOf } from './split/splitter.ts';
 import { FilterShape, markChunks } from './tokens/token-filter.ts';
-import type { Needs } from './tokens/tokens.ts';
+import { keyOf, type Needs } from './tokens/tokens.ts';
 
 /** The part can't give what was asked. Its records must be scanned instead. */
 class UnusablePart extends Error {}
@@ -81,7 +83,9 @@ export class Part implements Columns {
     const descriptor = orUndefined(() => openSync(path, 'r'));
     if (descriptor === undefined) return undefined;
     const file = new PartFile(path, descriptor);
-    const part = unlessUnusable(() => new Part(file, Date.parse(segment.day), ...readHead(file, store, segment, from)));
+    const part = unlessUnusable(
+      () => new Part(file, Date.parse(segment.day), saltOf(store), ...readHead(file, store, segment, from)),
+    );
     if (part?.fits(segment)) return part;
     file.close();
     return undefined;
@@ -102,6 +106,7 @@ export class Part implements Columns {
   private constructor(
     private readonly file: PartFile,
     private readonly midnight: number,
+    private readonly salt: number,
     private readonly head: Head,
     private readonly headEnd: number,
   ) {
@@ -115,13 +120,12 @@ export class Part implements Columns {
   }
 
   has(field: string): boolean {
-    // An object's own name stands for those of its keys that were too many to list. '' is the record itself.
-    const info = this.infos.get(field) ?? this.infos.get(field.slice(0, Math.max(0, field.indexOf('.'))));
-    return this.head.times !== undefined && (field === 'time' || !info || Boolean(info.dictionary ?? info.numbers));
+    const [info] = namesOf(field).flatMap((name) => this.infos.get(name) ?? []);
+    return field === 'time' || !info || Boolean(info.dictionary ?? info.numbers);
   }
 
   times(): Float64Array {
-    this.knownTimes ??= timesOf(this.sections(this.head.times ?? []), this.midnight);
+    this.knownTimes ??= timesOf(this.sections(this.head.times), this.midnight);
     return this.knownTimes;
   }
 
@@ -137,16 +141,17 @@ export class Part implements Columns {
     const { directory, pages } = this.head.filter;
     const shape = new FilterShape(pages, this.chunks.length);
     let left = chunks;
-    for (const keys of needs) {
+    for (const tokens of needs) {
       if (left.length === 0) break;
       const flags = new Uint8Array(this.chunks.length);
-      for (const key of keys) markChunks(shape, this.page(directory, shape.pageOf(key)), key, flags);
+      for (const key of tokens.map((token) => keyOf(token, this.salt)))
+        markChunks(shape, this.page(directory, shape.pageOf(key)), key, flags);
       left = left.filter((chunk) => flags[this.chunks.indexOf(chunk)]);
     }
     return left;
   }
 
-  /** What `Totals.pack` gave for the part's records. */
+  /** What `TotalsOf` gave for the part's records. */
   totals<T>(): T | undefined {
     return this.head.totals && JSON.parse(this.section(this.head.totals).toString());
   }

@@ -5,7 +5,7 @@ export type Scalar = string | number;
 export type Value = Scalar | (Scalar | null)[] | undefined;
 
 export const QUOTE = 0x22;
-export const COMMA = 0x2c;
+const COMMA = 0x2c;
 export const OPEN = 0x7b;
 export const CLOSE = 0x7d;
 const ZERO = 0x30;
@@ -14,8 +14,7 @@ const OPEN_LIST = 0x5b;
 const BACKSLASH = 0x5c;
 const CLOSE_LIST = 0x5d;
 
-/** The length of `{"time":"2026-03-04T05:06:07.089Z"`, and the offset of the hour in it. */
-export const TIME_BYTES = 34;
+/** The offset of the hour in `{"time":"2026-03-04T05:06:07.089Z"`. */
 const HOUR_OFFSET = 20;
 
 export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -73,11 +72,7 @@ export function decodeValue(bytes: Buffer, start: number, end: number): Value {
   return JSON.parse(bytes.toString('utf8', start, end)) ?? undefined;
 }
 
-/** Whether the bytes from `start` to `end` of one view are also at `otherStart` in the other, which must reach so far. */
-export function isSame(view: DataView, start: number, end: number, other: DataView, otherStart: number): boolean {
-  const shift = otherStart - start;
-  let at = start;
-  for (; at + 4 <= end; at += 4) if (view.getInt32(at, true) !== other.getInt32(at + shift, true)) return false;
-  for (; at < end; at++) if (view.getUint8(at) !== other.getUint8(at + shift)) return false;
-  return true;
+/** The texts and numbers in a record or a value, at any depth. */
+export function leavesOf(value: unknown): unknown[] {
+  return typeof value === 'object' ? Object.values(value ?? {}).flatMap(leavesOf) : [value];
 }

@@ -1,7 +1,7 @@
 // A hash set of byte strings that numbers its members in the order of their insertion. It allocates no object for a
 // member, so counting with it takes a tenth of the time of a Map of strings.
 import { randomInt } from 'node:crypto';
-import { isSame, viewOf } from '../../store/record-json.ts';
+import { viewOf } from '../../store/record-json.ts';
 
 /** The multiplier is odd and random, so that nobody can write log lines whose values all collide. */
 const MULTIPLIER = randomInt(2 ** 31) | 0x40000001;
@@ -36,7 +36,7 @@ export class ByteSet {
     const { slots, hashes } = this;
     let slot = hash & (slots.length - 1);
     for (let found = slots[slot] ?? 0; found > 0; found = slots[slot] ?? 0) {
-      if (hashes[found - 1] === hash && this.endOfMatch(found - 1, view, start, end) === end) return found - 1;
+      if (hashes[found - 1] === hash && this.equals(found - 1, view, start, end)) return found - 1;
       slot = (slot + 1) & (slots.length - 1);
     }
     slots[slot] = this.size + 1;
@@ -47,16 +47,9 @@ export class ByteSet {
     return this.bytes.toString('utf8', this.bounds[member], this.bounds[member + 1]);
   }
 
-  /** The members' bytes and their bounds, as they lie in the set. */
-  members(): [bytes: Buffer, bounds: Int32Array] {
-    return [this.bytes.subarray(0, this.byteLength), this.bounds.subarray(0, this.size + 1)];
-  }
-
-  /** If the member's bytes are at `start` in the other view, returns where they end there, and otherwise 0. */
-  endOfMatch(member: number, other: DataView, start: number, limit: number): number {
-    const mine = this.bounds[member] ?? 0;
-    const end = start + (this.bounds[member + 1] ?? 0) - mine;
-    return end <= limit && isSame(other, start, end, this.view, mine) ? end : 0;
+  /** The set's bytes, and where each member starts and ends in them. */
+  members(): [bytes: Buffer, starts: Int32Array, ends: Int32Array] {
+    return [this.bytes, this.bounds.subarray(0, this.size), this.bounds.subarray(1, this.size + 1)];
   }
 
   /** Removes the members that fail the test. The others keep their order, and are numbered again from 0. */
@@ -69,6 +62,16 @@ export class ByteSet {
       start = end;
     }
     this.index();
+  }
+
+  private equals(member: number, other: DataView, start: number, end: number): boolean {
+    const { view } = this;
+    let mine = this.bounds[member] ?? 0;
+    if ((this.bounds[member + 1] ?? 0) - mine !== end - start) return false;
+    let at = start;
+    for (; at + 4 <= end; at += 4, mine += 4) if (view.getInt32(mine, true) !== other.getInt32(at, true)) return false;
+    for (; at < end; at++, mine++) if (view.getUint8(mine) !== other.getUint8(at)) return false;
+    return true;
   }
 
   private append(hash: number, other: DataView, start: number, end: number): number {

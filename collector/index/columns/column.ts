@@ -24,11 +24,3 @@ export function rowsBetween(from: number, to: number, rows: Rows = new Int32Arra
   for (let row = from; row < to; row++) rows[row - from] = row;
   return rows;
 }
-
-/** Returns the array itself if it is long enough, or else a longer copy. */
-export function withRoom<T extends Uint32Array | Int32Array | Float64Array>(array: T, length: number): T {
-  if (length <= array.length) return array;
-  const longer = new (array.constructor as new (length: number) => T)(2 * length);
-  longer.set(array);
-  return longer;
-}

@@ -2,7 +2,7 @@
 // and 0 for a record without the field. Whatever is asked of a value is worked out once, however many rows have it.
 import { decodeValue, QUOTE, type Value } from '../../store/record-json.ts';
 import { ByteSet } from './byte-set.ts';
-import { type Column, type Rows, withRoom } from './column.ts';
+import type { Column, Rows } from './column.ts';
 import { type Integers, integersOf, planesOf } from './integers.ts';
 
 /** The arrays that a column is stored as: the values' JSON, and the planes of their lengths and of the ids. */
@@ -15,34 +15,50 @@ export class DictionaryColumn implements Column {
     const lengths = integersOf(lengthPlanes);
     const bounds = new Int32Array(lengths.length + 1);
     for (let at = 0; at < lengths.length; at++) bounds[at + 1] = (bounds[at] ?? 0) + (lengths[at] ?? 0);
-    return new DictionaryColumn(Buffer.from(json.buffer, json.byteOffset, json.length), bounds, integersOf(idPlanes));
+    const bytes = Buffer.from(json.buffer, json.byteOffset, json.length);
+    return new DictionaryColumn(bytes, bounds.subarray(0, -1), bounds.subarray(1), integersOf(idPlanes));
   }
 
   /** The column of a field that no record has. */
   static empty(rows: number): DictionaryColumn {
-    return new DictionaryColumn(Buffer.alloc(0), new Int32Array(1), new Uint8Array(rows));
+    return new DictionaryColumn(Buffer.alloc(0), new Int32Array(), new Int32Array(), new Uint8Array(rows));
   }
 
   constructor(
     readonly json: Buffer,
-    /** The value with the id n lies between `bounds[n - 1]` and `bounds[n]`. */
-    readonly bounds: Int32Array,
+    /** The JSON of the value with the id n lies between `starts[n - 1]` and `ends[n - 1]`. */
+    readonly starts: Int32Array,
+    readonly ends: Int32Array,
     private readonly ids: Integers,
   ) {}
 
+  /** The number of distinct values. */
+  get size(): number {
+    return this.starts.length;
+  }
+
+  jsonBytes(): number {
+    let sum = 0;
+    for (let id = 1; id <= this.size; id++) sum += this.lengthOf(id);
+    return sum;
+  }
+
+  jsonOf(id: number): string {
+    return this.json.toString('utf8', this.starts[id - 1], this.ends[id - 1]);
+  }
+
   valueOf(id: number): Value {
-    return id === 0 ? undefined : decodeValue(this.json, this.bounds[id - 1] ?? 0, this.bounds[id] ?? 0);
+    return id === 0 ? undefined : decodeValue(this.json, this.starts[id - 1] ?? 0, this.ends[id - 1] ?? 0);
   }
 
   /** Whether the value is a text whose JSON is at most so long. */
   isText(id: number, maxBytes: number): boolean {
-    const start = this.bounds[id - 1] ?? 0;
-    return this.json[start] === QUOTE && (this.bounds[id] ?? 0) - start <= maxBytes;
+    return this.lengthOf(id) <= maxBytes && this.json[this.starts[id - 1] ?? 0] === QUOTE;
   }
 
   reader<T>(derive: (value: Value) => T): (row: number) => T {
     const { ids } = this;
-    const [derived, isKnown] = [new Array<T>(this.bounds.length), new Uint8Array(this.bounds.length)];
+    const [derived, isKnown] = [new Array<T>(this.size + 1), new Uint8Array(this.size + 1)];
     return (row) => {
       const id = ids[row] ?? 0;
       if (isKnown[id] === 0) [derived[id], isKnown[id]] = [derive(this.valueOf(id)), 1];
@@ -52,7 +68,7 @@ export class DictionaryColumn implements Column {
 
   filter(passes: (value: Value) => boolean): (rows: Rows) => number {
     const { ids } = this;
-    const verdicts = new Uint8Array(this.bounds.length);
+    const verdicts = new Uint8Array(this.size + 1);
     return (rows) => {
       let kept = 0;
       for (let at = 0; at < rows.length; at++) {
@@ -70,7 +86,7 @@ export class DictionaryColumn implements Column {
   /** How many of the rows have each id. */
   counts(rows: Rows): Int32Array {
     const { ids } = this;
-    const counts = new Int32Array(this.bounds.length);
+    const counts = new Int32Array(this.size + 1);
     for (let at = 0; at < rows.length; at++) {
       const id = ids[rows[at] ?? 0] ?? 0;
       counts[id] = (counts[id] ?? 0) + 1;
@@ -79,29 +95,46 @@ export class DictionaryColumn implements Column {
   }
 
   toStored(): StoredDictionary {
-    const { bounds } = this;
-    const lengths = new Uint32Array(bounds.length - 1).map((_, at) => (bounds[at + 1] ?? 0) - (bounds[at] ?? 0));
-    return [[this.json], planesOf(lengths), planesOf(new Uint32Array(this.ids))];
+    const { json, starts, ends, ids } = this;
+    const [joined, lengths] = [new Uint8Array(this.jsonBytes()), new Uint32Array(this.size)];
+    for (let at = 0, out = 0; at < lengths.length; at++) {
+      lengths[at] = this.lengthOf(at + 1);
+      for (let from = starts[at] ?? 0, end = ends[at] ?? 0; from < end; from++) joined[out++] = json[from] ?? 0;
+    }
+    return [[joined], planesOf(lengths), planesOf(ids)];
+  }
+
+  private lengthOf(id: number): number {
+    return (this.ends[id - 1] ?? 0) - (this.starts[id - 1] ?? 0);
   }
 }
 
 export class DictionaryBuilder {
-  readonly values = new ByteSet();
+  private readonly values = new ByteSet();
   private ids = new Uint32Array(1024);
 
-  /** Takes a value's JSON, and returns its id. Rows must come in rising order. */
+  /** The size of the values' JSON. */
+  get byteLength(): number {
+    return this.values.byteLength;
+  }
+
+  /** Takes the JSON of the row's value, and returns its id. */
   add(row: number, view: DataView, start: number, end: number): number {
     const id = this.values.add(view, start, end) + 1;
-    this.set(row, id);
+    this.makeRoom(row + 1);
+    this.ids[row] = id;
     return id;
   }
 
-  set(row: number, id: number): void {
-    if (row >= this.ids.length) this.ids = withRoom(this.ids, row + 1);
-    this.ids[row] = id;
+  column(rows: number): DictionaryColumn {
+    this.makeRoom(rows);
+    return new DictionaryColumn(...this.values.members(), this.ids.subarray(0, rows));
   }
 
-  column(rows: number): DictionaryColumn {
-    return new DictionaryColumn(...this.values.members(), withRoom(this.ids, rows).subarray(0, rows));
+  private makeRoom(rows: number): void {
+    const { ids } = this;
+    if (rows <= ids.length) return;
+    this.ids = new Uint32Array(2 * rows);
+    this.ids.set(ids);
   }
 }

@@ -3,7 +3,7 @@
 
 export type Integers = Uint8Array | Uint32Array;
 
-export function planesOf(integers: Uint32Array): Uint8Array[] {
+export function planesOf(integers: Integers): Uint8Array[] {
   let bits = 0;
   for (let at = 0; at < integers.length; at++) bits |= integers[at] ?? 0;
   return Array.from({ length: Math.max(1, 4 - (Math.clz32(bits) >> 3)) }, (_, rank) => {

@@ -1,6 +1,6 @@
 // A column of measurements, such as `bytes`, whose values are too many for a dictionary.
 import type { Value } from '../../store/record-json.ts';
-import { type Column, type Rows, withRoom } from './column.ts';
+import type { Column, Rows } from './column.ts';
 import { integersOf, planesOf } from './integers.ts';
 
 /**
@@ -75,22 +75,5 @@ export class NumberColumn implements Column {
       if (integers) return { scale, planes: planesOf(integers) };
     }
     return { scale: 0, planes: planesOf(new Uint32Array(values.slice().buffer)) };
-  }
-}
-
-export class NumberBuilder {
-  private values = new Float64Array(1024);
-  private rows = 0;
-
-  /** Rows must come in rising order. */
-  add(row: number, value: number): void {
-    if (row >= this.values.length) this.values = withRoom(this.values, row + 1);
-    while (this.rows < row) this.values[this.rows++] = Number.NaN;
-    this.values[row] = value;
-    this.rows = row + 1;
-  }
-
-  column(rows: number): NumberColumn {
-    return new NumberColumn(withRoom(this.values, rows).subarray(0, rows).fill(Number.NaN, this.rows));
   }
 }

@@ -23,7 +23,7 @@ function timeFilter(part: Part, selection: Selection): Filter {
 export async function matchPart(part: Part, selection: Selection, budget: TimeBudget): Promise<PartMatch> {
   const inRange = part.chunks.filter(({ earliest, latest }) => selection.overlaps(earliest, latest));
   const chunks = unlessUnusable(() => part.chunksWith(selection.needs, inRange));
-  if (!chunks?.length || !part.has('time')) return { chunks: chunks ?? inRange };
+  if (!chunks?.length) return { chunks: chunks ?? inRange };
 
   const served = selection.conditions.filter(({ field }) => part.has(field));
   const isExact = served.length === selection.conditions.length && !selection.hasGrep;

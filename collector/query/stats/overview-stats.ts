@@ -1,6 +1,5 @@
 // Adds up what the overview shows: a bucket for each time step, and the top values.
-import type { Column, Columns, Rows } from '../../index/columns/column.ts';
-import type { Totals } from '../../index/part-builder.ts';
+import { type Columns, type Rows, rowsBetween } from '../../index/columns/column.ts';
 import type { Area } from '../../store/segment.ts';
 import { sourceOf } from '../select/fields.ts';
 import { Bucket, kindOfLevel, kindOfStatus, latencyBin, type PackedBucket } from './bucket.ts';
@@ -41,15 +40,21 @@ export class OverviewStats {
     this.fields = [...BUCKET_FIELDS, ...TOP_FIELDS[area].map((field) => sourceOf(field).stored)];
   }
 
-  add(columns: Columns, rows: Rows): void {
+  /** With `keep`, only so many of each field's commonest values are counted. */
+  add(columns: Columns, rows: Rows, keep?: number): void {
     this.addToBuckets(columns, rows);
     for (const [field, counter] of this.counters) {
       const { stored, derive } = sourceOf(field);
-      counter.addColumn(columns.column(stored), rows, { derive });
+      counter.addColumn(columns.column(stored), rows, { derive, keep });
     }
   }
 
-  addToBuckets(columns: Columns, rows: Rows): void {
+  merge({ buckets, tops }: PackedStats): void {
+    for (const [start, bucket] of buckets) this.bucketAt(start).merge(bucket);
+    for (const [field, top] of Object.entries(tops)) this.counters.get(field)?.merge(top);
+  }
+
+  private addToBuckets(columns: Columns, rows: Rows): void {
     const times = columns.times();
     const status = columns.column('status').reader(kindOfStatus);
     const level = columns.column('level').reader(kindOfLevel);
@@ -64,11 +69,6 @@ export class OverviewStats {
     }
   }
 
-  merge({ buckets, tops }: PackedStats): void {
-    for (const [start, bucket] of buckets) this.bucketAt(start).merge(bucket);
-    for (const [field, top] of Object.entries(tops)) this.counters.get(field)?.merge(top);
-  }
-
   private stepOf(time: number): number {
     return Math.floor(time / this.stepMs) * this.stepMs;
   }
@@ -81,23 +81,12 @@ export class OverviewStats {
 }
 
 /** The overview of one part of the index, by the minute. */
-export function partTotals(area: Area): Totals {
+export function partTotals(area: Area, columns: Columns): PackedStats | undefined {
   const stats = new OverviewStats(area, MINUTE_MS);
+  if (!stats.fields.every((field) => columns.has(field))) return undefined;
+  stats.add(columns, rowsBetween(0, columns.times().length), KEPT_VALUES);
   return {
-    addValues(name: string, values: Column, rows: Rows): void {
-      for (const [field, counter] of stats.counters) {
-        const { stored, derive } = sourceOf(field);
-        if (stored === name) counter.addColumn(values, rows, { derive, keep: KEPT_VALUES });
-      }
-    },
-    pack(columns: Columns, rows: Rows): PackedStats | undefined {
-      if (!BUCKET_FIELDS.every((field) => columns.has(field))) return undefined;
-      stats.addToBuckets(columns, rows);
-      const tops = [...stats.counters].map(([field, counter]) => [field, counter.truncated(KEPT_VALUES)]);
-      return {
-        buckets: [...stats.buckets].map(([start, bucket]) => [start, bucket.pack()]),
-        tops: Object.fromEntries(tops),
-      };
-    },
+    buckets: [...stats.buckets].map(([start, bucket]) => [start, bucket.pack()]),
+    tops: Object.fromEntries([...stats.counters].map(([field, counter]) => [field, counter.truncated(KEPT_VALUES)])),
   };
 }

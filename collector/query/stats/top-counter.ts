@@ -59,7 +59,7 @@ export class TopCounter {
       for (const row of rows) this.add(read(row));
       return;
     }
-    const [counts, view, { bounds }] = [column.counts(rows), viewOf(column.json), column];
+    const [counts, view, { starts, ends }] = [column.counts(rows), viewOf(column.json), column];
     const least = keep === undefined ? 0 : countAt(counts.subarray(1), keep);
     let ties = 0;
     for (let id = 1; id < counts.length; id++) {
@@ -68,7 +68,7 @@ export class TopCounter {
       if (derive || !column.isText(id, this.maxLength))
         this.add(derive ? derive(column.valueOf(id)) : column.valueOf(id), count);
       else if (count > least || (count === least && ties++ < (keep ?? 0)))
-        this.addJson(view, bounds[id - 1] ?? 0, bounds[id] ?? 0, count);
+        this.addJson(view, starts[id - 1] ?? 0, ends[id - 1] ?? 0, count);
     }
     if (ties > 0) this.error += least;
   }

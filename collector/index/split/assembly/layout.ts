@@ -1,0 +1,42 @@
+// Where everything lies in the splitter's memory. Both TypeScript and AssemblyScript compile this file.
+// An area is as large as the worst case needs, but only the pages that are used take memory.
+
+const KIB = 1024;
+const MIB = 1024 * KIB;
+/** Vector instructions read and write a little past the end of an area. */
+const GAP = KIB;
+
+/** A part is full at these. A chunk of usual size that comes just before still fits in the areas below. */
+export const FULL_ROWS = 128 * KIB;
+export const FULL_ENTRIES = 320 * KIB;
+export const FULL_TEXT_BYTES = 10 * MIB;
+
+export const MAX_ROWS = FULL_ROWS + 64 * KIB;
+export const MAX_ENTRIES = 512 * KIB;
+export const MAX_FIELDS = 128;
+export const MAX_CHUNK_BYTES = 8 * MIB;
+export const MAX_TOKEN_SLOT_BITS = 21;
+
+/** The chunk that is being split. The module's own constants lie below it. */
+export const INPUT = 64 * KIB;
+/** Each row's time, as a float. */
+export const TIMES = INPUT + MAX_CHUNK_BYTES + GAP;
+/** The JSON of each distinct key and value. */
+export const TEXTS = TIMES + 8 * MAX_ROWS + GAP;
+/** One value in lower case. Decoding can make it three times as long. */
+export const LOWERED = TEXTS + FULL_TEXT_BYTES + MAX_CHUNK_BYTES + GAP;
+export const LOWERED_SIZE = 3 * MAX_CHUNK_BYTES;
+export const ENTRIES = LOWERED + LOWERED_SIZE + GAP;
+export const ENTRY_SIZE = 24;
+/** For one field after the other, where its values start and then where they end. */
+export const BOUNDS = ENTRIES + ENTRY_SIZE * MAX_ENTRIES + GAP;
+/** The hash table of the entries, and later that of the tokens. */
+export const TABLE = BOUNDS + 8 * MAX_ENTRIES + GAP;
+export const TOKEN_SIZE = 12;
+/** The slots that follow the last one that a hash can name. */
+export const SPARE_SLOTS = KIB;
+export const FIELDS = TABLE + TOKEN_SIZE * ((1 << MAX_TOKEN_SLOT_BITS) + SPARE_SLOTS) + GAP;
+/** A field is a `Field`, and then a cell for each row: a value's id, or for a measurement a float. */
+export const CELLS_OFFSET = 64;
+export const FIELD_SIZE = CELLS_OFFSET + 8 * MAX_ROWS + 64;
+export const MEMORY_SIZE = FIELDS + MAX_FIELDS * FIELD_SIZE;
