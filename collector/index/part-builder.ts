@@ -27,14 +27,19 @@ export type TotalsOf = (area: Area, columns: Columns) => unknown;
 async function writeColumn(writer: PartWriter, column: unknown, rows: number): Promise<ColumnInfo> {
   if (column instanceof NumberColumn) {
     const { scale, planes } = column.toStored();
-    return { numbers: { scale, planes: await writer.addSections(planes) } };
+    return { numbers: { scale, planes: await writer.addPlanes(planes) } };
   }
   if (!(column instanceof DictionaryColumn)) return {};
   const maxBytes = 2 * column.size <= rows ? MAX_DICTIONARY_BYTES : SMALL_DICTIONARY_BYTES;
   if (column.jsonBytes() > maxBytes) return {};
-  const dictionary = [];
-  for (const arrays of column.toStored()) dictionary.push(await writer.addSections(arrays));
-  return { dictionary };
+  const { json, lengths, ids } = column.toStored();
+  return {
+    dictionary: {
+      json: await writer.addText(json),
+      lengths: await writer.addPlanes(lengths),
+      ids: await writer.addPlanes(ids),
+    },
+  };
 }
 
 export class PartBuilder {
@@ -81,8 +86,8 @@ export class PartBuilder {
       isProvisional,
       block: segment.checksums?.slice(0, -1).findLast(([, to]) => to <= (chunks.at(-1)?.to ?? 0)),
       columns,
-      times: await writer.addSections(storeTimes(times, Date.parse(segment.day))),
-      totals: totals === undefined ? undefined : await writer.addSection(Buffer.from(JSON.stringify(totals))),
+      times: await writer.addPlanes(storeTimes(times, Date.parse(segment.day))),
+      totals: totals === undefined ? undefined : await writer.addText(Buffer.from(JSON.stringify(totals))),
       filter: tokens && writer.addFilter(buildFilter(tokens, chunks.length)),
     });
   }

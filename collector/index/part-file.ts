@@ -4,7 +4,7 @@
 // has its own checksum, so a query reads and checks only what it needs.
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { crc32, deflateRaw } from 'node:zlib';
+import { constants, crc32, deflateRaw } from 'node:zlib';
 import { type Checksum, placeKey, type Segment } from '../store/segment.ts';
 import type { ChunkInfo } from './chunk-info.ts';
 
@@ -28,7 +28,7 @@ export type Section = [offset: number, length: number, crc: number, size: number
 
 /** A field with neither key has values in the part, but no column. */
 export interface ColumnInfo {
-  dictionary?: Section[][];
+  dictionary?: { json: Section; lengths: Section[]; ids: Section[] };
   numbers?: { scale: number; planes: Section[] };
 }
 
@@ -64,15 +64,14 @@ export class PartWriter {
   private readonly pieces: Uint8Array[] = [];
   private length = 0;
 
-  async addSection(bytes: Uint8Array): Promise<Section> {
-    const packed = await promisify(deflateRaw)(bytes, { level: LEVEL, chunkSize: Math.max(1024, bytes.length >> 1) });
-    const stored = packed.length < WORTHWHILE_SHARE * bytes.length ? packed : bytes;
-    return [this.append(stored), stored.length, crc32(stored), bytes.length];
+  addText(bytes: Uint8Array): Promise<Section> {
+    return this.addSection(bytes, constants.Z_DEFAULT_STRATEGY);
   }
 
-  async addSections(arrays: Uint8Array[]): Promise<Section[]> {
+  /** Planes have few repeats but runs of one byte, so the search for others is spared. */
+  async addPlanes(planes: Uint8Array[]): Promise<Section[]> {
     const sections: Section[] = [];
-    for (const bytes of arrays) sections.push(await this.addSection(bytes));
+    for (const plane of planes) sections.push(await this.addSection(plane, constants.Z_RLE));
     return sections;
   }
 
@@ -93,6 +92,12 @@ export class PartWriter {
     prefix.writeUInt32LE(json.length);
     prefix.writeUInt32LE(headChecksum(store, segment, head.chunks[0]?.from ?? 0, json), 4);
     return Buffer.concat([prefix, json, ...this.pieces]);
+  }
+
+  private async addSection(bytes: Uint8Array, strategy: number): Promise<Section> {
+    const packed = await promisify(deflateRaw)(bytes, { level: LEVEL, strategy, chunkSize: 64 * 1024 });
+    const stored = packed.length < WORTHWHILE_SHARE * bytes.length ? packed : bytes;
+    return [this.append(stored), stored.length, crc32(stored), bytes.length];
   }
 
   private append(bytes: Uint8Array): number {

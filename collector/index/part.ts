@@ -6,7 +6,7 @@ import { orUndefined } from '../../shared/or-undefined.ts';
 import type { Segment } from '../store/segment.ts';
 import { type ChunkInfo, lineAfter } from './chunk-info.ts';
 import type { Column, Columns } from './columns/column.ts';
-import { DictionaryColumn, type StoredDictionary } from './columns/dictionary-column.ts';
+import { DictionaryColumn } from './columns/dictionary-column.ts';
 import { NumberColumn } from './columns/number-column.ts';
 import { timeColumn, timesOf } from './columns/time-column.ts';
 import {
@@ -173,7 +173,12 @@ export class Part implements Columns {
     const { dictionary, numbers } = this.infos.get(field) ?? {};
     if (numbers) return NumberColumn.fromStored({ scale: numbers.scale, planes: this.sections(numbers.planes) });
     if (!dictionary) return DictionaryColumn.empty(this.endLine - this.firstLine);
-    return DictionaryColumn.fromStored(dictionary.map((sections) => this.sections(sections)) as StoredDictionary);
+    const { json, lengths, ids } = dictionary;
+    return DictionaryColumn.fromStored({
+      json: this.section(json),
+      lengths: this.sections(lengths),
+      ids: this.sections(ids),
+    });
   }
 
   private sections(sections: Section[]): Uint8Array[] {

@@ -3,6 +3,7 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { constants, gunzip, gzip } from 'node:zlib';
+import { discard } from '../runtime/discard.ts';
 import { fileErrorCode } from './damage/fault.ts';
 import { BLOCK_BYTES } from './segment.ts';
 
@@ -34,8 +35,9 @@ const TRAILER_BYTES = 4;
 const NOTHING = Buffer.alloc(0);
 
 export async function packBlock(lines: Buffer): Promise<Buffer> {
-  const member = await promisify(gzip)(lines, { level: LEVEL, chunkSize: BLOCK_BYTES / 4 });
+  const member = await promisify(gzip)(lines, { level: LEVEL, chunkSize: BLOCK_BYTES / 8 });
   const block = Buffer.concat([HEADER, Buffer.alloc(8), member.subarray(PLAIN_HEADER_BYTES)]);
+  discard(Buffer.from(member.buffer));
   block.writeUInt32LE(block.length, HEADER.length);
   block.writeUInt32LE(lines.length, HEADER.length + 4);
   return block;

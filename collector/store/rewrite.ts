@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
+import { discard } from '../runtime/discard.ts';
 import { packBlock } from './blocks.ts';
 import type { Fault } from './damage/fault.ts';
 import { UNFINISHED, writeFile } from './disk.ts';
@@ -9,7 +10,7 @@ import type { StoreSettings } from './options.ts';
 import { type Checksum, countLines, folderOf, type Segment } from './segment.ts';
 import { withSegment } from './segment-file.ts';
 
-/** Sees each chunk of lines. It may wait, or give back the same lines in the same order with keys added. */
+/** Sees each chunk of lines. It may wait, or give back the same lines in the same order with keys added. It keeps neither. */
 export type Edit = (lines: Buffer) => Promise<Buffer>;
 
 export interface Rewritten {
@@ -37,7 +38,9 @@ export function rewrite(
         if (state !== 'sealed') checksums.push([bytes, bytes + edited.length, crc32(edited)]);
         bytes += edited.length;
         lines += countLines(edited);
-        yield state === 'sealed' ? await packBlock(edited) : edited;
+        const written = state === 'sealed' ? await packBlock(edited) : edited;
+        yield written;
+        for (const spent of [chunk.bytes, written]) discard(spent);
       }
     }
     // A missing file's folder may be missing too.

@@ -5,18 +5,22 @@ import { ByteSet } from './byte-set.ts';
 import type { Column, Rows } from './column.ts';
 import { type Integers, integersOf, planesOf } from './integers.ts';
 
-/** The arrays that a column is stored as: the values' JSON, and the planes of their lengths and of the ids. */
-export type StoredDictionary = [json: [Uint8Array], lengths: Uint8Array[], ids: Uint8Array[]];
+export interface StoredDictionary {
+  /** The values, one after the other. */
+  json: Buffer;
+  /** These two are planes. */
+  lengths: Uint8Array[];
+  ids: Uint8Array[];
+}
 
 const [FAILS, PASSES] = [1, 2];
 
 export class DictionaryColumn implements Column {
-  static fromStored([[json], lengthPlanes, idPlanes]: StoredDictionary): DictionaryColumn {
+  static fromStored({ json, lengths: lengthPlanes, ids }: StoredDictionary): DictionaryColumn {
     const lengths = integersOf(lengthPlanes);
     const bounds = new Int32Array(lengths.length + 1);
     for (let at = 0; at < lengths.length; at++) bounds[at + 1] = (bounds[at] ?? 0) + (lengths[at] ?? 0);
-    const bytes = Buffer.from(json.buffer, json.byteOffset, json.length);
-    return new DictionaryColumn(bytes, bounds.subarray(0, -1), bounds.subarray(1), integersOf(idPlanes));
+    return new DictionaryColumn(json, bounds.subarray(0, -1), bounds.subarray(1), integersOf(ids));
   }
 
   /** The column of a field that no record has. */
@@ -51,9 +55,13 @@ export class DictionaryColumn implements Column {
     return id === 0 ? undefined : decodeValue(this.json, this.starts[id - 1] ?? 0, this.ends[id - 1] ?? 0);
   }
 
-  /** Whether the value is a text whose JSON is at most so long. */
-  isText(id: number, maxBytes: number): boolean {
-    return this.lengthOf(id) <= maxBytes && this.json[this.starts[id - 1] ?? 0] === QUOTE;
+  /** The length of the value's JSON. */
+  lengthOf(id: number): number {
+    return (this.ends[id - 1] ?? 0) - (this.starts[id - 1] ?? 0);
+  }
+
+  isText(id: number): boolean {
+    return this.json[this.starts[id - 1] ?? 0] === QUOTE;
   }
 
   reader<T>(derive: (value: Value) => T): (row: number) => T {
@@ -96,16 +104,12 @@ export class DictionaryColumn implements Column {
 
   toStored(): StoredDictionary {
     const { json, starts, ends, ids } = this;
-    const [joined, lengths] = [new Uint8Array(this.jsonBytes()), new Uint32Array(this.size)];
+    const [joined, lengths] = [Buffer.allocUnsafeSlow(this.jsonBytes()), new Uint32Array(this.size)];
     for (let at = 0, out = 0; at < lengths.length; at++) {
       lengths[at] = this.lengthOf(at + 1);
-      for (let from = starts[at] ?? 0, end = ends[at] ?? 0; from < end; from++) joined[out++] = json[from] ?? 0;
+      out += json.copy(joined, out, starts[at], ends[at]);
     }
-    return [[joined], planesOf(lengths), planesOf(ids)];
-  }
-
-  private lengthOf(id: number): number {
-    return (this.ends[id - 1] ?? 0) - (this.starts[id - 1] ?? 0);
+    return { json: joined, lengths: planesOf(lengths), ids: planesOf(ids) };
   }
 }
 

@@ -4,6 +4,7 @@
 // key picks a page and a bucket in it. A bucket has a position for each chunk, and one more that stands for them all.
 // A page lists the positions that are taken, each as its distance from the one before, in a Rice code.
 import { viewOf } from '../../store/record-json.ts';
+import { MAX_LISTED_CHUNKS } from '../split/assembly/layout.ts';
 
 /** For each token, in the order of their keys: the key, and then a bit for each chunk that has it, in two numbers. */
 export type TokenList = Uint32Array;
@@ -15,8 +16,6 @@ const MEAN_DISTANCE = 2048;
 const LOW_BITS = 10;
 const LOW_MASK = 0x3ff;
 const POSITIONS_IN_PAGE = 512;
-/** A token that is in more chunks than this counts as being in all. */
-const MAX_LISTED_CHUNKS = 8;
 /** A page ends with so many zeros that four bytes can be read at each of its codes. */
 const PADDING = 4;
 

@@ -50,7 +50,7 @@ export class TopCounter {
   }
 
   /**
-   * Counts the rows' values. With `keep`, only so many of the commonest texts are counted, which is quicker where nearly
+   * Counts the rows' values. With `keep`, only so many of the commonest are counted, which is quicker where nearly
    * all differ, and the error covers the others.
    */
   addColumn(column: Column, rows: Rows, { derive, keep }: { derive?: Derive; keep?: number } = {}): void {
@@ -60,17 +60,17 @@ export class TopCounter {
       return;
     }
     const [counts, view, { starts, ends }] = [column.counts(rows), viewOf(column.json), column];
-    const least = keep === undefined ? 0 : countAt(counts.subarray(1), keep);
-    let ties = 0;
+    const least = keep === undefined || derive ? 0 : countAt(counts.subarray(1), keep);
+    let ties = keep ?? 0;
     for (let id = 1; id < counts.length; id++) {
       const count = counts[id] ?? 0;
-      if (count === 0) continue;
-      if (derive || !column.isText(id, this.maxLength))
-        this.add(derive ? derive(column.valueOf(id)) : column.valueOf(id), count);
-      else if (count > least || (count === least && ties++ < (keep ?? 0)))
-        this.addJson(view, starts[id - 1] ?? 0, ends[id - 1] ?? 0, count);
+      // Values that are derived or cut short may add up to a common one, so none of those is left out.
+      const isAsStored = !derive && column.lengthOf(id) <= this.maxLength;
+      if (count === 0 || (isAsStored && (count < least || (count === least && ties-- <= 0)))) continue;
+      if (isAsStored && column.isText(id)) this.addJson(view, starts[id - 1] ?? 0, ends[id - 1] ?? 0, count);
+      else this.add(derive ? derive(column.valueOf(id)) : column.valueOf(id), count);
     }
-    if (ties > 0) this.error += least;
+    this.error += least;
   }
 
   merge({ values, error }: Top): void {

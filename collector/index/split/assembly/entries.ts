@@ -23,9 +23,12 @@ export class Key {
   likely: i32 = 0;
 }
 
-/** A slot has an entry's number in its low bits, and bits of the entry's hash in the rest. The table is half full at most. */
-const SLOT_BITS = 20;
+/** A slot has an entry's number in its low bits, and bits of the entry's hash in the rest. */
+const SLOT_BITS = 19;
 const SLOT_MASK: i32 = (1 << SLOT_BITS) - 1;
+
+/** It is odd, and its bits are those of the golden ratio. */
+export const HASH_FACTOR: u64 = (u64(0x9e3779b9) << 32) | 0x7f4a7c15;
 
 /** Entry 0 is not used, so that an empty slot can be 0. */
 export let entryCount = 0;
@@ -45,7 +48,7 @@ export function textEndOf(entry: i32): i32 {
 
 /** The seed is random, so that nobody can write log lines whose values all collide. */
 export function clearEntries(seed: i32): void {
-  multiplier = (u64(0x9e3779b9) << 32) ^ (u64(seed) << 20) ^ 0x7f4a7c15;
+  multiplier = HASH_FACTOR ^ (u64(seed) << 20);
   memory.fill(TABLE, 0, 4 << SLOT_BITS);
   memory.fill(ENTRIES, 0, ENTRY_SIZE);
   entryCount = 1;

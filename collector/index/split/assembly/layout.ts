@@ -8,14 +8,17 @@ const GAP = KIB;
 
 /** A part is full at these. A chunk of usual size that comes just before still fits in the areas below. */
 export const FULL_ROWS = 128 * KIB;
-export const FULL_ENTRIES = 320 * KIB;
+export const FULL_ENTRIES = 288 * KIB;
 export const FULL_TEXT_BYTES = 10 * MIB;
 
 export const MAX_ROWS = FULL_ROWS + 64 * KIB;
-export const MAX_ENTRIES = 512 * KIB;
+export const MAX_ENTRIES = 416 * KIB;
 export const MAX_FIELDS = 128;
 export const MAX_CHUNK_BYTES = 8 * MIB;
 export const MAX_TOKEN_SLOT_BITS = 21;
+
+/** A token that is in more chunks than this counts as being in all. */
+export const MAX_LISTED_CHUNKS = 8;
 
 /** The chunk that is being split. The module's own constants lie below it. */
 export const INPUT = 64 * KIB;
@@ -35,7 +38,11 @@ export const TABLE = BOUNDS + 8 * MAX_ENTRIES + GAP;
 export const TOKEN_SIZE = 12;
 /** The slots that follow the last one that a hash can name. */
 export const SPARE_SLOTS = KIB;
-export const FIELDS = TABLE + TOKEN_SIZE * ((1 << MAX_TOKEN_SLOT_BITS) + SPARE_SLOTS) + GAP;
+/** Words whose tokens were added lately, each with the chunks that they were added for. */
+export const SEEN_WORDS = TABLE + TOKEN_SIZE * ((1 << MAX_TOKEN_SLOT_BITS) + SPARE_SLOTS) + GAP;
+export const SEEN_WORD_SIZE = 32;
+export const SEEN_WORD_BITS = 13;
+export const FIELDS = SEEN_WORDS + (SEEN_WORD_SIZE << SEEN_WORD_BITS) + GAP;
 /** A field is a `Field`, and then a cell for each row: a value's id, or for a measurement a float. */
 export const CELLS_OFFSET = 64;
 export const FIELD_SIZE = CELLS_OFFSET + 8 * MAX_ROWS + 64;

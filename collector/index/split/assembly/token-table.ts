@@ -1,8 +1,8 @@
 // Gathers in which chunks each token occurs. A slot is a token's key and a bit for each chunk, and is empty with no bit.
 // The key's highest bits pick its slot, so the table is nearly sorted by key.
 import { loadOnly } from './entries';
+import { SEEN_WORD_BITS, SEEN_WORD_SIZE, SEEN_WORDS, SPARE_SLOTS, TABLE, TOKEN_SIZE } from './layout';
 import { prefetch, QUEUE_LENGTH } from './prefetch';
-import { SPARE_SLOTS, TABLE, TOKEN_SIZE } from './layout';
 
 const QUEUE = i32(memory.data(TOKEN_SIZE * QUEUE_LENGTH, 16));
 
@@ -17,6 +17,7 @@ export function clearTokens(bits: i32, keySalt: u32): void {
   salt = keySalt;
   room = 3 << (bits - 2);
   memory.fill(TABLE, 0, TOKEN_SIZE * ((1 << bits) + SPARE_SLOTS));
+  memory.fill(SEEN_WORDS, 0, SEEN_WORD_SIZE << SEEN_WORD_BITS);
 }
 
 function mixIn(key: u32, word: i32): u32 {

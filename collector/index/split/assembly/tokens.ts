@@ -1,8 +1,8 @@
 // Cuts values into tokens. It must give the same tokens as `tokensOf` in tokens/tokens.ts, which explains them.
 import { byteAt, Char, digitBits, equalTo, isDigit, repeated } from '../../../parse/fast/assembly/bytes';
-import { Entry, entryAt, textEndOf, textOf } from './entries';
+import { Entry, entryAt, HASH_FACTOR, loadOnly, textEndOf, textOf } from './entries';
 import { lowerValue } from './host';
-import { LOWERED } from './layout';
+import { LOWERED, MAX_LISTED_CHUNKS, SEEN_WORD_BITS, SEEN_WORD_SIZE, SEEN_WORDS } from './layout';
 import { addToken, flushTokens } from './token-table';
 
 const PIECE_BYTES = 8;
@@ -51,14 +51,26 @@ function addAddress(dot: i32, chunks: u64): void {
   addToken(first, at + 2 + i32(isDigit(byteAt(at + 2))) - first, chunks);
 }
 
+/** Most words come again and again, and this small table knows it sooner than the large one would. It notes the word. */
+function isKnown(start: i32, end: i32, chunks: u64): bool {
+  const word = loadOnly(start, end - start);
+  const hash = (i64x2.extract_lane(word, 0) + 31 * i64x2.extract_lane(word, 1)) * HASH_FACTOR;
+  const seen = SEEN_WORDS + SEEN_WORD_SIZE * i32(hash >>> (64 - SEEN_WORD_BITS));
+  const known = v128.any_true(v128.xor(word, v128.load(seen))) ? 0 : load<u64>(seen, 16);
+  if ((chunks & ~known) === 0) return true;
+  v128.store(seen, word);
+  store<u64>(seen, i32(popcnt(known | chunks)) > MAX_LISTED_CHUNKS ? -1 : known | chunks, 16);
+  return false;
+}
+
 function addWord(start: i32, end: i32, chunks: u64): void {
-  if (end - start < LONG_WORD_BYTES) addToken(start, end - start, chunks);
-  else {
+  if (byteAt(end) === Char.Dot && isDigit(byteAt(end - 1))) addAddress(end, chunks);
+  if (end - start >= LONG_WORD_BYTES) {
     for (let at = start; at + PIECE_BYTES < end; at += PIECE_BYTES) addToken(at, PIECE_BYTES, chunks);
     addToken(end - PIECE_BYTES, PIECE_BYTES, chunks);
-  }
+  } else if (isKnown(start, end, chunks)) return;
+  else addToken(start, end - start, chunks);
   if (end - start >= LETTERS) addLetters(start, end, chunks);
-  if (byteAt(end) === Char.Dot && isDigit(byteAt(end - 1))) addAddress(end, chunks);
 }
 
 /** The text is at LOWERED. It takes the places where a word starts or ends, 16 bytes at a time. */
