@@ -2,7 +2,7 @@
 // each block's sizes in its header's extra field and so can start anywhere.
 import { type FileHandle, open } from 'node:fs/promises';
 import { promisify } from 'node:util';
-import { constants, gunzip, gzip } from 'node:zlib';
+import { constants, deflateRaw, gunzip } from 'node:zlib';
 import { discard } from '../runtime/discard.ts';
 import { fileErrorCode } from './damage/fault.ts';
 import { BLOCK_BYTES } from './segment.ts';
@@ -26,20 +26,21 @@ export interface Unpacked {
 
 /** Level 4 takes twice the time, for a file that is 1% smaller. */
 const LEVEL = 3;
-const PLAIN_HEADER_BYTES = 10;
 // Magic, deflate, "has an extra field", no time, no hints, Unix; 12 extra bytes: the subfield "NP" with 8 of data.
 const HEADER = Buffer.from('1f8b0804000000000003' + '0c00' + '4e500800', 'hex');
 const HEADER_BYTES = HEADER.length + 8;
-/** A member ends with its length before compression. */
+/** A member ends with the CRC and then the length of its bytes before compression. */
+const CRC_BYTES = 4;
 const TRAILER_BYTES = 4;
 const NOTHING = Buffer.alloc(0);
 
-export async function packBlock(lines: Buffer): Promise<Buffer> {
-  const member = await promisify(gzip)(lines, { level: LEVEL, chunkSize: BLOCK_BYTES / 8 });
-  const block = Buffer.concat([HEADER, Buffer.alloc(8), member.subarray(PLAIN_HEADER_BYTES)]);
-  discard(Buffer.from(member.buffer));
-  block.writeUInt32LE(block.length, HEADER.length);
-  block.writeUInt32LE(lines.length, HEADER.length + 4);
+/** `crc` is the lines' CRC-32. */
+export async function packBlock(lines: Buffer, crc: number): Promise<Buffer> {
+  const packed = await promisify(deflateRaw)(lines, { level: LEVEL, chunkSize: BLOCK_BYTES / 8 });
+  const block = Buffer.allocUnsafeSlow(HEADER_BYTES + packed.length + CRC_BYTES + TRAILER_BYTES);
+  const sizesEnd = block.writeUInt32LE(lines.length, block.writeUInt32LE(block.length, HEADER.copy(block)));
+  block.writeUInt32LE(lines.length, block.writeUInt32LE(crc, sizesEnd + packed.copy(block, sizesEnd)));
+  discard(Buffer.from(packed.buffer));
   return block;
 }
 

@@ -35,10 +35,11 @@ export function rewrite(
     async function* blocks(): AsyncIterable<Buffer> {
       for await (const chunk of file.chunks()) {
         const edited = await edit(chunk.bytes);
-        if (state !== 'sealed') checksums.push([bytes, bytes + edited.length, crc32(edited)]);
+        const crc = (edited === chunk.bytes ? chunk.crc : undefined) ?? crc32(edited);
+        if (state !== 'sealed') checksums.push([bytes, bytes + edited.length, crc]);
         bytes += edited.length;
         lines += countLines(edited);
-        const written = state === 'sealed' ? await packBlock(edited) : edited;
+        const written = state === 'sealed' ? await packBlock(edited, crc) : edited;
         yield written;
         for (const spent of [chunk.bytes, written]) discard(spent);
       }

@@ -48,7 +48,8 @@ class PlainFile extends SegmentFile {
       const stop = Math.min(end, hasChecksum ? blockEnd : Math.min(blockStart, offset + BLOCK_BYTES));
       const block = hasChecksum ? await readAt(this.file, blockStart, blockEnd - blockStart) : undefined;
       if (block?.length === blockEnd - blockStart && crc32(block) === crc) {
-        yield { offset, bytes: block.subarray(offset - blockStart, stop - blockStart) };
+        const bytes = block.subarray(offset - blockStart, stop - blockStart);
+        yield { offset, bytes, crc: bytes.length === block.length ? crc : undefined };
         offset = stop;
         continue;
       }

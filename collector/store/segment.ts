@@ -36,6 +36,8 @@ export type Checksum = [from: number, to: number, crc: number];
 export interface Chunk {
   offset: number;
   bytes: Buffer;
+  /** The bytes' CRC-32, if reading them has checked it. */
+  crc?: number;
 }
 
 /** Large enough to compress as well as one stream does, and small enough to unpack in a few milliseconds. */
