@@ -62,7 +62,7 @@ export class Appender {
     if (from === 0) await this.disk.makeFolder(folderOf(this.dataDir, segment));
     const kept = this.idle.get(segment.id);
     this.idle.delete(segment.id);
-    const file = kept ?? (await this.disk.open(plainPath(this.dataDir, segment), { syncsEachWrite: true }));
+    const file = kept ?? (await this.disk.open(plainPath(this.dataDir, segment), { isAppended: true }));
     try {
       await file.write(parts, from);
       await file.sync();

@@ -2,6 +2,7 @@
 import { constants, createReadStream, writeSync } from 'node:fs';
 import { type FileHandle, mkdir, open, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { DirectWriter, MIN_DIRECT_BYTES, PAGE_BYTES, partsBetween } from './direct-writer.ts';
 import { BLOCK_BYTES } from './segment.ts';
 
 export interface DiskFile {
@@ -14,8 +15,8 @@ export interface DiskFile {
 }
 
 export interface Disk {
-  /** Opens for writing, and creates the file if it is missing. `syncsEachWrite`: a `sync` will follow every `write`. */
-  open(path: string, options?: { syncsEachWrite: boolean }): Promise<DiskFile>;
+  /** Opens for writing, and creates the file if it is missing. `isAppended`: a `sync` will follow every `write`. */
+  open(path: string, options?: { isAppended: boolean }): Promise<DiskFile>;
   makeFolder(path: string): Promise<void>;
   rename(from: string, to: string): Promise<void>;
   /** A missing file is no error. */
@@ -24,37 +25,73 @@ export interface Disk {
   syncFolder(path: string): Promise<void>;
 }
 
-function fileOf(handle: FileHandle, writesThrough: boolean): DiskFile {
-  let isSynced = false;
-  return {
-    async write(parts, position) {
-      const { bytesWritten } = await handle.writev(parts, position);
-      isSynced = writesThrough && bytesWritten > 0;
-      // A disk that fills up takes a part and reports nothing. Writing the rest brings out the error.
-      if (bytesWritten < parts.reduce((sum, part) => sum + part.length, 0)) {
-        await this.write([Buffer.concat(parts).subarray(bytesWritten)], position + bytesWritten);
-      }
-    },
-    writeNow(bytes, position) {
-      for (let done = 0; done < bytes.length; ) {
-        done += writeSync(handle.fd, bytes, done, bytes.length - done, position + done);
-      }
-    },
-    truncate: (length) => handle.truncate(length),
-    async sync() {
-      if (!isSynced) await handle.datasync();
-      isSynced = false;
-    },
-    close: () => handle.close(),
-  };
+/** A trip to the thread pool costs more than writing so much to the cache. */
+const MAX_NOW_BYTES = 128 * 1024;
+
+const lengthOf = (parts: Buffer[]): number => parts.reduce((sum, part) => sum + part.length, 0);
+
+class RealFile implements DiskFile {
+  constructor(protected readonly handle: FileHandle) {}
+
+  async write(parts: Buffer[], position: number): Promise<void> {
+    const length = lengthOf(parts);
+    if (length <= MAX_NOW_BYTES) return this.writeNow(parts.length === 1 ? (parts[0] as Buffer) : Buffer.concat(parts), position);
+    const { bytesWritten } = await this.handle.writev(parts, position);
+    // A disk that fills up takes a part and reports nothing. Writing the rest brings out the error.
+    if (bytesWritten < length) await this.write(partsBetween(parts, bytesWritten, length), position + bytesWritten);
+  }
+
+  writeNow(bytes: Buffer, position: number): void {
+    for (let done = 0; done < bytes.length; ) {
+      done += writeSync(this.handle.fd, bytes, done, bytes.length - done, position + done);
+    }
+  }
+
+  truncate(length: number): Promise<void> {
+    return this.handle.truncate(length);
+  }
+
+  sync(): Promise<void> {
+    return this.handle.datasync();
+  }
+
+  close(): Promise<void> {
+    return this.handle.close();
+  }
+}
+
+/** The middle of a large write goes past the page cache, where that is possible. */
+class AppendedFile extends RealFile {
+  private direct?: Promise<DirectWriter | undefined>;
+
+  constructor(
+    handle: FileHandle,
+    private readonly path: string,
+  ) {
+    super(handle);
+  }
+
+  override async write(parts: Buffer[], position: number): Promise<void> {
+    const length = lengthOf(parts);
+    if (length >= MIN_DIRECT_BYTES) this.direct ??= DirectWriter.open(this.path);
+    const direct = length >= MIN_DIRECT_BYTES && (await this.direct);
+    if (!direct) return super.write(parts, position);
+    const head = (PAGE_BYTES - (position % PAGE_BYTES)) % PAGE_BYTES;
+    await super.write(partsBetween(parts, 0, head), position);
+    const pages = length - head - ((length - head) % PAGE_BYTES);
+    const done = head + (await direct.write(partsBetween(parts, head, length), position + head, pages));
+    await super.write(partsBetween(parts, done, length), position + done);
+  }
+
+  override async close(): Promise<void> {
+    await Promise.all([super.close(), this.direct?.then((direct) => direct?.handle.close())]);
+  }
 }
 
 export const realDisk: Disk = {
   async open(path, options) {
-    // It saves a trip to the thread pool. Only on Linux does it promise as much as a sync.
-    const writesThrough = process.platform === 'linux' && options?.syncsEachWrite === true;
-    const flags = constants.O_WRONLY | constants.O_CREAT | (writesThrough ? constants.O_DSYNC : 0);
-    return fileOf(await open(path, flags, 0o600), writesThrough);
+    const handle = await open(path, constants.O_WRONLY | constants.O_CREAT, 0o600);
+    return options?.isAppended ? new AppendedFile(handle, path) : new RealFile(handle);
   },
   async makeFolder(path) {
     await mkdir(path, { recursive: true, mode: 0o700 });

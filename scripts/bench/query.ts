@@ -4,7 +4,6 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Overview } from '../../collector/query/aggregate/overview.ts';
-import { coveredBy, readFewestParts } from '../../collector/query/summary/summary-file.ts';
 import { dayOf, sealedPath } from '../../collector/store/segment.ts';
 import type { Store } from '../../collector/store/store.ts';
 import { openStore, runOf } from '../../collector/testing/store.ts';
