@@ -100,7 +100,7 @@ export class Daemon {
     const url = await this.server.listen();
     core.log.info({ version: VERSION, dataDir: core.store.dataDir }, `listening on ${url}`);
 
-    const sealer = new Sealer(core.store);
+    const sealer = new Sealer(core.store, indexer);
     const retention = new Retention(core, (segments) => outputs.untaken(segments));
     const inspector = new Inspector(core.store, core.log);
     const repeat = repeater(core.log, signal);
@@ -115,9 +115,7 @@ export class Daemon {
       repeat('looking at the files of the store', INSPECT_MS, () => inspector.look(signal)),
       repeat('removing old days', RETENTION_MS, () => retention.tend(Date.now())),
       repeat('finishing past days', FINISH_MS, () => sealer.finishQuiet(Date.now())),
-      repeat('sealing segments', SEAL_MS, () =>
-        sealer.sealFinished(signal, (segment) => indexer.isAboutToRead(segment)),
-      ),
+      repeat('sealing segments', SEAL_MS, () => sealer.sealFinished(signal)),
       (signal.aborted ? Promise.resolve() : once(signal, 'abort')).then(() => this.server.close()),
     ]);
     await fleet.save().catch(() => {});

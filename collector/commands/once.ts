@@ -34,8 +34,9 @@ export async function pullOnce(core: Core, signal: AbortSignal): Promise<boolean
   if (!signal.aborted) await geo.fill(signal);
   const sent = !signal.aborted && (await outputs.drain(signal));
   if (!signal.aborted) await retention.tend(Date.now());
-  const isIndexed = !signal.aborted && (await indexAll(core, signal));
-  if (!signal.aborted) await new Sealer(core.store).sealFinished(signal);
+  const indexer = new Indexer(core.store, core.log, partTotals);
+  if (!signal.aborted) await new Sealer(core.store, indexer).sealFinished(signal);
+  const isIndexed = !signal.aborted && (await indexAll(indexer, core, signal));
 
   const { stored, rejected, filtered, reason } = total;
   const lines = [
@@ -51,9 +52,9 @@ export async function pullOnce(core: Core, signal: AbortSignal): Promise<boolean
   return pulled && sent && isIndexed;
 }
 
-async function indexAll({ store, log }: Core, signal: AbortSignal): Promise<boolean> {
+async function indexAll(indexer: Indexer, { log }: Core, signal: AbortSignal): Promise<boolean> {
   try {
-    await new Indexer(store, log, partTotals).catchUp(async () => nextTurn(undefined, { signal }), { toTheEnd: true });
+    await indexer.catchUp(async () => nextTurn(undefined, { signal }), { toTheEnd: true });
     return true;
   } catch (error) {
     if (!signal.aborted) log.error(`indexing failed: ${messageOf(error)}${INDEX_REMEDY}`);

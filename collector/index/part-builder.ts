@@ -24,10 +24,10 @@ const MAX_DICTIONARY_BYTES = 2.5 * 1024 * 1024;
  */
 export type TotalsOf = (area: Area, columns: Columns) => unknown;
 
-async function writeColumn(writer: PartWriter, column: unknown, rows: number): Promise<ColumnInfo> {
+function writeColumn(writer: PartWriter, column: unknown, rows: number): ColumnInfo {
   if (column instanceof NumberColumn) {
     const { scale, planes } = column.toStored();
-    return { numbers: { scale, planes: await writer.addPlanes(planes) } };
+    return { numbers: { scale, planes: writer.addPlanes(planes) } };
   }
   if (!(column instanceof DictionaryColumn)) return {};
   const maxBytes = 2 * column.size <= rows ? MAX_DICTIONARY_BYTES : SMALL_DICTIONARY_BYTES;
@@ -35,9 +35,9 @@ async function writeColumn(writer: PartWriter, column: unknown, rows: number): P
   const { json, lengths, ids } = column.toStored();
   return {
     dictionary: {
-      json: await writer.addText(json),
-      lengths: await writer.addPlanes(lengths),
-      ids: await writer.addPlanes(ids),
+      json: writer.addText(json),
+      lengths: writer.addPlanes(lengths),
+      ids: writer.addPlanes(ids),
     },
   };
 }
@@ -49,7 +49,9 @@ export class PartBuilder {
     private readonly segment: Segment,
     private readonly firstLine: number,
     private readonly splitter: Splitter,
-  ) {}
+  ) {
+    splitter.start(Date.parse(segment.day));
+  }
 
   get isFull(): boolean {
     const { chunks } = this;
@@ -72,7 +74,7 @@ export class PartBuilder {
     const [writer, times, split] = [new PartWriter(), splitter.times(), splitter.columns()];
     const columns: Head['columns'] = [];
     for (const [name, column] of split) {
-      columns.push([name, await writeColumn(writer, column, times.length)]);
+      columns.push([name, writeColumn(writer, column, times.length)]);
       await giveWay();
     }
     const totals = totalsOf(segment.area, {
@@ -86,8 +88,8 @@ export class PartBuilder {
       isProvisional,
       block: segment.checksums?.slice(0, -1).findLast(([, to]) => to <= (chunks.at(-1)?.to ?? 0)),
       columns,
-      times: await writer.addPlanes(storeTimes(times, Date.parse(segment.day))),
-      totals: totals === undefined ? undefined : await writer.addText(Buffer.from(JSON.stringify(totals))),
+      times: writer.addPlanes(storeTimes(times, Date.parse(segment.day))),
+      totals: totals === undefined ? undefined : writer.addText(Buffer.from(JSON.stringify(totals))),
       filter: tokens && writer.addFilter(buildFilter(tokens, chunks.length)),
     });
   }

@@ -3,8 +3,7 @@
 // The file is the head's length and checksum, the head as JSON, and the sections that the head points to. Each section
 // has its own checksum, so a query reads and checks only what it needs.
 import { join } from 'node:path';
-import { promisify } from 'node:util';
-import { constants, crc32, deflateRaw } from 'node:zlib';
+import { constants, crc32, deflateRawSync } from 'node:zlib';
 import { type Checksum, placeKey, type Segment } from '../store/segment.ts';
 import type { ChunkInfo } from './chunk-info.ts';
 
@@ -64,15 +63,13 @@ export class PartWriter {
   private readonly pieces: Uint8Array[] = [];
   private length = 0;
 
-  addText(bytes: Uint8Array): Promise<Section> {
+  addText(bytes: Uint8Array): Section {
     return this.addSection(bytes, constants.Z_DEFAULT_STRATEGY);
   }
 
   /** Planes have few repeats but runs of one byte, so the search for others is spared. */
-  async addPlanes(planes: Uint8Array[]): Promise<Section[]> {
-    const sections: Section[] = [];
-    for (const plane of planes) sections.push(await this.addSection(plane, constants.Z_RLE));
-    return sections;
+  addPlanes(planes: Uint8Array[]): Section[] {
+    return planes.map((plane) => this.addSection(plane, constants.Z_RLE));
   }
 
   /** A page's checksum starts from its number plus 1, so that a directory of zeros does not pass for empty pages. */
@@ -94,8 +91,8 @@ export class PartWriter {
     return Buffer.concat([prefix, json, ...this.pieces]);
   }
 
-  private async addSection(bytes: Uint8Array, strategy: number): Promise<Section> {
-    const packed = await promisify(deflateRaw)(bytes, { level: LEVEL, strategy, chunkSize: 64 * 1024 });
+  private addSection(bytes: Uint8Array, strategy: number): Section {
+    const packed = deflateRawSync(bytes, { level: LEVEL, strategy, chunkSize: 64 * 1024 });
     const stored = packed.length < WORTHWHILE_SHARE * bytes.length ? packed : bytes;
     return [this.append(stored), stored.length, crc32(stored), bytes.length];
   }

@@ -2,7 +2,7 @@
 import { constants, createReadStream, writeSync } from 'node:fs';
 import { type FileHandle, mkdir, open, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { DirectWriter, MIN_DIRECT_BYTES, PAGE_BYTES, partsBetween } from './direct-writer.ts';
+import { DirectWriter, MIN_DIRECT_BYTES, PAGE_BYTES, partsBetween } from './direct-io.ts';
 import { BLOCK_BYTES } from './segment.ts';
 
 export interface DiskFile {
@@ -35,7 +35,8 @@ class RealFile implements DiskFile {
 
   async write(parts: Buffer[], position: number): Promise<void> {
     const length = lengthOf(parts);
-    if (length <= MAX_NOW_BYTES) return this.writeNow(parts.length === 1 ? (parts[0] as Buffer) : Buffer.concat(parts), position);
+    if (length <= MAX_NOW_BYTES)
+      return this.writeNow(parts.length === 1 ? (parts[0] as Buffer) : Buffer.concat(parts), position);
     const { bytesWritten } = await this.handle.writev(parts, position);
     // A disk that fills up takes a part and reports nothing. Writing the rest brings out the error.
     if (bytesWritten < length) await this.write(partsBetween(parts, bytesWritten, length), position + bytesWritten);
@@ -84,7 +85,7 @@ class AppendedFile extends RealFile {
   }
 
   override async close(): Promise<void> {
-    await Promise.all([super.close(), this.direct?.then((direct) => direct?.handle.close())]);
+    await Promise.all([super.close(), this.direct?.then((direct) => direct?.close())]);
   }
 }
 

@@ -7,11 +7,14 @@ import { packBlock } from './blocks.ts';
 import type { Fault } from './damage/fault.ts';
 import { UNFINISHED, writeFile } from './disk.ts';
 import type { StoreSettings } from './options.ts';
-import { type Checksum, countLines, folderOf, type Segment } from './segment.ts';
+import { type Checksum, type Chunk, countLines, folderOf, type Segment } from './segment.ts';
 import { withSegment } from './segment-file.ts';
 
 /** Sees each chunk of lines. It may wait, or give back the same lines in the same order with keys added. It keeps neither. */
 export type Edit = (lines: Buffer) => Promise<Buffer>;
+
+/** Sees each chunk as it was read, while that is being compressed. It keeps none. */
+export type Watch = (chunk: Chunk) => Promise<void>;
 
 export interface Rewritten {
   /** The new file, which is synced. */
@@ -27,21 +30,22 @@ export function rewrite(
   segment: Segment,
   state: 'sealed' | 'closed',
   edit: Edit,
+  watch?: Watch,
 ): Promise<Rewritten> {
   const path = join(folderOf(dataDir, segment), randomUUID() + UNFINISHED);
   return withSegment(dataDir, segment, async (file) => {
     const checksums: Checksum[] = [];
     let [bytes, lines] = [0, 0];
     async function* blocks(): AsyncIterable<Buffer> {
-      for await (const chunk of file.chunks()) {
+      for await (const chunk of file.passFrom(0)) {
         const edited = await edit(chunk.bytes);
         const crc = (edited === chunk.bytes ? chunk.crc : undefined) ?? crc32(edited);
         if (state !== 'sealed') checksums.push([bytes, bytes + edited.length, crc]);
         bytes += edited.length;
         lines += countLines(edited);
-        const written = state === 'sealed' ? await packBlock(edited, crc) : edited;
-        yield written;
-        for (const spent of [chunk.bytes, written]) discard(spent);
+        const [packed] = await Promise.all([state === 'sealed' && packBlock(edited, crc), watch?.(chunk)]);
+        yield packed || edited;
+        if (packed) discard(packed);
       }
     }
     // A missing file's folder may be missing too.

@@ -2,9 +2,11 @@
 // It gives every line that can still be read and no other, and `fault` then says whether that was all.
 import { type FileHandle, open } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
+import { discard } from '../runtime/discard.ts';
 import { type Block, listBlocks, readAt, unpackBlock } from './blocks.ts';
 import { type Fault, fileErrorCode } from './damage/fault.ts';
 import { soundLines } from './damage/sound-lines.ts';
+import { DirectReader } from './direct-io.ts';
 import { BLOCK_BYTES, type Checksum, type Chunk, NEWLINE, pathOf, type Segment } from './segment.ts';
 
 /** Offsets given to it should be at the start of a line. The caller closes it. */
@@ -21,6 +23,14 @@ export abstract class SegmentFile {
 
   abstract chunks(from?: number, to?: number): AsyncGenerator<Chunk>;
 
+  /** For a pass over the rest of the file. A chunk's memory is freed or used again once the next is asked for. */
+  async *passFrom(from: number): AsyncGenerator<Chunk> {
+    for await (const chunk of this.chunks(from)) {
+      yield chunk;
+      discard(chunk.bytes);
+    }
+  }
+
   async close(): Promise<void> {
     await this.handle?.close();
   }
@@ -36,17 +46,36 @@ class PlainFile extends SegmentFile {
     size: number,
     private readonly file: FileHandle,
     private readonly checksums: Checksum[],
+    private readonly isFinished: boolean,
   ) {
     super(path, size, file);
   }
 
-  async *chunks(from = 0, to: number = this.size): AsyncGenerator<Chunk> {
+  override async *passFrom(from: number): AsyncGenerator<Chunk> {
+    const direct = this.isFinished ? await DirectReader.open(this.path) : undefined;
+    if (!direct) return yield* super.passFrom(from);
+    try {
+      yield* this.chunks(
+        from,
+        this.size,
+        async (start, length) => (await direct.read(start, length)) ?? readAt(this.file, start, length),
+      );
+    } finally {
+      await direct.close();
+    }
+  }
+
+  async *chunks(
+    from = 0,
+    to: number = this.size,
+    readBlock = (start: number, length: number): Promise<Buffer> => readAt(this.file, start, length),
+  ): AsyncGenerator<Chunk> {
     const end = Math.min(to, this.size);
     for (let offset = from; offset < end; ) {
       const [blockStart = end, blockEnd = end, crc] = this.checksums.find((block) => block[1] > offset) ?? [];
       const hasChecksum = blockStart <= offset;
       const stop = Math.min(end, hasChecksum ? blockEnd : Math.min(blockStart, offset + BLOCK_BYTES));
-      const block = hasChecksum ? await readAt(this.file, blockStart, blockEnd - blockStart) : undefined;
+      const block = hasChecksum ? await readBlock(blockStart, blockEnd - blockStart) : undefined;
       if (block?.length === blockEnd - blockStart && crc32(block) === crc) {
         const bytes = block.subarray(offset - blockStart, stop - blockStart);
         yield { offset, bytes, crc: bytes.length === block.length ? crc : undefined };
@@ -60,8 +89,8 @@ class PlainFile extends SegmentFile {
         const isShort = (await this.file.stat()).size < this.size;
         this.fault ??= isShort ? { is: 'short' } : { is: 'damaged', at: badAt[0] ?? offset };
       }
-      yield* chunks;
       offset = Math.max(stop, ...chunks.slice(-1).map((last) => last.offset + last.bytes.length));
+      yield* chunks;
     }
   }
 
@@ -128,7 +157,8 @@ export async function openSegment(dataDir: string, segment: Segment): Promise<Se
     const file = await open(path, 'r').catch(fileErrorCode);
     if (file === 'ENOENT') continue;
     if (typeof file === 'string') return Object.assign(absent, { fault: { is: 'unreadable', code: file } });
-    if (state !== 'sealed') return new PlainFile(path, segment.bytes, file, segment.checksums ?? []);
+    if (state !== 'sealed')
+      return new PlainFile(path, segment.bytes, file, segment.checksums ?? [], segment.state !== 'open');
     try {
       return new SealedFile(path, segment.bytes, file, await listBlocks(file, segment.bytes));
     } catch (error) {

@@ -19,7 +19,7 @@ import { Location, StoreMoved } from './location.ts';
 import type { StoreOptions, StoreSettings } from './options.ts';
 import { type Change, Changes } from './plan.ts';
 import { recover } from './recovery.ts';
-import { type Edit, rewrite } from './rewrite.ts';
+import { type Edit, rewrite, type Watch } from './rewrite.ts';
 import { AREAS, type Place, pathOf, plainPath, type Segment, sealedPath } from './segment.ts';
 import { StoreFailure } from './store-failure.ts';
 import { findFiles, isDeleted, stampOf } from './survey.ts';
@@ -138,9 +138,9 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
    * Gzips a segment that is not open. Resolves to false if it was removed or sealed by another call meanwhile, or turns
    * out to be damaged.
    */
-  async seal(segment: Segment, edit: Edit): Promise<boolean> {
+  async seal(segment: Segment, edit: Edit, watch?: Watch): Promise<boolean> {
     if (segment.state === 'open') throw new Error('an open segment must be finished before it is sealed');
-    const { path, written, fault } = await rewrite(this.options, segment, 'sealed', edit);
+    const { path, written, fault } = await rewrite(this.options, segment, 'sealed', edit, watch);
     return this.change(async () => {
       const isDone = !fault && this.segments.get(segment.id) === segment;
       if (isDone) await this.ledger.install(path, written);

@@ -107,7 +107,8 @@ export class DictionaryColumn implements Column {
     const [joined, lengths] = [Buffer.allocUnsafeSlow(this.jsonBytes()), new Uint32Array(this.size)];
     for (let at = 0, out = 0; at < lengths.length; at++) {
       lengths[at] = this.lengthOf(at + 1);
-      out += json.copy(joined, out, starts[at], ends[at]);
+      // Most values are short, and a call of `copy` takes longer than this loop.
+      for (let from = starts[at] ?? 0, end = ends[at] ?? 0; from < end; from++) joined[out++] = json[from] ?? 0;
     }
     return { json: joined, lengths: planesOf(lengths), ids: planesOf(ids) };
   }

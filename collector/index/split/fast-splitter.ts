@@ -13,20 +13,21 @@ import { FieldNames, type GiveWay, isShared, MEASUREMENTS, type SplitColumns, ty
 /** What assembly/main.ts exports. */
 interface Exports {
   entryCount: { value: number };
+  entriesEnd: { value: number };
   clearEntries(seed: number): void;
-  textBytes(): number;
   clearField(field: number, isMeasurement: boolean): void;
   fillCells(field: number, rows: number): void;
-  listValues(field: number, out: number): number;
+  placeList(field: number, out: number): number;
+  listValues(): void;
   splitLines(at: number, end: number, row: number, chunk: number, midnight: number): number;
   clearTokens(slotBits: number, salt: number): void;
-  addTokens(fromEntry: number, toEntry: number): void;
+  addTokens(entry: number, limit: number): number;
   hasOverflowed(): number;
   sortTokens(): number;
 }
 
 const PAGE_BYTES = 64 * 1024;
-const ENTRIES_IN_STEP = 32 * 1024;
+const BYTES_IN_STEP = 2 * 1024 * 1024;
 
 let compiled: object | undefined;
 
@@ -65,17 +66,16 @@ export class FastSplitter implements Splitter {
     this.wasm = new WebAssembly.Instance(module, { env: { memory }, host }).exports as Exports;
   }
 
-  /** Begins a part, whose records are of the UTC day that starts at `midnight`. */
-  start(midnight: number): this {
+  start(midnight: number): void {
     [this.names, this.midnight, this.rows] = [new FieldNames(), midnight, 0];
     this.fields.clear();
     this.wasm.clearEntries(randomInt(2 ** 31));
-    return this;
   }
 
   get isFull(): boolean {
     const { wasm, rows } = this;
-    const hasManyValues = wasm.entryCount.value >= layout.FULL_ENTRIES || wasm.textBytes() >= layout.FULL_TEXT_BYTES;
+    const hasManyValues =
+      wasm.entryCount.value >= layout.FULL_ENTRIES || wasm.entriesEnd.value - layout.ENTRIES >= layout.FULL_ENTRY_BYTES;
     return rows >= layout.FULL_ROWS || hasManyValues;
   }
 
@@ -101,7 +101,7 @@ export class FastSplitter implements Splitter {
       else if (MEASUREMENTS.includes(name))
         columns.set(name, new NumberColumn(new Float64Array(memory.buffer, cells, rows)));
       else {
-        const size = wasm.listValues(field, bounds);
+        const size = wasm.placeList(field, bounds);
         const [starts, ends] = [
           new Int32Array(memory.buffer, bounds, size),
           new Int32Array(memory.buffer, bounds + 4 * size, size),
@@ -110,17 +110,18 @@ export class FastSplitter implements Splitter {
         bounds += 8 * size;
       }
     }
+    wasm.listValues();
     return columns;
   }
 
   /** Few values have more than two tokens of their own. If these have, it starts again with a larger table. */
   async tokens(salt: number, giveWay: GiveWay): Promise<TokenList | undefined> {
     const { wasm } = this;
-    const entries = wasm.entryCount.value;
+    const [entries, end] = [wasm.entryCount.value, wasm.entriesEnd.value];
     for (let bits = Math.max(10, Math.ceil(Math.log2(2 * entries))); bits <= layout.MAX_TOKEN_SLOT_BITS; bits++) {
       wasm.clearTokens(bits, salt);
-      for (let from = 1; from < entries && !wasm.hasOverflowed(); from += ENTRIES_IN_STEP) {
-        wasm.addTokens(from, Math.min(entries, from + ENTRIES_IN_STEP));
+      for (let entry = layout.ENTRIES; entry < end && !wasm.hasOverflowed(); ) {
+        entry = wasm.addTokens(entry, Math.min(end, entry + BYTES_IN_STEP));
         await giveWay();
       }
       if (!wasm.hasOverflowed()) return new Uint32Array(this.memory.buffer, layout.TABLE, 3 * wasm.sortTokens());

@@ -23,9 +23,13 @@ interface Field {
 const isObject = (value: unknown): value is object => typeof value === 'object' && !!value && !Array.isArray(value);
 
 export class PlainSplitter implements Splitter {
-  private readonly names = new FieldNames();
-  private readonly fields = new Map<string, Field>();
-  private readonly rowTimes: number[] = [];
+  private names = new FieldNames();
+  private fields = new Map<string, Field>();
+  private rowTimes: number[] = [];
+
+  start(): void {
+    [this.names, this.fields, this.rowTimes] = [new FieldNames(), new Map(), []];
+  }
 
   get isFull(): boolean {
     const bytes = [...this.fields.values()].reduce((sum, { dictionary }) => sum + dictionary.byteLength, 0);

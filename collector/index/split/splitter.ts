@@ -10,9 +10,11 @@ export type GiveWay = () => Promise<void>;
 export type SplitColumns = Map<string, DictionaryColumn | NumberColumn | undefined>;
 
 export interface Splitter {
+  /** Begins a part, whose records are of the UTC day that starts at `midnight`. */
+  start(midnight: number): void;
   /** Whether it has all that it should keep in memory. */
   readonly isFull: boolean;
-  /** Takes the lines of the part's chunk with this number. If it returns false, the splitter is of no further use. */
+  /** Takes the lines of the part's chunk with this number. If it returns false, the part can't be finished. */
   add(lines: Buffer, chunk: number): boolean;
   /** Each row's time, in milliseconds since 1970. */
   times(): Float64Array;

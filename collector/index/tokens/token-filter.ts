@@ -100,27 +100,29 @@ export function buildFilter(tokens: TokenList, chunks: number): Uint8Array[] {
   // Each position takes its low bits and a 1, and a page's zeros are two for each position that it has room for.
   const writer = new PageWriter(new Uint8Array(2 * (shape.pages + 1) * POSITIONS_IN_PAGE));
   const pages: Uint8Array[] = [];
-  for (let at = 0; at < tokens.length; ) {
-    const page = shape.pageOf(tokens[at] ?? 0);
-    const bucket = shape.bucketOf(tokens[at] ?? 0);
-    let low = 0;
-    let high = 0;
-    do {
-      low |= tokens[at + 1] ?? 0;
-      high |= tokens[at + 2] ?? 0;
-      at += 3;
-    } while (
-      at < tokens.length &&
-      shape.bucketOf(tokens[at] ?? 0) === bucket &&
-      shape.pageOf(tokens[at] ?? 0) === page
-    );
-    while (pages.length < page) pages.push(writer.endPage());
+  const addBucket = (bucket: number, low: number, high: number): void => {
     if (countBits(low) + countBits(high) > MAX_LISTED_CHUNKS) writer.add(bucket + chunks);
     else {
-      for (; low !== 0; low &= low - 1) writer.add(bucket + lowestBit(low));
-      for (; high !== 0; high &= high - 1) writer.add(bucket + 32 + lowestBit(high));
+      for (let rest = low; rest !== 0; rest &= rest - 1) writer.add(bucket + lowestBit(rest));
+      for (let rest = high; rest !== 0; rest &= rest - 1) writer.add(bucket + 32 + lowestBit(rest));
     }
+  };
+  // Tokens that share a bucket follow each other, and their chunks are joined.
+  let [lastBucket, low, high] = [0, 0, 0];
+  for (let at = 0; at < tokens.length; at += 3) {
+    const page = shape.pageOf(tokens[at] ?? 0);
+    const bucket = shape.bucketOf(tokens[at] ?? 0);
+    if (bucket !== lastBucket || page > pages.length) {
+      addBucket(lastBucket, low, high);
+      while (pages.length < page) pages.push(writer.endPage());
+      lastBucket = bucket;
+      low = 0;
+      high = 0;
+    }
+    low |= tokens[at + 1] ?? 0;
+    high |= tokens[at + 2] ?? 0;
   }
+  addBucket(lastBucket, low, high);
   while (pages.length < shape.pages) pages.push(writer.endPage());
   return pages;
 }

@@ -1,18 +1,29 @@
 // Gathers each field's values: which distinct ones it has, and which of them each row has.
 import { byteAt, Char, equalTo, isDigit } from '../../../parse/fast/assembly/bytes';
-import { Entry, entryOf, hashOf, isAt, likelyEntryOf, slotAddressOf, textEndOf, textOf } from './entries';
+import {
+  Entry,
+  entriesEnd,
+  entryAfter,
+  entryOf,
+  hashOf,
+  isAt,
+  lengthOf,
+  likelyEntryOf,
+  slotAddressOf,
+  textEndOf,
+  textOf,
+} from './entries';
 import { numberAt } from './host';
-import { CELLS_OFFSET } from './layout';
+import { CELLS_OFFSET, ENTRIES } from './layout';
 import { prefetch, QUEUE_LENGTH } from './prefetch';
 
 class Field {
   isMeasurement: i32 = 0;
   /** How many of its cells are written. */
   rows: i32 = 0;
-  /** How many distinct values it has, and the entries of the first and the last of them. */
+  /** How many distinct values it has, and where they are to be listed, or 0. */
   size: i32 = 0;
-  first: i32 = 0;
-  last: i32 = 0;
+  list: i32 = 0;
   /** The entry of the value that was last looked up, and whether that is a text which the lookup before found too. */
   previous: i32 = 0;
   isRepeating: i32 = 0;
@@ -50,14 +61,21 @@ export function fillCells(address: i32, row: i32): void {
   }
 }
 
-/** Writes where each of the field's values starts, and then where each ends. Returns the number of values. */
-export function listValues(address: i32, out: i32): i32 {
-  const field = changetype<Field>(address);
-  for (let entry = field.first; entry !== 0; entry = changetype<Entry>(entry).next, out += 4) {
-    store<i32>(out, textOf(entry));
-    store<i32>(out + 4 * field.size, textEndOf(entry));
+/** Says where `listValues` is to write where each of the field's values starts, and then ends. Returns their number. */
+export function placeList(address: i32, out: i32): i32 {
+  changetype<Field>(address).list = out;
+  return changetype<Field>(address).size;
+}
+
+export function listValues(): void {
+  for (let address = ENTRIES; address < entriesEnd; address = entryAfter(address)) {
+    const entry = changetype<Entry>(address);
+    const field = changetype<Field>(entry.owner);
+    // A key's entry has no chunks.
+    if (entry.chunks === 0 || field.list === 0) continue;
+    store<i32>(field.list + 4 * (entry.id - 1), textOf(address));
+    store<i32>(field.list + 4 * (entry.id - 1 + field.size), textEndOf(address));
   }
-  return field.size;
 }
 
 /** Returns the address after the closing quote, or 0 if the line ends first. */
@@ -117,12 +135,7 @@ function addToDictionary(value: QueuedValue): bool {
   const address = entryOf(value.field, value.at, value.end, value.hash);
   if (address === 0) return false;
   const entry = changetype<Entry>(address);
-  if (entry.id === 0) {
-    entry.id = ++field.size;
-    if (field.last === 0) field.first = address;
-    else changetype<Entry>(field.last).next = address;
-    field.last = address;
-  }
+  if (entry.id === 0) entry.id = ++field.size;
   field.isRepeating = i32(address === field.previous) & i32(byteAt(value.at) === Char.Quote);
   field.previous = address;
   setCell(value.field, value.row, entry);
@@ -138,11 +151,12 @@ export function flushValues(): bool {
   const count = queueLength;
   queueLength = 0;
   for (let n = 0; n < count; n++) prefetch(slotAddressOf(queued(n).hash));
-  for (let n = 0; n < count; n++) prefetch(likelyEntryOf(queued(n).hash) + 4);
   for (let n = 0; n < count; n++) {
-    const text = textOf(likelyEntryOf(queued(n).hash));
-    prefetch(text);
-    prefetch(text + queued(n).end - queued(n).at);
+    const entry = likelyEntryOf(queued(n).hash);
+    const length = queued(n).end - queued(n).at;
+    prefetch(entry);
+    prefetch(textOf(entry) + (length >> 1));
+    prefetch(textOf(entry) + length);
   }
   for (let n = 0; n < count; n++) if (!addToDictionary(queued(n))) return false;
   return true;
@@ -161,7 +175,7 @@ export function addValue(address: i32, row: i32, at: i32): i32 {
   // A field such as `site` has the same text in record after record, and comparing is quicker than looking it up.
   if (field.isRepeating && isAt(field.previous, at)) {
     setCell(address, row, changetype<Entry>(field.previous));
-    return at + textEndOf(field.previous) - textOf(field.previous);
+    return at + lengthOf(field.previous);
   }
   const end = byteAt(at) === Char.Quote ? endOfText(at) : endOfOther(at);
   if (end <= at) return 0;

@@ -9,7 +9,7 @@ const GAP = KIB;
 /** A part is full at these. A chunk of usual size that comes just before still fits in the areas below. */
 export const FULL_ROWS = 128 * KIB;
 export const FULL_ENTRIES = 288 * KIB;
-export const FULL_TEXT_BYTES = 10 * MIB;
+export const FULL_ENTRY_BYTES = 16 * MIB;
 
 export const MAX_ROWS = FULL_ROWS + 64 * KIB;
 export const MAX_ENTRIES = 416 * KIB;
@@ -24,15 +24,14 @@ export const MAX_LISTED_CHUNKS = 8;
 export const INPUT = 64 * KIB;
 /** Each row's time, as a float. */
 export const TIMES = INPUT + MAX_CHUNK_BYTES + GAP;
-/** The JSON of each distinct key and value. */
-export const TEXTS = TIMES + 8 * MAX_ROWS + GAP;
+/** Each distinct key and value, with its JSON. */
+export const ENTRIES = TIMES + 8 * MAX_ROWS + GAP;
+export const ENTRIES_SIZE = 32 * MIB;
 /** One value in lower case. Decoding can make it three times as long. */
-export const LOWERED = TEXTS + FULL_TEXT_BYTES + MAX_CHUNK_BYTES + GAP;
+export const LOWERED = ENTRIES + ENTRIES_SIZE + GAP;
 export const LOWERED_SIZE = 3 * MAX_CHUNK_BYTES;
-export const ENTRIES = LOWERED + LOWERED_SIZE + GAP;
-export const ENTRY_SIZE = 24;
 /** For one field after the other, where its values start and then where they end. */
-export const BOUNDS = ENTRIES + ENTRY_SIZE * MAX_ENTRIES + GAP;
+export const BOUNDS = LOWERED + LOWERED_SIZE + GAP;
 /** The hash table of the entries, and later that of the tokens. */
 export const TABLE = BOUNDS + 8 * MAX_ENTRIES + GAP;
 export const TOKEN_SIZE = 12;

@@ -1,12 +1,12 @@
 // Walks through the keys and values of each record. Records of one source have the same keys in the same order, so a
 // key remembers the one that came after it, and one comparison mostly finds the next.
 import { byteAt, Char } from '../../../parse/fast/assembly/bytes';
-import { entryOf, hashOf, isAt, Key, textEndOf, textOf } from './entries';
+import { entryOf, hashOf, isAt, Key, lengthOf, textEndOf, textOf } from './entries';
 import { addValue, CLOSE_BRACE, endOfText, flushValues, OPEN_BRACE, startChunk } from './fields';
 import { fieldOf } from './host';
 import { ENTRIES, MAX_ROWS, TIMES } from './layout';
 
-/** The entry that is not used stands for the record, and for the key `time`. */
+/** The empty first entry stands for the record, and for the key `time`. */
 const RECORD = ENTRIES;
 /** The length of `{"time":"2026-03-04T05:06:07.089Z"`, and the offset of the hour in it. */
 const TIME_BYTES = 34;
@@ -36,7 +36,7 @@ function fieldOfKey(address: i32): i32 {
   const key = changetype<Key>(address);
   if (key.field !== 0) return key.field;
   const object = key.owner === RECORD ? 0 : textOf(key.owner) + 1;
-  key.field = fieldOf(object, object === 0 ? 0 : textEndOf(key.owner) - 1, key.text + 1, textEndOf(address) - 1);
+  key.field = fieldOf(object, object === 0 ? 0 : textEndOf(key.owner) - 1, textOf(address) + 1, textEndOf(address) - 1);
   return key.field;
 }
 
@@ -53,7 +53,7 @@ function splitRecord(row: i32, at: i32): i32 {
     }
     key = keyAt(changetype<Key>(key), object, at);
     if (key === 0) return 0;
-    at += textEndOf(key) - textOf(key);
+    at += lengthOf(key);
     if (byteAt(at) === OPEN_BRACE) {
       if (object !== RECORD) return 0;
       object = key;

@@ -1,6 +1,6 @@
 // Cuts values into tokens. It must give the same tokens as `tokensOf` in tokens/tokens.ts, which explains them.
 import { byteAt, Char, digitBits, equalTo, isDigit, repeated } from '../../../parse/fast/assembly/bytes';
-import { Entry, entryAt, HASH_FACTOR, loadOnly, textEndOf, textOf } from './entries';
+import { Entry, entryAfter, HASH_FACTOR, loadOnly, textEndOf, textOf } from './entries';
 import { lowerValue } from './host';
 import { LOWERED, MAX_LISTED_CHUNKS, SEEN_WORD_BITS, SEEN_WORD_SIZE, SEEN_WORDS } from './layout';
 import { addToken, flushTokens } from './token-table';
@@ -88,9 +88,9 @@ function addWords(end: i32, chunks: u64): void {
   }
 }
 
-/** Adds the tokens of the entries with these numbers. A key's entry has no chunks. */
-export function addTokens(from: i32, to: i32): void {
-  for (let entry = entryAt(from); from < to; entry = entryAt(++from)) {
+/** Adds the tokens of the entries that start before `limit`, and returns the next. A key's entry has no chunks. */
+export function addTokens(entry: i32, limit: i32): i32 {
+  for (; entry < limit; entry = entryAfter(entry)) {
     const chunks = changetype<Entry>(entry).chunks;
     if (chunks === 0) continue;
     const at = textOf(entry);
@@ -99,4 +99,5 @@ export function addTokens(from: i32, to: i32): void {
     addWords(lowerAscii(at, end) ? lowerValue(at, end) : LOWERED + end - at, chunks);
   }
   flushTokens();
+  return entry;
 }
