@@ -1,9 +1,12 @@
-// Makes V8 collect garbage sooner. By default the heap grows to several times the live data, and finished requests
-// keep their buffers until the next collection.
+// Suits V8 to a program that moves many bytes with little code.
 import { setFlagsFromString } from 'node:v8';
 
 export function keepSmall(): void {
   // Parsing makes almost no garbage, so a larger young generation would cost 30 MB and gain nothing.
   setFlagsFromString('--semi-space-growth-factor=1');
-  setFlagsFromString('--heap-growing-percent=30');
+  // By default the heap grows to several times the live data, and finished requests keep their buffers until the next
+  // collection. With less room than this, the indexer's arrays would cause a full collection for each part.
+  setFlagsFromString('--heap-growing-percent=80');
+  // V8 11 optimises code that runs only once for each batch, which costs more than it saves. Later ones lack the flag.
+  if (process.versions.v8.startsWith('11.')) setFlagsFromString('--interrupt-budget=400000');
 }
