@@ -3,18 +3,16 @@
 // The file is the head's length and checksum, the head as JSON, and the sections that the head points to. Each section
 // has its own checksum, so a query reads and checks only what it needs.
 import { join } from 'node:path';
-import { constants, crc32, deflateRawSync } from 'node:zlib';
+import { crc32 } from 'node:zlib';
 import { type Checksum, placeKey, type Segment } from '../store/segment.ts';
 import type { ChunkInfo } from './chunk-info.ts';
+import { type Packed, type Packing, packPlane, packText } from './sections.ts';
 
 /** Each version has a folder of its own, so no release reads or changes the index of another. */
 const VERSION = 1;
 export const PREFIX_BYTES = 8;
 /** A page of the token filter has its offset and checksum in the directory, and the next page's offset ends it. */
 export const DIRECTORY_ENTRY_BYTES = 8;
-/** Unpacking takes time in every query, so a section is compressed only to this share of its size or less. */
-const WORTHWHILE_SHARE = 0.9;
-const LEVEL = 3;
 
 /** The store that an index belongs to. */
 export interface StoreIdentity {
@@ -22,8 +20,8 @@ export interface StoreIdentity {
   id: string;
 }
 
-/** The offset counts from the end of the head. A section that is shorter than its size is compressed. */
-export type Section = [offset: number, length: number, crc: number, size: number];
+/** The offset counts from the end of the head. The size is that before packing. */
+export type Section = [offset: number, length: number, crc: number, packing: Packing, size: number];
 
 /** A field with neither key has values in the part, but no column. */
 export interface ColumnInfo {
@@ -64,12 +62,11 @@ export class PartWriter {
   private length = 0;
 
   addText(bytes: Uint8Array): Section {
-    return this.addSection(bytes, constants.Z_DEFAULT_STRATEGY);
+    return this.addSection(packText(bytes), bytes.length);
   }
 
-  /** Planes have few repeats but runs of one byte, so the search for others is spared. */
   addPlanes(planes: Uint8Array[]): Section[] {
-    return planes.map((plane) => this.addSection(plane, constants.Z_RLE));
+    return planes.map((plane) => this.addSection(packPlane(plane), plane.length));
   }
 
   /** A page's checksum starts from its number plus 1, so that a directory of zeros does not pass for empty pages. */
@@ -91,10 +88,8 @@ export class PartWriter {
     return Buffer.concat([prefix, json, ...this.pieces]);
   }
 
-  private addSection(bytes: Uint8Array, strategy: number): Section {
-    const packed = deflateRawSync(bytes, { level: LEVEL, strategy, chunkSize: 64 * 1024 });
-    const stored = packed.length < WORTHWHILE_SHARE * bytes.length ? packed : bytes;
-    return [this.append(stored), stored.length, crc32(stored), bytes.length];
+  private addSection({ packing, bytes }: Packed, size: number): Section {
+    return [this.append(bytes), bytes.length, crc32(bytes), packing, size];
   }
 
   private append(bytes: Uint8Array): number {

@@ -1,7 +1,7 @@
 // Reads one part of a segment's index. Its reads are few and small, so they do not wait for the thread pool.
 import { closeSync, fstatSync, openSync, readSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { crc32, inflateRawSync } from 'node:zlib';
+import { crc32 } from 'node:zlib';
 import { orUndefined } from '../../shared/or-undefined.ts';
 import type { Segment } from '../store/segment.ts';
 import { type ChunkInfo, lineAfter } from './chunk-info.ts';
@@ -21,6 +21,7 @@ import {
   type StoreIdentity,
   saltOf,
 } from './part-file.ts';
+import { unpack } from './sections.ts';
 import { namesOf } from './split/splitter.ts';
 import { FilterShape, markChunks } from './tokens/token-filter.ts';
 import { keyOf, type Needs } from './tokens/tokens.ts';
@@ -185,10 +186,10 @@ export class Part implements Columns {
     return sections.map((section) => this.section(section));
   }
 
-  private section([offset, length, crc, size]: Section): Buffer {
+  private section([offset, length, crc, packing, size]: Section): Buffer {
     const bytes = this.file.read(this.headEnd + offset, length);
     if (crc32(bytes) !== crc) this.file.discard();
-    return length < size ? inflateRawSync(bytes, { chunkSize: Math.max(size + 1, 64) }) : bytes;
+    return unpack(packing, bytes, size);
   }
 
   private page(directory: number, number: number): Buffer {

@@ -1,6 +1,8 @@
 // A sealed segment is a series of gzip members, each of whole lines. Any gzip reader sees one file, while ours finds
 // each block's sizes in its header's extra field and so can start anywhere.
+import { readSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { constants, deflateRaw, gunzip } from 'node:zlib';
 import { discard } from '../runtime/discard.ts';
@@ -32,6 +34,8 @@ const HEADER_BYTES = HEADER.length + 8;
 /** A member ends with the CRC and then the length of its bytes before compression. */
 const CRC_BYTES = 4;
 const TRAILER_BYTES = 4;
+/** Listing a file's blocks lets other work run after this time, since the file may not be in the cache. */
+const STEP_MS = 5;
 const NOTHING = Buffer.alloc(0);
 
 /** `crc` is the lines' CRC-32. */
@@ -49,6 +53,17 @@ export async function readAt(file: FileHandle, position: number, length: number)
   try {
     const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, position);
     return buffer.subarray(0, bytesRead);
+  } catch (error) {
+    fileErrorCode(error);
+    return NOTHING;
+  }
+}
+
+/** For a few bytes, where a trip to the thread pool takes twenty times as long as a read from the cache. */
+function readNow(file: FileHandle, position: number, length: number): Buffer {
+  const buffer = Buffer.allocUnsafe(length);
+  try {
+    return buffer.subarray(0, readSync(file.fd, buffer, 0, length, position));
   } catch (error) {
     fileErrorCode(error);
     return NOTHING;
@@ -91,13 +106,14 @@ export async function listBlocks(file: FileHandle, expectedBytes: number): Promi
   const { size } = await file.stat();
   const blocks: Block[] = [];
   let lastBad: Block | undefined;
-  let header = await readAt(file, 0, HEADER_BYTES);
-  for (let position = 0; position < size; ) {
+  let header = readNow(file, 0, HEADER_BYTES);
+  for (let position = 0, stepEnd = performance.now() + STEP_MS; position < size; ) {
+    if (performance.now() > stepEnd) stepEnd = await nextTurn().then(() => performance.now() + STEP_MS);
     const isOurs = header.length === HEADER_BYTES && header.subarray(0, HEADER.length).equals(HEADER);
     const [packedLength = 0, length = 0] = isOurs ? [0, 4].map((at) => header.readUInt32LE(HEADER.length + at)) : [];
     const block: Block = { offset: 0, length, position, packedLength, is: 'ours' };
     const trailerAt = position + packedLength - TRAILER_BYTES;
-    const after = packedLength > HEADER_BYTES ? await readAt(file, trailerAt, TRAILER_BYTES + HEADER_BYTES) : NOTHING;
+    const after = packedLength > HEADER_BYTES ? readNow(file, trailerAt, TRAILER_BYTES + HEADER_BYTES) : NOTHING;
     header = after.subarray(TRAILER_BYTES);
     if (after.length < TRAILER_BYTES || after.readUInt32LE(0) !== length) {
       const end = await nextHeader(file, position, size);
@@ -106,7 +122,7 @@ export async function listBlocks(file: FileHandle, expectedBytes: number): Promi
       const { bytes, isWhole } = await unpackBlock(file, block);
       block.length = bytes.length;
       if (!isWhole) lastBad = block;
-      header = await readAt(file, end, HEADER_BYTES);
+      header = readNow(file, end, HEADER_BYTES);
     }
     blocks.push(block);
     position += block.packedLength;

@@ -4,11 +4,13 @@ import type { Value } from '../../store/record-json.ts';
 /** Row numbers in rising order. */
 export type Rows = Int32Array;
 
+/** Writes the rows whose values pass to the start of `out`, which may be where they are, and returns them there. */
+export type Filter = (rows: Rows, out: Rows) => Rows;
+
 export interface Column {
   /** Returns a function from a row to what `derive` makes of its value. It is not asked again for the same value. */
   reader<T>(derive: (value: Value) => T): (row: number) => T;
-  /** Returns a function that moves the rows whose values pass to the front of its list, and gives their number. */
-  filter(passes: (value: Value) => boolean): (rows: Rows) => number;
+  filter(passes: (value: Value) => boolean): Filter;
 }
 
 export interface Columns {
@@ -19,8 +21,10 @@ export interface Columns {
   column(field: string): Column;
 }
 
-/** The rows from `from` up to `to`, in a new list or in the given one. */
-export function rowsBetween(from: number, to: number, rows: Rows = new Int32Array(to - from)): Rows {
-  for (let row = from; row < to; row++) rows[row - from] = row;
-  return rows;
+let counting = new Int32Array();
+
+/** The rows from `from` up to `to`. The list is shared, so it must not be changed. */
+export function rowsBetween(from: number, to: number): Rows {
+  if (to > counting.length) counting = new Int32Array(Math.max(to, 2 * counting.length)).map((_, row) => row);
+  return counting.subarray(from, to);
 }

@@ -2,7 +2,7 @@
 // and 0 for a record without the field. Whatever is asked of a value is worked out once, however many rows have it.
 import { decodeValue, QUOTE, type Value } from '../../store/record-json.ts';
 import { ByteSet } from './byte-set.ts';
-import type { Column, Rows } from './column.ts';
+import type { Column, Filter, Rows } from './column.ts';
 import { type Integers, integersOf, planesOf } from './integers.ts';
 
 export interface StoredDictionary {
@@ -13,7 +13,18 @@ export interface StoredDictionary {
   ids: Uint8Array[];
 }
 
-const [FAILS, PASSES] = [1, 2];
+const SMALL_SIZE = 100;
+
+/** With no branch in it, the loop is as fast whichever rows pass. */
+function keepPassing(rows: Rows, out: Rows, ids: Integers, verdicts: Uint8Array): number {
+  let kept = 0;
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at] ?? 0;
+    out[kept] = row;
+    kept += verdicts[ids[row] ?? 0] ?? 0;
+  }
+  return kept;
+}
 
 export class DictionaryColumn implements Column {
   static fromStored({ json, lengths: lengthPlanes, ids }: StoredDictionary): DictionaryColumn {
@@ -74,20 +85,23 @@ export class DictionaryColumn implements Column {
     };
   }
 
-  filter(passes: (value: Value) => boolean): (rows: Rows) => number {
-    const { ids } = this;
-    const verdicts = new Uint8Array(this.size + 1);
-    return (rows) => {
-      let kept = 0;
-      for (let at = 0; at < rows.length; at++) {
-        const row = rows[at] ?? 0;
-        const id = ids[row] ?? 0;
-        if (verdicts[id] === 0) verdicts[id] = passes(this.valueOf(id)) ? PASSES : FAILS;
-        // With no branch here, the loop is as fast whichever rows pass.
-        rows[kept] = row;
-        kept += (verdicts[id] ?? 0) - FAILS;
+  filter(passes: (value: Value) => boolean): Filter {
+    const { ids, size } = this;
+    const [verdicts, isJudged] = [new Uint8Array(size + 1), new Uint8Array(size + 1)];
+    let unjudged = size + 1;
+    const judge = (id: number): void => {
+      verdicts[id] = Number(passes(this.valueOf(id)));
+      isJudged[id] = 1;
+      unjudged--;
+    };
+    return (rows, out) => {
+      // Of a large dictionary, only the values that the rows have are tested.
+      if (size <= SMALL_SIZE) while (unjudged > 0) judge(unjudged - 1);
+      for (let at = 0; at < rows.length && unjudged > 0; at++) {
+        const id = ids[rows[at] ?? 0] ?? 0;
+        if (isJudged[id] === 0) judge(id);
       }
-      return kept;
+      return out.subarray(0, keepPassing(rows, out, ids, verdicts));
     };
   }
 

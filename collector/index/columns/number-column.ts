@@ -1,6 +1,6 @@
 // A column of measurements, such as `bytes`, whose values are too many for a dictionary.
 import type { Value } from '../../store/record-json.ts';
-import type { Column, Rows } from './column.ts';
+import type { Column, Filter } from './column.ts';
 import { integersOf, planesOf } from './integers.ts';
 
 /**
@@ -59,12 +59,12 @@ export class NumberColumn implements Column {
     };
   }
 
-  filter(passes: (value: Value) => boolean): (rows: Rows) => number {
+  filter(passes: (value: Value) => boolean): Filter {
     const isKept = this.reader(passes);
-    return (rows) => {
+    return (rows, out) => {
       let kept = 0;
-      for (const row of rows) if (isKept(row)) rows[kept++] = row;
-      return kept;
+      for (let at = 0; at < rows.length; at++) if (isKept(rows[at] ?? 0)) out[kept++] = rows[at] ?? 0;
+      return out.subarray(0, kept);
     };
   }
 

@@ -1,6 +1,6 @@
 // Applies a selection to one part of the index: first the times, then the token filter, then the columns.
 import type { ChunkInfo } from '../../index/chunk-info.ts';
-import { type Rows, rowsBetween } from '../../index/columns/column.ts';
+import { type Filter, type Rows, rowsBetween } from '../../index/columns/column.ts';
 import { NumberColumn } from '../../index/columns/number-column.ts';
 import { type Part, unlessUnusable } from '../../index/part.ts';
 import type { Selection } from '../select/selection.ts';
@@ -13,8 +13,8 @@ export interface PartMatch {
   rows?: Rows;
 }
 
-/** Moves the rows that pass to the front of the list, and returns their number. */
-type Filter = (rows: Rows) => number;
+/** A pattern is tested on so many rows within one time limit, and other work may run between two such steps. */
+const ROWS_IN_STEP = 16 * 1024;
 
 function timeFilter(part: Part, selection: Selection): Filter {
   return new NumberColumn(part.times()).filter((time) => selection.overlaps(Number(time), Number(time)));
@@ -35,18 +35,43 @@ export async function matchPart(part: Part, selection: Selection, budget: TimeBu
   ]);
   if (!filters) return { chunks };
 
-  const rows = new Int32Array(chunks.reduce((sum, { lines }) => sum + lines, 0));
-  const matching: ChunkInfo[] = [];
+  const passing = new Int32Array(chunks.reduce((sum, { lines }) => sum + lines, 0));
   let count = 0;
-  for (const chunk of chunks) {
-    const first = chunk.line - part.firstLine;
-    let left = rowsBetween(first, first + chunk.lines, rows.subarray(count, count + chunk.lines));
+  for (const [from, to] of stepsOf(part, chunks)) {
+    const out = passing.subarray(count);
+    let left = rowsBetween(from, to);
     budget.guard(() => {
-      for (const filter of filters) left = left.subarray(0, filter(left));
+      for (const filter of filters) left = filter(left, out);
     });
+    if (filters.length === 0) out.set(left);
     count += left.length;
-    if (left.length > 0) matching.push(chunk);
     if (selection.mayBeSlow) await budget.giveWay();
   }
-  return { chunks: matching, rows: isExact ? rows.subarray(0, count) : undefined };
+  const rows = passing.subarray(0, count);
+  return { chunks: chunksOf(part, chunks, rows), rows: isExact ? rows : undefined };
+}
+
+/** The chunks' rows as ranges, in which neighbouring chunks are joined. */
+function stepsOf({ firstLine }: Part, chunks: ChunkInfo[]): [from: number, to: number][] {
+  const steps: [number, number][] = [];
+  for (const { line, lines } of chunks) {
+    const [last, from] = [steps.at(-1), line - firstLine];
+    if (last?.[1] === from && from + lines - last[0] <= ROWS_IN_STEP) last[1] += lines;
+    else steps.push([from, from + lines]);
+  }
+  return steps;
+}
+
+/** Those of the chunks that have one of the rows. */
+function chunksOf({ firstLine }: Part, chunks: ChunkInfo[], rows: Rows): ChunkInfo[] {
+  const countBelow = (line: number): number => {
+    let [low, high] = [0, rows.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if ((rows[middle] ?? 0) < line - firstLine) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  };
+  return chunks.filter(({ line, lines }) => countBelow(line + lines) > countBelow(line));
 }

@@ -6,7 +6,7 @@ import type { Fragment } from '../../index/tokens/tokens.ts';
 import type { Scalar } from '../../store/record-json.ts';
 import { holdsNumbers, mayHoldAddresses } from './fields.ts';
 import { networkTest } from './network.ts';
-import { fragmentsOf } from './pattern-fragments.ts';
+import { fragmentsOf, hasFragment, isPlainText } from './pattern-fragments.ts';
 import { parseTime } from './time.ts';
 
 export type Test = (value: Scalar) => boolean;
@@ -94,13 +94,13 @@ function remembering(test: Test): Test {
 }
 
 function matching(_field: string, pattern: string): Test {
-  // A plain prefix such as ^/api is the commonest pattern, and RE2JS is slow at it.
-  const prefix = /^\^([\w/-]+)$/.exec(pattern)?.[1];
-  if (prefix) return (value) => String(value).startsWith(prefix);
   try {
     const regex = RE2JS.compile(pattern);
     if (regex.programSize() > MAX_PROGRAM_SIZE) throw new Error('it is too large: repeat less');
-    return remembering((value) => regex.test(String(value)));
+    // RE2JS is slow, and the commonest patterns are plain text, such as ^/api.
+    const fragments = fragmentsOf(pattern);
+    const matches = isPlainText(pattern) ? () => true : remembering((value) => regex.test(String(value)));
+    return (value) => fragments.every((fragment) => hasFragment(String(value), fragment)) && matches(value);
   } catch (error) {
     throw new ConfigError(
       `${JSON.stringify(pattern)} can't be used (${messageOf(error)}). Patterns are RE2's, with no lookaround or backreference`,

@@ -23,3 +23,13 @@ export function fragmentsOf(pattern: string): Fragment[] {
   }
   return [...fragments, current].filter(({ text }) => text !== '');
 }
+
+/** Whether the pattern matches just the values that have its one fragment. */
+export function isPlainText(pattern: string): boolean {
+  return /^\^?[\w/ -]+\$?$/.test(pattern);
+}
+
+export function hasFragment(value: string, { text, atStart, atEnd }: Fragment): boolean {
+  if (atStart) return atEnd ? value === text : value.startsWith(text);
+  return atEnd ? value.endsWith(text) : value.includes(text);
+}
