@@ -2,7 +2,7 @@
 import { type Area, BLOCK_BYTES, type Chunk, type Segment } from '../store/segment.ts';
 import { type ChunkInfo, chunkInfo, lineAfter } from './chunk-info.ts';
 import type { Columns } from './columns/column.ts';
-import { DictionaryColumn } from './columns/dictionary-column.ts';
+import { DictionaryColumn, MAX_STORED_SIZE } from './columns/dictionary-column.ts';
 import { NumberColumn } from './columns/number-column.ts';
 import { storeTimes } from './columns/time-column.ts';
 import { type ColumnInfo, type Head, PartWriter, type StoreIdentity, saltOf } from './part-file.ts';
@@ -31,13 +31,13 @@ function writeColumn(writer: PartWriter, column: unknown, rows: number): ColumnI
   }
   if (!(column instanceof DictionaryColumn)) return {};
   const maxBytes = 2 * column.size <= rows ? MAX_DICTIONARY_BYTES : SMALL_DICTIONARY_BYTES;
-  if (column.jsonBytes() > maxBytes) return {};
+  if (column.size > MAX_STORED_SIZE || column.jsonBytes() > maxBytes) return {};
   const { json, lengths, ids } = column.toStored();
   return {
     dictionary: {
       json: writer.addText(json),
       lengths: writer.addPlanes(lengths),
-      ids: writer.addPlanes(ids),
+      ids: writer.addPlane(ids),
     },
   };
 }

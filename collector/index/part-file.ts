@@ -25,7 +25,7 @@ export type Section = [offset: number, length: number, crc: number, packing: Pac
 
 /** A field with neither key has values in the part, but no column. */
 export interface ColumnInfo {
-  dictionary?: { json: Section; lengths: Section[]; ids: Section[] };
+  dictionary?: { json: Section; lengths: Section[]; ids: Section };
   numbers?: { scale: number; planes: Section[] };
 }
 
@@ -65,8 +65,12 @@ export class PartWriter {
     return this.addSection(packText(bytes), bytes.length);
   }
 
+  addPlane(plane: Uint8Array): Section {
+    return this.addSection(packPlane(plane), plane.length);
+  }
+
   addPlanes(planes: Uint8Array[]): Section[] {
-    return planes.map((plane) => this.addSection(packPlane(plane), plane.length));
+    return planes.map((plane) => this.addPlane(plane));
   }
 
   /** A page's checksum starts from its number plus 1, so that a directory of zeros does not pass for empty pages. */

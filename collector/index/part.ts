@@ -178,7 +178,7 @@ export class Part implements Columns {
     return DictionaryColumn.fromStored({
       json: this.section(json),
       lengths: this.sections(lengths),
-      ids: this.sections(ids),
+      ids: this.section(ids),
     });
   }
 

@@ -1,22 +1,30 @@
 // A column that lists each distinct value once, as its JSON, and gives each row the value's id: 1 for the first value,
 // and 0 for a record without the field. Whatever is asked of a value is worked out once, however many rows have it.
-import { decodeValue, QUOTE, type Value } from '../../store/record-json.ts';
+import { decodeValue, QUOTE, type Value, viewOf } from '../../store/record-json.ts';
 import { ByteSet } from './byte-set.ts';
 import type { Column, Filter, Rows } from './column.ts';
-import { type Integers, integersOf, planesOf } from './integers.ts';
+import { integersOf, planesOf } from './integers.ts';
+
+type Ids = Uint8Array | Uint16Array | Uint32Array;
 
 export interface StoredDictionary {
   /** The values, one after the other. */
   json: Buffer;
-  /** These two are planes. */
+  /** The planes of their lengths. */
   lengths: Uint8Array[];
-  ids: Uint8Array[];
+  /** One byte for each row, or two if there are more than 255 values. */
+  ids: Uint8Array;
 }
 
-const SMALL_SIZE = 100;
+/** A column with more values can't be stored. */
+export const MAX_STORED_SIZE = 0xffff;
+/** The verdicts on so many ids are the bits of one number. */
+const SMALL_SIZE = 32;
+
+const idArrayFor = (size: number): typeof Uint8Array | typeof Uint16Array => (size < 256 ? Uint8Array : Uint16Array);
 
 /** With no branch in it, the loop is as fast whichever rows pass. */
-function keepPassing(rows: Rows, out: Rows, ids: Integers, verdicts: Uint8Array): number {
+function keepPassing(rows: Rows, out: Rows, ids: Ids, verdicts: Uint8Array): number {
   let kept = 0;
   for (let at = 0; at < rows.length; at++) {
     const row = rows[at] ?? 0;
@@ -26,12 +34,33 @@ function keepPassing(rows: Rows, out: Rows, ids: Integers, verdicts: Uint8Array)
   return kept;
 }
 
+/** The same for rows that follow each other, and few ids. It reads four ids at once, and takes a third of the time. */
+function keepPassingRun(from: number, to: number, out: Rows, ids: DataView, verdictBits: number): number {
+  let [kept, row] = [0, from];
+  for (; row + 4 <= to; row += 4) {
+    // A shift counts only the lowest five bits.
+    const four = ids.getInt32(row, true);
+    out[kept] = row;
+    kept += (verdictBits >> four) & 1;
+    out[kept] = row + 1;
+    kept += (verdictBits >> (four >> 8)) & 1;
+    out[kept] = row + 2;
+    kept += (verdictBits >> (four >> 16)) & 1;
+    out[kept] = row + 3;
+    kept += (verdictBits >> (four >> 24)) & 1;
+  }
+  for (; row < to; row++) if ((verdictBits >> ids.getUint8(row)) & 1) out[kept++] = row;
+  return kept;
+}
+
 export class DictionaryColumn implements Column {
   static fromStored({ json, lengths: lengthPlanes, ids }: StoredDictionary): DictionaryColumn {
     const lengths = integersOf(lengthPlanes);
     const bounds = new Int32Array(lengths.length + 1);
     for (let at = 0; at < lengths.length; at++) bounds[at + 1] = (bounds[at] ?? 0) + (lengths[at] ?? 0);
-    return new DictionaryColumn(json, bounds.subarray(0, -1), bounds.subarray(1), integersOf(ids));
+    const IdArray = idArrayFor(lengths.length);
+    const rowIds = new IdArray(ids.buffer as ArrayBuffer, ids.byteOffset, ids.length / IdArray.BYTES_PER_ELEMENT);
+    return new DictionaryColumn(json, bounds.subarray(0, -1), bounds.subarray(1), rowIds);
   }
 
   /** The column of a field that no record has. */
@@ -44,7 +73,7 @@ export class DictionaryColumn implements Column {
     /** The JSON of the value with the id n lies between `starts[n - 1]` and `ends[n - 1]`. */
     readonly starts: Int32Array,
     readonly ends: Int32Array,
-    private readonly ids: Integers,
+    private readonly ids: Ids,
   ) {}
 
   /** The number of distinct values. */
@@ -95,8 +124,13 @@ export class DictionaryColumn implements Column {
       unjudged--;
     };
     return (rows, out) => {
+      if (size < SMALL_SIZE) while (unjudged > 0) judge(unjudged - 1);
+      const [from = 0, last = 0] = [rows[0], rows.at(-1)];
+      if (size < SMALL_SIZE && ids instanceof Uint8Array && last - from === rows.length - 1) {
+        const bits = verdicts.reduce((all, verdict, id) => all | (verdict << id), 0);
+        return out.subarray(0, keepPassingRun(from, last + 1, out, viewOf(ids), bits));
+      }
       // Of a large dictionary, only the values that the rows have are tested.
-      if (size <= SMALL_SIZE) while (unjudged > 0) judge(unjudged - 1);
       for (let at = 0; at < rows.length && unjudged > 0; at++) {
         const id = ids[rows[at] ?? 0] ?? 0;
         if (isJudged[id] === 0) judge(id);
@@ -124,7 +158,7 @@ export class DictionaryColumn implements Column {
       // Most values are short, and a call of `copy` takes longer than this loop.
       for (let from = starts[at] ?? 0, end = ends[at] ?? 0; from < end; from++) joined[out++] = json[from] ?? 0;
     }
-    return { json: joined, lengths: planesOf(lengths), ids: planesOf(ids) };
+    return { json: joined, lengths: planesOf(lengths), ids: new Uint8Array(new (idArrayFor(this.size))(ids).buffer) };
   }
 }
 

@@ -30,7 +30,7 @@ function scaled(values: Float64Array, scale: number): Uint32Array | undefined {
 export class NumberColumn implements Column {
   static fromStored({ scale, planes }: StoredNumbers): NumberColumn {
     const integers = integersOf(planes);
-    if (scale === 0) return new NumberColumn(new Float64Array(new Uint32Array(integers).buffer));
+    if (scale === 0) return new NumberColumn(new Float64Array(integers.buffer));
     const values = new Float64Array(integers.length);
     for (let row = 0; row < values.length; row++) {
       const integer = integers[row] ?? 0;

@@ -10,7 +10,7 @@ export interface Condition {
   /** The stored field whose value `holds` tests. */
   field: string;
   holds(value: Value): boolean;
-  /** Text that the value must contain for the condition to hold. */
+  /** Text that the value must contain, in this very letter case, for the condition to hold. */
   fragments: Fragment[];
   mayBeSlow: boolean;
 }

@@ -48,6 +48,9 @@ function numberFor(field: string, operand: string): number {
   throw new ConfigError(`${field} holds numbers, and ${JSON.stringify(operand)} is not one`);
 }
 
+/** Levels are stored in lower case. */
+const textFor = (field: string, operand: string): string => (field === 'level' ? operand.toLowerCase() : operand);
+
 /** Besides exact values, this matches a status class such as `5xx` and a network such as `10.0.0.0/8`. */
 function equalTo(field: string, operand: string): Test {
   if (field.endsWith('status') && holdsNumbers(field) && /^\dxx$/i.test(operand)) {
@@ -56,13 +59,14 @@ function equalTo(field: string, operand: string): Test {
   }
   const inNetwork = mayHoldAddresses(field) ? networkTest(operand) : undefined;
   if (inNetwork) return (value) => value === operand || inNetwork(String(value));
-  const text = field === 'level' ? operand.toLowerCase() : operand;
-  const wanted = holdsNumbers(field) ? numberFor(field, operand) : text;
+  const wanted = holdsNumbers(field) ? numberFor(field, operand) : textFor(field, operand);
   return (value) => value === wanted;
 }
 
 function wholeValue(field: string, operand: string): Fragment[] {
-  return mayHoldAddresses(field) && networkTest(operand) ? [] : [{ text: operand, atStart: true, atEnd: true }];
+  return mayHoldAddresses(field) && networkTest(operand)
+    ? []
+    : [{ text: textFor(field, operand), atStart: true, atEnd: true }];
 }
 
 /** Compares `time` as a time, numbers as numbers, and everything else as text. */

@@ -21,6 +21,18 @@ export interface SelectionOptions {
 /** A sender's clock may be ahead by this much, so the next day begins a little early. */
 const SKEW_MS = 3_600_000;
 
+/** Returns a test of whether the current line has the text, unless JSON may have escaped it. It parses nothing. */
+function bytesTest(lines: RecordReader, text: string): (() => boolean)[] {
+  if (!/^[ !#-[\]-~]+$/.test(text)) return [];
+  let next = -1;
+  return [
+    () => {
+      if (next < lines.start) next = lines.bytes.indexOf(text, lines.start, 'latin1') >>> 0;
+      return next < lines.end;
+    },
+  ];
+}
+
 export class Selection {
   readonly area: Area;
   /** The time range includes `since` and excludes `until`. */
@@ -92,6 +104,9 @@ export class Selection {
       const slot = lines.slot(field);
       return () => holds(lines.value(slot));
     });
+    tests.unshift(
+      ...this.conditions.flatMap(({ fragments }) => fragments.flatMap(({ text }) => bytesTest(lines, text))),
+    );
     const { since, until, grep } = this;
     if (grep) tests.push(grep(lines));
     while (lines.next()) {

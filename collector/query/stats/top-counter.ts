@@ -14,6 +14,8 @@ export interface Top {
 
 /** The memory that a value takes in addition to its own bytes. */
 const OVERHEAD_BYTES = 32;
+/** So many values are looked up together. */
+const BATCH = 256;
 
 /** Holds the JSON of the value that is being added, unless that is very long. */
 const scratch = Buffer.alloc(4096);
@@ -46,7 +48,8 @@ export class TopCounter {
     if (typeof value === 'object' || value === undefined) return;
     const json = JSON.stringify(typeof value === 'string' ? value.slice(0, this.maxLength) : value);
     const view = 3 * json.length <= scratch.length ? scratchView : viewOf(Buffer.from(json));
-    this.addJson(view, 0, view === scratchView ? scratch.write(json) : view.byteLength, count);
+    this.addCount(this.values.add(view, 0, view === scratchView ? scratch.write(json) : view.byteLength), count);
+    this.keepWithinCapacity();
   }
 
   /**
@@ -59,17 +62,21 @@ export class TopCounter {
       for (const row of rows) this.add(read(row));
       return;
     }
-    const [counts, view, { starts, ends }] = [column.counts(rows), viewOf(column.json), column];
+    const counts = column.counts(rows);
     const least = keep === undefined || derive ? 0 : countAt(counts.subarray(1), keep);
-    let ties = keep ?? 0;
+    const texts = new Int32Array(column.size);
+    let [ties, textCount] = [keep ?? 0, 0];
     for (let id = 1; id < counts.length; id++) {
       const count = counts[id] ?? 0;
+      if (count === 0) continue;
       // Values that are derived or cut short may add up to a common one, so none of those is left out.
       const isAsStored = !derive && column.lengthOf(id) <= this.maxLength;
-      if (count === 0 || (isAsStored && (count < least || (count === least && ties-- <= 0)))) continue;
-      if (isAsStored && column.isText(id)) this.addJson(view, starts[id - 1] ?? 0, ends[id - 1] ?? 0, count);
+      if (isAsStored && (count < least || (count === least && ties-- <= 0))) continue;
+      if (isAsStored && column.isText(id)) texts[textCount++] = id - 1;
       else this.add(derive ? derive(column.valueOf(id)) : column.valueOf(id), count);
     }
+    for (let at = 0; at < textCount; at += BATCH)
+      this.addTexts(column, texts.subarray(at, Math.min(at + BATCH, textCount)), counts);
     this.error += least;
   }
 
@@ -95,14 +102,22 @@ export class TopCounter {
     return { values: this.top(limit).values, error: this.error + countAt(this.counts, limit) };
   }
 
-  private addJson(view: DataView, start: number, end: number, count: number): void {
-    const { values, counts } = this;
-    const at = values.add(view, start, end);
-    if (at < counts.length) counts[at] = (counts[at] ?? 0) + count;
-    else if (counts.push(count) * OVERHEAD_BYTES + values.byteLength > this.capacity) this.dropRarerHalf();
+  /** Each pick is a value's id less 1, and `counts` is by id. */
+  private addTexts({ json, starts, ends }: DictionaryColumn, picks: Int32Array, counts: Int32Array): void {
+    const members = picks.slice();
+    this.values.addPicked(viewOf(json), starts, ends, members);
+    for (let at = 0; at < picks.length; at++) this.addCount(members[at] ?? 0, counts[(picks[at] ?? 0) + 1] ?? 0);
+    this.keepWithinCapacity();
   }
 
-  private dropRarerHalf(): void {
+  private addCount(member: number, count: number): void {
+    if (member < this.counts.length) this.counts[member] = (this.counts[member] ?? 0) + count;
+    else this.counts.push(count);
+  }
+
+  /** If there are too many values, it drops the rarer half. */
+  private keepWithinCapacity(): void {
+    if (this.counts.length * OVERHEAD_BYTES + this.values.byteLength <= this.capacity) return;
     const median = countAt(this.counts, this.counts.length >> 1);
     this.values.retain((at) => (this.counts[at] ?? 0) > median);
     this.counts = this.counts.filter((count) => count > median);
