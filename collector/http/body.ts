@@ -1,6 +1,7 @@
 // Reads one request's body, unpacked and within its limit, into memory that is used again.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { createGunzip } from 'node:zlib';
+import { createGunzip, gunzipSync } from 'node:zlib';
+import { orUndefined } from '../../shared/or-undefined.ts';
 import { MAX_BODY_BYTES } from '../../shared/protocol.ts';
 import { discard } from '../runtime/discard.ts';
 import type { Gate, Ticket } from './gate.ts';
@@ -10,6 +11,7 @@ import { HttpError } from './route.ts';
 const SLAB_BYTES = 1024 * 1024;
 const SMALL_BYTES = 64 * 1024;
 const MAX_SPARE_SLABS = 12;
+const NOT_GZIP = 'the body is not valid gzip, as its Content-Encoding says';
 const spareSlabs: Buffer[] = [];
 
 function allocate(size: number): Buffer {
@@ -27,6 +29,12 @@ export function tooLarge(): HttpError {
     413,
     `the body is larger than ${MAX_BODY_BYTES / 2 ** 20} MiB unpacked: send fewer lines at once`,
   );
+}
+
+function unpackSmall(packed: Buffer, expected: number): Buffer {
+  const body = orUndefined(() => gunzipSync(packed, { chunkSize: expected + 64, maxOutputLength: SLAB_BYTES }));
+  if (body) return body;
+  throw new HttpError(400, `${NOT_GZIP}, or is far larger than its header says`);
 }
 
 export class Body {
@@ -47,7 +55,10 @@ export class Body {
     if (!packed && coding !== 'identity') throw new HttpError(415, 'unknown Content-Encoding: use gzip, or none');
     const declared = Number(headers['content-length'] ?? SLAB_BYTES);
     if (declared > MAX_BODY_BYTES) throw tooLarge();
-    const size = Math.min(SLAB_BYTES, packed ? (expected ?? SLAB_BYTES) : declared);
+    // A stream and its trips to the thread pool would take many times as long as unpacking a small batch does.
+    const isSmall = expected !== undefined && Math.max(declared, expected) <= SMALL_BYTES;
+    const isStreamed = packed && !isSmall;
+    const size = Math.min(SLAB_BYTES, isStreamed ? (expected ?? SLAB_BYTES) : declared);
 
     await new Promise<void>((resolve, reject) => {
       let fail = reject;
@@ -55,11 +66,14 @@ export class Body {
         .enter(size, (error) => fail(error))
         .then((ticket) => {
           this.ticket = ticket;
-          fail = this.pour(size, packed, resolve, reject);
+          fail = this.pour(size, isStreamed, resolve, reject);
         }, reject);
     });
+    const received = this.buffer.subarray(0, this.length);
+    const body = packed && isSmall ? unpackSmall(received, expected) : received;
+    this.ticket?.received(body.length);
     this.ticket?.complete();
-    return this.buffer.subarray(0, this.length);
+    return body;
   }
 
   release(): void {
@@ -88,7 +102,7 @@ export class Body {
       fail(new HttpError(400, 'the connection closed before the body was whole: send it again'));
 
     source.on('data', take).on('end', resolve);
-    gunzip?.on('error', () => fail(new HttpError(400, 'the body is not valid gzip, as its Content-Encoding says')));
+    gunzip?.on('error', () => fail(new HttpError(400, NOT_GZIP)));
     request.on('close', () => request.readableEnded || cutOff());
     if (request.destroyed) cutOff();
     else if (request.headers.expect) this.response.writeContinue();

@@ -8,7 +8,7 @@ export const MAX_DEPTH = 32;
 export const MAX_VALUES = 10_000;
 export const MAX_JSON_BYTES = 2 * 1024 * 1024;
 
-const [SPACE, QUOTE, COMMA, COLON, BACKSLASH] = [0x20, 0x22, 0x2c, 0x3a, 0x5c];
+const [QUOTE, COMMA, COLON, BACKSLASH] = [0x22, 0x2c, 0x3a, 0x5c];
 const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
 /** Each of the key's letters may be written as an escape. */
 const LINES_KEY = /^"(l|\\u006[cC])(i|\\u0069)(n|\\u006[eE])(e|\\u0065)(s|\\u0073)"$/;
@@ -32,9 +32,9 @@ function stringEnd(bytes: Buffer, start: number): number {
 /** Where the list begins, if the string from `start` to `end` is the key `lines` and has a list as its value. */
 function listAfterKey(bytes: Buffer, start: number, end: number): number | undefined {
   const colon = skipSpace(bytes, end);
-  if (bytes[colon] !== COLON || !LINES_KEY.test(bytes.toString('latin1', start, end))) return undefined;
   const list = skipSpace(bytes, colon + 1);
-  return bytes[list] === OPEN_LIST ? list : undefined;
+  if (bytes[colon] !== COLON || bytes[list] !== OPEN_LIST) return undefined;
+  return LINES_KEY.test(bytes.toString('latin1', start, end)) ? list : undefined;
 }
 
 function tooMuch(what: string): HttpError {
@@ -45,7 +45,8 @@ function tooMuch(what: string): HttpError {
 export function readJson(bytes: Buffer, hasLines = false): JsonBody {
   if (bytes.length === 0) throw new HttpError(400, 'the body is empty: send one JSON object');
   rest ??= Buffer.allocUnsafeSlow(MAX_JSON_BYTES);
-  let [length, depth, values] = [0, 0, 0];
+  // The bytes from `runStart` on are copied in one piece, at the next white space or list of lines.
+  let [length, runStart, depth, values] = [0, 0, 0, 0];
   let lines: LineList | undefined;
   for (let at = 0; at < bytes.length; ) {
     const byte = bytes[at] as number;
@@ -55,19 +56,15 @@ export function readJson(bytes: Buffer, hasLines = false): JsonBody {
     if (byte === OPEN_LIST || byte === OPEN_OBJECT || byte === COMMA) values++;
     if (depth > MAX_DEPTH) throw tooMuch(`nests more than ${MAX_DEPTH} levels`);
     if (values > MAX_VALUES) throw tooMuch(`has more than ${MAX_VALUES} values besides a push's lines`);
-    if (length + end - at + 4 > MAX_JSON_BYTES) throw tooMuch(`has more than 2 MiB besides a push's lines`);
-    if (byte === QUOTE) length += bytes.copy(rest, length, at, end);
-    else rest[length++] = byte;
+    if (length + end - runStart + 4 > MAX_JSON_BYTES) throw tooMuch(`has more than 2 MiB besides a push's lines`);
 
     const list = hasLines && depth === 1 && byte === QUOTE ? listAfterKey(bytes, at, end) : undefined;
-    if (list === undefined) {
-      at = skipSpace(bytes, end);
-      if (at > end) rest[length++] = SPACE;
-    } else {
-      lines = readLineList(bytes, list);
-      length += rest.write(':[]', length);
-      at = lines.end;
-    }
+    if (list !== undefined) lines = readLineList(bytes, list);
+    at = list === undefined ? skipSpace(bytes, end) : (lines?.end ?? end);
+    if (at === end && at < bytes.length) continue;
+    length += bytes.copy(rest, length, runStart, end);
+    length += rest.write(list === undefined ? ' ' : ':[]', length);
+    runStart = at;
   }
   try {
     return { value: JSON.parse(rest.toString('utf8', 0, length).replace(/^\uFEFF/, '')), lines };

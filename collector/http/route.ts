@@ -15,7 +15,7 @@ export interface Request {
   grant: Grant;
   /** The client's address, as far as trusted proxies tell it. */
   address: string;
-  /** Aborts when the client goes away. */
+  /** Aborts when the client goes away. That of an ingest route never does, since lines that have come are stored. */
   readonly signal: AbortSignal;
   /** The body, unpacked; `expected` is its size if that is known. Its memory is reused once the handler has settled. */
   body(expected?: number): Promise<Buffer>;

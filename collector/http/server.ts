@@ -35,6 +35,15 @@ const LISTEN_HINTS: Record<string, string> = {
   EADDRNOTAVAIL: "that is not one of this machine's addresses; change server.Port",
 };
 
+const NEVER = new AbortController().signal;
+
+function signalOf(request: http.IncomingMessage, response: http.ServerResponse): AbortSignal {
+  const gone = new AbortController();
+  if (request.socket.destroyed) gone.abort();
+  response.on('close', () => gone.abort());
+  return gone.signal;
+}
+
 export class Server {
   private readonly server: http.Server | https.Server;
   private readonly connections = new Connections();
@@ -118,12 +127,7 @@ export class Server {
       headers: request.headers,
       grant,
       address,
-      get signal(): AbortSignal {
-        const gone = new AbortController();
-        if (request.socket.destroyed) gone.abort();
-        response.on('close', () => gone.abort());
-        return gone.signal;
-      },
+      signal: route.access === 'ingest' ? NEVER : signalOf(request, response),
       body: (expected) => body.read(expected),
     });
   }

@@ -33,10 +33,13 @@ export function packText(bytes: Uint8Array): Packed {
 
 /** A plane compresses only if it has long runs of one byte, so deflate is tried only then, and looks for nothing else. */
 export function packPlane(plane: Uint8Array): Packed {
-  let [allBits, runs] = [plane[0] ?? 0, 0];
-  for (let at = 1; at < plane.length; at++) {
-    allBits |= plane[at] ?? 0;
-    runs += Math.min(1, (plane[at] ?? 0) ^ (plane[at - 1] ?? 0));
+  let allBits = 0;
+  let runs = 0;
+  for (let at = 0, before = 0, end = plane.length; at < end; at++) {
+    const byte = plane[at] ?? 0;
+    allBits |= byte;
+    runs += ((byte ^ before) + 0xff) >> 8;
+    before = byte;
   }
   const bits = allBits < 4 ? 2 : allBits < 16 ? 4 : 8;
   const isWorthTrying = runs < (plane.length * bits) / 16;

@@ -45,7 +45,9 @@ export class Committer {
       const notes = [...moves.map(({ key, to }) => this.cursors.note(key, to)), ...moreNotes()];
       if (isRewound) notes.push(...this.refill.regain(portion.runs));
       if (misdated.future) notes.push(...futureSenderNotes(this.store, who.site, nameOf(who)));
-      await this.store.commit({ runs: portion.runs, notes });
+      // Only a file's stream has a mark. A client of the JSON route waits for each reply before it sends more.
+      const { mark, more } = moves.at(-1)?.to ?? {};
+      await this.store.commit({ runs: portion.runs, notes, mayWait: mark !== undefined && !more });
     } catch (error) {
       undo?.();
       throw error;

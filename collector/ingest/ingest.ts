@@ -149,7 +149,7 @@ export class Ingest {
   contextOf(route: Route, { file, encoding }: Pick<Cursor, 'file' | 'encoding'>, arrival: number): ParseContext {
     const { site, zone, maxLineBytes } = route;
     const domains = site.domains.length > 0 ? site.domains : undefined;
-    const origin = { ...sender(route), file };
+    const origin = { file, ...sender(route) };
     return {
       origin,
       arrival,

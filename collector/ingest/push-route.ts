@@ -88,7 +88,8 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
       throw new HttpError(400, `${fault}: check that no proxy changes request bodies`);
     }
     if (!header.before) warnIfPolled(route, agent);
-    const receipt = await ingest.batch(route, { ...header, follows: header.follows && !waited, body });
+    // V8 takes a slow path for a literal that begins with a spread and then adds a key.
+    const receipt = await ingest.batch(route, { body, ...header, follows: header.follows && !waited });
     // A file that is sent again says nothing of how the running agent is doing.
     if (!header.before) fleet.heard({ site: route.site.id, source, agent }, request.address, !header.more);
     return { protocol, ...receipt, ...noticesOn(core, route.site.id, receipt, Date.now()) };

@@ -160,6 +160,6 @@ export class Pass implements Sink {
   private result(): Parsed {
     const { rejects, filtered, lines } = this;
     const [notices, state] = [[...this.notices], this.reader.stateAfter(lines)];
-    return { ...this.output.finish(), rejects, filtered, notices, consumed: this.at, lines, state };
+    return { rejects, filtered, notices, consumed: this.at, lines, state, ...this.output.finish() };
   }
 }

@@ -13,6 +13,8 @@ export interface Run extends Place {
 export interface Change {
   runs?: Run[];
   notes?: Note[];
+  /** Its sender has nothing more to send for now, so it may wait a moment to share its syncs with others. */
+  mayWait?: boolean;
 }
 
 /** The changes of one commit. Their lines are checksummed as they come, while the disk is busy with the commit before. */
@@ -21,7 +23,7 @@ export class Changes {
   readonly notes: Note[] = [];
 
   add({ runs = [], notes = [] }: Change): void {
-    for (const run of runs) this.runs.push({ ...run, slices: slicesOf(run.bytes) });
+    for (const run of runs) this.runs.push({ slices: slicesOf(run.bytes), ...run });
     for (const note of notes) this.notes.push(note);
   }
 }

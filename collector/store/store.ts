@@ -13,6 +13,7 @@ import { type Fault, problemOf } from './damage/fault.ts';
 import { realDisk } from './disk.ts';
 import { dropEarlierJournals } from './earlier-journals.ts';
 import { checkFormat, writeFormat } from './format.ts';
+import { Gathering } from './gathering.ts';
 import { journalPath } from './journal.ts';
 import { Ledger } from './ledger.ts';
 import { Location, StoreMoved } from './location.ts';
@@ -66,6 +67,7 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
   private readonly ledger: Ledger;
   private turn: Promise<unknown> = Promise.resolve();
   private forming?: Group;
+  private readonly gathering = new Gathering();
   /** Notes of commits that are on their way. */
   private readonly ahead = new Map<string, Note>();
 
@@ -110,6 +112,7 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
       this.forming = group;
     }
     this.forming.changes.add(change);
+    this.gathering.add(change);
     for (const note of change.notes ?? []) this.ahead.set(`${note[0]}\n${note[1]}`, note);
     return this.forming.written;
   }
@@ -233,6 +236,9 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
 
   private async write(group: Group): Promise<void> {
     if (group.failure) throw group.failure;
+    const gathered = this.gathering.wait();
+    if (gathered) await gathered;
+    this.gathering.start();
     this.forming = undefined;
     const { runs, notes } = group.changes;
     const started = performance.now();

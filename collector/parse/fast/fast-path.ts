@@ -131,8 +131,7 @@ function load(call: Call, tables: GrammarTables): void {
   const domainList = `${domains.map((one) => String.fromCharCode(one.length) + one).join('')}\0`;
   MEMORY.write(domainList, addresses.DOMAINS, 'latin1');
   const originEnd = addresses.ORIGIN + MEMORY.write(call.origin, addresses.ORIGIN);
-  const settings = bytesOfStruct(Settings, {
-    ...tables.settings,
+  const settings = bytesOfStruct(Settings, tables.settings, {
     hasDirectives: call.hasDirectives,
     isUtf8: call.encoding.name === 'utf-8',
     maxLineBytes: Math.min(maxLineBytes, MAX_FAST_BYTES),

@@ -23,6 +23,6 @@ export type Struct<T> = new () => T;
 export type Entry<T> = Partial<Record<keyof T, number | boolean>>;
 
 /** Both languages keep the fields in the order of their declaration. */
-export function bytesOfStruct<T extends object>(struct: Struct<T>, entry: Entry<T>): Uint8Array {
-  return new Uint8Array(Int32Array.from(Object.values(Object.assign(new struct(), entry)), Number).buffer);
+export function bytesOfStruct<T extends object>(struct: Struct<T>, ...entries: Entry<T>[]): Uint8Array {
+  return new Uint8Array(new Int32Array(Object.values(Object.assign(new struct(), ...entries)) as number[]).buffer);
 }
