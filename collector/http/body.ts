@@ -1,6 +1,6 @@
 // Reads one request's body, unpacked and within its limit, into memory that is used again.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { createGunzip, gunzipSync } from 'node:zlib';
+import { constants, createGunzip, gunzipSync } from 'node:zlib';
 import { orUndefined } from '../../shared/or-undefined.ts';
 import { MAX_BODY_BYTES } from '../../shared/protocol.ts';
 import { discard } from '../runtime/discard.ts';
@@ -31,12 +31,6 @@ export function tooLarge(): HttpError {
   );
 }
 
-function unpackSmall(packed: Buffer, expected: number): Buffer {
-  const body = orUndefined(() => gunzipSync(packed, { chunkSize: expected + 64, maxOutputLength: SLAB_BYTES }));
-  if (body) return body;
-  throw new HttpError(400, `${NOT_GZIP}, or is far larger than its header says`);
-}
-
 export class Body {
   private buffer: Buffer = Buffer.alloc(0);
   private length = 0;
@@ -55,10 +49,9 @@ export class Body {
     if (!packed && coding !== 'identity') throw new HttpError(415, 'unknown Content-Encoding: use gzip, or none');
     const declared = Number(headers['content-length'] ?? SLAB_BYTES);
     if (declared > MAX_BODY_BYTES) throw tooLarge();
-    // A stream and its trips to the thread pool would take many times as long as unpacking a small batch does.
-    const isSmall = expected !== undefined && Math.max(declared, expected) <= SMALL_BYTES;
-    const isStreamed = packed && !isSmall;
-    const size = Math.min(SLAB_BYTES, isStreamed ? (expected ?? SLAB_BYTES) : declared);
+    // A stream and its trips to the thread pool cost more than unpacking an agent's batch does.
+    const isOneShot = packed && expected !== undefined && Math.max(declared, expected) <= SLAB_BYTES;
+    const size = Math.min(SLAB_BYTES, packed ? (expected ?? SLAB_BYTES) : declared);
 
     await new Promise<void>((resolve, reject) => {
       let fail = reject;
@@ -66,20 +59,29 @@ export class Body {
         .enter(size, (error) => fail(error))
         .then((ticket) => {
           this.ticket = ticket;
-          fail = this.pour(size, isStreamed, resolve, reject);
+          fail = this.pour(isOneShot ? declared : size, packed && !isOneShot, resolve, reject);
         }, reject);
     });
-    const received = this.buffer.subarray(0, this.length);
-    const body = packed && isSmall ? unpackSmall(received, expected) : received;
-    this.ticket?.received(body.length);
+    if (isOneShot) this.unpack(expected);
     this.ticket?.complete();
-    return body;
+    return this.buffer.subarray(0, this.length);
   }
 
   release(): void {
     this.ticket?.leave();
     recycle(this.buffer);
     this.buffer = Buffer.alloc(0);
+  }
+
+  private unpack(expected: number): void {
+    const options = { chunkSize: expected + constants.Z_MIN_CHUNK, maxOutputLength: 2 * SLAB_BYTES };
+    const body = orUndefined(() => gunzipSync(this.buffer.subarray(0, this.length), options));
+    if (!body) throw new HttpError(400, `${NOT_GZIP}, or is far larger than its header says`);
+    recycle(this.buffer);
+    // Only a buffer that is all of its memory can be freed at once.
+    this.buffer = body.length > SMALL_BYTES ? Buffer.from(body.buffer, body.byteOffset) : body;
+    this.length = body.length;
+    this.ticket?.received(this.length);
   }
 
   /** Starts reading, and gives the way to stop it with an error. */
