@@ -83,7 +83,7 @@ test("a store that can't be written gives 503, and ingest resumes by itself", as
   assert.deepEqual(rig.tally(), { lost: 0, repeated: 0, rejected: 0 });
 });
 
-test('segments roll, are gzipped and summarised, a thousand days need few handles, and all is private', async (t) => {
+test('segments roll, are gzipped and indexed, a thousand days need few handles, and all is private', async (t) => {
   const rig = await Rig.create(t);
   rig.collector.system.segmentMaxBytes = 20_000;
   const command = [...commandOf('collector'), '-config', rig.writeConfig('collector')];
@@ -94,7 +94,7 @@ test('segments roll, are gzipped and summarised, a thousand days need few handle
   );
   assert.equal((await (await rig.post(spread)).json()).accepted, 1000);
   await waitFor('a sealed segment', () => filesOf(rig.dataDir).some((path) => path.endsWith('.jsonl.gz')));
-  await waitFor('a summary', () => readdirSync(join(rig.dataDir, 'summaries/v1')).length > 0);
+  await waitFor('the index', () => readdirSync(join(rig.dataDir, 'index/v1')).length > 0);
   assert.equal(await collector.stop(), 0);
 
   rig.written = 1200;
@@ -102,15 +102,13 @@ test('segments roll, are gzipped and summarised, a thousand days need few handle
   for (const path of [rig.dataDir, ...filesOf(rig.dataDir)]) assert.equal(statSync(path).mode & 0o077, 0, path);
 });
 
-test("a summary that can't be made is logged with its remedy, and stops no line", async (t) => {
+test("an index that can't be built is logged with its remedy, and stops no line", async (t) => {
   const rig = await Rig.create(t);
   await (await rig.startCollector()).stop();
-  rmSync(join(rig.dataDir, 'summaries'), { recursive: true, force: true });
-  writeFileSync(join(rig.dataDir, 'summaries'), '');
+  rmSync(join(rig.dataDir, 'index'), { recursive: true, force: true });
+  writeFileSync(join(rig.dataDir, 'index'), '');
   const collector = await rig.startCollector();
-  await waitFor('the message', () =>
-    /summarising .*ENOTDIR.*Queries are slower.*system\.dataDir/.test(collector.stderr),
-  );
+  await waitFor('the message', () => /indexing .*ENOTDIR.*Queries are slower.*system\.dataDir/.test(collector.stderr));
   assert.equal((await (await rig.post(linesOf(0, 3))).json()).accepted, 3);
 });
 

@@ -104,6 +104,10 @@ test('the routes of a collector with keys', async (t) => {
       (await post('short', { 'x-nginxpulse-batch': header })).json.error,
       /5 bytes where its header says 10/,
     );
+    const packed = { 'x-nginxpulse-batch': header, 'content-encoding': 'gzip' };
+    assert.match((await post(gzipSync('short'), packed)).json.error, /5 bytes where its header says 10/);
+    assert.match((await post(gzipSync('ten bytes\n').subarray(0, -9), packed)).json.error, /not valid gzip/);
+    assert.match((await post(gzipSync(Buffer.alloc(9 << 20)), packed)).json.error, /far larger than its header says/);
     assert.match((await post('short', { 'x-nginxpulse-batch': '%%' })).json.error, /damaged/);
   });
 

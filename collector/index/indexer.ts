@@ -73,8 +73,9 @@ export class Indexer {
     });
   }
 
-  /** The size of the segments' index on disk. */
-  bytesOf(segments: Segment[]): number {
+  /** The size on disk of these sites' index. */
+  bytesOf(hasSite: (id: string) => boolean): number {
+    const segments = [...this.store.segments.values()].filter(({ site }) => hasSite(site));
     return segments.flatMap((segment) => this.partsOf(segment)).reduce((sum, { fileBytes }) => sum + fileBytes, 0);
   }
 
@@ -124,7 +125,7 @@ export class Indexer {
         failures.set(id, error);
       }
     }
-    if (this.hasBacklog && this.bytesDoneAndLeft().left <= TAIL_BYTES) {
+    if (this.hasBacklog && failures.size === 0 && this.bytesDoneAndLeft().left <= USUAL_WAITING_BYTES) {
       this.hasBacklog = false;
       this.log.info('the store is indexed');
     }

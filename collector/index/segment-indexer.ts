@@ -2,7 +2,7 @@
 //
 // A growing segment gets a small, provisional part for every few megabytes. Once those add up to a full part, or the
 // segment is finished, one final part replaces them.
-import { rename, rm, writeFile } from 'node:fs/promises';
+import { rename, rm, statfs, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { UNFINISHED } from '../store/disk.ts';
 import { BLOCK_BYTES, type Chunk, pathOf, type Segment } from '../store/segment.ts';
@@ -15,6 +15,8 @@ import type { GiveWay, Splitter } from './split/splitter.ts';
 export const TAIL_BYTES = 2 * BLOCK_BYTES;
 /** A growing segment's last block may still grow, so a final part must end before it. */
 export const FINAL_BYTES = PART_BYTES + 2 * BLOCK_BYTES;
+/** It is less on a disk that is smaller than twenty times this. */
+const SPARE_BYTES = 1024 * 1024 * 1024;
 
 export interface KnownPart {
   from: number;
@@ -43,6 +45,13 @@ export function partsBeforeNext(
   return parts.filter(({ from, to, isProvisional }) => !isProvisional || to - from >= TAIL_BYTES);
 }
 
+/** The index is only a cache, so it leaves the disk's last room to new records. */
+async function checkRoom({ dataDir }: StoreIdentity): Promise<void> {
+  const { bavail = 0, blocks = 0, bsize = 0 } = (await statfs(dataDir).catch(() => undefined)) ?? {};
+  if (bavail * bsize < Math.min(SPARE_BYTES, (blocks * bsize) / 20))
+    throw new Error(`the disk has only ${Math.floor((bavail * bsize) / 1e6)} MB free, which is left for new records`);
+}
+
 export class SegmentIndexer {
   private builder?: PartBuilder;
 
@@ -57,6 +66,7 @@ export class SegmentIndexer {
   /** After `refused`, the splitter could not take the chunk, and no further one may be added. */
   async add(chunk: Chunk): Promise<'taken' | 'stored' | 'refused'> {
     const { segment, parts, tools } = this;
+    if (!this.builder) await checkRoom(this.store);
     this.builder ??= new PartBuilder(segment, parts.at(-1)?.endLine ?? 0, tools.splitter);
     if (!this.builder.add(chunk)) return 'refused';
     const to = chunk.offset + chunk.bytes.length;

@@ -1,9 +1,12 @@
-// Checks that queries give the same answers as a plain scan, which parses every record, tests it, and sorts.
+// Checks that queries, with the index and without, give the same answers as a plain scan, which parses every record, tests it, and sorts.
 import assert from 'node:assert/strict';
-import { rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
+import { upTo } from '../../shared/testing/traffic.ts';
+import { indexFolder } from '../index/part-file.ts';
 import { openStore } from '../testing/store.ts';
 import type { Count } from './aggregate/count.ts';
 import type { Overview } from './aggregate/overview.ts';
@@ -36,6 +39,21 @@ const PIECES = [
   ',',
   'a',
   '\x1b',
+  // Letter case in other scripts, where lower case may depend on the neighbours, be longer, or be ASCII.
+  'Ошибка',
+  'ΟΔΟΣ',
+  'σ',
+  'İ',
+  '\u212a',
+  'ok',
+  // Words and their parts, ids, and addresses.
+  'Timeout',
+  'out',
+  '7f3a9c01b2d84e6fA55c3e9d0b7a41c8',
+  '10.0.0.1',
+  '1',
+  '.',
+  ' ',
 ];
 const text = fc.array(fc.constantFrom(...PIECES), { minLength: 1, maxLength: 3 }).map((pieces) => pieces.join(''));
 const status = fc.constantFrom(200, 204, 301, 404, 499, 500, 502);
@@ -58,16 +76,23 @@ const record: fc.Arbitrary<Stored> = fc
       // Long messages make segments of several chunks.
       message: fc.oneof(
         text,
-        text.map((value) => value + '.'.repeat(150_000)),
+        fc.tuple(text, text).map(([before, after]) => before + '.'.repeat(150_000) + after),
       ),
     }),
     some({ geo: some({ country: fc.constantFrom('DE', 'CN'), city: text }) }),
     some({ fields: some({ tenant: text, status: fc.constantFrom('500', '7'), url: text, geo: text, country: text }) }),
     fc.boolean(),
+    // With so many other names before them, the fields that questions name get no column.
+    fc
+      .constantFrom(0, 0, 0, 0, 0, 0, 0, 30)
+      .map((count) => Object.fromEntries(upTo(count).map((n) => [`k${n}`, `v${n}`]))),
   )
-  .map(([origin, keys, geo, fields, geoLast]) =>
-    JSON.parse(JSON.stringify({ ...origin, ...keys, ...(geoLast ? { ...fields, ...geo } : { ...geo, ...fields }) })),
-  );
+  .map(([origin, keys, geo, own, geoLast, others]) => {
+    const fields = own.fields ? { fields: { ...others, ...own.fields } } : {};
+    return JSON.parse(
+      JSON.stringify({ ...origin, ...keys, ...(geoLast ? { ...fields, ...geo } : { ...geo, ...fields }) }),
+    );
+  });
 
 function valuesOf(stored: Stored, field: string): (string | number)[] {
   const value = field.split('.').reduce<unknown>((at, key) => (at as Record<string, unknown>)?.[key], stored);
@@ -83,22 +108,19 @@ const where = (field: string, rest: string, passes: (value: string | number) => 
   written: field + rest,
   holds: (stored) => valuesOf(stored, field).some(passes) !== rest.startsWith('!'),
 });
-const textField = fc.constantFrom(
-  'url',
-  'message',
-  'forwarded_for',
-  'fields.tenant',
-  'fields.url',
-  'fields.geo',
-  'geo.city',
-);
+const TEXT_FIELDS = ['url', 'message', 'forwarded_for', 'fields.tenant', 'fields.url', 'fields.geo', 'geo.city', 'ip'];
+const textField = fc.constantFrom(...TEXT_FIELDS);
 const numberField = fc.constantFrom('status', 'bytes', 'duration_ms', 'upstream_status', 'fields.status');
 const not = fc.constantFrom('', '!');
-const operand = text.filter((value) => !value.startsWith('\n'));
+const operand = text.filter((value) => !/^\s/.test(value));
 const condition = fc.oneof(
   fc.tuple(textField, not, operand).map(([field, no, value]) => where(field, `${no}=${value}`, (v) => v === value)),
   fc
-    .tuple(textField, not, fc.constantFrom('^/api', '"$', 'é|中', '(?:a|5)0*'))
+    .tuple(
+      textField,
+      not,
+      fc.constantFrom('^/api', '"$', 'é|中', '(?:a|5)0*', 'Timeout', 'Time?out\\.$', '0\\.0\\.1', 'ΟΔΟΣ'),
+    )
     .map(([field, no, pattern]) => where(field, `${no}~${pattern}`, (v) => new RegExp(pattern).test(String(v)))),
   fc.tuple(numberField, status).map(([field, n]) => where(field, `>=${n}`, (v) => Number(v) >= n)),
   fc.tuple(numberField, status).map(([field, n]) => where(field, `<${n}`, (v) => Number(v) < n)),
@@ -106,7 +128,7 @@ const condition = fc.oneof(
   not.map((no) => where('status', `${no}=5xx`, (v) => String(v).startsWith('5'))),
   fc
     .constantFrom('ip', 'forwarded_for')
-    .map((field) => where(field, '=10.0.0.0/8', (v) => String(v).startsWith('10.'))),
+    .map((field) => where(field, '=10.0.0.0/8', (v) => /^10(\.\d{1,3}){3}$/.test(String(v)))),
   fc.constant(where('ip', '=2001:db8::/32', (v) => String(v).startsWith('2001:db8'))),
   fc.constant(where('geo.country', '=DE', (v) => v === 'DE')),
   textField.map((field): Where => ({ written: `${field}=`, holds: (stored) => valuesOf(stored, field).length === 0 })),
@@ -119,14 +141,17 @@ const question = fc.record({
     .filter(([a, b]) => !a || !b || a < b),
   conditions: fc.array(condition, { maxLength: 2 }),
   grep: fc.oneof(fc.constant(undefined), fc.constant(undefined), text),
+  // Most random texts are in no record. These choose a part of a stored value to search for, and a whole one.
+  known: fc.option(fc.tuple(fc.nat(), fc.nat(40), fc.nat(40), fc.constantFrom('grep', 'GREP', 'where')), { freq: 2 }),
   top: fc.oneof(textField, numberField),
   limit: fc.constantFrom(1, 3, 7, 1000),
 });
 
 const step = fc.record({
   records: fc.array(record, { maxLength: 40, size: 'max' }),
-  after: fc.subarray(['seal', 'index', 'rewrite'] as const),
-  questions: fc.array(question, { minLength: 3, maxLength: 3 }),
+  after: fc.subarray(['seal', 'index', 'damage', 'rewrite'] as const),
+  seed: fc.nat(),
+  questions: fc.array(question, { minLength: 4, maxLength: 4 }),
 });
 
 const leaves = (value: unknown): unknown[] =>
@@ -163,6 +188,29 @@ async function checkOverview(
   assert.ok(median === undefined ? total.p50 === null : Math.abs(Number(total.p50) - median) <= 0.04 * median);
 }
 
+function withKnownValue({ conditions, grep, known }, stored: Stored[]): { conditions: Where[]; grep?: string } {
+  const values = stored.flatMap((r) =>
+    TEXT_FIELDS.flatMap((field) => valuesOf(r, field).map((v) => [field, String(v)])),
+  );
+  if (!known || values.length === 0) return { conditions, grep };
+  const [pick, start, length, kind] = known;
+  const [field, value] = values[pick % values.length];
+  if (kind === 'where') return { conditions: /^\s/.test(value) ? [] : [where(field, `=${value}`, (v) => v === value)] };
+  const letters = [...value.replace(/\.{9,}/, '.........')];
+  const part = letters.slice(start % letters.length, (start % letters.length) + length + 1).join('');
+  return { conditions: conditions.slice(1), grep: kind === 'GREP' ? part.toUpperCase() : part };
+}
+
+/** Flips one bit in one of the index's files. */
+function damageIndex({ store }: QueryRig, seed: number): void {
+  const names = existsSync(indexFolder(store)) ? readdirSync(indexFolder(store)) : [];
+  if (names.length === 0) return;
+  const path = join(indexFolder(store), names[seed % names.length]);
+  const bytes = readFileSync(path);
+  bytes[bytes.length - 1 - (seed % bytes.length)] ^= 1 << (seed % 8);
+  writeFileSync(path, bytes);
+}
+
 test('pages, counts, tops, overviews and following equal a plain scan', async () => {
   const sizes = fc.constantFrom(2000, 400_000, 1 << 28);
   const history = fc.asyncProperty(
@@ -171,7 +219,7 @@ test('pages, counts, tops, overviews and following equal a plain scan', async ()
     async (steps, segmentMaxBytes) => {
       const rig = new QueryRig(await openStore(temporaryFolder(), { segmentMaxBytes }));
       const stored: Stored[] = [];
-      for (const { records, after, questions } of steps) {
+      for (const { records, after, seed, questions } of steps) {
         let { position } = await rig.ask<{ position: string }>('/api/records', { limit: 1 });
         const added = records.map(({ time, site, ...rest }, at) => ({
           time,
@@ -182,9 +230,10 @@ test('pages, counts, tops, overviews and following equal a plain scan', async ()
         await rig.add(added);
         stored.push(...added);
         if (after.includes('seal')) await rig.seal();
-        if (after.includes('index')) await rig.index();
+        if (after.includes('index') || seed % 2) await rig.index();
+        if (after.includes('damage')) damageIndex(rig, seed);
         // This rewrite changes every offset, and no value.
-        if (after.includes('rewrite'))
+        if (after.includes('rewrite') && seed % 3 === 0)
           await rig.seal((lines) => Buffer.from(lines.toString().replace(/,"site":"\w+"/g, (key) => key + key)));
 
         const followed: Stored[] = [];
@@ -198,7 +247,8 @@ test('pages, counts, tops, overviews and following equal a plain scan', async ()
         }
         assert.deepEqual(ids(followed).sort(), ids(added).sort());
 
-        for (const { site, range, conditions, grep, top, limit } of questions) {
+        for (const { site, range, top, limit, ...given } of questions) {
+          const { conditions, grep } = withKnownValue(given, stored);
           const [since, until] = range;
           const inRange = stored.filter(
             (r) => (!site || r.site === site) && (!since || r.time >= since) && (!until || r.time < until),
@@ -208,7 +258,7 @@ test('pages, counts, tops, overviews and following equal a plain scan', async ()
             .filter((r) => !grep || leaves(r).some((leaf) => String(leaf).toLowerCase().includes(grep.toLowerCase())));
           const query = { site, since, until, grep, where: conditions.map(({ written }) => written) };
           const found = await rig.all({ ...query, limit });
-          assert.deepEqual(ids(found).sort(), ids(expected).sort());
+          assert.deepEqual(ids(found).sort(), ids(expected).sort(), JSON.stringify(query).slice(0, 500));
           assert.deepEqual(
             found.map((r) => r.time),
             expected
@@ -228,7 +278,7 @@ test('pages, counts, tops, overviews and following equal a plain scan', async ()
   );
   await fc.assert(history, {
     seed: 8,
-    numRuns: 30,
+    numRuns: Number(process.env.HISTORIES ?? 30),
     endOnFailure: true,
     reporter({ failed, errorInstance, counterexamplePath }) {
       if (failed) throw new Error(`history ${counterexamplePath} of seed 8 fails`, { cause: errorInstance });

@@ -9,7 +9,7 @@ import { SETTINGS } from '../parse/fast/assembly/layout/addresses.ts';
 const MODULES = { parser: '../parse/fast/assembly', splitter: '../index/split/assembly' };
 
 /** Warning 112 is about passing vectors to JavaScript, which never happens. Static data must end below SETTINGS. */
-const OPTIONS = `-O3 --debug --enable simd --runtime stub --importMemory --disableWarning 112 --lowMemoryLimit ${SETTINGS}`;
+const OPTIONS = `-O3 --enable simd --runtime stub --importMemory --disableWarning 112 --lowMemoryLimit ${SETTINGS}`;
 
 const pathOf = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 

@@ -6,7 +6,9 @@ import { test } from 'node:test';
 import { gzipSync } from 'node:zlib';
 import { Rig } from '../../shared/testing/rig.ts';
 import { waitFor } from '../../shared/testing/wait.ts';
+import { partsOf } from '../index/part.ts';
 import type { Status } from '../status/status.ts';
+import { StoreView } from '../store/store-view.ts';
 import { startRelay } from './testing/relay.ts';
 import { type Serve, serveHttp, serveLocal, serveS3, serveSftp, WRONG_PASSWORD } from './testing/servers.ts';
 
@@ -113,6 +115,9 @@ for (const [kind, serve] of Object.entries(KINDS)) {
         assert.equal(await rig.start('collector', '-once').exited, 0);
         assert.deepEqual(rig.tally(), { lost: 0, repeated: 0, rejected: 0 });
       }
+      const store = await StoreView.open(rig.dataDir);
+      for (const segment of store.segments.values())
+        assert.equal([...partsOf(store, segment)].at(-1)?.to, segment.bytes, '-once leaves the index built');
     });
 
     if (!relay) return;

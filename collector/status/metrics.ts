@@ -99,7 +99,7 @@ export class Metrics {
       ofAgents('agent_silent', '1 once the agent has missed its reports.', (agent) => Number(agent.silent)),
       ofAgents('agent_lag_bytes', 'Bytes that the agent has yet to send.', ({ unread_bytes }) => unread_bytes),
       ofAll('store_bytes', 'Size of the segments on disk.', ({ store }) => store.bytes),
-      ofAll('index_bytes', 'Size of the index on disk.', ({ store }) => store.index_bytes),
+      ofAll('index_bytes', 'Size of the index on disk.', ({ index_bytes }) => index_bytes),
       ofAll('index_progress_percent', 'Below 100 while queries are slower.', ({ index_progress }) => index_progress),
       ofAll('store_failing', "1 while the store can't be written.", ({ store }) => Number(!store.writable)),
       ofAll('store_damaged_files', 'Segments that are damaged or missing.', ({ store }) => store.damaged_files),

@@ -60,6 +60,7 @@ export interface Status {
   log_parsing_estimated_remaining_seconds: number;
   ip_geo_progress: number;
   ip_geo_estimated_remaining_seconds: number;
+  index_bytes: number;
   index_progress: number;
   index_estimated_remaining_seconds: number;
   store: StoreStatus;
@@ -175,9 +176,10 @@ export function statusOf(watched: Watched, grant: Grant): Status {
     log_parsing_estimated_remaining_seconds: parsing.remainingSeconds,
     ip_geo_progress: locating.percent,
     ip_geo_estimated_remaining_seconds: locating.remainingSeconds,
+    index_bytes: indexer.bytesOf((site) => grant.allows(site)),
     index_progress: indexing.percent,
     index_estimated_remaining_seconds: indexing.remainingSeconds,
-    store: storeStatusOf(core.store, indexer, grant),
+    store: storeStatusOf(core.store, grant),
     agents: members
       .filter(({ agent }) => agent !== undefined)
       .flatMap((member) => agentsOf(core, member, now))

@@ -1,15 +1,12 @@
 // The `store` of GET /api/status, for the sites that a key allows.
 import type { Grant } from '../http/route.ts';
-import type { Indexer } from '../index/indexer.ts';
 import { lostLinesOf } from '../ingest/refill/refill.ts';
 import { problemOf, reasonOf } from '../store/damage/fault.ts';
 import { pathOf, readableLinesIn } from '../store/segment.ts';
 import type { Store } from '../store/store.ts';
 
 export interface StoreStatus {
-  /** The size on disk of the segments, and of their index. */
   bytes: number;
-  index_bytes: number;
   /** Those that can be read. */
   records: number;
   rejects: number;
@@ -25,14 +22,13 @@ export interface StoreStatus {
 
 const MAX_LISTED = 100;
 
-export function storeStatusOf(store: Store, indexer: Indexer, grant: Grant): StoreStatus {
+export function storeStatusOf(store: Store, grant: Grant): StoreStatus {
   const segments = [...store.segments.values()].filter(({ site }) => grant.allows(site));
   const problems = segments.flatMap((segment) =>
     segment.damage ? { ...problemOf(pathOf('', segment), segment.damage), lost: lostLinesOf(store, segment) } : [],
   );
   return {
     bytes: segments.reduce((total, { diskBytes }) => total + diskBytes, 0),
-    index_bytes: indexer.bytesOf(segments),
     records: readableLinesIn('sites', segments),
     rejects: readableLinesIn('rejects', segments),
     writable: !store.failure,

@@ -15,7 +15,7 @@ export interface DiskFile {
 }
 
 export interface Disk {
-  /** Opens for writing, and creates the file if it is missing. `isAppended`: a `sync` will follow every `write`. */
+  /** Opens for writing, and creates the file if it is missing. `isAppended`: it is a plain segment, which grows. */
   open(path: string, options?: { isAppended: boolean }): Promise<DiskFile>;
   makeFolder(path: string): Promise<void>;
   rename(from: string, to: string): Promise<void>;
@@ -30,69 +30,53 @@ const MAX_NOW_BYTES = 128 * 1024;
 
 const lengthOf = (parts: Buffer[]): number => parts.reduce((sum, part) => sum + part.length, 0);
 
-class RealFile implements DiskFile {
-  constructor(protected readonly handle: FileHandle) {}
-
-  async write(parts: Buffer[], position: number): Promise<void> {
-    const length = lengthOf(parts);
-    if (length <= MAX_NOW_BYTES)
-      return this.writeNow(parts.length === 1 ? (parts[0] as Buffer) : Buffer.concat(parts), position);
-    const { bytesWritten } = await this.handle.writev(parts, position);
-    // A disk that fills up takes a part and reports nothing. Writing the rest brings out the error.
-    if (bytesWritten < length) await this.write(partsBetween(parts, bytesWritten, length), position + bytesWritten);
-  }
-
-  writeNow(bytes: Buffer, position: number): void {
-    for (let done = 0; done < bytes.length; ) {
-      done += writeSync(this.handle.fd, bytes, done, bytes.length - done, position + done);
-    }
-  }
-
-  truncate(length: number): Promise<void> {
-    return this.handle.truncate(length);
-  }
-
-  sync(): Promise<void> {
-    return this.handle.datasync();
-  }
-
-  close(): Promise<void> {
-    return this.handle.close();
-  }
+function fileOf(handle: FileHandle): DiskFile {
+  const file: DiskFile = {
+    async write(parts, position) {
+      const length = lengthOf(parts);
+      if (length <= MAX_NOW_BYTES) return file.writeNow(Buffer.concat(parts), position);
+      const { bytesWritten } = await handle.writev(parts, position);
+      // A disk that fills up takes a part and reports nothing. Writing the rest brings out the error.
+      if (bytesWritten < length) await file.write(partsBetween(parts, bytesWritten, length), position + bytesWritten);
+    },
+    writeNow(bytes, position) {
+      for (let done = 0; done < bytes.length; ) {
+        done += writeSync(handle.fd, bytes, done, bytes.length - done, position + done);
+      }
+    },
+    truncate: (length) => handle.truncate(length),
+    sync: () => handle.datasync(),
+    close: () => handle.close(),
+  };
+  return file;
 }
 
 /** The middle of a large write goes past the page cache, where that is possible. */
-class AppendedFile extends RealFile {
-  private direct?: Promise<DirectWriter | undefined>;
-
-  constructor(
-    handle: FileHandle,
-    private readonly path: string,
-  ) {
-    super(handle);
-  }
-
-  override async write(parts: Buffer[], position: number): Promise<void> {
-    const length = lengthOf(parts);
-    if (length >= MIN_DIRECT_BYTES) this.direct ??= DirectWriter.open(this.path);
-    const direct = length >= MIN_DIRECT_BYTES && (await this.direct);
-    if (!direct) return super.write(parts, position);
-    const head = (PAGE_BYTES - (position % PAGE_BYTES)) % PAGE_BYTES;
-    await super.write(partsBetween(parts, 0, head), position);
-    const pages = length - head - ((length - head) % PAGE_BYTES);
-    const done = head + (await direct.write(partsBetween(parts, head, length), position + head, pages));
-    await super.write(partsBetween(parts, done, length), position + done);
-  }
-
-  override async close(): Promise<void> {
-    await Promise.all([super.close(), this.direct?.then((direct) => direct?.close())]);
-  }
+function withDirectWrites(file: DiskFile, path: string): DiskFile {
+  let opening: Promise<DirectWriter | undefined> | undefined;
+  return {
+    ...file,
+    async write(parts, position) {
+      const length = lengthOf(parts);
+      if (length >= MIN_DIRECT_BYTES) opening ??= DirectWriter.open(path);
+      const direct = length >= MIN_DIRECT_BYTES && (await opening);
+      if (!direct) return file.write(parts, position);
+      const head = (PAGE_BYTES - (position % PAGE_BYTES)) % PAGE_BYTES;
+      await file.write(partsBetween(parts, 0, head), position);
+      const pages = length - head - ((length - head) % PAGE_BYTES);
+      const done = head + (await direct.write(partsBetween(parts, head, length), position + head, pages));
+      await file.write(partsBetween(parts, done, length), position + done);
+    },
+    async close() {
+      await Promise.all([file.close(), opening?.then((direct) => direct?.close())]);
+    },
+  };
 }
 
 export const realDisk: Disk = {
   async open(path, options) {
-    const handle = await open(path, constants.O_WRONLY | constants.O_CREAT, 0o600);
-    return options?.isAppended ? new AppendedFile(handle, path) : new RealFile(handle);
+    const file = fileOf(await open(path, constants.O_WRONLY | constants.O_CREAT, 0o600));
+    return options?.isAppended ? withDirectWrites(file, path) : file;
   },
   async makeFolder(path) {
     await mkdir(path, { recursive: true, mode: 0o700 });

@@ -91,7 +91,7 @@ export class FragileDisk implements Disk {
         this.before('sync', path);
         inode.synced = inode.written;
       },
-      close: () => file.close(),
+      close: file.close,
     };
   }
 

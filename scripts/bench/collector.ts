@@ -1,12 +1,11 @@
 // The collector under other loads than one agent's.
 import { once } from 'node:events';
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { Agent, type IncomingMessage, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { digestOf } from '../../shared/mark.ts';
 import { BATCH_HEADER, encodeBatchHeader, INGEST_PATH, KEY_HEADER } from '../../shared/protocol.ts';
 import { trafficLines } from '../../shared/testing/traffic.ts';
-import { waitFor } from '../../shared/testing/wait.ts';
 import { COMBINED, LINES, logOf } from './logs.ts';
 import { settleDisk } from './meter.ts';
 import { KEY, Pair, SITE } from './pair.ts';
@@ -100,27 +99,6 @@ export async function benchCrowd(): Promise<string[]> {
   await pair.finish(BATCHES_EACH * BATCH_LINES, AGENTS);
   const lines = AGENTS * BATCHES_EACH * BATCH_LINES;
   return [`${AGENTS} agents at once, ${lines} lines: ${seconds.toFixed(1)} s, peak ${collector.peakMb.toFixed(0)} MB`];
-}
-
-/** -once fills one large segment. A daemon with a smaller limit finishes it at the next line, and seals it. */
-export async function benchSealing(): Promise<string[]> {
-  const pair = await Pair.create();
-  const segments = (suffix: string): string[] =>
-    readdirSync(pair.sitesFolder, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith(suffix));
-  const bytesOf = (suffix: string): number =>
-    segments(suffix).reduce((sum, name) => sum + statSync(`${pair.sitesFolder}/${name}`).size, 0);
-  await pair.collector({ system: { segmentMaxBytes: 2 ** 31 }, site: { logPath: logOf(COMBINED) } }, '-once').done();
-  const plain = bytesOf('.jsonl');
-
-  const collector = await pair.readyCollector({ system: { segmentMaxBytes: 1 } });
-  const cpuBefore = collector.cpu;
-  await post(pair, Buffer.from(JSON.stringify({ website_id: SITE, lines: [trafficLines(LINES, 1)] })));
-  await waitFor('the seal', () => segments('.jsonl.gz').length > 0 && bytesOf('.jsonl') < 1000);
-  const [cpu, ratio] = [collector.cpu - cpuBefore, plain / bytesOf('.jsonl.gz')];
-  await pair.finish(LINES + 1);
-  return [
-    `sealing and summarising ${LINES} records, ${(plain / 1e6).toFixed(0)} MB: ${cpu.toFixed(1)} s of CPU, ${ratio.toFixed(1)} to 1`,
-  ];
 }
 
 export async function benchBackfill(): Promise<string[]> {

@@ -10,6 +10,7 @@ import { listen } from '../../shared/testing/ports.ts';
 import { trafficLines } from '../../shared/testing/traffic.ts';
 import { VERSION } from '../../shared/version.ts';
 import { KEY, Pair, SITE } from './pair.ts';
+import { releaseCommandOf } from './release.ts';
 
 const LINES_A_SECOND = 20;
 const SECONDS = 40;
@@ -33,8 +34,11 @@ async function patiently(attempt: () => Promise<unknown>): Promise<void> {
 }
 
 /** This process speaks for the agents, through their own HTTP code and a relay that counts TCP's payload. */
-async function measure({ agents, flushSeconds }: (typeof FLEETS)[number]): Promise<string> {
-  const pair = await Pair.create();
+async function measure(
+  { agents, flushSeconds }: (typeof FLEETS)[number],
+  commands?: typeof releaseCommandOf,
+): Promise<string> {
+  const pair = await Pair.create(commands);
   const collector = await pair.readyCollector();
   const wire = { up: 0, down: 0 };
   const relay = createServer({ noDelay: true }, (near) => {
@@ -87,13 +91,14 @@ async function measure({ agents, flushSeconds }: (typeof FLEETS)[number]): Promi
   const each = (bytes: number): string => (bytes / (agents * SECONDS * LINES_A_SECOND)).toFixed(0);
   return (
     `${agents} agents of ${LINES_A_SECOND} lines a second, flushInterval ${flushSeconds}s: ` +
-    `${cpu.toFixed(1)} s of CPU for ${SECONDS} s of traffic, peak ${collector.peakMb.toFixed(0)} MB, ` +
+    `${((100 * cpu) / SECONDS).toFixed(0)}% of a core, peak ${collector.peakMb.toFixed(0)} MB, ` +
     `${each(wire.up)} bytes a line to the collector and ${each(wire.down)} back`
   );
 }
 
 export async function benchFleet(): Promise<string[]> {
   const rows: string[] = [];
-  for (const fleet of FLEETS) rows.push(await measure(fleet));
+  for (const fleet of FLEETS)
+    rows.push(await measure(fleet), `  the release, ${await measure(fleet, releaseCommandOf)}`);
   return rows;
 }

@@ -2,9 +2,10 @@
 import { cpus } from 'node:os';
 import { benchAgent, benchLatency, benchManyFiles } from './agent.ts';
 import { benchClickhouse } from './clickhouse.ts';
-import { benchBackfill, benchCrowd, benchJson, benchSealing } from './collector.ts';
+import { benchBackfill, benchCrowd, benchJson } from './collector.ts';
 import { benchFleet } from './fleet.ts';
 import { benchQuery } from './query.ts';
+import { benchSearch } from './search.ts';
 import { benchEnvelopes, benchFormats, benchGeo, benchPipeline, benchScale, benchSmallBatches } from './speed.ts';
 
 const BENCHES = new Map<string, () => Promise<string[]>>([
@@ -20,7 +21,7 @@ const BENCHES = new Map<string, () => Promise<string[]>>([
   ['latency', benchLatency],
   ['crowd', benchCrowd],
   ['fleet', benchFleet],
-  ['sealing', benchSealing],
+  ['search', benchSearch],
   ['backfill', benchBackfill],
   ['query', benchQuery],
   ['clickhouse', benchClickhouse],

@@ -34,11 +34,15 @@ export class Pair {
   readonly url: string;
   private readonly started: Meter[] = [];
 
-  static async create(): Promise<Pair> {
-    return new Pair(await freePort());
+  /** `commands` says which build runs. */
+  static async create(commands: typeof commandOf = commandOf): Promise<Pair> {
+    return new Pair(await freePort(), commands);
   }
 
-  private constructor(readonly port: number) {
+  private constructor(
+    readonly port: number,
+    private readonly commands: typeof commandOf,
+  ) {
     this.url = `http://127.0.0.1:${port}`;
     mkdirSync(join(this.folder, 'logs'));
   }
@@ -62,6 +66,16 @@ export class Pair {
     return this.start('agent', flags, { server: this.url, accessKey: KEY, websiteID: SITE, stateDir, ...config });
   }
 
+  async get<T>(path: string): Promise<T> {
+    const reply = await fetch(this.url + path, { headers: { authorization: `Bearer ${KEY}` } });
+    return (await reply.json()) as T;
+  }
+
+  /** One of the collector's commands, with the config that it last ran with. */
+  commandFor(name: string, ...flags: string[]): string[] {
+    return [...this.commands('collector'), name, '-config', join(this.folder, 'collector.json'), ...flags];
+  }
+
   /** Stops the programs, checks that every line is stored once, and frees the disk. */
   async finish(lines: number, senders?: number): Promise<void> {
     for (const meter of this.started.toReversed()) await meter.stop();
@@ -72,7 +86,7 @@ export class Pair {
   private start(program: Program, flags: string[], config: object): Meter {
     const file = join(this.folder, `${program}.json`);
     writeFileSync(file, JSON.stringify(config));
-    const meter = new Meter([...commandOf(program), '-config', file, ...flags]);
+    const meter = new Meter([...this.commands(program), '-config', file, ...flags]);
     this.started.push(meter);
     return meter;
   }

@@ -11,7 +11,7 @@ import * as layout from './assembly/layout.ts';
 import { FieldNames, type GiveWay, isShared, MEASUREMENTS, type SplitColumns, type Splitter } from './splitter.ts';
 
 /** What assembly/main.ts exports. */
-interface Exports {
+type Exports = {
   entryCount: { value: number };
   entriesEnd: { value: number };
   clearEntries(seed: number): void;
@@ -24,7 +24,7 @@ interface Exports {
   addTokens(entry: number, limit: number): number;
   hasOverflowed(): number;
   sortTokens(): number;
-}
+};
 
 const PAGE_BYTES = 64 * 1024;
 const BYTES_IN_STEP = 2 * 1024 * 1024;

@@ -61,15 +61,12 @@ function piecesOf(word: string, hasEnd: boolean): Token[] {
   return hasEnd ? [word.slice(-PIECE_BYTES), ...pieces] : pieces;
 }
 
-const lettersOf = (bytes: string): Token[] => [...bytes.matchAll(FOUR_LETTERS)].map(([, letters = '']) => letters);
-
 /** It takes what `lowerText` gives. A token may come more than once. */
-export function tokensOf(text: string): Token[] {
+export function* tokensOf(text: string): Generator<Token> {
   const bytes = bytesOf(text);
-  const words = (bytes.match(WORD) ?? []).flatMap((word) =>
-    word.length < LONG_WORD_BYTES ? word : piecesOf(word, true),
-  );
-  return [...words, ...lettersOf(bytes), ...[...bytes.matchAll(ADDRESS)].map((parts) => parts.slice(1).join(''))];
+  for (const [word] of bytes.matchAll(WORD)) yield* word.length < LONG_WORD_BYTES ? [word] : piecesOf(word, true);
+  for (const [, letters = ''] of bytes.matchAll(FOUR_LETTERS)) yield letters;
+  for (const [, ...parts] of bytes.matchAll(ADDRESS)) yield parts.join('');
 }
 
 /** The text may be only a part of the value's word: `hasStart` and `hasEnd` say whether it is known to reach its ends. */
@@ -102,6 +99,6 @@ export function needsOf(fragment: Fragment): Needs {
     .flatMap(({ 0: word, index }) =>
       needsOfWord(word, index > 0 || fragment.atStart, index + word.length < bytes.length || fragment.atEnd),
     );
-  const letters = lettersOf(bytes).map((token) => [token]);
+  const letters = [...bytes.matchAll(FOUR_LETTERS)].map(([, token = '']) => [token]);
   return [...needsOfAddresses(bytes, fragment), ...words, ...letters].slice(0, MAX_NEEDS);
 }

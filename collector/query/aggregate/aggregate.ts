@@ -9,8 +9,9 @@ import { ScannedColumns } from './scanned-columns.ts';
 
 /** The two methods that may save work return false, and add nothing, if they can't. */
 export interface Aggregate {
-  /** The stored fields that `add` reads. It may read the times only if `time` is among them. */
+  /** The stored fields that `add` reads, and whether it reads the times. */
   fields: string[];
+  readsTimes?: boolean;
   add(columns: Columns, rows: Rows): void;
   /** Adds all of a segment's records from what the catalog says of it. */
   addSegment?(segment: Segment): boolean;
@@ -26,7 +27,10 @@ async function addPart(snapshot: Snapshot, segment: Segment, part: Part, aggrega
   const { chunks, rows } = await matchPart(part, selection, budget);
   if (chunks.length === 0) return true;
   // The columns are all read before any is added, so that a damaged one leaves nothing half added.
-  const hasColumns = (): boolean => aggregate.fields.every((field) => part.has(field) && part.column(field));
+  const hasColumns = (): boolean =>
+    aggregate.fields.every((field) => part.has(field)) &&
+    aggregate.fields.every((field) => part.column(field)) &&
+    Boolean(!aggregate.readsTimes || part.times());
   if (rows && unlessUnusable(hasColumns)) {
     aggregate.add(part, rows);
     return true;

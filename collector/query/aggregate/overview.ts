@@ -63,7 +63,8 @@ export async function overview(snapshot: Snapshot, now: number): Promise<Overvie
   const stepMs = stepFor(end - since);
   const stats = new OverviewStats(selection.area, stepMs);
   const complete = await addSelected(snapshot, {
-    fields: ['time', ...stats.fields],
+    fields: stats.fields,
+    readsTimes: true,
     add: (columns, rows) => stats.add(columns, rows),
     addPart(part): boolean {
       const totals = part.totals<PackedStats>();

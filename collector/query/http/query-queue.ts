@@ -10,6 +10,8 @@ import { withinTimeLimit } from './time-limit.ts';
 /** A query can take tens of megabytes, so few run at once. With two, one slow query does not block the quick ones. */
 const MAX_RUNNING = 2;
 const MAX_WAITING = 32;
+/** A query lets other work run after this time. Many of its steps are far shorter than one of the indexer. */
+const TURN_MS = 5;
 /** After this time a query pauses whenever ingest is busy. */
 const QUICK_MS = 250;
 /** After this time a query answers with what it has found. */
@@ -43,6 +45,7 @@ export class QueryQueue {
 
   private budgetFor(selection: Selection, signal: AbortSignal): TimeBudget {
     const started = performance.now();
+    let turnEnd = started + TURN_MS;
     const hasRun = (ms: number): boolean => performance.now() - started > ms;
     const pacer = readPacer(this.store, signal);
     const refusal = 'the pattern is too slow on these records: simplify it, or use "nginxpulse-collector query"';
@@ -56,7 +59,9 @@ export class QueryQueue {
             'the query took too long: try again, shorten its time range, or use "nginxpulse-collector query"',
           );
         }
+        if (performance.now() < turnEnd) return;
         await (hasRun(QUICK_MS) ? pacer() : nextTurn());
+        turnEnd = performance.now() + TURN_MS;
         signal.throwIfAborted();
       },
     };

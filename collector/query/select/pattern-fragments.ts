@@ -5,16 +5,14 @@ import type { Fragment } from '../../index/tokens/tokens.ts';
 const ITEM =
   /(?:\\(?<escaped>[^\da-zA-Z])|(?<plain>[^\\.^$*+?{}[\]()|]))(?![*?{])|\\[dDwWsSbB]|\\[^\da-zA-Z]|[^\\[({]/suy;
 
-/** It reads up to the first group, class, count or other escape. A pattern with alternatives has no fragments. */
+/** It reads up to the first group, class, count or other escape. With alternatives, flags or quotation it finds none. */
 export function fragmentsOf(pattern: string): Fragment[] {
-  if (pattern.includes('|')) return [];
+  if (/\||\(\?[a-zA-Z-]*\)|\\Q/.test(pattern)) return [];
   const fragments: Fragment[] = [];
   let current: Fragment = { text: '', atStart: /^\^(?![*?{])/.test(pattern), atEnd: false };
   ITEM.lastIndex = Number(current.atStart);
   for (let item = ITEM.exec(pattern); item; item = ITEM.exec(pattern)) {
     const character = item.groups?.escaped ?? item.groups?.plain;
-    // An empty group or quotation may stand between a character and what makes it optional.
-    if (/^(\(\?[a-zA-Z-]*\)|\\Q)/.test(pattern.slice(ITEM.lastIndex))) break;
     if (character !== undefined) current.text += character;
     else {
       fragments.push({ ...current, atEnd: item[0] === '$' && ITEM.lastIndex === pattern.length });

@@ -38,9 +38,9 @@ const FILES = {
   rejects: 'rejects/main/2026-03-04/00000003.jsonl',
   journal: 'journal',
   format: 'store.json',
-  summary: 'summaries/v1/1.0',
+  index: 'index/v1/1.0.0',
 };
-const KINDS = ['sealed', 'plain', 'rejects', 'journal', 'sealed', 'format', 'summary'];
+const KINDS = ['sealed', 'plain', 'rejects', 'journal', 'sealed', 'format', 'index'];
 /** Each record has about 8 KB, so that few of them fill several gzip members and blocks. */
 const [SEALED, RECORDS, REJECTS, IN_A_BLOCK] = [300, 450, 40, 130];
 const GEO = createRequire(import.meta.url).resolve(
