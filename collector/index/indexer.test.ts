@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import * as fs from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
@@ -206,4 +207,30 @@ test('a part ends early where all values differ, and each run of -once adds no f
   await rig.index();
   assert.deepEqual(shapeOf(rig), ['final', 'final']);
   assert.equal(await countOf(rig, { grep: idOf(-9000) }), 1);
+});
+
+test('records that another program has laid out are indexed too, in small parts', async (t) => {
+  const rig = await QueryRig.open(t);
+  const odd = (n) => ({ ...recordOf(n), ua: `${n} `.padEnd(1900, '.'), fields: { deep: { name: `v${n}` } } });
+  for (const [from, to] of [
+    [0, 10],
+    [10, 7 * MB],
+  ]) {
+    await rig.store.commit({ runs: [runOf(upTo(to - from).map((n) => odd(from + n)))] });
+    await rig.index();
+    assert.equal(indexedBytes(rig), segmentOf(rig).bytes);
+  }
+  assert.ok(shapeOf(rig).length > 2);
+  assert.deepEqual([await countOf(rig, { where: 'status=502' }), await countOf(rig, { grep: 'v3333' })], [350, 1]);
+});
+
+test('the index leaves the last room on the disk to new records', async (t) => {
+  const rig = await QueryRig.open(t);
+  await add(rig, 0, 10);
+  t.mock.method(fs.promises, 'statfs', async () => ({ bsize: 4096, blocks: 1e7, bavail: 1e5 }));
+  syncBuiltinESMExports();
+  await assert.rejects(rig.index(), /the disk has only 409 MB free/);
+  t.mock.restoreAll();
+  syncBuiltinESMExports();
+  assert.deepEqual([namesOf(rig), await countOf(rig, { where: 'status=502' })], [[], 1]);
 });

@@ -171,10 +171,9 @@ export class Indexer {
       const [segment, before = []] = due() ?? [];
       if (!segment) return false;
       const fast = this.splitter();
-      const outcome = fast ? await this.build(segment, before, fast, giveWay) : 'refused';
-      return (
-        (outcome === 'refused' ? await this.build(segment, before, new PlainSplitter(), giveWay) : outcome) === 'stored'
-      );
+      let outcome = fast ? await this.build(segment, before, fast, giveWay) : 'refused';
+      if (outcome === 'refused') outcome = await this.build(segment, before, new PlainSplitter(), giveWay);
+      return outcome === 'stored';
     });
   }
 

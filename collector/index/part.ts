@@ -3,6 +3,7 @@ import { closeSync, fstatSync, openSync, readSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { orUndefined } from '../../shared/or-undefined.ts';
+import { discard } from '../runtime/discard.ts';
 import type { Segment } from '../store/segment.ts';
 import { type ChunkInfo, lineAfter } from './chunk-info.ts';
 import type { Column, Columns } from './columns/column.ts';
@@ -50,14 +51,14 @@ class PartFile {
   }
 
   read(position: number, length: number): Buffer {
-    if (length < 0 || position + length > this.size) this.discard();
+    if (length < 0 || position + length > this.size) this.giveUp();
     const bytes = Buffer.allocUnsafe(length);
-    if (orUndefined(() => readSync(this.descriptor, bytes, 0, length, position)) !== length) this.discard();
+    if (orUndefined(() => readSync(this.descriptor, bytes, 0, length, position)) !== length) this.giveUp();
     return bytes;
   }
 
   /** The indexer builds a missing part again, so whoever finds one damaged removes it. */
-  discard(): never {
+  giveUp(): never {
     orUndefined(() => rmSync(this.path));
     throw new UnusablePart();
   }
@@ -70,9 +71,9 @@ class PartFile {
 function readHead(file: PartFile, store: StoreIdentity, segment: Segment, from: number): [head: Head, end: number] {
   const prefix = file.read(0, PREFIX_BYTES);
   const json = file.read(PREFIX_BYTES, prefix.readUInt32LE(0));
-  if (headChecksum(store, segment, from, json) !== prefix.readUInt32LE(4)) file.discard();
+  if (headChecksum(store, segment, from, json) !== prefix.readUInt32LE(4)) file.giveUp();
   const head: Head = JSON.parse(json.toString());
-  if (PREFIX_BYTES + json.length + head.sectionBytes !== file.size) file.discard();
+  if (PREFIX_BYTES + json.length + head.sectionBytes !== file.size) file.giveUp();
   return [head, PREFIX_BYTES + json.length];
 }
 
@@ -103,6 +104,7 @@ export class Part implements Columns {
   private readonly infos: Map<string, ColumnInfo>;
   private readonly columns = new Map<string, Column>();
   private knownTimes?: Float64Array;
+  private readonly memories: ArrayBufferLike[] = [];
 
   private constructor(
     private readonly file: PartFile,
@@ -157,8 +159,16 @@ export class Part implements Columns {
     return this.head.totals && JSON.parse(this.section(this.head.totals).toString());
   }
 
+  /** Returns the array, and frees it when the part is closed. The next part then finds that memory still in the cache. */
+  own<T extends Uint8Array | Int32Array>(array: T): T {
+    this.memories.push(array.buffer);
+    return array;
+  }
+
+  /** Its columns are of no use afterwards. */
   close(): void {
     this.file.close();
+    for (const memory of new Set(this.memories)) discard(new Uint8Array(memory));
   }
 
   /** It does not if the segment has grown since it was listed, or was put back from a backup. */
@@ -188,15 +198,15 @@ export class Part implements Columns {
 
   private section([offset, length, crc, packing, size]: Section): Buffer {
     const bytes = this.file.read(this.headEnd + offset, length);
-    if (crc32(bytes) !== crc) this.file.discard();
-    return unpack(packing, bytes, size);
+    if (crc32(bytes) !== crc) this.file.giveUp();
+    return this.own(unpack(packing, this.own(bytes), size));
   }
 
   private page(directory: number, number: number): Buffer {
     const entry = this.file.read(this.headEnd + directory + DIRECTORY_ENTRY_BYTES * number, DIRECTORY_ENTRY_BYTES + 4);
     const [start = 0, crc, end = 0] = [0, 4, 8].map((at) => entry.readUInt32LE(at));
     const page = this.file.read(this.headEnd + start, end - start);
-    if (crc32(page, number + 1) !== crc) this.file.discard();
+    if (crc32(page, number + 1) !== crc) this.file.giveUp();
     return page;
   }
 }

@@ -41,8 +41,9 @@ export function partsBeforeNext(
   const final = parts.filter(({ isProvisional }) => !isProvisional);
   if (bytes - endOf(final) > (state === 'open' ? FINAL_BYTES : 0)) return final;
   if (bytes - endOf(parts) <= tail) return undefined;
-  // Otherwise each run of -once would add a tiny part.
-  return parts.filter(({ from, to, isProvisional }) => !isProvisional || to - from >= TAIL_BYTES);
+  // A tiny last part is built again, or each run of -once would add one. No full part is so small.
+  const last = parts.at(-1);
+  return last?.isProvisional && last.to - last.from < BLOCK_BYTES ? parts.slice(0, -1) : parts;
 }
 
 /** The index is only a cache, so it leaves the disk's last room to new records. */

@@ -9,6 +9,4 @@ export function keepSmall(): void {
   // By default the heap grows to several times the live data, and finished requests keep their buffers until the next
   // collection. With less room than this, the indexer's arrays would cause a full collection for each part.
   setFlagsFromString('--heap-growing-percent=80');
-  // V8 11 optimises code that runs only once for each batch, which costs more than it saves. Later ones lack the flag.
-  if (process.versions.v8.startsWith('11.')) setFlagsFromString('--interrupt-budget=400000');
 }

@@ -8,9 +8,14 @@ const MULTIPLIER = randomInt(2 ** 31) | 0x40000001;
 
 function hashOf(view: DataView, start: number, end: number): number {
   let hash = end - start;
-  let at = start;
-  for (; at + 4 <= end; at += 4) hash = Math.imul(hash ^ (hash >>> 15) ^ view.getInt32(at, true), MULTIPLIER);
-  for (; at < end; at++) hash = Math.imul(hash ^ (hash >>> 15) ^ view.getUint8(at), MULTIPLIER);
+  if (end - start < 4) for (let at = start; at < end; at++) hash = (hash << 8) | view.getUint8(at);
+  else {
+    for (let at = start; at + 4 < end; at += 4)
+      hash = Math.imul(hash ^ (hash >>> 15) ^ view.getInt32(at, true), MULTIPLIER);
+    // The last four bytes may overlap those before, which spares a loop over single bytes.
+    hash ^= (hash >>> 15) ^ view.getInt32(end - 4, true);
+  }
+  hash = Math.imul(hash, MULTIPLIER);
   hash = Math.imul(hash ^ (hash >>> 15), 0x85ebca6b);
   return hash ^ (hash >>> 16);
 }
@@ -91,12 +96,17 @@ export class ByteSet {
 
   private equals(member: number, other: DataView, start: number, end: number): boolean {
     const { view } = this;
-    let mine = this.bounds[member] ?? 0;
-    if ((this.bounds[member + 1] ?? 0) - mine !== end - start) return false;
-    let at = start;
-    for (; at + 4 <= end; at += 4, mine += 4) if (view.getInt32(mine, true) !== other.getInt32(at, true)) return false;
-    for (; at < end; at++, mine++) if (view.getUint8(mine) !== other.getUint8(at)) return false;
-    return true;
+    const shift = (this.bounds[member] ?? 0) - start;
+    if (this.bounds[member + 1] !== end + shift) return false;
+    let differing = 0;
+    if (end - start < 4)
+      for (let at = start; at < end; at++) differing |= view.getUint8(at + shift) ^ other.getUint8(at);
+    else {
+      for (let at = start; at + 4 < end; at += 4)
+        differing |= view.getInt32(at + shift, true) ^ other.getInt32(at, true);
+      differing |= view.getInt32(end - 4 + shift, true) ^ other.getInt32(end - 4, true);
+    }
+    return differing === 0;
   }
 
   private append(hash: number, other: DataView, start: number, end: number): number {

@@ -36,8 +36,13 @@ function keepPassing(rows: Rows, out: Rows, ids: Ids, verdicts: Uint8Array): num
 
 /** The same for rows that follow each other, and few ids. It reads four ids at once, and takes a third of the time. */
 function keepPassingRun(from: number, to: number, out: Rows, ids: DataView, verdictBits: number): number {
-  let [kept, row] = [0, from];
-  for (; row + 4 <= to; row += 4) {
+  let kept = 0;
+  let row = from;
+  for (; (to - row) % 4 > 0; row++) {
+    out[kept] = row;
+    kept += (verdictBits >> ids.getUint8(row)) & 1;
+  }
+  for (; row < to; row += 4) {
     // A shift counts only the lowest five bits.
     const four = ids.getInt32(row, true);
     out[kept] = row;
@@ -49,7 +54,6 @@ function keepPassingRun(from: number, to: number, out: Rows, ids: DataView, verd
     out[kept] = row + 3;
     kept += (verdictBits >> (four >> 24)) & 1;
   }
-  for (; row < to; row++) if ((verdictBits >> ids.getUint8(row)) & 1) out[kept++] = row;
   return kept;
 }
 
@@ -139,15 +143,21 @@ export class DictionaryColumn implements Column {
     };
   }
 
-  /** How many of the rows have each id. */
-  counts(rows: Rows): Int32Array {
-    const { ids } = this;
-    const counts = new Int32Array(this.size + 1);
+  /** The ids that the rows have, but for 0, and at each id how many rows have it. */
+  count(rows: Rows): { used: Int32Array; counts: Int32Array } {
+    const { ids, size } = this;
+    const [counts, used] = [new Int32Array(size + 1), new Int32Array(size + 1)];
     for (let at = 0; at < rows.length; at++) {
       const id = ids[rows[at] ?? 0] ?? 0;
       counts[id] = (counts[id] ?? 0) + 1;
     }
-    return counts;
+    let usedCount = 0;
+    for (let id = 1; id <= size; id++) {
+      used[usedCount] = id;
+      // This adds 1 for a count above 0, with no branch.
+      usedCount += (0 - (counts[id] ?? 0)) >>> 31;
+    }
+    return { used: used.subarray(0, usedCount), counts };
   }
 
   toStored(): StoredDictionary {

@@ -35,7 +35,7 @@ export async function matchPart(part: Part, selection: Selection, budget: TimeBu
   ]);
   if (!filters) return { chunks };
 
-  const passing = new Int32Array(chunks.reduce((sum, { lines }) => sum + lines, 0));
+  const passing = part.own(new Int32Array(chunks.reduce((sum, { lines }) => sum + lines, 0)));
   let count = 0;
   for (const [from, to] of stepsOf(part, chunks)) {
     const out = passing.subarray(count);

@@ -15,7 +15,7 @@ export interface Top {
 /** The memory that a value takes in addition to its own bytes. */
 const OVERHEAD_BYTES = 32;
 /** So many values are looked up together. */
-const BATCH = 256;
+const BATCH = 512;
 
 /** Holds the JSON of the value that is being added, unless that is very long. */
 const scratch = Buffer.alloc(4096);
@@ -62,13 +62,14 @@ export class TopCounter {
       for (const row of rows) this.add(read(row));
       return;
     }
-    const counts = column.counts(rows);
+    const { used, counts } = column.count(rows);
     const least = keep === undefined || derive ? 0 : countAt(counts.subarray(1), keep);
-    const texts = new Int32Array(column.size);
+    const texts = new Int32Array(used.length);
     let [ties, textCount] = [keep ?? 0, 0];
-    for (let id = 1; id < counts.length; id++) {
+    for (let id = 1; id < counts.length && least > 0; id++) if ((counts[id] ?? 0) > least) ties--;
+    for (let at = 0; at < used.length; at++) {
+      const id = used[at] ?? 0;
       const count = counts[id] ?? 0;
-      if (count === 0) continue;
       // Values that are derived or cut short may add up to a common one, so none of those is left out.
       const isAsStored = !derive && column.lengthOf(id) <= this.maxLength;
       if (isAsStored && (count < least || (count === least && ties-- <= 0))) continue;
