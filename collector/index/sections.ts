@@ -2,7 +2,7 @@
 // a smaller form is used only if it saves much.
 import { constants, deflateRawSync, inflateRawSync } from 'node:zlib';
 
-/** With `2 bits` and `4 bits`, several small numbers share a byte, the first in its lowest bits. */
+/** With `2 bits` and `4 bits`, several small numbers share a byte, the first in its lowest bits. The length is a multiple of 4. */
 export type Packing = 'none' | 'deflate' | '2 bits' | '4 bits';
 
 export interface Packed {
@@ -13,14 +13,6 @@ export interface Packed {
 const LEVEL = 3;
 /** Deflate is used if it leaves at most this share of what the quicker form takes. */
 const WORTHWHILE_SHARE = 0.4;
-
-/** For each byte, the numbers that it holds, as the bytes of one integer. */
-const spread = (bits: number, byte: number): number[] =>
-  Array.from({ length: 8 / bits }, (_, at) => (byte >> (bits * at)) & ((1 << bits) - 1));
-const tableOf = (bits: number): ArrayBuffer =>
-  Uint8Array.from(Array.from({ length: 256 }, (_, byte) => spread(bits, byte)).flat()).buffer;
-const FOURS = new Uint32Array(tableOf(2));
-const PAIRS = new Uint16Array(tableOf(4));
 
 function smaller(quick: Packed, bytes: Uint8Array, strategy: number): Packed {
   const deflated = deflateRawSync(bytes, { level: LEVEL, strategy });
@@ -49,23 +41,35 @@ export function packPlane(plane: Uint8Array): Packed {
 }
 
 function packBits(plane: Uint8Array, bits: number): Uint8Array {
-  const bytes = new Uint8Array(Math.ceil((plane.length * bits) / 8));
+  const bytes = new Uint8Array(4 * Math.ceil((plane.length * bits) / 32));
   for (let at = 0, bit = 0; at < plane.length; at++, bit += bits)
     bytes[bit >> 3] = (bytes[bit >> 3] ?? 0) | ((plane[at] ?? 0) << (bit & 7));
   return bytes;
 }
 
-function unpackFours(bytes: Uint8Array, table: Uint32Array): ArrayBuffer {
-  const fours = new Uint32Array(bytes.length);
-  for (let at = 0; at < bytes.length; at++) fours[at] = table[bytes[at] ?? 0] ?? 0;
-  return fours.buffer;
+/** Both spread the numbers in a word of 32 bits over several such words, one number to a byte. */
+function unpackTwoBits(words: Int32Array): ArrayBuffer {
+  const spread = new Int32Array(4 * words.length);
+  for (let at = 0; at < spread.length; at++) {
+    const byte = ((words[at >> 2] ?? 0) >> (8 * at)) & 0xff;
+    spread[at] = (byte | (byte << 6) | (byte << 12) | (byte << 18)) & 0x03030303;
+  }
+  return spread.buffer;
 }
 
-function unpackPairs(bytes: Uint8Array, table: Uint16Array): ArrayBuffer {
-  const pairs = new Uint16Array(bytes.length);
-  for (let at = 0; at < bytes.length; at++) pairs[at] = table[bytes[at] ?? 0] ?? 0;
-  return pairs.buffer;
+function unpackFourBits(words: Int32Array): ArrayBuffer {
+  const spread = new Int32Array(2 * words.length);
+  for (let at = 0; at < words.length; at++) {
+    const word = words[at] ?? 0;
+    const low = (word & 0xff) | ((word & 0xff00) << 8);
+    const high = ((word >> 16) & 0xff) | ((word >>> 24) << 16);
+    spread[2 * at] = (low | (low << 4)) & 0x0f0f0f0f;
+    spread[2 * at + 1] = (high | (high << 4)) & 0x0f0f0f0f;
+  }
+  return spread.buffer;
 }
+
+const wordsOf = ({ buffer, byteOffset, length }: Buffer): Int32Array => new Int32Array(buffer, byteOffset, length / 4);
 
 /** `size` is the section's length before it was packed. */
 export function unpack(packing: Packing, bytes: Buffer, size: number): Buffer {
@@ -75,8 +79,8 @@ export function unpack(packing: Packing, bytes: Buffer, size: number): Buffer {
     case 'deflate':
       return inflateRawSync(bytes, { chunkSize: Math.max(size + 1, constants.Z_MIN_CHUNK) });
     case '2 bits':
-      return Buffer.from(unpackFours(bytes, FOURS), 0, size);
+      return Buffer.from(unpackTwoBits(wordsOf(bytes)), 0, size);
     case '4 bits':
-      return Buffer.from(unpackPairs(bytes, PAIRS), 0, size);
+      return Buffer.from(unpackFourBits(wordsOf(bytes)), 0, size);
   }
 }

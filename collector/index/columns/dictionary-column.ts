@@ -7,6 +7,12 @@ import { integersOf, planesOf } from './integers.ts';
 
 type Ids = Uint8Array | Uint16Array | Uint32Array;
 
+/** The ids that some rows have, but for 0, and at each id how many of the rows have it. */
+export interface Counted {
+  used: Int32Array;
+  counts: Int32Array | Float64Array;
+}
+
 export interface StoredDictionary {
   /** The values, one after the other. */
   json: Buffer;
@@ -143,8 +149,7 @@ export class DictionaryColumn implements Column {
     };
   }
 
-  /** The ids that the rows have, but for 0, and at each id how many rows have it. */
-  count(rows: Rows): { used: Int32Array; counts: Int32Array } {
+  count(rows: Rows): Counted {
     const { ids, size } = this;
     const [counts, used] = [new Int32Array(size + 1), new Int32Array(size + 1)];
     for (let at = 0; at < rows.length; at++) {

@@ -1,70 +1,34 @@
-// Splits records with no string or object for a value. assembly/ is the WebAssembly module, and this file is its host.
+// Splits records with no string or object for a value. The work is done by the WebAssembly module in assembly/.
 import { randomInt } from 'node:crypto';
-import { orUndefined } from '../../../shared/or-undefined.ts';
-import { moduleBytes } from '../../runtime/module-bytes.ts';
 import { decodeValue } from '../../store/record-json.ts';
 import { DictionaryColumn } from '../columns/dictionary-column.ts';
 import { NumberColumn } from '../columns/number-column.ts';
 import type { TokenList } from '../tokens/token-filter.ts';
-import { lowerText } from '../tokens/tokens.ts';
 import * as layout from './assembly/layout.ts';
+import { type Instance, instantiate } from './instance.ts';
 import { FieldNames, type GiveWay, isShared, MEASUREMENTS, type SplitColumns, type Splitter } from './splitter.ts';
 
-/** What assembly/main.ts exports. */
-type Exports = {
-  entryCount: { value: number };
-  entriesEnd: { value: number };
-  clearEntries(seed: number): void;
-  clearField(field: number, isMeasurement: boolean): void;
-  fillCells(field: number, rows: number): void;
-  placeList(field: number, out: number): number;
-  listValues(): void;
-  splitLines(at: number, end: number, row: number, chunk: number, midnight: number): number;
-  clearTokens(slotBits: number, salt: number): void;
-  addTokens(entry: number, limit: number): number;
-  hasOverflowed(): number;
-  sortTokens(): number;
-};
-
-const PAGE_BYTES = 64 * 1024;
 const BYTES_IN_STEP = 2 * 1024 * 1024;
-
-let compiled: object | undefined;
 
 /** It keeps its memory from part to part. What its methods return is a view of that memory, and holds until `start`. */
 export class FastSplitter implements Splitter {
-  /** Undefined where there is no WebAssembly with vector instructions, or no address space for its memory. */
+  /** Undefined where the module can't run. */
   static create(): FastSplitter | undefined {
-    const bytes = compiled ? undefined : moduleBytes('splitter');
-    return orUndefined(() => {
-      compiled ??= new WebAssembly.Module(bytes as Buffer);
-      return new FastSplitter(compiled);
-    });
+    const instance = instantiate((...addresses) => splitter?.fieldOf(...addresses) ?? 0);
+    const splitter: FastSplitter | undefined = instance && new FastSplitter(instance.wasm, instance.memory);
+    return splitter;
   }
 
-  private readonly wasm: Exports;
-  private readonly memory: Buffer;
   private names = new FieldNames();
   /** Each field's address. */
   private readonly fields = new Map<string, number>();
   private midnight = 0;
   private rows = 0;
 
-  private constructor(module: object) {
-    const memory = new WebAssembly.Memory({ initial: Math.ceil(layout.MEMORY_SIZE / PAGE_BYTES) });
-    const bytes = Buffer.from(memory.buffer);
-    const host = {
-      fieldOf: this.fieldOf.bind(this),
-      numberAt: (at: number, end: number): number => {
-        const value = decodeValue(bytes, at, end);
-        return typeof value === 'number' ? value : Number.NaN;
-      },
-      lowerValue: (at: number, end: number): number =>
-        layout.LOWERED + bytes.write(lowerText(bytes.toString('utf8', at, end)), layout.LOWERED, layout.LOWERED_SIZE),
-    };
-    this.memory = bytes;
-    this.wasm = new WebAssembly.Instance(module, { env: { memory }, host }).exports as Exports;
-  }
+  private constructor(
+    private readonly wasm: Instance['wasm'],
+    private readonly memory: Buffer,
+  ) {}
 
   start(midnight: number): void {
     [this.names, this.midnight, this.rows] = [new FieldNames(), midnight, 0];

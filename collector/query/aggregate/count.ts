@@ -1,4 +1,6 @@
 // `--count` and `--top`: counts the selected records, and the values of one of their fields.
+import { DictionaryColumn } from '../../index/columns/dictionary-column.ts';
+import { DictionaryMerger } from '../../index/split/dictionary-merger.ts';
 import type { Snapshot } from '../scan/snapshot.ts';
 import { sourceOf } from '../select/fields.ts';
 import { type Top, TopCounter } from '../stats/top-counter.ts';
@@ -37,13 +39,17 @@ export async function countRecords(snapshot: Snapshot, topOptions?: TopOptions):
 async function countValues(snapshot: Snapshot, { field, limit, capacity }: TopOptions): Promise<Count> {
   const { stored, derive } = sourceOf(field);
   const counter = new TopCounter(capacity);
+  const merger = new DictionaryMerger((column, counted) => counter.addCounted(column, counted, { derive }));
   let count = 0;
   const complete = await addSelected(snapshot, {
     fields: [stored],
     add(columns, rows): void {
       count += rows.length;
-      counter.addColumn(columns.column(stored), rows, { derive });
+      const column = columns.column(stored);
+      if (column instanceof DictionaryColumn) merger.add(column, column.count(rows));
+      else counter.addColumn(column, rows, { derive });
     },
   });
+  merger.close();
   return { count, complete, top: counter.top(limit) };
 }

@@ -1,7 +1,7 @@
 // Finds a field's commonest values in bounded memory. The key is a value's JSON, so most values need no decoding.
 import { ByteSet } from '../../index/columns/byte-set.ts';
 import type { Column, Rows } from '../../index/columns/column.ts';
-import { DictionaryColumn } from '../../index/columns/dictionary-column.ts';
+import { type Counted, DictionaryColumn } from '../../index/columns/dictionary-column.ts';
 import { type Scalar, type Value, viewOf } from '../../store/record-json.ts';
 import type { Derive } from '../select/fields.ts';
 
@@ -22,12 +22,18 @@ const scratch = Buffer.alloc(4096);
 const scratchView = viewOf(scratch);
 
 /** The count at this rank, where the highest has rank 0. */
-function countAt(counts: number[] | Int32Array, rank: number): number {
+function countAt(counts: number[] | Counted['counts'], rank: number): number {
   if (rank >= counts.length) return 0;
   // Among many different values most occur only once, and those need no sorting.
   const repeated: number[] = [];
   for (let at = 0; at < counts.length; at++) if ((counts[at] ?? 0) > 1) repeated.push(counts[at] ?? 0);
   return new Float64Array(repeated).sort().at(-1 - rank) ?? 1;
+}
+
+interface CountOptions {
+  derive?: Derive;
+  /** Only so many of the commonest values are counted, which is quicker where nearly all differ. The error covers the others. */
+  keep?: number;
 }
 
 export class TopCounter {
@@ -52,17 +58,15 @@ export class TopCounter {
     this.keepWithinCapacity();
   }
 
-  /**
-   * Counts the rows' values. With `keep`, only so many of the commonest are counted, which is quicker where nearly
-   * all differ, and the error covers the others.
-   */
-  addColumn(column: Column, rows: Rows, { derive, keep }: { derive?: Derive; keep?: number } = {}): void {
-    if (!(column instanceof DictionaryColumn)) {
-      const read = column.reader(derive ?? ((value) => value));
+  addColumn(column: Column, rows: Rows, options: CountOptions = {}): void {
+    if (column instanceof DictionaryColumn) this.addCounted(column, column.count(rows), options);
+    else {
+      const read = column.reader(options.derive ?? ((value) => value));
       for (const row of rows) this.add(read(row));
-      return;
     }
-    const { used, counts } = column.count(rows);
+  }
+
+  addCounted(column: DictionaryColumn, { used, counts }: Counted, { derive, keep }: CountOptions): void {
     const least = keep === undefined || derive ? 0 : countAt(counts.subarray(1), keep);
     const texts = new Int32Array(used.length);
     let [ties, textCount] = [keep ?? 0, 0];
@@ -104,7 +108,7 @@ export class TopCounter {
   }
 
   /** Each pick is a value's id less 1, and `counts` is by id. */
-  private addTexts({ json, starts, ends }: DictionaryColumn, picks: Int32Array, counts: Int32Array): void {
+  private addTexts({ json, starts, ends }: DictionaryColumn, picks: Int32Array, counts: Counted['counts']): void {
     const members = picks.slice();
     this.values.addPicked(viewOf(json), starts, ends, members);
     for (let at = 0; at < picks.length; at++) this.addCount(members[at] ?? 0, counts[(picks[at] ?? 0) + 1] ?? 0);

@@ -14,7 +14,7 @@ import {
   textOf,
 } from './entries';
 import { numberAt } from './host';
-import { CELLS_OFFSET, ENTRIES } from './layout';
+import { BOUNDS, CELLS_OFFSET, ENTRIES, INPUT } from './layout';
 import { prefetch, QUEUE_LENGTH } from './prefetch';
 
 class Field {
@@ -162,6 +162,30 @@ export function flushValues(): bool {
   return true;
 }
 
+/** Returns false if there is no room for a value. */
+function enqueue(field: i32, row: i32, at: i32, end: i32): bool {
+  const value = queued(queueLength++);
+  value.hash = hashOf(field, at, end);
+  value.field = field;
+  value.row = row;
+  value.at = at;
+  value.end = end;
+  return queueLength < QUEUE_LENGTH || flushValues();
+}
+
+/**
+ * Takes `count` values of a dictionary at INPUT as the field's first rows. Three lists of `size` numbers are at BOUNDS:
+ * where the dictionary's values start, where they end, and the ids of those to take. The caller sees that there is room.
+ */
+export function addListed(field: i32, size: i32, count: i32): void {
+  startChunk(0);
+  for (let row = 0; row < count; row++) {
+    const start = BOUNDS + 4 * (load<i32>(4 * (2 * size + row), BOUNDS) - 1);
+    enqueue(field, row, INPUT + load<i32>(start), INPUT + load<i32>(start + 4 * size));
+  }
+  flushValues();
+}
+
 export function startChunk(chunk: i32): void {
   chunkBit = u64(1) << u64(chunk);
   queueLength = 0;
@@ -184,11 +208,5 @@ export function addValue(address: i32, row: i32, at: i32): i32 {
     store<f64>(address + 8 * row, number, CELLS_OFFSET);
     return F64.isNaN(number) ? 0 : end;
   }
-  const value = queued(queueLength++);
-  value.hash = hashOf(address, at, end);
-  value.field = address;
-  value.row = row;
-  value.at = at;
-  value.end = end;
-  return queueLength < QUEUE_LENGTH || flushValues() ? end : 0;
+  return enqueue(address, row, at, end) ? end : 0;
 }

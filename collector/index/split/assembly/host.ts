@@ -1,4 +1,4 @@
-// What the host, fast-splitter.ts, supplies.
+// What the host, instance.ts, supplies.
 
 /** Returns the address of the key's field, or 0 if there are too many. Keys come with their quotes, and `object` may be empty. */
 export declare function fieldOf(object: i32, objectEnd: i32, key: i32, keyEnd: i32): i32;

@@ -1,6 +1,6 @@
-// What the host, fast-splitter.ts, calls.
+// What JavaScript calls.
 export { clearEntries, entriesEnd, entryCount } from './entries';
-export { clearField, fillCells, listValues, placeList } from './fields';
+export { addListed, clearField, fillCells, listValues, placeList } from './fields';
 export { prefetched } from './prefetch';
 export { splitLines } from './records';
 export { clearTokens, hasOverflowed, sortTokens } from './token-table';

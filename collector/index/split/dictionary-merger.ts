@@ -1,0 +1,69 @@
+// Adds up the counts of many dictionary columns, which mostly have the same values. Looking those up is most of the time
+// of `top`, and the splitter's hash table does it in a fifth of the time that JavaScript takes.
+import { randomInt } from 'node:crypto';
+import { rowsBetween } from '../columns/column.ts';
+import { type Counted, DictionaryColumn } from '../columns/dictionary-column.ts';
+import * as layout from './assembly/layout.ts';
+import { type Instance, instantiate } from './instance.ts';
+
+/** At these it hands on what it has, and starts again. */
+const FULL_VALUES = 64 * 1024;
+const FULL_BYTES = 4 * 1024 * 1024;
+const FIELD = layout.FIELDS;
+
+/** One query at a time has it, and its memory is freed when none has used it for a while. */
+let spare: WeakRef<Instance> | undefined;
+
+export class DictionaryMerger {
+  private instance?: Instance;
+  /** At each merged value's id. */
+  private counts = new Float64Array();
+
+  /** `receive` gets the merged values, or a column as it came if that can't be merged. */
+  constructor(private readonly receive: (column: DictionaryColumn, counted: Counted) => void) {
+    this.instance = spare?.deref() ?? instantiate();
+    spare = undefined;
+    this.clear();
+  }
+
+  add(column: DictionaryColumn, counted: Counted): void {
+    const { used, counts } = counted;
+    if (!this.instance || column.json.length > layout.MAX_CHUNK_BYTES || column.size > FULL_VALUES) {
+      this.receive(column, counted);
+      return;
+    }
+    const { wasm, memory } = this.instance;
+    column.json.copy(memory, layout.INPUT);
+    const lists = new Int32Array(memory.buffer, layout.BOUNDS, 3 * column.size);
+    for (const [at, list] of [column.starts, column.ends, used].entries()) lists.set(list, at * column.size);
+    wasm.addListed(FIELD, column.size, used.length);
+    const ids = new Int32Array(memory.buffer, FIELD + layout.CELLS_OFFSET, used.length);
+    const sums = this.counts;
+    for (let at = 0; at < ids.length; at++)
+      sums[ids[at] ?? 0] = (sums[ids[at] ?? 0] ?? 0) + (counts[used[at] ?? 0] ?? 0);
+    if (wasm.entryCount.value < FULL_VALUES && wasm.entriesEnd.value - layout.ENTRIES < FULL_BYTES) return;
+    this.handOn(this.instance);
+    this.clear();
+  }
+
+  /** Hands on the rest. Call it once, at the end. */
+  close(): void {
+    if (!this.instance) return;
+    this.handOn(this.instance);
+    spare = new WeakRef(this.instance);
+  }
+
+  private clear(): void {
+    this.instance?.wasm.clearEntries(randomInt(2 ** 31));
+    this.instance?.wasm.clearField(FIELD, false);
+    this.counts = new Float64Array(2 * FULL_VALUES + 1);
+  }
+
+  private handOn({ wasm, memory }: Instance): void {
+    const size = wasm.placeList(FIELD, layout.BOUNDS);
+    wasm.listValues();
+    const bounds = new Int32Array(memory.buffer, layout.BOUNDS, 2 * size);
+    const column = new DictionaryColumn(memory, bounds.subarray(0, size), bounds.subarray(size), new Uint8Array());
+    this.receive(column, { used: rowsBetween(1, size + 1), counts: this.counts.subarray(0, size + 1) });
+  }
+}
