@@ -3,6 +3,7 @@ import { mkdir, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Log } from '../../shared/log.ts';
 import { Forecast, type Progress } from '../runtime/progress.ts';
+import { SerialQueue } from '../runtime/serial-queue.ts';
 import type { Watch } from '../store/rewrite.ts';
 import { awaitsSealing } from '../store/sealer.ts';
 import { oldestFirst, type Segment } from '../store/segment.ts';
@@ -30,7 +31,8 @@ export class Indexer {
   /** Each segment's parts, by the name of its revision. Undefined until the folder has first been read. */
   private parts?: Map<string, KnownPart[]>;
   private hasBacklog = false;
-  private turn: Promise<unknown> = Promise.resolve();
+  /** All work shares one splitter's memory and one folder. */
+  private readonly queue = new SerialQueue();
   /** Its memory is freed when the collector has had nothing to index for a while. */
   private fastSplitter?: WeakRef<Splitter>;
   private readonly forecast = new Forecast();
@@ -56,7 +58,7 @@ export class Indexer {
    * unusual and fails nothing: `catchUp` then does the rest from the sealed file, and reports what goes wrong.
    */
   whileSealing<T>(segment: Segment, giveWay: GiveWay, seal: (watch: Watch) => Promise<T>): Promise<T> {
-    return this.inTurn(async () => {
+    return this.queue.run(async () => {
       if (!this.parts) await this.sweep(giveWay).catch(() => {});
       const before = partsBeforeNext(segment, this.partsOf(segment), 0);
       const splitter = before && this.splitter();
@@ -104,16 +106,9 @@ export class Indexer {
     this.progress();
   }
 
-  /** All work shares one splitter's memory and one folder. */
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.turn.then(work);
-    this.turn = result.catch(() => {});
-    return result;
-  }
-
   /** Resolves to false if its time ran out. The newest day goes first. */
   private async round(toTheEnd: boolean, failures: Map<number, unknown>, giveWay: GiveWay): Promise<boolean> {
-    await this.inTurn(() => this.sweep(giveWay));
+    await this.queue.run(() => this.sweep(giveWay));
     const end = performance.now() + ROUND_MS;
     for (const { id } of [...this.store.segments.values()].sort((a, b) => oldestFirst(b, a))) {
       try {
@@ -167,7 +162,7 @@ export class Indexer {
       return before && [segment, before];
     };
     if (!due()) return false;
-    return this.inTurn(async () => {
+    return this.queue.run(async () => {
       const [segment, before = []] = due() ?? [];
       if (!segment) return false;
       const fast = this.splitter();

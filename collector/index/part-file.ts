@@ -1,4 +1,4 @@
-// The format of a part's file. A part is the index of a run of a segment's chunks. docs/store.md shows the layout.
+// The format of a part's file. A part is the index of a run of a segment's chunks. docs/search-index.md shows the layout.
 //
 // The file is the head's length and checksum, the head as JSON, and the sections that the head points to. Each section
 // has its own checksum, so a query reads and checks only what it needs.

@@ -4,6 +4,7 @@ import { statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { messageOf } from '../../shared/errors.ts';
 import { orUndefined } from '../../shared/or-undefined.ts';
+import { SerialQueue } from '../runtime/serial-queue.ts';
 import { finishBackup } from './backup/incoming.ts';
 import { checkFinished } from './backup/marker.ts';
 import type { Catalog, Note } from './catalog.ts';
@@ -65,7 +66,7 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
   failure?: StoreFailure;
   readonly location: Location;
   private readonly ledger: Ledger;
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly queue = new SerialQueue();
   private forming?: Group;
   private readonly gathering = new Gathering();
   /** Notes of commits that are on their way. */
@@ -108,7 +109,7 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
    */
   commit(change: Change): Promise<void> {
     if (!this.forming) {
-      const group: Group = { changes: new Changes(), written: this.inTurn(() => this.write(group)) };
+      const group: Group = { changes: new Changes(), written: this.queue.run(() => this.write(group)) };
       this.forming = group;
     }
     this.forming.changes.add(change);
@@ -201,7 +202,7 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
    * are gone. With `anew`, it writes them in any case.
    */
   tend(anew = false): Promise<void> {
-    return this.inTurn(async () => {
+    return this.queue.run(async () => {
       // After any other failure, the next commit tries again.
       if (this.failure && !(this.failure.cause instanceof StoreMoved) && !anew) return;
       try {
@@ -217,21 +218,15 @@ export class Store extends EventEmitter<{ commit: [seconds: number]; change: [] 
   }
 
   close(): Promise<void> {
-    return this.inTurn(() => this.ledger.close());
+    return this.queue.run(() => this.ledger.close());
   }
 
   private present(ids: number[]): Segment[] {
     return ids.flatMap((id) => this.segments.get(id) ?? []);
   }
 
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.turn.then(work);
-    this.turn = result.catch(() => {});
-    return result;
-  }
-
   private change<T>(work: () => Promise<T>): Promise<T> {
-    return this.inTurn(work).finally(() => this.emit('change'));
+    return this.queue.run(work).finally(() => this.emit('change'));
   }
 
   private async write(group: Group): Promise<void> {

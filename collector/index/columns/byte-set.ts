@@ -22,8 +22,6 @@ function hashOf(view: DataView, start: number, end: number): number {
 
 export class ByteSet {
   size = 0;
-  /** The compiler would drop reads whose result is never kept. */
-  prefetched = 0;
   /** The members, one after the other. Member n lies between `bounds[n]` and `bounds[n + 1]`. */
   private bytes = Buffer.alloc(4096);
   private view = viewOf(this.bytes);
@@ -37,8 +35,9 @@ export class ByteSet {
   }
 
   /** Adds the bytes if they are new, and returns their member's number. */
-  add(view: DataView, start: number, end: number, hash: number = hashOf(view, start, end)): number {
+  add(view: DataView, start: number, end: number): number {
     if (this.size === this.hashes.length) this.grow();
+    const hash = hashOf(view, start, end);
     const { slots, hashes } = this;
     let slot = hash & (slots.length - 1);
     for (let found = slots[slot] ?? 0; found > 0; found = slots[slot] ?? 0) {
@@ -47,30 +46,6 @@ export class ByteSet {
     }
     slots[slot] = this.size + 1;
     return this.append(hash, view, start, end);
-  }
-
-  /**
-   * Adds some of the byte strings that `starts` and `ends` list. It replaces each number in `picks`, which says which, by
-   * its member's number. A large set is not in the processor's cache, and a lookup waits for memory four times in a row.
-   * So the first loops only read what the lookups will need, and the processor does those reads at once.
-   */
-  addPicked(view: DataView, starts: Int32Array, ends: Int32Array, picks: Int32Array): void {
-    const { slots, bounds, bytes } = this;
-    const [hashes, likely] = [new Int32Array(picks.length), new Int32Array(picks.length)];
-    for (let at = 0; at < picks.length; at++)
-      hashes[at] = hashOf(view, starts[picks[at] ?? 0] ?? 0, ends[picks[at] ?? 0] ?? 0);
-    for (let at = 0; at < picks.length; at++)
-      likely[at] = Math.max(0, (slots[(hashes[at] ?? 0) & (slots.length - 1)] ?? 0) - 1);
-    let read = 0;
-    for (let at = 0; at < likely.length; at++)
-      read ^= (bounds[likely[at] ?? 0] ?? 0) ^ (this.hashes[likely[at] ?? 0] ?? 0);
-    for (let at = 0; at < likely.length; at++) {
-      const member = likely[at] ?? 0;
-      read ^= (bytes[bounds[member] ?? 0] ?? 0) ^ (bytes[bounds[member + 1] ?? 0] ?? 0);
-    }
-    this.prefetched = read;
-    for (let at = 0; at < picks.length; at++)
-      picks[at] = this.add(view, starts[picks[at] ?? 0] ?? 0, ends[picks[at] ?? 0] ?? 0, hashes[at] ?? 0);
   }
 
   textOf(member: number): string {

@@ -1,5 +1,5 @@
-// Adds up the counts of many dictionary columns, which mostly have the same values. Looking those up is most of the time
-// of `top`, and the splitter's hash table does it in a fifth of the time that JavaScript takes.
+// Adds up the counts of many dictionary columns, which mostly have the same values. Looking those up is the largest cost
+// of `top`, and the splitter's hash table does it sooner than JavaScript.
 import { randomInt } from 'node:crypto';
 import { rowsBetween } from '../columns/column.ts';
 import { type Counted, DictionaryColumn } from '../columns/dictionary-column.ts';

@@ -1,5 +1,6 @@
 // The plain way to split records, which the fast splitter must equal. It is many times slower, and is used where the
 // machine has no WebAssembly with vector instructions, and for records that another program has laid out otherwise.
+import { isObject } from '../../../shared/config/spelling.ts';
 import { viewOf } from '../../store/record-json.ts';
 import { DictionaryBuilder } from '../columns/dictionary-column.ts';
 import { NumberColumn } from '../columns/number-column.ts';
@@ -19,8 +20,6 @@ interface Field {
   /** A measurement's values, by row. */
   numbers: number[];
 }
-
-const isObject = (value: unknown): value is object => typeof value === 'object' && !!value && !Array.isArray(value);
 
 export class PlainSplitter implements Splitter {
   private names = new FieldNames();

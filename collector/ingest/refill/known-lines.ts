@@ -1,5 +1,6 @@
 // Stored lines that a sender may bring a second time, by their hashes. Each stands for one line, so that equal lines
 // are left out only as often as the store has them.
+import { viewOf } from '../../store/record-json.ts';
 import { type Area, NEWLINE } from '../../store/segment.ts';
 import { hashOf } from '../resends/lines.ts';
 
@@ -12,7 +13,7 @@ const [FILE, REASON, RAW] = [',"file":"', ',"reason":"', ',"raw":"'].map((key) =
 
 /** Calls `visit` for each whole line, with its hash if it came from a file. Other lines can't be sent again. */
 export function forEachLine(area: Area, bytes: Buffer, visit: (line: Buffer, hash: number | undefined) => void): void {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const view = viewOf(bytes);
   for (let start = 0, end = bytes.indexOf(NEWLINE); end >= 0; start = end + 1, end = bytes.indexOf(NEWLINE, start)) {
     const line = bytes.subarray(start, end + 1);
     if (!line.includes(FILE)) visit(line, undefined);

@@ -58,6 +58,6 @@ export function grepTest(text: string): (lines: RecordReader) => () => boolean {
 
 /** The index has no tokens of times and measurements, so it can't serve text that may be a part of one. */
 export function grepFragments(text: string | undefined): Fragment[] {
-  const mayBeNumberOrTime = /^[-+:\dtze]*\.?[-+\dze]*$/i.test(text ?? '') && !/e.*e/i.test(text ?? '');
+  const mayBeNumberOrTime = /^[-+:\dtze]*(\.[-+\dze]*)?$/i.test(text ?? '') && !/e.*e/i.test(text ?? '');
   return !text || mayBeNumberOrTime ? [] : [{ text, atStart: false, atEnd: false }];
 }

@@ -14,8 +14,6 @@ export interface Top {
 
 /** The memory that a value takes in addition to its own bytes. */
 const OVERHEAD_BYTES = 32;
-/** So many values are looked up together. */
-const BATCH = 512;
 
 /** Holds the JSON of the value that is being added, unless that is very long. */
 const scratch = Buffer.alloc(4096);
@@ -54,8 +52,7 @@ export class TopCounter {
     if (typeof value === 'object' || value === undefined) return;
     const json = JSON.stringify(typeof value === 'string' ? value.slice(0, this.maxLength) : value);
     const view = 3 * json.length <= scratch.length ? scratchView : viewOf(Buffer.from(json));
-    this.addCount(this.values.add(view, 0, view === scratchView ? scratch.write(json) : view.byteLength), count);
-    this.keepWithinCapacity();
+    this.addJson(view, 0, view === scratchView ? scratch.write(json) : view.byteLength, count);
   }
 
   addColumn(column: Column, rows: Rows, options: CountOptions = {}): void {
@@ -68,8 +65,8 @@ export class TopCounter {
 
   addCounted(column: DictionaryColumn, { used, counts }: Counted, { derive, keep }: CountOptions): void {
     const least = keep === undefined || derive ? 0 : countAt(counts.subarray(1), keep);
-    const texts = new Int32Array(used.length);
-    let [ties, textCount] = [keep ?? 0, 0];
+    const [view, { starts, ends }] = [viewOf(column.json), column];
+    let ties = keep ?? 0;
     for (let id = 1; id < counts.length && least > 0; id++) if ((counts[id] ?? 0) > least) ties--;
     for (let at = 0; at < used.length; at++) {
       const id = used[at] ?? 0;
@@ -77,11 +74,9 @@ export class TopCounter {
       // Values that are derived or cut short may add up to a common one, so none of those is left out.
       const isAsStored = !derive && column.lengthOf(id) <= this.maxLength;
       if (isAsStored && (count < least || (count === least && ties-- <= 0))) continue;
-      if (isAsStored && column.isText(id)) texts[textCount++] = id - 1;
+      if (isAsStored && column.isText(id)) this.addJson(view, starts[id - 1] ?? 0, ends[id - 1] ?? 0, count);
       else this.add(derive ? derive(column.valueOf(id)) : column.valueOf(id), count);
     }
-    for (let at = 0; at < textCount; at += BATCH)
-      this.addTexts(column, texts.subarray(at, Math.min(at + BATCH, textCount)), counts);
     this.error += least;
   }
 
@@ -107,22 +102,14 @@ export class TopCounter {
     return { values: this.top(limit).values, error: this.error + countAt(this.counts, limit) };
   }
 
-  /** Each pick is a value's id less 1, and `counts` is by id. */
-  private addTexts({ json, starts, ends }: DictionaryColumn, picks: Int32Array, counts: Counted['counts']): void {
-    const members = picks.slice();
-    this.values.addPicked(viewOf(json), starts, ends, members);
-    for (let at = 0; at < picks.length; at++) this.addCount(members[at] ?? 0, counts[(picks[at] ?? 0) + 1] ?? 0);
-    this.keepWithinCapacity();
+  private addJson(view: DataView, start: number, end: number, count: number): void {
+    const { values, counts } = this;
+    const at = values.add(view, start, end);
+    if (at < counts.length) counts[at] = (counts[at] ?? 0) + count;
+    else if (counts.push(count) * OVERHEAD_BYTES + values.byteLength > this.capacity) this.dropRarerHalf();
   }
 
-  private addCount(member: number, count: number): void {
-    if (member < this.counts.length) this.counts[member] = (this.counts[member] ?? 0) + count;
-    else this.counts.push(count);
-  }
-
-  /** If there are too many values, it drops the rarer half. */
-  private keepWithinCapacity(): void {
-    if (this.counts.length * OVERHEAD_BYTES + this.values.byteLength <= this.capacity) return;
+  private dropRarerHalf(): void {
     const median = countAt(this.counts, this.counts.length >> 1);
     this.values.retain((at) => (this.counts[at] ?? 0) > median);
     this.counts = this.counts.filter((count) => count > median);
