@@ -1,6 +1,6 @@
 // Bundles each program into one file in dist/.
+import { pathToFileURL } from 'node:url';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
-import { moduleBytes } from '../collector/runtime/module-bytes.ts';
 import { pageAssets } from '../collector/web/assets.ts';
 
 /** Puts the page's script and styles, and the WebAssembly modules, in place of the code that makes them. */
@@ -10,12 +10,9 @@ const embedCompiled: Plugin = {
     onLoad({ filter: /collector[\\/]web[\\/]assets\.ts$/ }, async () => ({
       contents: `export const pageAssets = async () => (${JSON.stringify(await pageAssets())});`,
     }));
-    onLoad({ filter: /runtime[\\/]module-bytes\.ts$/ }, () => {
-      const [parser, splitter] = [moduleBytes('parser'), moduleBytes('splitter')].map((bytes) =>
-        bytes.toString('base64'),
-      );
-      const modules = JSON.stringify({ parser, splitter });
-      return { contents: `export const moduleBytes = (module) => Buffer.from(${modules}[module], 'base64');` };
+    onLoad({ filter: /[\\/]module-bytes\.ts$/ }, async ({ path }) => {
+      const bytes: Buffer = (await import(pathToFileURL(path).href)).moduleBytes();
+      return { contents: `export const moduleBytes = () => Buffer.from('${bytes.toString('base64')}', 'base64');` };
     });
   },
 };
@@ -35,20 +32,32 @@ const withoutOptionalParts: Plugin = {
   },
 };
 
+/** The agent speaks HTTP/1.1 and sends bytes, so undici never calls its code for HTTP/2 and for forms. */
+const withoutUnusedHttp: Plugin = {
+  name: 'without-unused-http',
+  setup({ onLoad }): void {
+    onLoad({ filter: /undici[\\/].*(client-h2|fetch[\\/]body)\.js$/ }, () => ({ contents: 'module.exports = {};' }));
+  },
+};
+
+const PLUGINS = {
+  agent: [embedCompiled, withoutOptionalParts, withoutUnusedHttp],
+  collector: [embedCompiled, withoutOptionalParts],
+};
+
 const common: BuildOptions = {
   bundle: true,
   platform: 'node',
   format: 'cjs',
   target: 'node20.19',
   mainFields: ['module', 'main'],
-  plugins: [embedCompiled, withoutOptionalParts],
   minify: true,
   banner: { js: '#!/usr/bin/env node' },
   logLevel: 'warning',
 };
 
 await Promise.all(
-  ['agent', 'collector'].map((program) =>
-    build({ ...common, entryPoints: [`${program}/main.ts`], outfile: `dist/nginxpulse-${program}.cjs` }),
+  Object.entries(PLUGINS).map(([program, plugins]) =>
+    build({ ...common, plugins, entryPoints: [`${program}/main.ts`], outfile: `dist/nginxpulse-${program}.cjs` }),
   ),
 );

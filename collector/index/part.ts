@@ -1,7 +1,7 @@
 // Reads one part of a segment's index. Its reads are few and small, so they do not wait for the thread pool.
 import { closeSync, fstatSync, openSync, readSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { crc32 } from 'node:zlib';
+import { crcOf } from '../../shared/crc/crc.ts';
 import { orUndefined } from '../../shared/or-undefined.ts';
 import { discard } from '../runtime/discard.ts';
 import type { Segment } from '../store/segment.ts';
@@ -198,7 +198,7 @@ export class Part implements Columns {
 
   private section([offset, length, crc, packing, size]: Section): Buffer {
     const bytes = this.file.read(this.headEnd + offset, length);
-    if (crc32(bytes) !== crc) this.file.giveUp();
+    if (crcOf(bytes) !== crc) this.file.giveUp();
     return this.own(unpack(packing, this.own(bytes), size));
   }
 
@@ -206,7 +206,7 @@ export class Part implements Columns {
     const entry = this.file.read(this.headEnd + directory + DIRECTORY_ENTRY_BYTES * number, DIRECTORY_ENTRY_BYTES + 4);
     const [start = 0, crc, end = 0] = [0, 4, 8].map((at) => entry.readUInt32LE(at));
     const page = this.file.read(this.headEnd + start, end - start);
-    if (crc32(page, number + 1) !== crc) this.file.giveUp();
+    if (crcOf(page, number + 1) !== crc) this.file.giveUp();
     return page;
   }
 }

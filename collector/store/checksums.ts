@@ -1,5 +1,5 @@
 // Checksums of a plain segment's bytes, a block of whole lines at a time. The journal keeps them until gzip's own take over.
-import { crc32 } from 'node:zlib';
+import { crcOf } from '../../shared/crc/crc.ts';
 import { BLOCK_BYTES, type Checksum, NEWLINE } from './segment.ts';
 
 /** Bytes with their CRC-32. */
@@ -39,7 +39,7 @@ export function slicesOf(lines: Buffer): Slice[] {
   const slices: Slice[] = [];
   for (let start = 0, end = 0; start < lines.length; start = end) {
     end = lines.indexOf(NEWLINE, start + SLICE_BYTES) + 1 || lines.length;
-    slices.push({ length: end - start, crc: crc32(lines.subarray(start, end)) });
+    slices.push({ length: end - start, crc: crcOf(lines.subarray(start, end)) });
   }
   return slices;
 }

@@ -5,12 +5,14 @@
 import { constants, statfsSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { orUndefined } from '../../shared/or-undefined.ts';
+import { WASM_PAGE_BYTES } from '../../shared/wasm/start-module.ts';
 
 /** Offsets, lengths and memory must be aligned to this. */
 export const PAGE_BYTES = 4096;
 /** A smaller append is live traffic, which queries and outputs are about to read, so it is worth caching. */
 export const MIN_DIRECT_BYTES = 512 * 1024;
-export const TRANSFER_BYTES = 4 * 1024 * 1024;
+/** It holds the usual commit of a backlog. Each further write would wait for the main thread, with the disk idle. */
+export const TRANSFER_BYTES = 8 * 1024 * 1024;
 /** For a commit and for sealing. */
 const MAX_MEMORIES = 2;
 const MAX_UNCACHED = 1000;
@@ -26,7 +28,7 @@ const uncached = new Set<string>();
 function takeMemory(): Buffer | undefined {
   if (spareMemories.length > 0 || memoryCount === MAX_MEMORIES) return spareMemories.pop();
   memoryCount++;
-  return orUndefined(() => Buffer.from(new WebAssembly.Memory({ initial: TRANSFER_BYTES / 65_536 }).buffer));
+  return orUndefined(() => Buffer.from(new WebAssembly.Memory({ initial: TRANSFER_BYTES / WASM_PAGE_BYTES }).buffer));
 }
 
 /** The bytes of the parts between two offsets, without copying them. */

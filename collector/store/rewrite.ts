@@ -1,7 +1,7 @@
 // Writes a segment's readable lines to a new file beside it, which the store then puts in its place or discards.
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import { crc32 } from 'node:zlib';
+import { crcOf } from '../../shared/crc/crc.ts';
 import { discard } from '../runtime/discard.ts';
 import { packBlock } from './blocks.ts';
 import type { Fault } from './damage/fault.ts';
@@ -39,7 +39,7 @@ export function rewrite(
     async function* blocks(): AsyncIterable<Buffer> {
       for await (const chunk of file.passFrom(0)) {
         const edited = await edit(chunk.bytes);
-        const crc = (edited === chunk.bytes ? chunk.crc : undefined) ?? crc32(edited);
+        const crc = (edited === chunk.bytes ? chunk.crc : undefined) ?? crcOf(edited);
         if (state !== 'sealed') checksums.push([bytes, bytes + edited.length, crc]);
         bytes += edited.length;
         lines += countLines(edited);

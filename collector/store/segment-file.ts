@@ -1,7 +1,7 @@
 // Reads a segment's committed lines by their offsets before compression, so a reader needn't care whether it is sealed.
 // It gives every line that can still be read and no other, and `fault` then says whether that was all.
 import { type FileHandle, open } from 'node:fs/promises';
-import { crc32 } from 'node:zlib';
+import { crcOf } from '../../shared/crc/crc.ts';
 import { discard } from '../runtime/discard.ts';
 import { type Block, listBlocks, readAt, unpackBlock } from './blocks.ts';
 import { type Fault, fileErrorCode } from './damage/fault.ts';
@@ -76,7 +76,7 @@ class PlainFile extends SegmentFile {
       const hasChecksum = blockStart <= offset;
       const stop = Math.min(end, hasChecksum ? blockEnd : Math.min(blockStart, offset + BLOCK_BYTES));
       const block = hasChecksum ? await readBlock(blockStart, blockEnd - blockStart) : undefined;
-      if (block?.length === blockEnd - blockStart && crc32(block) === crc) {
+      if (block?.length === blockEnd - blockStart && crcOf(block) === crc) {
         const bytes = block.subarray(offset - blockStart, stop - blockStart);
         yield { offset, bytes, crc: bytes.length === block.length ? crc : undefined };
         offset = stop;

@@ -1,5 +1,5 @@
 // The journal's last entry, when nothing after it says that its appends were finished.
-import { crc32 } from 'node:zlib';
+import { crcOf } from '../../shared/crc/crc.ts';
 import type { Append, Update } from './catalog.ts';
 import { fileErrorCode } from './damage/fault.ts';
 import { bytesOf } from './disk.ts';
@@ -17,7 +17,7 @@ export async function isWritten(dataDir: string, entry: Update): Promise<boolean
     let [sum, end] = [0, from];
     try {
       for await (const bytes of bytesOf(plainPath(dataDir, segment), from, segment.bytes))
-        [sum, end] = [crc32(bytes, sum), end + bytes.length];
+        [sum, end] = [crcOf(bytes, sum), end + bytes.length];
     } catch (error) {
       if (fileErrorCode(error) !== 'ENOENT') throw error;
     }

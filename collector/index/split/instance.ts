@@ -1,9 +1,9 @@
 // Starts the WebAssembly module in assembly/, with a memory of its own.
-import { orUndefined } from '../../../shared/or-undefined.ts';
-import { moduleBytes } from '../../runtime/module-bytes.ts';
+import { type Started, startModule } from '../../../shared/wasm/start-module.ts';
 import { decodeValue } from '../../store/record-json.ts';
 import { lowerText } from '../tokens/tokens.ts';
 import * as layout from './assembly/layout.ts';
+import { moduleBytes } from './module-bytes.ts';
 
 /** What assembly/main.ts exports. */
 type Exports = {
@@ -22,34 +22,25 @@ type Exports = {
   sortTokens(): number;
 };
 
-const PAGE_BYTES = 64 * 1024;
-
-export interface Instance {
-  wasm: Exports;
-  memory: Buffer;
-}
+export type Instance = Started<Exports>;
 
 /** assembly/host.ts describes it. Only splitting records needs it. */
 type FieldOf = (object: number, objectEnd: number, key: number, keyEnd: number) => number;
 
-let compiled: object | undefined;
-
-/** Undefined where there is no WebAssembly with vector instructions, or no address space for its memory. */
+/** Undefined where the module can't run. */
 export function instantiate(fieldOf: FieldOf = () => 0): Instance | undefined {
-  const bytes = compiled ? undefined : moduleBytes('splitter');
-  return orUndefined(() => {
-    compiled ??= new WebAssembly.Module(bytes as Buffer);
-    const pages = new WebAssembly.Memory({ initial: Math.ceil(layout.MEMORY_SIZE / PAGE_BYTES) });
-    const memory = Buffer.from(pages.buffer);
-    const host = {
-      fieldOf,
-      numberAt(at: number, end: number): number {
-        const value = decodeValue(memory, at, end);
-        return typeof value === 'number' ? value : Number.NaN;
-      },
-      lowerValue: (at: number, end: number): number =>
-        layout.LOWERED + memory.write(lowerText(memory.toString('utf8', at, end)), layout.LOWERED, layout.LOWERED_SIZE),
-    };
-    return { memory, wasm: new WebAssembly.Instance(compiled, { env: { memory: pages }, host }).exports as Exports };
-  });
+  const instance = startModule<Exports>(moduleBytes(), layout.MEMORY_SIZE, { fieldOf, numberAt, lowerValue });
+  const memory = instance?.memory ?? Buffer.alloc(0);
+
+  function numberAt(at: number, end: number): number {
+    const value = decodeValue(memory, at, end);
+    return typeof value === 'number' ? value : Number.NaN;
+  }
+
+  function lowerValue(at: number, end: number): number {
+    const text = lowerText(memory.toString('utf8', at, end));
+    return layout.LOWERED + memory.write(text, layout.LOWERED, layout.LOWERED_SIZE);
+  }
+
+  return instance;
 }

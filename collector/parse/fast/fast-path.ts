@@ -4,7 +4,6 @@
 // assembly/ is one WebAssembly module for all formats, and tables/ describes a grammar to it. This file is the module's
 // host: it loads the data of each call, and answers the module's questions.
 
-import { moduleBytes } from '../../runtime/module-bytes.ts';
 import type { Wrapping } from '../envelope/recognise.ts';
 import type { Grammar } from '../grammar.ts';
 import type { Output } from '../output.ts';
@@ -18,6 +17,7 @@ import * as addresses from './assembly/layout/addresses.ts';
 import { INPUT, MAX_FAST_BYTES, RECORDS } from './assembly/layout/addresses.ts';
 import { MINUTE_TEXT_BYTES, NO_DAY, Settings } from './assembly/layout/formats.ts';
 import { bytesOfStruct, MEMORY, WASM_MEMORY } from './memory.ts';
+import { moduleBytes } from './module-bytes.ts';
 import { fixesMinute, type GrammarTables, grammarTables } from './tables/grammar-table.ts';
 import { UnsupportedGrammar } from './tables/table-writer.ts';
 
@@ -115,7 +115,7 @@ export class FastPath {
 
 function instantiate(): Exports | null {
   // The module is not valid on a processor without vector instructions.
-  const bytes = moduleBytes('parser');
+  const bytes = moduleBytes();
   if (!WASM_MEMORY || !WebAssembly.validate(bytes)) return null;
   const imports = { env: { memory: WASM_MEMORY }, host: { readPiece, readMinute, locateIPv4, locateText } };
   return new WebAssembly.Instance(new WebAssembly.Module(bytes), imports).exports as Exports;

@@ -1,5 +1,6 @@
 // The memory that the host and the WebAssembly module share. assembly/layout/ says what lies where.
 import { orUndefined } from '../../../shared/or-undefined.ts';
+import { WASM_PAGE_BYTES } from '../../../shared/wasm/start-module.ts';
 import { JSON_ESCAPES, MEMORY_SIZE } from './assembly/layout/addresses.ts';
 
 declare global {
@@ -7,10 +8,10 @@ declare global {
   type i32 = number;
 }
 
-const PAGE_BYTES = 64 * 1024;
-
 /** Node has no WebAssembly with `--jitless`, and can't reserve its memory under a limit on address space. */
-export const WASM_MEMORY = orUndefined(() => new WebAssembly.Memory({ initial: Math.ceil(MEMORY_SIZE / PAGE_BYTES) }));
+export const WASM_MEMORY = orUndefined(
+  () => new WebAssembly.Memory({ initial: Math.ceil(MEMORY_SIZE / WASM_PAGE_BYTES) }),
+);
 export const MEMORY = Buffer.from(WASM_MEMORY?.buffer ?? new ArrayBuffer(MEMORY_SIZE));
 
 for (let code = 0; code < 128; code++) {

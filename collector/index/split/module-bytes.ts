@@ -1,0 +1,10 @@
+// The WebAssembly that assembly/ compiles to.
+import { compile } from '../../../shared/wasm/compile.ts';
+import { INPUT } from './assembly/layout.ts';
+
+export function moduleBytes(): Buffer {
+  return compile({
+    folders: [new URL('assembly', import.meta.url), new URL('../../parse/fast/assembly', import.meta.url)],
+    staticEnd: INPUT,
+  });
+}
