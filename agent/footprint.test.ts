@@ -13,7 +13,7 @@ function megabytes({ child }: Running, figure: 'VmRSS' | 'VmHWM'): number {
 
 test('the bundle is under 500 KB, and holds nothing of the collector', async () => {
   assert.ok(statSync('dist/nginxpulse-agent.cjs').size < 500_000);
-  const options = { bundle: true, platform: 'node', write: false, metafile: true } as const;
+  const options = { bundle: true, platform: 'node', format: 'esm', write: false, metafile: true } as const;
   const { metafile } = await build({ entryPoints: ['agent/main.ts'], ...options });
   const foreign = Object.keys(metafile.inputs).filter((path) => /^(collector|scripts)\/|\/testing\//.test(path));
   assert.deepEqual(foreign, []);

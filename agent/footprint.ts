@@ -24,3 +24,13 @@ export function allowOptimising(): void {
   if (!isOptimising) setFlagsFromString('--opt');
   isOptimising = true;
 }
+
+/** The WebAssembly modules that `compile` makes are optimised at once. That suits small ones which do much work. */
+export function withOptimisedWasm<T>(compile: () => T): T {
+  for (const flag of ['liftoff-only', 'liftoff', 'wasm-lazy-compilation']) setFlagsFromString(`--no-${flag}`);
+  try {
+    return compile();
+  } finally {
+    for (const flag of ['liftoff-only', 'liftoff', 'wasm-lazy-compilation']) setFlagsFromString(`--${flag}`);
+  }
+}

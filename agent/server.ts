@@ -1,12 +1,11 @@
 // One route's talk with one server, a single try at a time. Each method rejects with a `Failure`.
 import { randomUUID } from 'node:crypto';
-import { promisify } from 'node:util';
-import { gzip } from 'node:zlib';
 import type * as z from 'zod/mini';
 import { log } from '../shared/log.ts';
 import type { CursorsRequest, Message, Report, TrialRequest } from '../shared/messages.ts';
 import * as wire from '../shared/protocol.ts';
 import { TooLarge } from '../shared/tail/destination.ts';
+import { gzipBatch } from './gzip/gzip.ts';
 import { Connections } from './http/connections.ts';
 import type { Endpoint } from './http/endpoint.ts';
 import { unexpected } from './http/failure.ts';
@@ -21,14 +20,11 @@ type CursorQuery = Content<CursorsRequest> & { source?: string };
 
 /** Below this, gzip saves less than a packet. */
 const MIN_GZIP_BYTES = 1024;
-/** Level 1 already shrinks a log sixfold. With this chunk, a usual batch takes one trip to the thread pool. */
-const GZIP_OPTIONS = { level: 1, chunkSize: 192 * 1024 };
 const JSON_TYPE = { 'content-type': 'application/json' };
 /** It is never saved, since a cloned machine has a copy of everything on disk. */
 const RUN_ID = randomUUID();
 /** A shared name stays until someone changes a config, so a daily reminder is enough. */
 const SAME_NAME_REMINDER_MS = 86_400_000;
-const compress = promisify(gzip);
 
 const warnedOf = new Set<string>();
 let sameNameWarningDue = 0;
@@ -86,7 +82,7 @@ export class Server {
       [wire.BATCH_HEADER]: wire.encodeBatchHeader({ ...this.envelope, zone: localZone(), ...range }),
       ...(packed && { 'content-encoding': 'gzip' }),
     };
-    const reply = await this.postBatch(headers, packed ? await compress(body, GZIP_OPTIONS) : body, signal);
+    const reply = await this.postBatch(headers, packed ? await gzipBatch(batch) : body, signal);
     const receipt = this.expect(wire.receiptReplySchema, reply);
     if (receipt.stream !== batch.stream) throw unexpected(reply, this.endpoint);
     return receipt;
