@@ -11,7 +11,7 @@ import { withSegment } from '../store/segment-file.ts';
 import type { Store } from '../store/store.ts';
 import { partsOf } from './part.ts';
 import type { TotalsOf } from './part-builder.ts';
-import { indexFolder, partName, revisionName } from './part-file.ts';
+import { indexFolder, outdatedFolders, partName, revisionName } from './part-file.ts';
 import { endOf, FINAL_BYTES, type KnownPart, partsBeforeNext, SegmentIndexer, TAIL_BYTES } from './segment-indexer.ts';
 import { FastSplitter } from './split/fast-splitter.ts';
 import { PlainSplitter } from './split/plain-splitter.ts';
@@ -21,8 +21,6 @@ import type { GiveWay, Splitter } from './split/splitter.ts';
 const USUAL_WAITING_BYTES = 2 * FINAL_BYTES;
 /** After this time the segments are listed again, so that new records do not wait for all the old ones. */
 const ROUND_MS = 2000;
-/** An earlier release kept this cache, which the index replaces. */
-const SUMMARIES_FOLDER = 'summaries';
 
 /** It follows the cause of a failure in the log. */
 export const INDEX_REMEDY = '. Queries are slower until it works: check the disk and system.dataDir';
@@ -131,7 +129,7 @@ export class Indexer {
   private async sweep(giveWay: GiveWay): Promise<void> {
     const { store, parts: known } = this;
     const folder = indexFolder(store);
-    if (!known) await rm(join(store.dataDir, SUMMARIES_FOLDER), { recursive: true, force: true });
+    for (const outdated of known ? [] : outdatedFolders(store)) await rm(outdated, { recursive: true, force: true });
     await mkdir(folder, { recursive: true, mode: 0o700 });
     const unwanted = new Set(await readdir(folder));
     const current = new Map<string, KnownPart[]>();

@@ -3,6 +3,7 @@ import { type Area, BLOCK_BYTES, type Chunk, type Segment } from '../store/segme
 import { type ChunkInfo, chunkInfo, lineAfter } from './chunk-info.ts';
 import type { Columns } from './columns/column.ts';
 import { DictionaryColumn, MAX_STORED_SIZE } from './columns/dictionary-column.ts';
+import { planesOf } from './columns/integers.ts';
 import { NumberColumn } from './columns/number-column.ts';
 import { storeTimes } from './columns/time-column.ts';
 import { type ColumnInfo, type Head, PartWriter, type StoreIdentity, saltOf } from './part-file.ts';
@@ -32,11 +33,12 @@ function writeColumn(writer: PartWriter, column: unknown, rows: number): ColumnI
   if (!(column instanceof DictionaryColumn)) return {};
   const maxBytes = 2 * column.size <= rows ? MAX_DICTIONARY_BYTES : SMALL_DICTIONARY_BYTES;
   if (column.size > MAX_STORED_SIZE || column.jsonBytes() > maxBytes) return {};
-  const { json, lengths, ids } = column.toStored();
+  const { values, ids } = column.toStored();
   return {
     dictionary: {
-      json: writer.addText(json),
-      lengths: writer.addPlanes(lengths),
+      shared: writer.addPlane(values.shared),
+      rests: writer.addText(values.rests),
+      restLengths: writer.addPlanes(planesOf(values.restLengths)),
       ids: writer.addPlane(ids),
     },
   };

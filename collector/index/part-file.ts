@@ -8,8 +8,8 @@ import { type Checksum, placeKey, type Segment } from '../store/segment.ts';
 import type { ChunkInfo } from './chunk-info.ts';
 import { type Packed, type Packing, packPlane, packText } from './sections.ts';
 
-/** Each version has a folder of its own, so no release reads or changes the index of another. */
-const VERSION = 1;
+/** Each version has a folder of its own, so no release reads the index of another. */
+const VERSION = 2;
 export const PREFIX_BYTES = 8;
 /** A page of the token filter has its offset and checksum in the directory, and the next page's offset ends it. */
 export const DIRECTORY_ENTRY_BYTES = 8;
@@ -25,7 +25,7 @@ export type Section = [offset: number, length: number, crc: number, packing: Pac
 
 /** A field with neither key has values in the part, but no column. */
 export interface ColumnInfo {
-  dictionary?: { json: Section; lengths: Section[]; ids: Section };
+  dictionary?: { shared: Section; rests: Section; restLengths: Section[]; ids: Section };
   numbers?: { scale: number; planes: Section[] };
 }
 
@@ -44,6 +44,9 @@ export interface Head {
 }
 
 export const indexFolder = ({ dataDir }: StoreIdentity): string => join(dataDir, 'index', `v${VERSION}`);
+/** What earlier releases kept in the index's place. */
+export const outdatedFolders = ({ dataDir }: StoreIdentity): string[] =>
+  ['summaries', 'index/v1'].map((name) => join(dataDir, name));
 /** The segment's offsets change with its revision. */
 export const revisionName = ({ id, revision }: Segment): string => `${id}.${revision}`;
 /** A part is named by where it begins, and its head says where the next one does. */

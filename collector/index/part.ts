@@ -8,6 +8,7 @@ import type { Segment } from '../store/segment.ts';
 import { type ChunkInfo, lineAfter } from './chunk-info.ts';
 import type { Column, Columns } from './columns/column.ts';
 import { DictionaryColumn } from './columns/dictionary-column.ts';
+import { integersOf } from './columns/integers.ts';
 import { NumberColumn } from './columns/number-column.ts';
 import { timeColumn, timesOf } from './columns/time-column.ts';
 import {
@@ -184,12 +185,12 @@ export class Part implements Columns {
     const { dictionary, numbers } = this.infos.get(field) ?? {};
     if (numbers) return NumberColumn.fromStored({ scale: numbers.scale, planes: this.sections(numbers.planes) });
     if (!dictionary) return DictionaryColumn.empty(this.endLine - this.firstLine);
-    const { json, lengths, ids } = dictionary;
-    return DictionaryColumn.fromStored({
-      json: this.section(json),
-      lengths: this.sections(lengths),
-      ids: this.section(ids),
-    });
+    const values = {
+      shared: this.section(dictionary.shared),
+      rests: this.section(dictionary.rests),
+      restLengths: integersOf(this.sections(dictionary.restLengths)),
+    };
+    return DictionaryColumn.fromStored({ values, ids: this.section(dictionary.ids) });
   }
 
   private sections(sections: Section[]): Uint8Array[] {

@@ -14,13 +14,14 @@ const LEVEL = 3;
 /** Deflate is used if it leaves at most this share of what the quicker form takes. */
 const WORTHWHILE_SHARE = 0.4;
 
-function smaller(quick: Packed, bytes: Uint8Array, strategy: number): Packed {
-  const deflated = deflateRawSync(bytes, { level: LEVEL, strategy });
-  return deflated.length <= WORTHWHILE_SHARE * quick.bytes.length ? { packing: 'deflate', bytes: deflated } : quick;
+/** Undefined unless it saves much against the quicker form, which has `quickLength` bytes. */
+function deflated(bytes: Uint8Array, strategy: number, quickLength: number): Packed | undefined {
+  const packed = deflateRawSync(bytes, { level: LEVEL, strategy });
+  return packed.length <= WORTHWHILE_SHARE * quickLength ? { packing: 'deflate', bytes: packed } : undefined;
 }
 
 export function packText(bytes: Uint8Array): Packed {
-  return smaller({ packing: 'none', bytes }, bytes, constants.Z_DEFAULT_STRATEGY);
+  return deflated(bytes, constants.Z_DEFAULT_STRATEGY, bytes.length) ?? { packing: 'none', bytes };
 }
 
 /** A plane compresses only if it has long runs of one byte, so deflate is tried only then, and looks for nothing else. */
@@ -34,17 +35,20 @@ export function packPlane(plane: Uint8Array): Packed {
     before = byte;
   }
   const bits = allBits < 4 ? 2 : allBits < 16 ? 4 : 8;
-  const isWorthTrying = runs < (plane.length * bits) / 16;
-  const quick: Packed =
-    bits === 8 ? { packing: 'none', bytes: plane } : { packing: `${bits} bits`, bytes: packBits(plane, bits) };
-  return isWorthTrying ? smaller(quick, plane, constants.Z_RLE) : quick;
+  const quickLength = (plane.length * bits) / 8;
+  const small = runs < quickLength / 2 ? deflated(plane, constants.Z_RLE, quickLength) : undefined;
+  if (small || bits === 8) return small ?? { packing: 'none', bytes: plane };
+  return { packing: `${bits} bits`, bytes: packBits(plane, bits) };
 }
 
 function packBits(plane: Uint8Array, bits: number): Uint8Array {
-  const bytes = new Uint8Array(4 * Math.ceil((plane.length * bits) / 32));
-  for (let at = 0, bit = 0; at < plane.length; at++, bit += bits)
-    bytes[bit >> 3] = (bytes[bit >> 3] ?? 0) | ((plane[at] ?? 0) << (bit & 7));
-  return bytes;
+  const words = new Int32Array(Math.ceil((plane.length * bits) / 32));
+  for (let index = 0, at = 0; index < words.length; index++) {
+    let word = 0;
+    for (let shift = 0; shift < 32 && at < plane.length; shift += bits) word |= (plane[at++] ?? 0) << shift;
+    words[index] = word;
+  }
+  return new Uint8Array(words.buffer);
 }
 
 /** Both spread the numbers in a word of 32 bits over several such words, one number to a byte. */

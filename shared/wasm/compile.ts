@@ -9,6 +9,12 @@ import { fileURLToPath } from 'node:url';
 /** Warning 112 is about passing vectors to JavaScript, which never happens. */
 const OPTIONS = '-O3 --enable simd --runtime stub --importMemory --zeroFilledMemory --disableWarning 112';
 
+/** AssemblyScript inlines only tiny functions, and V8 none. Inlining larger ones makes the modules about 7% faster. */
+const INLINING = [
+  '--enable-simd --enable-bulk-memory --enable-sign-ext --enable-mutable-globals --enable-nontrapping-float-to-int',
+  '--always-inline-max-function-size 100 --flexible-inline-max-function-size 400 --inline-functions-with-loops -O3',
+].join(' ');
+
 export interface Sources {
   /** The first has main.ts, and the others what it imports. */
   folders: [URL, ...URL[]];
@@ -20,7 +26,8 @@ export interface Sources {
 export function compile({ folders, staticEnd }: Sources): Buffer {
   const packages = fileURLToPath(new URL('../../node_modules', import.meta.url));
   const options = `${OPTIONS} --lowMemoryLimit ${staticEnd}`;
-  const hash = createHash('sha256').update(options + readFileSync(join(packages, 'assemblyscript/package.json')));
+  const hash = createHash('sha256').update(options + INLINING);
+  hash.update(readFileSync(join(packages, 'assemblyscript/package.json')));
   for (const folder of folders.map((url) => fileURLToPath(url))) {
     for (const name of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
       if (name.endsWith('.ts')) hash.update(name).update(readFileSync(join(folder, name)));
@@ -32,6 +39,13 @@ export function compile({ folders, staticEnd }: Sources): Buffer {
     const partial = `${cached}.${process.pid}.wasm`;
     const command = [join(packages, 'assemblyscript/bin/asc.js'), 'main.ts', ...options.split(' '), '-o', partial];
     execFileSync(process.execPath, command, { cwd: folders[0] });
+    execFileSync(process.execPath, [
+      join(packages, 'binaryen/bin/wasm-opt'),
+      partial,
+      ...INLINING.split(' '),
+      '-o',
+      partial,
+    ]);
     renameSync(partial, cached);
   }
   return readFileSync(cached);

@@ -30,17 +30,17 @@ export function findMatches(start: i32, end: i32): i32 {
   let out = TOKENS;
   let at = INPUT;
   for (; at <= end - 4; out += 4) {
-    const slot = inline.always(slotOf(at));
+    const slot = slotOf(at);
     const distance = ((at - i32(load<u16>(slot, SLOTS)) - 1) & (WINDOW_BYTES - 1)) + 1;
     store<u16>(slot, at, SLOTS);
     if (load<u32>(at) !== load<u32>(at - distance) || at - distance < start) {
-      store<i32>(out, inline.always(literalToken(load<u8>(at++))));
+      store<i32>(out, literalToken(load<u8>(at++)));
       continue;
     }
-    const length = min(inline.always(commonLength(at, at - distance)), min(MAX_LENGTH, end - at));
-    store<i32>(out, inline.always(matchToken(length, distance)));
+    const length = min(commonLength(at, at - distance), min(MAX_LENGTH, end - at));
+    store<i32>(out, matchToken(length, distance));
     // Noting the next position too makes the result 3% smaller. Noting all of them gains little more.
-    store<u16>(inline.always(slotOf(at + 1)), at + 1, SLOTS);
+    store<u16>(slotOf(at + 1), at + 1, SLOTS);
     at += length;
   }
   for (; at < end; out += 4) store<i32>(out, literalToken(load<u8>(at++)));

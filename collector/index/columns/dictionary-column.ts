@@ -3,7 +3,7 @@
 import { decodeValue, QUOTE, type Value, viewOf } from '../../store/record-json.ts';
 import { ByteSet } from './byte-set.ts';
 import type { Column, Filter, Rows } from './column.ts';
-import { integersOf, planesOf } from './integers.ts';
+import { restoreValues, type SortedValues, sortedOrder, storeValues, type ValueList } from './sorted-values.ts';
 
 type Ids = Uint8Array | Uint16Array | Uint32Array;
 
@@ -14,10 +14,7 @@ export interface Counted {
 }
 
 export interface StoredDictionary {
-  /** The values, one after the other. */
-  json: Buffer;
-  /** The planes of their lengths. */
-  lengths: Uint8Array[];
+  values: SortedValues;
   /** One byte for each row, or two if there are more than 255 values. */
   ids: Uint8Array;
 }
@@ -63,32 +60,44 @@ function keepPassingRun(from: number, to: number, out: Rows, ids: DataView, verd
   return kept;
 }
 
+function renumbered(ids: Ids, newIds: Uint16Array): Uint16Array {
+  const result = new Uint16Array(ids.length);
+  for (let row = 0; row < result.length; row++) result[row] = newIds[ids[row] ?? 0] ?? 0;
+  return result;
+}
+
 export class DictionaryColumn implements Column {
-  static fromStored({ json, lengths: lengthPlanes, ids }: StoredDictionary): DictionaryColumn {
-    const lengths = integersOf(lengthPlanes);
-    const bounds = new Int32Array(lengths.length + 1);
-    for (let at = 0; at < lengths.length; at++) bounds[at + 1] = (bounds[at] ?? 0) + (lengths[at] ?? 0);
-    const IdArray = idArrayFor(lengths.length);
+  static fromStored({ values, ids }: StoredDictionary): DictionaryColumn {
+    const IdArray = idArrayFor(values.shared.length);
     const rowIds = new IdArray(ids.buffer as ArrayBuffer, ids.byteOffset, ids.length / IdArray.BYTES_PER_ELEMENT);
-    return new DictionaryColumn(json, bounds.subarray(0, -1), bounds.subarray(1), rowIds);
+    return new DictionaryColumn(values, rowIds);
   }
 
   /** The column of a field that no record has. */
   static empty(rows: number): DictionaryColumn {
-    return new DictionaryColumn(Buffer.alloc(0), new Int32Array(), new Int32Array(), new Uint8Array(rows));
+    const none = new Int32Array();
+    return new DictionaryColumn({ json: Buffer.alloc(0), starts: none, ends: none }, new Uint8Array(rows));
   }
 
-  constructor(
-    readonly json: Buffer,
-    /** The JSON of the value with the id n lies between `starts[n - 1]` and `ends[n - 1]`. */
-    readonly starts: Int32Array,
-    readonly ends: Int32Array,
-    private readonly ids: Ids,
-  ) {}
-
   /** The number of distinct values. */
-  get size(): number {
-    return this.starts.length;
+  readonly size: number;
+  /** The values of a column that was stored. */
+  readonly sorted: SortedValues | undefined;
+  private list: ValueList | undefined;
+
+  constructor(
+    values: ValueList | SortedValues,
+    private readonly ids: Ids,
+  ) {
+    const isList = 'json' in values;
+    [this.list, this.sorted] = isList ? [values, undefined] : [undefined, values];
+    this.size = (isList ? values.starts : values.shared).length;
+  }
+
+  /** The value with the id n is at the index n - 1. Stored values are restored only when they are needed. */
+  get values(): ValueList {
+    this.list ??= restoreValues(this.sorted as SortedValues);
+    return this.list;
   }
 
   jsonBytes(): number {
@@ -98,20 +107,24 @@ export class DictionaryColumn implements Column {
   }
 
   jsonOf(id: number): string {
-    return this.json.toString('utf8', this.starts[id - 1], this.ends[id - 1]);
+    const { json, starts, ends } = this.values;
+    return json.toString('utf8', starts[id - 1], ends[id - 1]);
   }
 
   valueOf(id: number): Value {
-    return id === 0 ? undefined : decodeValue(this.json, this.starts[id - 1] ?? 0, this.ends[id - 1] ?? 0);
+    const { json, starts, ends } = this.values;
+    return id === 0 ? undefined : decodeValue(json, starts[id - 1] ?? 0, ends[id - 1] ?? 0);
   }
 
   /** The length of the value's JSON. */
   lengthOf(id: number): number {
-    return (this.ends[id - 1] ?? 0) - (this.starts[id - 1] ?? 0);
+    const { starts, ends } = this.values;
+    return (ends[id - 1] ?? 0) - (starts[id - 1] ?? 0);
   }
 
   isText(id: number): boolean {
-    return this.json[this.starts[id - 1] ?? 0] === QUOTE;
+    const { json, starts } = this.values;
+    return json[starts[id - 1] ?? 0] === QUOTE;
   }
 
   reader<T>(derive: (value: Value) => T): (row: number) => T {
@@ -166,14 +179,12 @@ export class DictionaryColumn implements Column {
   }
 
   toStored(): StoredDictionary {
-    const { json, starts, ends, ids } = this;
-    const [joined, lengths] = [Buffer.allocUnsafeSlow(this.jsonBytes()), new Uint32Array(this.size)];
-    for (let at = 0, out = 0; at < lengths.length; at++) {
-      lengths[at] = this.lengthOf(at + 1);
-      // Most values are short, and a call of `copy` takes longer than this loop.
-      for (let from = starts[at] ?? 0, end = ends[at] ?? 0; from < end; from++) joined[out++] = json[from] ?? 0;
-    }
-    return { json: joined, lengths: planesOf(lengths), ids: new Uint8Array(new (idArrayFor(this.size))(ids).buffer) };
+    const { values, ids, size } = this;
+    const order = sortedOrder(values);
+    const newIds = new Uint16Array(size + 1);
+    for (let at = 0; at < size; at++) newIds[(order[at] ?? 0) + 1] = at + 1;
+    const stored = new (idArrayFor(size))(renumbered(ids, newIds));
+    return { values: storeValues(values, order, this.jsonBytes()), ids: new Uint8Array(stored.buffer) };
   }
 }
 
@@ -196,7 +207,8 @@ export class DictionaryBuilder {
 
   column(rows: number): DictionaryColumn {
     this.makeRoom(rows);
-    return new DictionaryColumn(...this.values.members(), this.ids.subarray(0, rows));
+    const [json, starts, ends] = this.values.members();
+    return new DictionaryColumn({ json, starts, ends }, this.ids.subarray(0, rows));
   }
 
   private makeRoom(rows: number): void {

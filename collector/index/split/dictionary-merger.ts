@@ -7,8 +7,10 @@ import * as layout from './assembly/layout.ts';
 import { type Instance, instantiate } from './instance.ts';
 
 /** At these it hands on what it has, and starts again. */
-const FULL_VALUES = 64 * 1024;
+const FULL_VALUES = 48 * 1024;
 const FULL_BYTES = 4 * 1024 * 1024;
+/** There are slots for one more dictionary than a full merger has, and no more: a smaller table is quicker. */
+const SLOT_BITS = 17;
 const FIELD = layout.FIELDS;
 
 /** One query at a time has it, and its memory is freed when none has used it for a while. */
@@ -19,7 +21,7 @@ export class DictionaryMerger {
   /** At each merged value's id. */
   private counts = new Float64Array();
 
-  /** `receive` gets the merged values, or a column as it came if that can't be merged. */
+  /** `receive` gets the merged values, or a column as it came if that is not a stored one. */
   constructor(private readonly receive: (column: DictionaryColumn, counted: Counted) => void) {
     this.instance = spare?.deref() ?? instantiate();
     spare = undefined;
@@ -28,15 +30,17 @@ export class DictionaryMerger {
 
   add(column: DictionaryColumn, counted: Counted): void {
     const { used, counts } = counted;
-    if (!this.instance || column.json.length > layout.MAX_CHUNK_BYTES || column.size > FULL_VALUES) {
+    const { sorted } = column;
+    if (!this.instance || !sorted) {
       this.receive(column, counted);
       return;
     }
     const { wasm, memory } = this.instance;
-    column.json.copy(memory, layout.INPUT);
-    const lists = new Int32Array(memory.buffer, layout.BOUNDS, 3 * column.size);
-    for (const [at, list] of [column.starts, column.ends, used].entries()) lists.set(list, at * column.size);
-    wasm.addListed(FIELD, column.size, used.length);
+    memory.set(sorted.rests, layout.INPUT);
+    memory.set(sorted.shared, layout.SHARED_LENGTHS);
+    new Uint32Array(memory.buffer, layout.REST_LENGTHS).set(sorted.restLengths);
+    new Int32Array(memory.buffer, layout.USED_IDS).set(used);
+    wasm.addStored(FIELD, column.size, used.length);
     const ids = new Int32Array(memory.buffer, FIELD + layout.CELLS_OFFSET, used.length);
     const sums = this.counts;
     for (let at = 0; at < ids.length; at++)
@@ -54,16 +58,17 @@ export class DictionaryMerger {
   }
 
   private clear(): void {
-    this.instance?.wasm.clearEntries(randomInt(2 ** 31));
+    this.instance?.wasm.clearEntries(randomInt(2 ** 31), SLOT_BITS);
     this.instance?.wasm.clearField(FIELD, false);
-    this.counts = new Float64Array(2 * FULL_VALUES + 1);
+    this.counts = new Float64Array(2 ** SLOT_BITS);
   }
 
   private handOn({ wasm, memory }: Instance): void {
     const size = wasm.placeList(FIELD, layout.BOUNDS);
     wasm.listValues();
     const bounds = new Int32Array(memory.buffer, layout.BOUNDS, 2 * size);
-    const column = new DictionaryColumn(memory, bounds.subarray(0, size), bounds.subarray(size), new Uint8Array());
+    const values = { json: memory, starts: bounds.subarray(0, size), ends: bounds.subarray(size) };
+    const column = new DictionaryColumn(values, new Uint8Array());
     this.receive(column, { used: rowsBetween(1, size + 1), counts: this.counts.subarray(0, size + 1) });
   }
 }

@@ -33,7 +33,7 @@ export class FastSplitter implements Splitter {
   start(midnight: number): void {
     [this.names, this.midnight, this.rows] = [new FieldNames(), midnight, 0];
     this.fields.clear();
-    this.wasm.clearEntries(randomInt(2 ** 31));
+    this.wasm.clearEntries(randomInt(2 ** 31), layout.ENTRY_SLOT_BITS);
   }
 
   get isFull(): boolean {
@@ -70,7 +70,10 @@ export class FastSplitter implements Splitter {
           new Int32Array(memory.buffer, bounds, size),
           new Int32Array(memory.buffer, bounds + 4 * size, size),
         ];
-        columns.set(name, new DictionaryColumn(memory, starts, ends, new Uint32Array(memory.buffer, cells, rows)));
+        columns.set(
+          name,
+          new DictionaryColumn({ json: memory, starts, ends }, new Uint32Array(memory.buffer, cells, rows)),
+        );
         bounds += 8 * size;
       }
     }

@@ -9,12 +9,12 @@ import { moduleBytes } from './module-bytes.ts';
 type Exports = {
   entryCount: { value: number };
   entriesEnd: { value: number };
-  clearEntries(seed: number): void;
+  clearEntries(seed: number, slotBits: number): void;
   clearField(field: number, isMeasurement: boolean): void;
   fillCells(field: number, rows: number): void;
   placeList(field: number, out: number): number;
   listValues(): void;
-  addListed(field: number, size: number, count: number): void;
+  addStored(field: number, size: number, count: number): void;
   splitLines(at: number, end: number, row: number, chunk: number, midnight: number): number;
   clearTokens(slotBits: number, salt: number): void;
   addTokens(entry: number, limit: number): number;

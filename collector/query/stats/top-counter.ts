@@ -14,6 +14,7 @@ export interface Top {
 
 /** The memory that a value takes in addition to its own bytes. */
 const OVERHEAD_BYTES = 32;
+const LOW_COUNT = 256;
 
 /** Holds the JSON of the value that is being added, unless that is very long. */
 const scratch = Buffer.alloc(4096);
@@ -22,10 +23,18 @@ const scratchView = viewOf(scratch);
 /** The count at this rank, where the highest has rank 0. */
 function countAt(counts: number[] | Counted['counts'], rank: number): number {
   if (rank >= counts.length) return 0;
-  // Among many different values most occur only once, and those need no sorting.
-  const repeated: number[] = [];
-  for (let at = 0; at < counts.length; at++) if ((counts[at] ?? 0) > 1) repeated.push(counts[at] ?? 0);
-  return new Float64Array(repeated).sort().at(-1 - rank) ?? 1;
+  // Among many different values most counts are low, and those need no sorting.
+  const [timesOfLow, high] = [new Int32Array(LOW_COUNT), [] as number[]];
+  for (let at = 0; at < counts.length; at++) {
+    const count = counts[at] ?? 0;
+    if (count < LOW_COUNT) timesOfLow[count] = (timesOfLow[count] ?? 0) + 1;
+    else high.push(count);
+  }
+  if (rank < high.length) return new Float64Array(high).sort().at(-1 - rank) ?? 0;
+  let count = LOW_COUNT - 1;
+  for (let left = rank - high.length; count > 1 && left >= (timesOfLow[count] ?? 0); count--)
+    left -= timesOfLow[count] ?? 0;
+  return count;
 }
 
 interface CountOptions {
@@ -65,7 +74,8 @@ export class TopCounter {
 
   addCounted(column: DictionaryColumn, { used, counts }: Counted, { derive, keep }: CountOptions): void {
     const least = keep === undefined || derive ? 0 : countAt(counts.subarray(1), keep);
-    const [view, { starts, ends }] = [viewOf(column.json), column];
+    const { json, starts, ends } = column.values;
+    const view = viewOf(json);
     let ties = keep ?? 0;
     for (let id = 1; id < counts.length && least > 0; id++) if ((counts[id] ?? 0) > least) ties--;
     for (let at = 0; at < used.length; at++) {

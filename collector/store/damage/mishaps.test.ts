@@ -38,7 +38,7 @@ const FILES = {
   rejects: 'rejects/main/2026-03-04/00000003.jsonl',
   journal: 'journal',
   format: 'store.json',
-  index: 'index/v1/1.0.0',
+  index: 'index/v2/1.0.0',
 };
 const KINDS = ['sealed', 'plain', 'rejects', 'journal', 'sealed', 'format', 'index'];
 /** Each record has about 8 KB, so that few of them fill several gzip members and blocks. */

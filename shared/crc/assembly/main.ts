@@ -16,9 +16,9 @@ function sumAt(at: i32): v128 {
 /** Folds the bytes from INPUT to `end` into a few at REST, and returns how many those are. */
 export function fold(end: i32): i32 {
   const restStart = (end - REST_BYTES) & ~15;
-  for (let at = INPUT; at < restStart; at += 16) v128.store(at, inline.always(sumAt(at)));
+  for (let at = INPUT; at < restStart; at += 16) v128.store(at, sumAt(at));
   for (let at = restStart; at < end; at += 16) {
-    v128.store(REST + at - restStart, inline.always(sumAt(at)));
+    v128.store(REST + at - restStart, sumAt(at));
     // These bytes are kept, so they are added nowhere.
     v128.store(at, i8x16.splat(0));
   }

@@ -22,7 +22,6 @@ export class Key {
 }
 
 const HEAD_BYTES = 24;
-const SLOT_BITS = 19;
 /** A slot has an eighth of its entry's offset in these bits, and bits of the entry's hash in the rest. */
 const OFFSET_MASK = ENTRIES_SIZE / 8 - 1;
 
@@ -33,6 +32,7 @@ export let entryCount = 0;
 /** Where the next entry goes. The first is left empty, so that an empty slot can be 0. */
 export let entriesEnd = 0;
 let multiplier: u64 = 0;
+let slotBits = 0;
 
 export function textOf(entry: i32): i32 {
   return entry + HEAD_BYTES;
@@ -50,10 +50,14 @@ export function entryAfter(entry: i32): i32 {
   return (textEndOf(entry) + 7) & ~7;
 }
 
-/** The seed is random, so that nobody can write log lines whose values all collide. */
-export function clearEntries(seed: i32): void {
+/**
+ * The seed is random, so that nobody can write log lines whose values all collide. The table must have more slots than
+ * it will get entries.
+ */
+export function clearEntries(seed: i32, bits: i32): void {
+  slotBits = bits;
   multiplier = HASH_FACTOR ^ (u64(seed) << 20);
-  memory.fill(TABLE, 0, 4 << SLOT_BITS);
+  memory.fill(TABLE, 0, 4 << slotBits);
   memory.fill(ENTRIES, 0, HEAD_BYTES);
   entryCount = 0;
   entriesEnd = entryAfter(ENTRIES);
@@ -84,7 +88,7 @@ export function isAt(entry: i32, at: i32): bool {
 }
 
 function slotOf(hash: u64): i32 {
-  return i32(hash >>> (64 - SLOT_BITS));
+  return i32(hash >>> (64 - slotBits));
 }
 
 export function slotAddressOf(hash: u64): i32 {
@@ -104,7 +108,7 @@ export function entryOf(owner: i32, at: i32, end: i32, hash: u64): i32 {
     const entry = ENTRIES + 8 * (found & OFFSET_MASK);
     const mayBeSame = (found & ~OFFSET_MASK) === tag && changetype<Entry>(entry).owner === owner;
     if (mayBeSame && lengthOf(entry) === end - at && isAt(entry, at)) return entry;
-    slot = (slot + 1) & ((1 << SLOT_BITS) - 1);
+    slot = (slot + 1) & ((1 << slotBits) - 1);
   }
   const added = entriesEnd;
   if (entryCount === MAX_ENTRIES || textOf(added) + end - at > ENTRIES + ENTRIES_SIZE) return 0;

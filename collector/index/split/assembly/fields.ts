@@ -14,7 +14,7 @@ import {
   textOf,
 } from './entries';
 import { numberAt } from './host';
-import { BOUNDS, CELLS_OFFSET, ENTRIES, INPUT } from './layout';
+import { CELLS_OFFSET, ENTRIES } from './layout';
 import { prefetch, QUEUE_LENGTH } from './prefetch';
 
 class Field {
@@ -163,7 +163,7 @@ export function flushValues(): bool {
 }
 
 /** Returns false if there is no room for a value. */
-function enqueue(field: i32, row: i32, at: i32, end: i32): bool {
+export function enqueue(field: i32, row: i32, at: i32, end: i32): bool {
   const value = queued(queueLength++);
   value.hash = hashOf(field, at, end);
   value.field = field;
@@ -171,19 +171,6 @@ function enqueue(field: i32, row: i32, at: i32, end: i32): bool {
   value.at = at;
   value.end = end;
   return queueLength < QUEUE_LENGTH || flushValues();
-}
-
-/**
- * Takes `count` values of a dictionary at INPUT as the field's first rows. Three lists of `size` numbers are at BOUNDS:
- * where the dictionary's values start, where they end, and the ids of those to take. The caller sees that there is room.
- */
-export function addListed(field: i32, size: i32, count: i32): void {
-  startChunk(0);
-  for (let row = 0; row < count; row++) {
-    const start = BOUNDS + 4 * (load<i32>(4 * (2 * size + row), BOUNDS) - 1);
-    enqueue(field, row, INPUT + load<i32>(start), INPUT + load<i32>(start + 4 * size));
-  }
-  flushValues();
 }
 
 export function startChunk(chunk: i32): void {

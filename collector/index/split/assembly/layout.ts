@@ -13,6 +13,7 @@ export const FULL_ENTRY_BYTES = 16 * MIB;
 
 export const MAX_ROWS = FULL_ROWS + 64 * KIB;
 export const MAX_ENTRIES = 416 * KIB;
+export const ENTRY_SLOT_BITS = 19;
 export const MAX_FIELDS = 128;
 export const MAX_CHUNK_BYTES = 8 * MIB;
 export const MAX_TOKEN_SLOT_BITS = 21;
@@ -46,3 +47,8 @@ export const FIELDS = SEEN_WORDS + (SEEN_WORD_SIZE << SEEN_WORD_BITS) + GAP;
 export const CELLS_OFFSET = 64;
 export const FIELD_SIZE = CELLS_OFFSET + 8 * MAX_ROWS + 64;
 export const MEMORY_SIZE = FIELDS + MAX_FIELDS * FIELD_SIZE;
+
+/** The merger has a stored dictionary's rests at INPUT, and its other lists in the place of the times. */
+export const REST_LENGTHS = TIMES;
+export const USED_IDS = REST_LENGTHS + 256 * KIB;
+export const SHARED_LENGTHS = USED_IDS + 256 * KIB;
