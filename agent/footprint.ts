@@ -25,12 +25,10 @@ export function allowOptimising(): void {
   isOptimising = true;
 }
 
-/** The WebAssembly modules that `compile` makes are optimised at once. That suits small ones which do much work. */
-export function withOptimisedWasm<T>(compile: () => T): T {
-  for (const flag of ['liftoff-only', 'liftoff', 'wasm-lazy-compilation']) setFlagsFromString(`--no-${flag}`);
-  try {
-    return compile();
-  } finally {
-    for (const flag of ['liftoff-only', 'liftoff', 'wasm-lazy-compilation']) setFlagsFromString(`--${flag}`);
-  }
+/** The WebAssembly modules that these calls compile are optimised at once. That suits small ones which do much work. */
+export function withOptimisedWasm(...starts: (() => void)[]): void {
+  const flags = ['liftoff-only', 'liftoff', 'wasm-lazy-compilation'];
+  for (const flag of flags) setFlagsFromString(`--no-${flag}`);
+  for (const start of starts) start();
+  for (const flag of flags) setFlagsFromString(`--${flag}`);
 }

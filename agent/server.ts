@@ -5,7 +5,7 @@ import { log } from '../shared/log.ts';
 import type { CursorsRequest, Message, Report, TrialRequest } from '../shared/messages.ts';
 import * as wire from '../shared/protocol.ts';
 import { TooLarge } from '../shared/tail/destination.ts';
-import { gzipBatch } from './gzip/gzip.ts';
+import { gzipBatch } from './gzip.ts';
 import { Connections } from './http/connections.ts';
 import type { Endpoint } from './http/endpoint.ts';
 import { unexpected } from './http/failure.ts';

@@ -4,8 +4,9 @@ import { readSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { constants, deflateRaw, gunzip } from 'node:zlib';
+import { constants, gunzip } from 'node:zlib';
 import { discard } from '../runtime/discard.ts';
+import { checkedDeflate } from './checked-deflate.ts';
 import { fileErrorCode } from './damage/fault.ts';
 import { BLOCK_BYTES } from './segment.ts';
 
@@ -26,8 +27,6 @@ export interface Unpacked {
   isWhole: boolean;
 }
 
-/** Level 4 takes twice the time, for a file that is 1% smaller. */
-const LEVEL = 3;
 // Magic, deflate, "has an extra field", no time, no hints, Unix; 12 extra bytes: the subfield "NP" with 8 of data.
 const HEADER = Buffer.from('1f8b0804000000000003' + '0c00' + '4e500800', 'hex');
 const HEADER_BYTES = HEADER.length + 8;
@@ -40,11 +39,11 @@ const NOTHING = Buffer.alloc(0);
 
 /** `crc` is the lines' CRC-32. */
 export async function packBlock(lines: Buffer, crc: number): Promise<Buffer> {
-  const packed = await promisify(deflateRaw)(lines, { level: LEVEL, chunkSize: BLOCK_BYTES / 8 });
+  const packed = await checkedDeflate(lines);
   const block = Buffer.allocUnsafeSlow(HEADER_BYTES + packed.length + CRC_BYTES + TRAILER_BYTES);
   const sizesEnd = block.writeUInt32LE(lines.length, block.writeUInt32LE(block.length, HEADER.copy(block)));
   block.writeUInt32LE(lines.length, block.writeUInt32LE(crc, sizesEnd + packed.copy(block, sizesEnd)));
-  discard(Buffer.from(packed.buffer));
+  discard(packed);
   return block;
 }
 

@@ -13,6 +13,7 @@ export const PAGE_BYTES = 4096;
 export const MIN_DIRECT_BYTES = 512 * 1024;
 /** It holds the usual commit of a backlog. Each further write would wait for the main thread, with the disk idle. */
 export const TRANSFER_BYTES = 8 * 1024 * 1024;
+const READ_BYTES = 4 * 1024 * 1024;
 /** For a commit and for sealing. */
 const MAX_MEMORIES = 2;
 const MAX_UNCACHED = 1000;
@@ -100,7 +101,7 @@ export class DirectReader {
   async read(position: number, length: number): Promise<Buffer | undefined> {
     if (position < this.from || position + length > this.to) {
       this.from = position - (position % PAGE_BYTES);
-      const result = await this.handle.read(this.memory, 0, TRANSFER_BYTES, this.from).catch(() => undefined);
+      const result = await this.handle.read(this.memory, 0, READ_BYTES, this.from).catch(() => undefined);
       this.to = this.from + (result?.bytesRead ?? 0);
     }
     const start = position - this.from;

@@ -60,8 +60,10 @@ function keepPassingRun(from: number, to: number, out: Rows, ids: DataView, verd
   return kept;
 }
 
-function renumbered(ids: Ids, newIds: Uint16Array): Uint16Array {
-  const result = new Uint16Array(ids.length);
+/** Each row's id once the values are in that order. */
+function renumbered(ids: Ids, order: Int32Array): Ids {
+  const [newIds, result] = [new Uint16Array(order.length + 1), new (idArrayFor(order.length))(ids.length)];
+  for (let at = 0; at < order.length; at++) newIds[(order[at] ?? 0) + 1] = at + 1;
   for (let row = 0; row < result.length; row++) result[row] = newIds[ids[row] ?? 0] ?? 0;
   return result;
 }
@@ -179,12 +181,9 @@ export class DictionaryColumn implements Column {
   }
 
   toStored(): StoredDictionary {
-    const { values, ids, size } = this;
-    const order = sortedOrder(values);
-    const newIds = new Uint16Array(size + 1);
-    for (let at = 0; at < size; at++) newIds[(order[at] ?? 0) + 1] = at + 1;
-    const stored = new (idArrayFor(size))(renumbered(ids, newIds));
-    return { values: storeValues(values, order, this.jsonBytes()), ids: new Uint8Array(stored.buffer) };
+    const order = sortedOrder(this.values);
+    const ids = new Uint8Array(renumbered(this.ids, order).buffer);
+    return { values: storeValues(this.values, order, this.jsonBytes()), ids };
   }
 }
 

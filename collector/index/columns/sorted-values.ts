@@ -18,36 +18,38 @@ export interface SortedValues {
 
 const MAX_SHARED_BYTES = 255;
 
-/** The four bytes from `at`, the first as the highest. After `end` they are zeros, which no JSON has. */
-function fourBytes(json: Buffer, at: number, end: number): number {
-  let bytes = 0;
-  for (let next = at; next < at + 4; next++) bytes = (bytes << 8) | (next < end ? (json[next] ?? 0) : 0);
-  return bytes;
+/** The first byte is the highest. After a value's end come zeros, which no JSON has. Returns whether any differ. */
+function readFourBytes(keys: Int32Array, values: ValueList, from: number, to: number, depth: number): boolean {
+  const { json, starts, ends } = values;
+  let differing = 0;
+  for (let key = from; key < to; key += 2) {
+    const start = (starts[keys[key] ?? 0] ?? 0) + depth;
+    const end = ends[keys[key] ?? 0] ?? 0;
+    let bytes = 0;
+    for (let at = start; at < start + 4; at++) bytes = (bytes << 8) | (at < end ? (json[at] ?? 0) : 0);
+    keys[key + 1] = bytes;
+    differing |= bytes ^ (keys[from + 1] ?? 0);
+  }
+  return differing !== 0;
 }
 
-/** The values' indexes, in the order of their first bytes. It sorts by four bytes, and then each tie by the next four. */
-export function sortedOrder({ json, starts, ends }: ValueList): Int32Array {
-  const keys = new BigUint64Array(starts.length);
-  // A key's low half is a value's index, and its high half the four bytes.
-  const halves = new Int32Array(keys.buffer);
-  for (let at = 0; at < keys.length; at++) halves[2 * at] = at;
-  function sort(from: number, to: number, depth: number): void {
-    let differing = 0;
-    for (let at = from; at < to; at++) {
-      const index = halves[2 * at] ?? 0;
-      halves[2 * at + 1] = fourBytes(json, (starts[index] ?? 0) + depth, ends[index] ?? 0);
-      differing |= (halves[2 * at + 1] ?? 0) ^ (halves[2 * from + 1] ?? 0);
-    }
-    if (differing !== 0) keys.subarray(from, to).sort();
-    for (let start = from, end = from; start < to && depth < MAX_SHARED_BYTES; start = end) {
-      while (end < to && halves[2 * end + 1] === halves[2 * start + 1]) end++;
-      if (end - start > 1) sort(start, end, depth + 4);
-    }
+/**
+ * Sorts the keys between `from` and `to` by their values' four bytes at `depth`, and then each tie by the next four. A key
+ * is two numbers: a value's index, and the four bytes.
+ */
+function sortKeys(keys: Int32Array, values: ValueList, from: number, to: number, depth: number): void {
+  if (readFourBytes(keys, values, from, to, depth)) new BigUint64Array(keys.buffer, 4 * from, (to - from) / 2).sort();
+  for (let start = from, end = from; start < to && depth < MAX_SHARED_BYTES; start = end) {
+    while (end < to && keys[end + 1] === keys[start + 1]) end += 2;
+    if (end - start > 2) sortKeys(keys, values, start, end, depth + 4);
   }
-  sort(0, keys.length, 0);
-  const order = new Int32Array(keys.length);
-  for (let at = 0; at < order.length; at++) order[at] = halves[2 * at] ?? 0;
-  return order;
+}
+
+/** The values' indexes, in the order of their first bytes. */
+export function sortedOrder(values: ValueList): Int32Array {
+  const keys = new Int32Array(2 * values.starts.length).map((_, at) => at >> 1);
+  sortKeys(keys, values, 0, keys.length, 0);
+  return values.starts.map((_, at) => keys[2 * at] ?? 0);
 }
 
 /** `totalBytes` is the size of all the values. */

@@ -64,17 +64,20 @@ class PageWriter {
   private bit = 0;
   private position = 0;
 
-  constructor(private readonly bytes: Uint8Array) {
+  constructor(
+    private readonly bytes: Uint8Array,
+    private readonly chunks: number,
+  ) {
     this.view = viewOf(bytes);
   }
 
-  /** Positions must come in rising order. */
-  add(position: number): void {
-    const distance = position - this.position;
-    this.write(this.bit, distance & LOW_MASK);
-    this.bit += LOW_BITS + (distance >> LOW_BITS);
-    this.write(this.bit++, 1);
-    this.position = position;
+  /** Buckets must come in rising order. `low` and `high` have a bit for each chunk. */
+  addBucket(bucket: number, low: number, high: number): void {
+    if (countBits(low) + countBits(high) > MAX_LISTED_CHUNKS) this.add(bucket + this.chunks);
+    else {
+      for (let rest = low; rest !== 0; rest &= rest - 1) this.add(bucket + lowestBit(rest));
+      for (let rest = high; rest !== 0; rest &= rest - 1) this.add(bucket + 32 + lowestBit(rest));
+    }
   }
 
   endPage(): Uint8Array {
@@ -82,6 +85,14 @@ class PageWriter {
     this.start += page.length;
     [this.bit, this.position] = [8 * this.start, 0];
     return page;
+  }
+
+  private add(position: number): void {
+    const distance = position - this.position;
+    this.write(this.bit, distance & LOW_MASK);
+    this.bit += LOW_BITS + (distance >> LOW_BITS);
+    this.write(this.bit++, 1);
+    this.position = position;
   }
 
   private write(bit: number, value: number): void {
@@ -98,22 +109,15 @@ export function buildFilter(tokens: TokenList, chunks: number): Uint8Array[] {
   }
   const shape = new FilterShape(Math.max(1, Math.ceil(positions / POSITIONS_IN_PAGE)), chunks);
   // Each position takes its low bits and a 1, and a page's zeros are two for each position that it has room for.
-  const writer = new PageWriter(new Uint8Array(2 * (shape.pages + 1) * POSITIONS_IN_PAGE));
+  const writer = new PageWriter(new Uint8Array(2 * (shape.pages + 1) * POSITIONS_IN_PAGE), chunks);
   const pages: Uint8Array[] = [];
-  const addBucket = (bucket: number, low: number, high: number): void => {
-    if (countBits(low) + countBits(high) > MAX_LISTED_CHUNKS) writer.add(bucket + chunks);
-    else {
-      for (let rest = low; rest !== 0; rest &= rest - 1) writer.add(bucket + lowestBit(rest));
-      for (let rest = high; rest !== 0; rest &= rest - 1) writer.add(bucket + 32 + lowestBit(rest));
-    }
-  };
   // Tokens that share a bucket follow each other, and their chunks are joined.
   let [lastBucket, low, high] = [0, 0, 0];
   for (let at = 0; at < tokens.length; at += 3) {
     const page = shape.pageOf(tokens[at] ?? 0);
     const bucket = shape.bucketOf(tokens[at] ?? 0);
     if (bucket !== lastBucket || page > pages.length) {
-      addBucket(lastBucket, low, high);
+      writer.addBucket(lastBucket, low, high);
       while (pages.length < page) pages.push(writer.endPage());
       lastBucket = bucket;
       low = 0;
@@ -122,7 +126,7 @@ export function buildFilter(tokens: TokenList, chunks: number): Uint8Array[] {
     low |= tokens[at + 1] ?? 0;
     high |= tokens[at + 2] ?? 0;
   }
-  addBucket(lastBucket, low, high);
+  writer.addBucket(lastBucket, low, high);
   while (pages.length < shape.pages) pages.push(writer.endPage());
   return pages;
 }

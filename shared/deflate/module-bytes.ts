@@ -1,5 +1,5 @@
 // The WebAssembly that assembly/ compiles to.
-import { compile } from '../../shared/wasm/compile.ts';
+import { compile } from '../wasm/compile.ts';
 import { WINDOW } from './assembly/layout.ts';
 
 export function moduleBytes(): Buffer {
