@@ -1,5 +1,5 @@
 // Who is asking, and what they may do. It looks at headers alone, so it runs before any body is read.
-import { createHash, timingSafeEqual } from 'node:crypto';
+import { hash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { BlockList, isIP } from 'node:net';
 import { ConfigError } from '../../shared/errors.ts';
@@ -13,7 +13,7 @@ const EVERYTHING: Grant = { may: () => true, allows: () => true };
 const NOTHING: Grant = { may: () => false, allows: () => false };
 const CHALLENGE = { 'www-authenticate': 'Bearer' };
 
-const digestOf = (key: Buffer): Buffer => createHash('sha256').update(key).digest();
+const digestOf = (key: Buffer): Buffer => hash('sha256', key, 'buffer');
 const familyOf = (address: string): 'ipv4' | 'ipv6' => (isIP(address) === 6 ? 'ipv6' : 'ipv4');
 const plainAddress = (address: string): string => address.trim().replace(/^::ffff:(?=\d+\.)/i, '');
 

@@ -34,6 +34,7 @@ export function send(request: IncomingMessage, response: ServerResponse, reply: 
     ...reply.headers,
   });
   response.end(body);
+  if (request.readableEnded) return;
   request.unpipe().on('data', discard).resume();
   if (!request.complete) setTimeout(() => request.complete || request.socket.destroy(), LINGER_MS).unref();
 }

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Log } from '../../shared/log.ts';
 import { Forecast, type Progress } from '../runtime/progress.ts';
 import { SerialQueue } from '../runtime/serial-queue.ts';
+import { Spare } from '../runtime/spare.ts';
 import type { Watch } from '../store/rewrite.ts';
 import { awaitsSealing } from '../store/sealer.ts';
 import { oldestFirst, type Segment } from '../store/segment.ts';
@@ -31,8 +32,7 @@ export class Indexer {
   private hasBacklog = false;
   /** All work shares one splitter's memory and one folder. */
   private readonly queue = new SerialQueue();
-  /** Its memory is freed when the collector has had nothing to index for a while. */
-  private fastSplitter?: WeakRef<Splitter>;
+  private readonly fastSplitter = new Spare<Splitter>();
   private readonly forecast = new Forecast();
 
   constructor(
@@ -198,8 +198,8 @@ export class Indexer {
   }
 
   private splitter(): Splitter | undefined {
-    const splitter = this.fastSplitter?.deref() ?? FastSplitter.create();
-    this.fastSplitter = splitter && new WeakRef(splitter);
+    const splitter = this.fastSplitter.take() ?? FastSplitter.create();
+    this.fastSplitter.keep(splitter);
     return splitter;
   }
 }

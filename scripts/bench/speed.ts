@@ -2,6 +2,7 @@
 import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { findProgram } from '../../shared/testing/debian.ts';
+import { runDiskAlone } from './disk.ts';
 import { COMBINED, ENVELOPES, LINES, logOf, OTHER_FORMATS } from './logs.ts';
 import { type Run, runOurs } from './pair.ts';
 import { runRsyslog } from './rsyslog.ts';
@@ -31,10 +32,11 @@ function row(name: string, { wall, cpu, senderMb, receiverMb }: Run, more = ''):
 export async function benchPipeline(): Promise<string[]> {
   const rsyslogd = findProgram('rsyslogd');
   if (!rsyslogd) throw new Error('rsyslog is the yardstick: apt-get install rsyslog');
-  const [theirs, plain, gzip] = await inTurn(
+  const [theirs, plain, gzip, disk] = await inTurn(
     () => runRsyslog(rsyslogd),
     () => runOurs(),
     () => runOurs({ agent: { compression: 'gzip' } }),
+    () => runDiskAlone(),
   );
   const against = ({ wall, cpu, senderMb, receiverMb }: Run): string =>
     `${(theirs.wall / wall).toFixed(1)} times as fast, 1/${(theirs.cpu / cpu).toFixed(1)} of the CPU, ` +
@@ -44,6 +46,7 @@ export async function benchPipeline(): Promise<string[]> {
     row('rsyslog pair', theirs),
     row('nginxpulse', plain, against(plain)),
     row('nginxpulse with gzip', gzip, against(gzip)),
+    `the disk alone takes ${disk.wall.toFixed(2)} s for the records, which is ${(theirs.wall / disk.wall).toFixed(1)} times as fast`,
   ];
 }
 

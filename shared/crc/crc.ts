@@ -17,7 +17,7 @@ let folder: Started<Exports> | null | undefined;
 
 /** Compiles the module, unless that has been done. Otherwise the first call that needs it does. */
 export function startFolding(): void {
-  if (folder === undefined) folder = startModule<Exports>(moduleBytes(), INPUT + INPUT_SIZE) ?? null;
+  if (folder === undefined) folder = startModule<Exports>(moduleBytes, INPUT + INPUT_SIZE) ?? null;
 }
 
 /** It equals zlib's `crc32`. `start` is the CRC of the bytes that came before. */

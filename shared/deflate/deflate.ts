@@ -12,7 +12,7 @@ let packer: Started<Exports> | null | undefined;
 
 /** Compiles the module, unless that has been done. Otherwise the first call that needs it does. */
 export function startDeflating(): void {
-  if (packer === undefined) packer = startModule<Exports>(moduleBytes(), MEMORY_SIZE) ?? null;
+  if (packer === undefined) packer = startModule<Exports>(moduleBytes, MEMORY_SIZE) ?? null;
 }
 
 /** Returns a raw deflate stream, or undefined where the module can't run. */

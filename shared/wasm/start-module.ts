@@ -11,14 +11,25 @@ export interface Started<Exports> {
   memory: Buffer;
 }
 
+/** V8 optimises a module while it runs, and a later start goes on from there. */
+const compiled = new Map<() => Buffer, object>();
+
 /**
  * The result is undefined where there is no WebAssembly (as with `--jitless`), no vector instructions, or no address
  * space for the memory. So every module has a plain counterpart.
  */
-export function startModule<Exports>(bytes: Buffer, memorySize: number, host: Host = {}): Started<Exports> | undefined {
+export function startModule<Exports>(
+  bytesOf: () => Buffer,
+  memorySize: number,
+  host: Host = {},
+): Started<Exports> | undefined {
+  // A fault in the module's source must not pass for a machine without WebAssembly.
+  const bytes = compiled.has(bytesOf) ? undefined : bytesOf();
   return orUndefined(() => {
+    const module = compiled.get(bytesOf) ?? new WebAssembly.Module(bytes as Buffer);
+    compiled.set(bytesOf, module);
     const memory = new WebAssembly.Memory({ initial: Math.ceil(memorySize / WASM_PAGE_BYTES) });
-    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { env: { memory }, host });
+    const { exports } = new WebAssembly.Instance(module, { env: { memory }, host });
     return { wasm: exports as Exports, memory: Buffer.from(memory.buffer) };
   });
 }

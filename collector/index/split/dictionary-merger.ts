@@ -1,6 +1,7 @@
 // Adds up the counts of many dictionary columns, which mostly have the same values. Looking those up is the largest cost
 // of `top`, and the splitter's hash table does it sooner than JavaScript.
 import { randomInt } from 'node:crypto';
+import { Spare } from '../../runtime/spare.ts';
 import { rowsBetween } from '../columns/column.ts';
 import { type Counted, DictionaryColumn } from '../columns/dictionary-column.ts';
 import * as layout from './assembly/layout.ts';
@@ -13,8 +14,7 @@ const FULL_BYTES = 4 * 1024 * 1024;
 const SLOT_BITS = 17;
 const FIELD = layout.FIELDS;
 
-/** One query at a time has it, and its memory is freed when none has used it for a while. */
-let spare: WeakRef<Instance> | undefined;
+const spare = new Spare<Instance>();
 
 export class DictionaryMerger {
   private instance?: Instance;
@@ -23,8 +23,7 @@ export class DictionaryMerger {
 
   /** `receive` gets the merged values, or a column as it came if that is not a stored one. */
   constructor(private readonly receive: (column: DictionaryColumn, counted: Counted) => void) {
-    this.instance = spare?.deref() ?? instantiate();
-    spare = undefined;
+    this.instance = spare.take() ?? instantiate();
     this.clear();
   }
 
@@ -54,7 +53,7 @@ export class DictionaryMerger {
   close(): void {
     if (!this.instance) return;
     this.handOn(this.instance);
-    spare = new WeakRef(this.instance);
+    spare.keep(this.instance);
   }
 
   private clear(): void {

@@ -29,7 +29,7 @@ type FieldOf = (object: number, objectEnd: number, key: number, keyEnd: number) 
 
 /** Undefined where the module can't run. */
 export function instantiate(fieldOf: FieldOf = () => 0): Instance | undefined {
-  const instance = startModule<Exports>(moduleBytes(), layout.MEMORY_SIZE, { fieldOf, numberAt, lowerValue });
+  const instance = startModule<Exports>(moduleBytes, layout.MEMORY_SIZE, { fieldOf, numberAt, lowerValue });
   const memory = instance?.memory ?? Buffer.alloc(0);
 
   function numberAt(at: number, end: number): number {
