@@ -1,5 +1,6 @@
 import { Cache } from './cache.ts';
 import { Dialect } from './dialect.ts';
+import type { Grammar } from './grammar.ts';
 import type { LogType } from './log-type.ts';
 import { DETECTABLE_TYPES, LOG_TYPES } from './log-types.ts';
 import { hasUnreadValues, scoreOf } from './score.ts';
@@ -10,6 +11,14 @@ const SEARCHES_PER_CALL = 8;
 const MAX_LINE_LENGTH = 8192;
 
 const builtIn = new Cache<LogType, Dialect>(LOG_TYPES.length);
+
+const grammarOf = (type: LogType): Grammar =>
+  builtIn.get(type, () => new Dialect({ logType: type.names[0] })).grammar(undefined);
+
+/** The first hint compiles every built-in type, which takes a fifth of a second. A caller with a time limit does that first. */
+export function prepareHints(): void {
+  for (const type of DETECTABLE_TYPES) grammarOf(type);
+}
 
 /** Names the built-in type that explains a rejected line best. One serves one call of a parser. */
 export class Hints {
@@ -41,7 +50,7 @@ export class Hints {
   private scoreFor(type: LogType, line: string): number {
     const { isCustom } = this.dialect;
     if (type === this.dialect.type && !isCustom) return 0;
-    const grammar = builtIn.get(type, () => new Dialect({ logType: type.names[0] })).grammar(undefined);
+    const grammar = grammarOf(type);
     const event = grammar.read(line, this.clock);
     if (!('time' in event) || event.mayGoOn !== grammar.multiline) return 0;
     return isCustom && hasUnreadValues(event) ? 0 : scoreOf(event, line);

@@ -2,6 +2,7 @@
 import * as z from 'zod/mini';
 import { ConfigError } from '../../../shared/errors.ts';
 import type { StoredReject } from '../../ingest/portion.ts';
+import { prepareHints } from '../../parse/hints.ts';
 import { createParser, stateOfReject } from '../../parse/parser.ts';
 import type { ParseContext, Parser, ParseSettings } from '../../parse/types.ts';
 import { parseWhole } from '../../parse/whole.ts';
@@ -71,6 +72,7 @@ export function tryFormat(settings: ParseSettings, rejects: StoredReject[]): For
     characters += raw.length;
     return at === 0 || characters <= MAX_CHARACTERS;
   });
+  prepareHints();
   return withinTimeLimit('these settings are too slow on these lines: simplify the regex, or use a logFormat', () => {
     const parser = createParser(settings);
     return { settings, results: tried.map((reject) => tryOn(parser, reject)) };
