@@ -14,9 +14,12 @@ test("a right result of the quick deflate is used, and zlib's in place of a wron
     missing: undefined,
     cut: right.subarray(0, -1),
     'with a changed byte': Buffer.from(right).fill(right[5000] ^ 1, 5000, 5001),
+    'with a byte after its end': Buffer.concat([right, Buffer.alloc(1)]),
     'of fewer lines': deflateRawSync(LINES.subarray(0, -1)),
     'of more lines': deflateRawSync(Buffer.concat([LINES, Buffer.from('\n')])),
   };
-  for (const [name, wrong] of Object.entries(wrongResults))
-    assert.ok(inflateRawSync(await checkedDeflate(LINES, () => wrong)).equals(LINES), name);
+  for (const [name, wrong] of Object.entries(wrongResults)) {
+    const packed = await checkedDeflate(LINES, () => wrong);
+    assert.ok(packed !== wrong && inflateRawSync(packed).equals(LINES), name);
+  }
 });

@@ -10,12 +10,18 @@ const ZLIB_OPTIONS = { level: 3 };
 /** Below this, zlib's result is clearly smaller, and its time does not matter. */
 const MIN_QUICK_BYTES = 64 * 1024;
 
+/** What zlib gives with the option `info`. It ignores bytes after the stream's end, and `bytesWritten` leaves those out. */
+interface Inflated {
+  buffer: Buffer;
+  engine: { bytesWritten: number };
+}
+
 async function inflatesTo(packed: Buffer, lines: Buffer): Promise<boolean> {
-  const options = { chunkSize: lines.length + 1, maxOutputLength: lines.length };
-  const unpacked = await promisify(inflateRaw)(packed, options).catch(() => undefined);
-  if (!unpacked?.equals(lines)) return false;
-  discard(Buffer.from(unpacked.buffer));
-  return true;
+  const options = { chunkSize: lines.length + 1, maxOutputLength: lines.length, info: true };
+  const result = (await promisify(inflateRaw)(packed, options).catch(() => undefined)) as Inflated | undefined;
+  if (!result?.buffer.equals(lines)) return false;
+  discard(Buffer.from(result.buffer.buffer));
+  return result.engine.bytesWritten === packed.length;
 }
 
 export async function checkedDeflate(lines: Buffer, quickly: typeof deflateQuickly = deflateQuickly): Promise<Buffer> {

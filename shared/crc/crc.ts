@@ -13,11 +13,11 @@ const MIN_FOLDED_BYTES = 3 * REST_BYTES;
 const NO_START = 0xffffffff;
 
 /** Undefined until the module is first needed, and null where it can't run. */
-let folder: Started<Exports> | null | undefined;
+let started: Started<Exports> | null | undefined;
 
 /** Compiles the module, unless that has been done. Otherwise the first call that needs it does. */
 export function startFolding(): void {
-  if (folder === undefined) folder = startModule<Exports>(moduleBytes, INPUT + INPUT_SIZE) ?? null;
+  if (started === undefined) started = startModule<Exports>(moduleBytes, INPUT + INPUT_SIZE) ?? null;
 }
 
 /** It equals zlib's `crc32`. `start` is the CRC of the bytes that came before. */
@@ -25,8 +25,8 @@ export function crcOf(bytes: Uint8Array, start = 0): number {
   let [crc, rest] = [start, bytes];
   for (; rest.length >= MIN_FOLDED_BYTES; rest = rest.subarray(INPUT_SIZE)) {
     startFolding();
-    if (!folder) break;
-    const { wasm, memory } = folder;
+    if (!started) break;
+    const { wasm, memory } = started;
     const end = INPUT + Math.min(rest.length, INPUT_SIZE);
     memory.set(rest.subarray(0, INPUT_SIZE), INPUT);
     // Starting from a CRC is the same as adding its inverse to the first four bytes.

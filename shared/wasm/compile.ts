@@ -9,7 +9,7 @@ import { fileURLToPath } from 'node:url';
 /** Warning 112 is about passing vectors to JavaScript, which never happens. */
 const OPTIONS = '-O3 --enable simd --runtime stub --importMemory --zeroFilledMemory --disableWarning 112';
 
-/** AssemblyScript inlines only tiny functions, and V8 none. Inlining larger ones makes the modules about 7% faster. */
+/** AssemblyScript inlines only tiny functions, and Node 20 none. Inlining larger ones makes the modules about 7% faster. */
 const INLINING = [
   '--enable-simd --enable-bulk-memory --enable-sign-ext --enable-mutable-globals --enable-nontrapping-float-to-int',
   '--always-inline-max-function-size 100 --flexible-inline-max-function-size 400 --inline-functions-with-loops -O3',
@@ -37,15 +37,12 @@ export function compile({ folders, staticEnd }: Sources): Buffer {
   if (!existsSync(cached)) {
     // Another process must not find a file that is half written.
     const partial = `${cached}.${process.pid}.wasm`;
-    const command = [join(packages, 'assemblyscript/bin/asc.js'), 'main.ts', ...options.split(' '), '-o', partial];
-    execFileSync(process.execPath, command, { cwd: folders[0] });
-    execFileSync(process.execPath, [
-      join(packages, 'binaryen/bin/wasm-opt'),
-      partial,
-      ...INLINING.split(' '),
-      '-o',
-      partial,
-    ]);
+    const run = (program: string, input: string, flags: string): unknown =>
+      execFileSync(process.execPath, [join(packages, program), input, ...flags.split(' '), '-o', partial], {
+        cwd: folders[0],
+      });
+    run('assemblyscript/bin/asc.js', 'main.ts', options);
+    run('binaryen/bin/wasm-opt', partial, INLINING);
     renameSync(partial, cached);
   }
   return readFileSync(cached);
