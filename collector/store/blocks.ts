@@ -97,6 +97,12 @@ async function nextHeader(file: FileHandle, position: number, size: number): Pro
   return size;
 }
 
+/** A short member that still has its trailer was not cut. It lacks bytes in its middle. */
+function endsWithLength(file: FileHandle, size: number, length: number): boolean {
+  const trailer = readNow(file, size - TRAILER_BYTES, TRAILER_BYTES);
+  return trailer.length === TRAILER_BYTES && trailer.readUInt32LE(0) === length;
+}
+
 /**
  * Damage to one member hides no other. If the blocks hold less than `expectedBytes`, the last bad one is given the
  * difference, so that those after it keep their offsets.
@@ -117,7 +123,8 @@ export async function listBlocks(file: FileHandle, expectedBytes: number): Promi
     if (after.length < TRAILER_BYTES || after.readUInt32LE(0) !== length) {
       const end = await nextHeader(file, position, size);
       block.packedLength = end - position;
-      block.is = end === size && position + packedLength > size ? 'cut' : 'other';
+      const isShort = end === size && position + packedLength > size;
+      block.is = isShort && !endsWithLength(file, size, length) ? 'cut' : 'other';
       const { bytes, isWhole } = await unpackBlock(file, block);
       block.length = bytes.length;
       if (!isWhole) lastBad = block;

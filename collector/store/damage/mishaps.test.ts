@@ -283,6 +283,19 @@ test('cutting the end off a sealed file costs only the lines that were there', a
   assert.ok(count > RECORDS - 10 && count < RECORDS && warning);
 });
 
+test("bytes that are taken out of a sealed file's last member never give wrong lines", async () => {
+  const dataDir = copyOf(await original);
+  const bytes = fs.readFileSync(join(dataDir, FILES.sealed));
+  for (let at = bytes.length - 1000; at < bytes.length - 100; at += 30) {
+    fs.writeFileSync(join(dataDir, FILES.sealed), Buffer.concat([bytes.subarray(0, at), bytes.subarray(at + 78)]));
+    const { records, warning } = await query(dataDir, {}, (snapshot) => newest(snapshot, RECORDS));
+    assert.ok(
+      warning && records.length >= RECORDS - IN_A_BLOCK && records.every((line) => LINES.includes(line)),
+      `${at}`,
+    );
+  }
+});
+
 test('a day that is deleted by hand leaves the counts and the size, and counts again when it is put back', async (t) => {
   const dataDir = copyOf(await original);
   const { store, log } = await openCore(t, { dataDir });
