@@ -131,7 +131,7 @@ test('columns answer without the records, and a rare value is read from its own 
 });
 
 test('a damaged, cut or foreign part is never used, and is built again', async (t) => {
-  const [rig, other] = [await QueryRig.open(t), await QueryRig.open(t)];
+  const [rig, other] = [await QueryRig.open(t), await QueryRig.open(t, undefined, 'another')];
   await add(rig, 0, 100);
   await add(other, 0, 100, { status: 404 });
   const indexer = new Indexer(rig.store, loggerInto(), partTotals);

@@ -6,6 +6,8 @@ import { collectorConfigSchema } from '../config/schema.ts';
 import { Sites } from '../config/sites.ts';
 import type { Request, Route } from '../http/route.ts';
 import { Indexer } from '../index/indexer.ts';
+import { realDisk } from '../store/disk.ts';
+import { writeFormat } from '../store/format.ts';
 import type { Area } from '../store/segment.ts';
 import type { Store } from '../store/store.ts';
 import { openStore, runOf } from '../testing/store.ts';
@@ -26,8 +28,11 @@ export const COUNT = 2000;
 export class QueryRig {
   private readonly routes: Route[];
 
-  static async open(t: TestContext, segmentMaxBytes: number = 1 << 28): Promise<QueryRig> {
-    const store = await openStore(temporaryFolder(), { segmentMaxBytes });
+  /** The store's id decides which chunks the token filter names wrongly, so it is the same in every run. */
+  static async open(t: TestContext, segmentMaxBytes: number = 1 << 28, id = 'query-rig'): Promise<QueryRig> {
+    const dataDir = temporaryFolder();
+    await writeFormat(realDisk, dataDir, id);
+    const store = await openStore(dataDir, { segmentMaxBytes });
     t.after(() => store.close());
     return new QueryRig(store);
   }
