@@ -286,7 +286,7 @@ test('cutting the end off a sealed file costs only the lines that were there', a
 test("bytes that are taken out of a sealed file's last member never give wrong lines", async () => {
   const dataDir = copyOf(await original);
   const bytes = fs.readFileSync(join(dataDir, FILES.sealed));
-  for (let at = bytes.length - 1000; at < bytes.length - 100; at += 30) {
+  for (let at = bytes.length - 1000; at < bytes.length - 100; at += 10) {
     fs.writeFileSync(join(dataDir, FILES.sealed), Buffer.concat([bytes.subarray(0, at), bytes.subarray(at + 78)]));
     const { records, warning } = await query(dataDir, {}, (snapshot) => newest(snapshot, RECORDS));
     assert.ok(
