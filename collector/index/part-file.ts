@@ -44,7 +44,7 @@ export interface Head {
 }
 
 export const indexFolder = ({ dataDir }: StoreIdentity): string => join(dataDir, 'index', `v${VERSION}`);
-/** What earlier releases kept in the index's place. */
+/** What earlier versions of the collector kept in the index's place. */
 export const outdatedFolders = ({ dataDir }: StoreIdentity): string[] =>
   ['summaries', 'index/v1'].map((name) => join(dataDir, name));
 /** The segment's offsets change with its revision. */

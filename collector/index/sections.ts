@@ -37,8 +37,8 @@ export function packPlane(plane: Uint8Array): Packed {
   const bits = allBits < 4 ? 2 : allBits < 16 ? 4 : 8;
   const quickLength = (plane.length * bits) / 8;
   const small = runs < quickLength / 2 ? deflated(plane, constants.Z_RLE, quickLength) : undefined;
-  if (small || bits === 8) return small ?? { packing: 'none', bytes: plane };
-  return { packing: `${bits} bits`, bytes: packBits(plane, bits) };
+  if (small) return small;
+  return bits === 8 ? { packing: 'none', bytes: plane } : { packing: `${bits} bits`, bytes: packBits(plane, bits) };
 }
 
 function packBits(plane: Uint8Array, bits: number): Uint8Array {

@@ -1,7 +1,7 @@
 // Keeps something large, such as a WebAssembly module's memory, from one use to the next, and lets it go once it is unused.
 // A `WeakRef` would not do: making a large memory starts a garbage collection, and the next collection would free it again.
 
-/** It is longer than the pause between two rounds of the indexer, or two refreshes of the page. */
+/** It is several times the pause between two rounds of the indexer. */
 const KEEP_MS = 12_000;
 
 export class Spare<T> {

@@ -1,7 +1,7 @@
 // The CRC-32 of many bytes. Node's zlib does not use the processor's instructions for it, so the WebAssembly module in
 // assembly/ first folds the bytes into a few that have the same CRC.
 import { crc32 } from 'node:zlib';
-import { type Started, startModule } from '../wasm/start-module.ts';
+import { lazyModule } from '../wasm/start-module.ts';
 import { INPUT, INPUT_SIZE, REST, REST_BYTES } from './assembly/layout.ts';
 import { moduleBytes } from './module-bytes.ts';
 
@@ -12,19 +12,13 @@ const MIN_FOLDED_BYTES = 3 * REST_BYTES;
 /** zlib inverts the CRC that it starts from, so with this it starts from zeros. */
 const NO_START = 0xffffffff;
 
-/** Undefined until the module is first needed, and null where it can't run. */
-let started: Started<Exports> | null | undefined;
-
-/** Compiles the module, unless that has been done. Otherwise the first call that needs it does. */
-export function startFolding(): void {
-  if (started === undefined) started = startModule<Exports>(moduleBytes, INPUT + INPUT_SIZE) ?? null;
-}
+export const startFolding = lazyModule<Exports>(moduleBytes, INPUT + INPUT_SIZE);
 
 /** It equals zlib's `crc32`. `start` is the CRC of the bytes that came before. */
 export function crcOf(bytes: Uint8Array, start = 0): number {
   let [crc, rest] = [start, bytes];
   for (; rest.length >= MIN_FOLDED_BYTES; rest = rest.subarray(INPUT_SIZE)) {
-    startFolding();
+    const started = startFolding();
     if (!started) break;
     const { wasm, memory } = started;
     const end = INPUT + Math.min(rest.length, INPUT_SIZE);

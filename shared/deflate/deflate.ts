@@ -1,23 +1,17 @@
 // Deflate for large amounts of log, where zlib would take more CPU than any other step. The WebAssembly module in assembly/
 // makes a log about as small as zlib's levels 1 to 3 do, in under half the time. Any inflater reads the result.
-import { type Started, startModule } from '../wasm/start-module.ts';
+import { lazyModule } from '../wasm/start-module.ts';
 import { BLOCK_BYTES, INPUT, MEMORY_SIZE, OUTPUT, WINDOW_BYTES } from './assembly/layout.ts';
 import { moduleBytes } from './module-bytes.ts';
 
 /** What assembly/main.ts exports. */
 type Exports = { packBlock(earlier: number, length: number, isLast: boolean): number };
 
-/** Undefined until the module is first needed, and null where it can't run. */
-let packer: Started<Exports> | null | undefined;
-
-/** Compiles the module, unless that has been done. Otherwise the first call that needs it does. */
-export function startDeflating(): void {
-  if (packer === undefined) packer = startModule<Exports>(moduleBytes, MEMORY_SIZE) ?? null;
-}
+export const startDeflating = lazyModule<Exports>(moduleBytes, MEMORY_SIZE);
 
 /** Returns a raw deflate stream, or undefined where the module can't run. */
 export function deflateQuickly(bytes: Buffer): Buffer | undefined {
-  startDeflating();
+  const packer = startDeflating();
   if (!packer) return undefined;
   const { wasm, memory } = packer;
   const blocks: Buffer[] = [];

@@ -33,3 +33,12 @@ export function startModule<Exports>(
     return { wasm: exports as Exports, memory: Buffer.from(memory.buffer) };
   });
 }
+
+/** For a module that a process needs once. The function that is returned starts it at its first call, and keeps the result. */
+export function lazyModule<Exports>(bytesOf: () => Buffer, memorySize: number): () => Started<Exports> | undefined {
+  let tried: { started: Started<Exports> | undefined } | undefined;
+  return () => {
+    tried ??= { started: startModule<Exports>(bytesOf, memorySize) };
+    return tried.started;
+  };
+}
