@@ -1,7 +1,7 @@
 // The overview's charts, as data.
-import type { Figures, Overview } from '../../query/aggregate/overview.ts';
-import type { Kind } from '../../query/stats/bucket.ts';
-import { compact, latency, size } from './format.ts';
+import type { Figures, Overview } from '../../../query/aggregate/overview.ts';
+import type { Kind } from '../../../query/stats/bucket.ts';
+import { compact, latency, size } from '../format.ts';
 import type { Drawing, Series } from './plot.ts';
 
 /** From the bottom of a stack to its top. */

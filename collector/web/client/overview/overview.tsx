@@ -1,16 +1,16 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import type { Figures, Overview } from '../../query/aggregate/overview.ts';
-import { linkTo, queryString, rangeOf } from './address.ts';
-import { useAnswer } from './api.ts';
-import { Chart } from './chart.tsx';
-import { drawingsOf, PERCENTILES } from './drawings.ts';
-import { Figure } from './figure.tsx';
-import { latency, number, percent, size, visible } from './format.ts';
+import type { Figures, Overview } from '../../../query/aggregate/overview.ts';
+import { linkTo, queryString, rangeOf } from '../address.ts';
+import { useAnswer } from '../api.ts';
+import { Chart } from '../chart/chart.tsx';
+import { drawingsOf, PERCENTILES } from '../chart/drawings.ts';
+import { latency, number, percent, size, visible } from '../format.ts';
+import { Figure } from '../frame/figure.tsx';
+import { Incomplete, Problem, Waiting } from '../frame/notice.tsx';
+import type { ViewProps } from '../view-props.ts';
 import { NoRecords } from './no-records.tsx';
-import { Incomplete, Problem, Waiting } from './notice.tsx';
 import { conditionFor, TopList } from './top-list.tsx';
-import type { ViewProps } from './view-props.ts';
 
 const TOPS = {
   url: 'URLs',

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { sentence, visible } from './format.ts';
+import { sentence, visible } from '../format.ts';
 
 export function Problem({ error }: { error?: Error }): VNode | null {
   return error ? (

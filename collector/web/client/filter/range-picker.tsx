@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { type Address, ALL_TIME, go, linkTo } from './address.ts';
-import { localIso } from './format.ts';
+import { type Address, ALL_TIME, go, linkTo } from '../address.ts';
+import { localIso } from '../format.ts';
 
 const PRESETS = ['15m', '1h', '6h', '24h', '7d', '30d', ALL_TIME];
 const ZONE = Intl.DateTimeFormat().resolvedOptions().timeZone;

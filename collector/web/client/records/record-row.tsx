@@ -1,7 +1,7 @@
 // One record: a line that opens to all its values.
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { day, latency, second, size, visible } from './format.ts';
+import { day, latency, second, size, visible } from '../format.ts';
 import type { Stored } from './use-records.ts';
 
 type Values = Record<string, unknown>;

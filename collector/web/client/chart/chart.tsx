@@ -2,8 +2,8 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type uPlot from 'uplot';
-import { between, go, linkTo } from './address.ts';
-import { day, minute, period } from './format.ts';
+import { between, go, linkTo } from '../address.ts';
+import { day, minute, period } from '../format.ts';
 import { type Drawing, plot } from './plot.ts';
 
 const MINUTE_MS = 60_000;

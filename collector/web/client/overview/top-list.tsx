@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { Top } from '../../query/stats/top-counter.ts';
-import { number, visible } from './format.ts';
+import type { Top } from '../../../query/stats/top-counter.ts';
+import { number, visible } from '../format.ts';
 
 /** The condition that selects a top value's records. A value of the greatest length stands for all that begin with it. */
 export function conditionFor(field: string, value: string, maxValueLength: number): string {

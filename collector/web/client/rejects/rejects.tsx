@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
-import type { Overview } from '../../query/aggregate/overview.ts';
-import { linkTo, queryString, rangeOf } from './address.ts';
-import { useAnswer } from './api.ts';
-import { number, sentence, visible } from './format.ts';
-import { Incomplete, Problem, Waiting } from './notice.tsx';
-import { conditionFor, TopList } from './top-list.tsx';
+import type { Overview } from '../../../query/aggregate/overview.ts';
+import { linkTo, queryString, rangeOf } from '../address.ts';
+import { useAnswer } from '../api.ts';
+import { number, sentence, visible } from '../format.ts';
+import { Incomplete, Problem, Waiting } from '../frame/notice.tsx';
+import { conditionFor, TopList } from '../overview/top-list.tsx';
+import type { ViewProps } from '../view-props.ts';
 import { TryFormat } from './try-format.tsx';
-import type { ViewProps } from './view-props.ts';
 
 export function Rejects({ address }: ViewProps): VNode {
   const { data, error } = useAnswer<Overview>(

@@ -1,11 +1,11 @@
 // What stands in for an empty overview: where the site's records are, or how to send the first.
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import { between, linkTo, queryString } from './address.ts';
-import { BASE, key, useAnswer } from './api.ts';
-import { localIso, number } from './format.ts';
-import { Waiting } from './notice.tsx';
-import type { Website } from './view-props.ts';
+import { between, linkTo, queryString } from '../address.ts';
+import { BASE, key, useAnswer } from '../api.ts';
+import { localIso, number } from '../format.ts';
+import { Waiting } from '../frame/notice.tsx';
+import type { Website } from '../view-props.ts';
 
 const DAY_MS = 86_400_000;
 

@@ -1,6 +1,6 @@
 // A table whose rows become short lists on a narrow screen.
 import { type ComponentChildren, Fragment, type VNode } from 'preact';
-import { number } from './format.ts';
+import { number } from '../format.ts';
 
 /** A fleet may have thousands of agents. Those in trouble come first, and the filter finds the others. */
 const MAX_ROWS = 200;

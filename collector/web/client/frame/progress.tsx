@@ -1,7 +1,7 @@
 // What every view should say: the store is failing, or its figures are not yet whole.
 import type { VNode } from 'preact';
-import type { Status } from '../../status/status.ts';
-import { period } from './format.ts';
+import type { Status } from '../../../status/status.ts';
+import { period } from '../format.ts';
 import { Problem } from './notice.tsx';
 
 function Bar({ label, percent, seconds }: { label: string; percent: number; seconds: number }): VNode {

@@ -1,6 +1,6 @@
 // Draws one chart with uPlot.
 import uPlot from 'uplot';
-import { day, minute } from './format.ts';
+import { day, minute } from '../format.ts';
 
 export interface Series {
   label: string;

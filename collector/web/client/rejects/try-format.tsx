@@ -1,11 +1,11 @@
 // Tries a format on the newest rejects of one reason. It starts with the settings that their source has now.
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { FormatResults } from '../../query/http/try-format.ts';
-import { ask } from './api.ts';
-import { day, second, visible } from './format.ts';
-import { Problem, Waiting } from './notice.tsx';
-import { ValueList } from './record-row.tsx';
+import type { FormatResults } from '../../../query/http/try-format.ts';
+import { ask } from '../api.ts';
+import { day, second, visible } from '../format.ts';
+import { Problem, Waiting } from '../frame/notice.tsx';
+import { ValueList } from '../records/record-row.tsx';
 
 const ORIGIN = ['site', 'source', 'agent', 'file'];
 

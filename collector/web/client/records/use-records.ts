@@ -1,7 +1,7 @@
 // The list of records: its first page, older pages on request, and new records while it is live.
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { type Query, queryString } from './address.ts';
-import { ask, pause, type Refusal } from './api.ts';
+import { type Query, queryString } from '../address.ts';
+import { ask, pause, type Refusal } from '../api.ts';
 
 export type Stored = { time: string } & Record<string, unknown>;
 

@@ -1,5 +1,5 @@
 // Reads what is typed into the search box: text, conditions, or text and then conditions.
-import { KEY_ORDER } from '../../parse/record/keys.ts';
+import { KEY_ORDER } from '../../../parse/record/keys.ts';
 
 const NAMES = [...KEY_ORDER, 'time|site|source|agent|file|(?:geo\\.)?(?:country|region|city)|fields\\.[\\w.-]+'];
 const OPERATOR = '\\s*!?[=~<>]';

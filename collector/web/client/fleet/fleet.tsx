@@ -1,14 +1,14 @@
 // Is every server sending? Agents, sources and outputs, those in trouble first.
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { AgentStatus, Flow, Status } from '../../status/status.ts';
-import { ALL_TIME, linkTo } from './address.ts';
-import type { Answer } from './api.ts';
-import { Figure } from './figure.tsx';
-import { compact, number, period, sentence, size, visible } from './format.ts';
-import { Problem, Waiting } from './notice.tsx';
+import type { AgentStatus, Flow, Status } from '../../../status/status.ts';
+import { ALL_TIME, linkTo } from '../address.ts';
+import type { Answer } from '../api.ts';
+import { compact, number, period, sentence, size, visible } from '../format.ts';
+import { Figure } from '../frame/figure.tsx';
+import { Problem, Waiting } from '../frame/notice.tsx';
+import type { Website } from '../view-props.ts';
 import { Table } from './table.tsx';
-import type { Website } from './view-props.ts';
 
 interface Health {
   silent?: boolean;

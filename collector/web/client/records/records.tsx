@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
-import { type Address, go, linkTo, rangeOf } from './address.ts';
-import { filtersOf, namesField } from './filters.ts';
-import { number, visible } from './format.ts';
-import { Incomplete, Problem } from './notice.tsx';
+import { type Address, go, linkTo, rangeOf } from '../address.ts';
+import { filtersOf, namesField } from '../filter/filters.ts';
+import { number, visible } from '../format.ts';
+import { Incomplete, Problem } from '../frame/notice.tsx';
+import { conditionFor } from '../overview/top-list.tsx';
+import type { ViewProps } from '../view-props.ts';
 import { RecordRow } from './record-row.tsx';
-import { conditionFor } from './top-list.tsx';
 import { useRecords } from './use-records.ts';
-import type { ViewProps } from './view-props.ts';
 
 /** A longer value is matched by its beginning, which keeps the address within what proxies take. */
 const MAX_VALUE_LENGTH = 500;
