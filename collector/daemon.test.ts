@@ -94,7 +94,7 @@ test('segments roll, are gzipped and indexed, a thousand days need few handles, 
   );
   assert.equal((await (await rig.post(spread)).json()).accepted, 1000);
   await waitFor('a sealed segment', () => filesOf(rig.dataDir).some((path) => path.endsWith('.jsonl.gz')));
-  await waitFor('the index', () => readdirSync(join(rig.dataDir, 'index/v2')).length > 0);
+  await waitFor('the index', () => readdirSync(join(rig.dataDir, 'index/v3')).length > 0);
   assert.equal(await collector.stop(), 0);
 
   rig.written = 1200;

@@ -14,7 +14,7 @@ import { INDEX_REMEDY, Indexer } from './index/indexer.ts';
 import { pushRoute } from './ingest/push-route.ts';
 import { Outputs } from './outputs/outputs.ts';
 import { queryRoutes } from './query/http/routes.ts';
-import { partTotals } from './query/stats/overview-stats.ts';
+import { PART_EXTRAS } from './query/stats/part-extras.ts';
 import { resumeReplay } from './replay/replay.ts';
 import { Sources } from './sources/sources.ts';
 import { Fleet } from './status/fleet.ts';
@@ -86,7 +86,7 @@ export class Daemon {
       fleet.counted(sender, counts);
       metrics.counted(sender, counts);
     };
-    const indexer = new Indexer(core.store, core.log, partTotals);
+    const indexer = new Indexer(core.store, core.log, PART_EXTRAS);
     const parts = { core, fleet, indexer, geo: new Geo(core), sources: new Sources(core), outputs: new Outputs(core) };
     const gate = new Gate();
     const routes = [pushRoute(core, fleet, gate), ...statusRoutes(parts, metrics), ...queryRoutes(core), ...pageRoutes];

@@ -9,7 +9,7 @@ import { misdatedWarnings } from '../ingest/misdated.ts';
 import { QUIET_MS } from '../ingest/open-events.ts';
 import { addCounts, type Counts } from '../ingest/portion.ts';
 import { Outputs } from '../outputs/outputs.ts';
-import { partTotals } from '../query/stats/overview-stats.ts';
+import { PART_EXTRAS } from '../query/stats/part-extras.ts';
 import { Sources } from '../sources/sources.ts';
 import { Fleet } from '../status/fleet.ts';
 import { Retention } from '../store/retention.ts';
@@ -34,7 +34,7 @@ export async function pullOnce(core: Core, signal: AbortSignal): Promise<boolean
   if (!signal.aborted) await geo.fill(signal);
   const sent = !signal.aborted && (await outputs.drain(signal));
   if (!signal.aborted) await retention.tend(Date.now());
-  const indexer = new Indexer(core.store, core.log, partTotals);
+  const indexer = new Indexer(core.store, core.log, PART_EXTRAS);
   if (!signal.aborted) await new Sealer(core.store, indexer).sealFinished(signal);
   const isIndexed = !signal.aborted && (await indexAll(indexer, core, signal));
 

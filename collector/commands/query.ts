@@ -20,8 +20,14 @@ const COMMAND = {
     where: { value: 'CONDITION', repeated: true, help: "Such as 'status>=500', 'url~^/api', 'ip=10.0.0.0/8'." },
     grep: { value: 'TEXT', help: 'Some value contains this text, in any letter case.' },
     top: { value: 'FIELD', help: "Print the field's commonest values instead." },
+    by: { value: 'FIELD', help: "Print figures for each of the field's values instead: route, ip, bot, exception..." },
+    sort: { value: 'KEY', help: 'Order -by by count (the default), errors, bytes, p50, p95, p99 or max.' },
+    changes: { help: 'Print the values that stand out in the time range, against the time before it.' },
     count: { help: 'Print the number of records instead.' },
-    limit: { value: 'N', help: 'At most N; 0 is all. Default: 100 in a table, 10 with -top or -follow, else all.' },
+    limit: {
+      value: 'N',
+      help: 'At most N; 0 is all. Default: 100 records in a table, all in JSONL or CSV, else 10.',
+    },
     follow: { help: 'Print the last records, oldest first, and then new ones as they are stored.' },
     rejects: { help: 'Search the rejected lines instead. -top cause groups them.' },
     format: { value: 'FORMAT', help: 'table (the default), jsonl or csv.' },
@@ -32,8 +38,9 @@ const MAX_NAMED_DAYS = 5;
 
 type Flags = Arguments<typeof COMMAND.flags>['flags'];
 
-function limitOf({ limit, top, follow, format = 'table' }: Flags): number {
-  if (limit === undefined) return top || follow ? 10 : format === 'table' ? 100 : Number.POSITIVE_INFINITY;
+function limitOf({ limit, top, by, changes, follow, format = 'table' }: Flags): number {
+  if (limit === undefined)
+    return top || by || changes || follow ? 10 : format === 'table' ? 100 : Number.POSITIVE_INFINITY;
   if (!/^\d+$/.test(limit)) throw new ConfigError('-limit takes a whole number, or 0 for all');
   return Number(limit) || Number.POSITIVE_INFINITY;
 }
@@ -57,11 +64,12 @@ function rangeText({ since, until }: Selection): string {
 }
 
 export const queryCommand = withFlags(COMMAND, async ({ flags }) => {
-  const { format = 'table', top, count, follow } = flags;
+  const { format = 'table', top, by, sort, changes, count, follow } = flags;
   const printer = PRINTERS.get(format);
   if (!printer) throw new ConfigError(`there is no format ${JSON.stringify(format)}: use table, jsonl or csv`);
-  if ([top !== undefined, count, follow].filter(Boolean).length > 1)
-    throw new ConfigError('give only one of -top, -count and -follow');
+  if ([top !== undefined, by !== undefined, changes, count, follow].filter(Boolean).length > 1)
+    throw new ConfigError('give only one of -top, -by, -changes, -count and -follow');
+  if (sort !== undefined && by === undefined) throw new ConfigError('-sort orders groups: give -by FIELD too');
   const limit = limitOf(flags);
 
   const config = loadStoreConfig(flags.config);
@@ -79,8 +87,11 @@ export const queryCommand = withFlags(COMMAND, async ({ flags }) => {
     );
   const runner = new QueryRunner(store, selection, printer);
   if (follow) await runner.follow(limit);
+  else if (changes) await runner.printChanges(limit);
   else if (count || top !== undefined) await runner.printCount(top, limit);
-  else {
+  else if (by !== undefined) {
+    if ((await runner.printGroups(by, sort, limit)) === 0) log.info(`nothing matches${rangeText(selection)}`);
+  } else {
     const printed = await runner.printNewest(limit);
     if (printed === limit && flags.limit === undefined) log.info(`these are the newest ${limit}: use -limit for more`);
     if (printed === 0 && format === 'table') log.info(`nothing matches${rangeText(selection)}`);

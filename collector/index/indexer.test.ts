@@ -6,7 +6,7 @@ import { test } from 'node:test';
 import { temporaryFolder } from '../../shared/testing/folder.ts';
 import { loggerInto } from '../../shared/testing/logger.ts';
 import { seededRandom, upTo } from '../../shared/testing/traffic.ts';
-import { partTotals } from '../query/stats/overview-stats.ts';
+import { PART_EXTRAS } from '../query/stats/part-extras.ts';
 import { QueryRig } from '../query/testing.ts';
 import { Sealer } from '../store/sealer.ts';
 import { pathOf } from '../store/segment.ts';
@@ -50,7 +50,7 @@ async function countOf(rig, query) {
 
 test('the index follows a segment as it grows, is sealed, is rewritten and is removed', async (t) => {
   const rig = await QueryRig.open(t);
-  const indexer = new Indexer(rig.store, loggerInto(), partTotals);
+  const indexer = new Indexer(rig.store, loggerInto(), PART_EXTRAS);
   let count = 0;
   for (const [megabytes, shape] of [
     [1, []],
@@ -134,7 +134,7 @@ test('a damaged, cut or foreign part is never used, and is built again', async (
   const [rig, other] = [await QueryRig.open(t), await QueryRig.open(t, undefined, 'another')];
   await add(rig, 0, 100);
   await add(other, 0, 100, { status: 404 });
-  const indexer = new Indexer(rig.store, loggerInto(), partTotals);
+  const indexer = new Indexer(rig.store, loggerInto(), PART_EXTRAS);
   await Promise.all([indexer.catchUp(noPause, { toTheEnd: true }), other.index()]);
   const path = join(indexFolder(rig.store), '1.0.0');
   const whole = fs.readFileSync(path);
@@ -182,7 +182,7 @@ test('a store with no index is indexed with progress, and answers rightly meanwh
   await rig.seal();
   fs.mkdirSync(join(rig.store.dataDir, 'summaries/v1'), { recursive: true });
   const messages = [];
-  const indexer = new Indexer(rig.store, loggerInto(messages), partTotals);
+  const indexer = new Indexer(rig.store, loggerInto(messages), PART_EXTRAS);
   const percents = new Set();
   await indexer.catchUp(async () => {
     const { percent } = indexer.progress();

@@ -11,7 +11,7 @@ import { oldestFirst, type Segment } from '../store/segment.ts';
 import { withSegment } from '../store/segment-file.ts';
 import type { Store } from '../store/store.ts';
 import { partsOf } from './part.ts';
-import type { TotalsOf } from './part-builder.ts';
+import type { PartExtras } from './part-builder.ts';
 import { indexFolder, outdatedFolders, partName, revisionName } from './part-file.ts';
 import { endOf, FINAL_BYTES, type KnownPart, partsBeforeNext, SegmentIndexer, TAIL_BYTES } from './segment-indexer.ts';
 import { FastSplitter } from './split/fast-splitter.ts';
@@ -38,7 +38,7 @@ export class Indexer {
   constructor(
     private readonly store: Store,
     private readonly log: Log,
-    private readonly totalsOf: TotalsOf,
+    private readonly extras: PartExtras,
   ) {}
 
   /**
@@ -194,7 +194,7 @@ export class Indexer {
   }
 
   private indexerOf(segment: Segment, before: KnownPart[], splitter: Splitter, giveWay: GiveWay): SegmentIndexer {
-    return new SegmentIndexer(this.store, segment, before, { splitter, totalsOf: this.totalsOf, giveWay });
+    return new SegmentIndexer(this.store, segment, before, { splitter, extras: this.extras, giveWay });
   }
 
   private splitter(): Splitter | undefined {

@@ -1,7 +1,9 @@
 // Makes a part's columns, token filter and totals in one pass over its chunks.
+import type { Value } from '../store/record-json.ts';
 import { type Area, BLOCK_BYTES, type Chunk, type Segment } from '../store/segment.ts';
 import { type ChunkInfo, chunkInfo, lineAfter } from './chunk-info.ts';
 import type { Columns } from './columns/column.ts';
+import { derivedColumn } from './columns/derived-column.ts';
 import { DictionaryColumn, MAX_STORED_SIZE } from './columns/dictionary-column.ts';
 import { planesOf } from './columns/integers.ts';
 import { NumberColumn } from './columns/number-column.ts';
@@ -19,11 +21,13 @@ export const PART_BYTES = 32 * BLOCK_BYTES;
 const SMALL_DICTIONARY_BYTES = 64 * 1024;
 const MAX_DICTIONARY_BYTES = 2.5 * 1024 * 1024;
 
-/**
- * Works out the figures that a part keeps ready, because they are often asked of all its records. It gets every
- * field's column, stored or not, and returns JSON's types, or undefined for none.
- */
-export type TotalsOf = (area: Area, columns: Columns) => unknown;
+/** What a part keeps ready because queries often ask for it. */
+export interface PartExtras {
+  /** Figures of all the part's records. It gets every field's column, stored or not, and returns JSON's types or undefined. */
+  totalsOf(area: Area, columns: Columns): unknown;
+  /** By name, fields whose value is worked out from a stored one's. They get columns by the same rule as the others. */
+  derived: Record<string, { stored: string; derive(value: Value): Value }>;
+}
 
 function writeColumn(writer: PartWriter, column: unknown, rows: number): ColumnInfo {
   if (column instanceof NumberColumn) {
@@ -71,7 +75,7 @@ export class PartBuilder {
   }
 
   /** Returns the bytes of the part's file. */
-  async finish(store: StoreIdentity, isProvisional: boolean, totalsOf: TotalsOf, giveWay: GiveWay): Promise<Buffer> {
+  async finish(store: StoreIdentity, isProvisional: boolean, extras: PartExtras, giveWay: GiveWay): Promise<Buffer> {
     const { segment, chunks, splitter } = this;
     const [writer, times, split] = [new PartWriter(), splitter.times(), splitter.columns()];
     const columns: Head['columns'] = [];
@@ -79,7 +83,12 @@ export class PartBuilder {
       columns.push([name, writeColumn(writer, column, times.length)]);
       await giveWay();
     }
-    const totals = totalsOf(segment.area, {
+    for (const [name, { stored, derive }] of Object.entries(extras.derived)) {
+      const source = split.get(stored);
+      if (source instanceof DictionaryColumn)
+        columns.push([name, writeColumn(writer, await derivedColumn(source, derive, giveWay), times.length)]);
+    }
+    const totals = extras.totalsOf(segment.area, {
       times: () => times,
       has: (field) => split.get(field) !== undefined || !namesOf(field).some((name) => split.has(name)),
       column: (field) => split.get(field) ?? DictionaryColumn.empty(times.length),

@@ -9,7 +9,7 @@ import type { ChunkInfo } from './chunk-info.ts';
 import { type Packed, type Packing, packPlane, packText } from './sections.ts';
 
 /** Each version has a folder of its own, so no release reads the index of another. */
-const VERSION = 2;
+const VERSION = 3;
 export const PREFIX_BYTES = 8;
 /** A page of the token filter has its offset and checksum in the directory, and the next page's offset ends it. */
 export const DIRECTORY_ENTRY_BYTES = 8;
@@ -46,7 +46,7 @@ export interface Head {
 export const indexFolder = ({ dataDir }: StoreIdentity): string => join(dataDir, 'index', `v${VERSION}`);
 /** What earlier versions of the collector kept in the index's place. */
 export const outdatedFolders = ({ dataDir }: StoreIdentity): string[] =>
-  ['summaries', 'index/v1'].map((name) => join(dataDir, name));
+  ['summaries', 'index/v1', 'index/v2'].map((name) => join(dataDir, name));
 /** The segment's offsets change with its revision. */
 export const revisionName = ({ id, revision }: Segment): string => `${id}.${revision}`;
 /** A part is named by where it begins, and its head says where the next one does. */

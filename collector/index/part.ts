@@ -128,6 +128,10 @@ export class Part implements Columns {
     return field === 'time' || !info || Boolean(info.dictionary ?? info.numbers);
   }
 
+  hasDerived(field: string): boolean {
+    return this.infos.get(field)?.dictionary !== undefined;
+  }
+
   times(): Float64Array {
     this.knownTimes ??= timesOf(this.sections(this.head.times), this.midnight);
     return this.knownTimes;
@@ -155,7 +159,7 @@ export class Part implements Columns {
     return left;
   }
 
-  /** What `TotalsOf` gave for the part's records. */
+  /** What `PartExtras.totalsOf` gave for the part's records. */
   totals<T>(): T | undefined {
     return this.head.totals && JSON.parse(this.section(this.head.totals).toString());
   }

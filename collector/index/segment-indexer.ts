@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { UNFINISHED } from '../store/disk.ts';
 import { BLOCK_BYTES, type Chunk, pathOf, type Segment } from '../store/segment.ts';
 import { lineAfter } from './chunk-info.ts';
-import { PART_BYTES, PartBuilder, type TotalsOf } from './part-builder.ts';
+import { PART_BYTES, PartBuilder, type PartExtras } from './part-builder.ts';
 import { indexFolder, partName, type StoreIdentity } from './part-file.ts';
 import type { GiveWay, Splitter } from './split/splitter.ts';
 
@@ -61,7 +61,7 @@ export class SegmentIndexer {
     private readonly segment: Segment,
     /** The parts so far. The next one follows them. */
     public parts: KnownPart[],
-    private readonly tools: { splitter: Splitter; totalsOf: TotalsOf; giveWay: GiveWay },
+    private readonly tools: { splitter: Splitter; extras: PartExtras; giveWay: GiveWay },
   ) {}
 
   /** After `refused`, the splitter could not take the chunk, and no further one may be added. */
@@ -88,7 +88,7 @@ export class SegmentIndexer {
       throw new Error(`${pathOf(store.dataDir, segment)} has ${endLine} lines, and not ${segment.lines}`);
     }
     const isProvisional = segment.state === 'open' && (to === segment.bytes || Boolean(parts.at(-1)?.isProvisional));
-    const bytes = await builder.finish(store, isProvisional, tools.totalsOf, tools.giveWay);
+    const bytes = await builder.finish(store, isProvisional, tools.extras, tools.giveWay);
     // It needs no sync: what a power cut leaves of it fails a checksum.
     await writeFile(pathAt(from) + UNFINISHED, bytes, { mode: 0o600 });
     await rename(pathAt(from) + UNFINISHED, pathAt(from));

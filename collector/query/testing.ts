@@ -12,7 +12,7 @@ import type { Area } from '../store/segment.ts';
 import type { Store } from '../store/store.ts';
 import { openStore, runOf } from '../testing/store.ts';
 import { queryRoutes } from './http/routes.ts';
-import { partTotals } from './stats/overview-stats.ts';
+import { PART_EXTRAS } from './stats/part-extras.ts';
 
 export type Stored = { time: string; site: string } & Record<string, unknown>;
 type Query = Record<string, string | number | string[] | undefined>;
@@ -56,7 +56,7 @@ export class QueryRig {
 
   /** With `toTheEnd` as -once does, and otherwise as the daemon does. */
   index(toTheEnd = true): Promise<void> {
-    return new Indexer(this.store, loggerInto(), partTotals).catchUp(async () => {}, { toTheEnd });
+    return new Indexer(this.store, loggerInto(), PART_EXTRAS).catchUp(async () => {}, { toTheEnd });
   }
 
   async ask<T>(path: string, query: Query, { body, only }: { body?: unknown; only?: string } = {}): Promise<T> {

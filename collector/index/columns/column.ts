@@ -8,6 +8,8 @@ export type Rows = Int32Array;
 export type Filter = (rows: Rows, out: Rows) => Rows;
 
 export interface Column {
+  /** If this is true, no row has a value. */
+  readonly isEmpty: boolean;
   /** Returns a function from a row to what `derive` makes of its value. It is not asked again for the same value. */
   reader<T>(derive: (value: Value) => T): (row: number) => T;
   filter(passes: (value: Value) => boolean): Filter;
@@ -18,6 +20,8 @@ export interface Columns {
   times(): Float64Array;
   /** Whether `column` can give the field. It can if no record has the field. */
   has(field: string): boolean;
+  /** Whether `column` can give this derived field, so that it need not be worked out. */
+  hasDerived?(field: string): boolean;
   column(field: string): Column;
 }
 

@@ -5,7 +5,7 @@ import { ByteSet } from './byte-set.ts';
 import type { Column, Filter, Rows } from './column.ts';
 import { restoreValues, type SortedValues, sortedOrder, storeValues, type ValueList } from './sorted-values.ts';
 
-type Ids = Uint8Array | Uint16Array | Uint32Array;
+export type Ids = Uint8Array | Uint16Array | Uint32Array;
 
 /** The ids that some rows have, but for 0, and at each id how many of the rows have it. */
 export interface Counted {
@@ -89,11 +89,15 @@ export class DictionaryColumn implements Column {
 
   constructor(
     values: ValueList | SortedValues,
-    private readonly ids: Ids,
+    readonly ids: Ids,
   ) {
     const isList = 'json' in values;
     [this.list, this.sorted] = isList ? [values, undefined] : [undefined, values];
     this.size = (isList ? values.starts : values.shared).length;
+  }
+
+  get isEmpty(): boolean {
+    return this.size === 0;
   }
 
   /** The value with the id n is at the index n - 1. Stored values are restored only when they are needed. */

@@ -39,6 +39,8 @@ export class NumberColumn implements Column {
     return new NumberColumn(values);
   }
 
+  readonly isEmpty = false;
+
   constructor(
     /** NaN for a record without the field. */
     readonly values: Float64Array,

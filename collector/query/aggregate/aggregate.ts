@@ -5,11 +5,12 @@ import { type Part, unlessUnusable } from '../../index/part.ts';
 import type { Segment } from '../../store/segment.ts';
 import { matchPart } from '../scan/match-part.ts';
 import type { Snapshot } from '../scan/snapshot.ts';
+import { sourceOf } from '../select/fields.ts';
 import { ScannedColumns } from './scanned-columns.ts';
 
 /** The two methods that may save work return false, and add nothing, if they can't. */
 export interface Aggregate {
-  /** The stored fields that `add` reads, and whether it reads the times. */
+  /** The fields that `add` reads through `sourceOf`, and whether it reads the times. */
   fields: string[];
   readsTimes?: boolean;
   add(columns: Columns, rows: Rows): void;
@@ -27,9 +28,10 @@ async function addPart(snapshot: Snapshot, segment: Segment, part: Part, aggrega
   const { chunks, rows } = await matchPart(part, selection, budget);
   if (chunks.length === 0) return true;
   // The columns are all read before any is added, so that a damaged one leaves nothing half added.
+  const fields = aggregate.fields.map((field) => sourceOf(field, part).stored);
   const hasColumns = (): boolean =>
-    aggregate.fields.every((field) => part.has(field)) &&
-    aggregate.fields.every((field) => part.column(field)) &&
+    fields.every((field) => part.has(field)) &&
+    fields.every((field) => part.column(field)) &&
     Boolean(!aggregate.readsTimes || part.times());
   if (rows && unlessUnusable(hasColumns)) {
     aggregate.add(part, rows);

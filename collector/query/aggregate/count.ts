@@ -37,16 +37,17 @@ export async function countRecords(snapshot: Snapshot, topOptions?: TopOptions):
 }
 
 async function countValues(snapshot: Snapshot, { field, limit, capacity }: TopOptions): Promise<Count> {
-  const { stored, derive } = sourceOf(field);
   const counter = new TopCounter(capacity);
-  const merger = new DictionaryMerger((column, counted) => counter.addCounted(column, counted, { derive }));
+  const source = sourceOf(field);
+  const merger = new DictionaryMerger((column, counted) => counter.addCounted(column, counted, source));
   let count = 0;
   const complete = await addSelected(snapshot, {
-    fields: [stored],
+    fields: [field],
     add(columns, rows): void {
       count += rows.length;
+      const { stored, derive } = sourceOf(field, columns);
       const column = columns.column(stored);
-      if (column instanceof DictionaryColumn) merger.add(column, column.count(rows));
+      if (column instanceof DictionaryColumn && stored === source.stored) merger.add(column, column.count(rows));
       else counter.addColumn(column, rows, { derive });
     },
   });

@@ -1,13 +1,16 @@
 // Computes the overview. A part of the index whose records are all selected has its figures ready.
 import type { Snapshot } from '../scan/snapshot.ts';
 import { DAY_MS } from '../select/time.ts';
-import { Bucket, KINDS, type Kind } from '../stats/bucket.ts';
+import { Bucket } from '../stats/bucket.ts';
+import { KINDS, type Kind, REQUEST_KINDS } from '../stats/kinds.ts';
 import { MAX_VALUE_LENGTH, MINUTE_MS, OverviewStats, type PackedStats } from '../stats/overview-stats.ts';
 import type { Top } from '../stats/top-counter.ts';
 import { addSelected } from './aggregate.ts';
 
 export interface Figures {
   count: number;
+  /** The records that have a status. The others are log events. */
+  requests: number;
   /** A kind with no records has no key. */
   kinds: Partial<Record<Kind, number>>;
   bytes: number;
@@ -36,32 +39,44 @@ export interface Overview {
 
 const STEPS_MS = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720].map((minutes) => minutes * MINUTE_MS);
 const MAX_STEPS = 100;
+/** A range that is to fit the records is first counted in finer steps, which take a few kilobytes each. */
+const MAX_FINE_STEPS = 3000;
 const TOP_VALUES = 10;
 
-function stepFor(rangeMs: number): number {
-  const least = rangeMs / MAX_STEPS;
-  return STEPS_MS.find((step) => step >= least) ?? Math.ceil(least / DAY_MS) * DAY_MS;
+/** The shortest step that is a multiple of `unitMs`, and of which the range has at most `maxSteps`. */
+function stepFor(rangeMs: number, maxSteps: number, unitMs: number = MINUTE_MS): number {
+  const least = rangeMs / maxSteps;
+  const dayUnit = Math.max(DAY_MS, unitMs);
+  return STEPS_MS.find((step) => step >= least && step % unitMs === 0) ?? Math.ceil(least / dayUnit) * dayUnit;
 }
 
 function figuresOf(bucket: Bucket): Figures {
   return {
     count: bucket.kinds.reduce((sum, count) => sum + count),
+    requests: bucket.kinds.slice(0, REQUEST_KINDS.length).reduce((sum, count) => sum + count),
     kinds: Object.fromEntries(KINDS.map((kind, at) => [kind, bucket.kinds[at]]).filter(([, count]) => count)),
     bytes: bucket.bytes,
-    p50: bucket.percentile(0.5),
-    p95: bucket.percentile(0.95),
-    p99: bucket.percentile(0.99),
+    p50: bucket.percentile(50),
+    p95: bucket.percentile(95),
+    p99: bucket.percentile(99),
   };
 }
 
-export async function overview(snapshot: Snapshot, now: number): Promise<Overview> {
-  const { selection, segments } = snapshot;
+/** The selection's range. Where that is open, it takes in the days of all segments. */
+function widestRange({ selection, segments }: Snapshot, now: number): [since: number, until: number] {
   const oldest = segments.at(-1);
   const defaultSince = oldest ? Date.parse(oldest.day) : Math.min(now, selection.until) - DAY_MS;
   const since = Number.isFinite(selection.since) ? selection.since : defaultSince;
-  const end = Number.isFinite(selection.until) ? selection.until : Math.max(now, since + MINUTE_MS);
-  const stepMs = stepFor(end - since);
-  const stats = new OverviewStats(selection.area, stepMs);
+  return [since, Number.isFinite(selection.until) ? selection.until : Math.max(now, since + MINUTE_MS)];
+}
+
+/** With no `since`, the range begins at the first selected record, and with no `until` either, it ends at the last. */
+export async function overview(snapshot: Snapshot, now: number, withTops: boolean): Promise<Overview> {
+  const { selection } = snapshot;
+  let [since, until] = widestRange(snapshot, now);
+  const fitsRecords = !Number.isFinite(selection.since);
+  const unitMs = stepFor(until - since, fitsRecords ? MAX_FINE_STEPS : MAX_STEPS);
+  const stats = new OverviewStats(selection.area, unitMs, withTops);
   const complete = await addSelected(snapshot, {
     fields: stats.fields,
     readsTimes: true,
@@ -73,14 +88,22 @@ export async function overview(snapshot: Snapshot, now: number): Promise<Overvie
     },
   });
   const buckets = [...stats.buckets].sort(([a], [b]) => a - b);
-  const total = new Bucket();
-  for (const [, bucket] of buckets) total.merge(bucket.pack());
+  const [first, last] = [buckets[0]?.[0], buckets.at(-1)?.[0]];
+  if (fitsRecords && first !== undefined && last !== undefined) {
+    since = first;
+    if (!Number.isFinite(selection.until)) until = last + unitMs;
+  }
+  const stepMs = stepFor(until - since, MAX_STEPS, unitMs);
+  const [total, steps] = [new Bucket(), new OverviewStats(selection.area, stepMs, false)];
+  const packed = buckets.map(([start, bucket]): PackedStats['buckets'][number] => [start, bucket.pack()]);
+  steps.merge({ buckets: packed, tops: {} });
+  for (const [, bucket] of packed) total.merge(bucket);
   return {
     since,
-    until: end,
+    until,
     stepMs,
     total: figuresOf(total),
-    steps: buckets.map(([start, bucket]) => ({ start, ...figuresOf(bucket) })),
+    steps: [...steps.buckets].map(([start, bucket]) => ({ start, ...figuresOf(bucket) })),
     tops: Object.fromEntries([...stats.counters].map(([field, counter]) => [field, counter.top(TOP_VALUES)])),
     maxValueLength: MAX_VALUE_LENGTH,
     complete,

@@ -2,6 +2,7 @@
 import { type Column, type Columns, type Rows, rowsBetween } from '../../index/columns/column.ts';
 import { DictionaryBuilder } from '../../index/columns/dictionary-column.ts';
 import type { Visitor } from '../scan/snapshot.ts';
+import { sourceOf } from '../select/fields.ts';
 
 interface Receiver {
   fields: string[];
@@ -17,7 +18,7 @@ export class ScannedColumns {
   readonly visitor: Visitor = (lines) => {
     this.flush();
     const { times } = this;
-    this.builders = new Map(this.receiver.fields.map((field) => [field, new DictionaryBuilder()]));
+    this.builders = new Map(this.receiver.fields.map((field) => [sourceOf(field).stored, new DictionaryBuilder()]));
     const columns = [...this.builders].map(([field, builder]) => ({ builder, slot: lines.slot(field) }));
     return (time) => {
       for (const { builder, slot } of columns)

@@ -4,9 +4,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { log } from '../../../shared/log.ts';
 import { problemOf } from '../../store/damage/fault.ts';
 import type { StoreView } from '../../store/store-view.ts';
+import { findChanges } from '../aggregate/changes.ts';
 import { countRecords } from '../aggregate/count.ts';
+import { checkSortKey, groupRecords } from '../aggregate/groups.ts';
 import { endPosition, recordsAfter } from '../scan/follow.ts';
-import { newest, type Page } from '../scan/newest.ts';
+import { newest, type Page } from '../scan/page.ts';
 import { Snapshot } from '../scan/snapshot.ts';
 import { StoreReader } from '../scan/store-reader.ts';
 import { type TimeBudget, UNLIMITED } from '../scan/time-budget.ts';
@@ -18,7 +20,7 @@ const PAGE_RECORDS = 20_000;
 /** A search for rare records prints what it has found after this time, even if the page is not full. */
 const PAGE_MS = 1000;
 const POLL_MS = 250;
-/** The memory for counting `--top` values. It holds about two million. */
+/** The memory for the values of `--top` or `--by`. It holds about two million for `--top`. */
 const TOP_CAPACITY = 128 * 1024 * 1024;
 
 async function print(text: string): Promise<void> {
@@ -45,6 +47,36 @@ export class QueryRunner {
     await print(topOptions && top ? this.printer.top(topOptions.field, top, count) : `${count}\n`);
     if (top?.error)
       log.warn(`there are too many different values to count them all: each count may be up to ${top.error} too low`);
+  }
+
+  /** Resolves to the number of records selected. */
+  async printGroups(name: string, sortKey: string | undefined, limit: number): Promise<number> {
+    const [field, sort] = [checkField(name, this.selection.area), checkSortKey(sortKey)];
+    const { groups, count, error, percentileError } = await this.read(UNLIMITED, (snapshot) =>
+      groupRecords(snapshot, { field, sort, limit, capacity: TOP_CAPACITY }),
+    );
+    await print(this.printer.groups(field, groups));
+    const hasDurations = groups.some(({ max }) => max !== null);
+    if (count > 0 && groups.length === 0 && error.count === 0) log.info(`none of the ${count} records has ${field}`);
+    else if (hasDurations) log.info(`p50, p95 and p99 are within ${100 * percentileError}%`);
+    else if (groups.length > 0 && !(sort in error))
+      log.warn(`these are sorted by count, since no record has duration_ms: add the request's time to the log format`);
+    if (error.count > 0)
+      log.warn(
+        `there are too many different values to keep them all: a value may be missing, or lack up to ${error.count} records, ${error.errors} errors and ${error.bytes} bytes. Select fewer records for exact figures`,
+      );
+    return count;
+  }
+
+  async printChanges(limit: number): Promise<void> {
+    const { changes, count, earlierCount, earlierSince, since, error } = await this.read(UNLIMITED, (snapshot) =>
+      findChanges(snapshot, limit, Date.now()),
+    );
+    await print(this.printer.changes(changes));
+    const earlier = `${earlierCount} from ${new Date(earlierSince).toISOString()} to ${new Date(since).toISOString()}`;
+    log.info(`${changes.length > 0 ? 'these stand' : 'nothing stands'} out in ${count} records, against ${earlier}`);
+    if (error > 0)
+      log.warn(`there are too many different values to count them all: each may lack up to ${error} records`);
   }
 
   /** Resolves to the number of records printed. */

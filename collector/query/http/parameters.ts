@@ -28,8 +28,8 @@ export class Parameters {
     return this.request.query.get(name) || undefined;
   }
 
-  isOn(name: string): boolean {
-    const on = this.request.query.has(name) ? parseBoolean(this.text(name) ?? 'true') : false;
+  isOn(name: string, fallback = false): boolean {
+    const on = this.request.query.has(name) ? parseBoolean(this.text(name) ?? 'true') : fallback;
     if (on === undefined) throw new ConfigError(`${name} must be true or false`);
     return on;
   }

@@ -7,10 +7,12 @@ import { HttpError, type Reply, type Request, type Route } from '../../http/rout
 import type { StoredReject } from '../../ingest/portion.ts';
 import { problemOf, reasonOf } from '../../store/damage/fault.ts';
 import { StoreMoved } from '../../store/location.ts';
+import { findChanges } from '../aggregate/changes.ts';
 import { countRecords } from '../aggregate/count.ts';
+import { checkSortKey, groupRecords } from '../aggregate/groups.ts';
 import { overview } from '../aggregate/overview.ts';
 import { endPosition, formatPosition, parsePosition, recordsAfter } from '../scan/follow.ts';
-import { newest, parseSortKey } from '../scan/newest.ts';
+import { around, formatSortKey, newest, parseSortKey } from '../scan/page.ts';
 import { Snapshot, type Unread } from '../scan/snapshot.ts';
 import { StoreReader } from '../scan/store-reader.ts';
 import { checkField } from '../select/fields.ts';
@@ -19,11 +21,12 @@ import { Parameters } from './parameters.ts';
 import { QueryQueue } from './query-queue.ts';
 import { overrideSettings, tryFormat } from './try-format.ts';
 
-const RANGE = ['site', 'since', 'until'];
-const FILTER = [...RANGE, 'where', 'grep', 'limit'];
+const FILTER = ['site', 'since', 'until', 'where', 'grep'];
 const MAX_LIMIT = 1000;
 /** The memory for counting `top` values. It holds about 100,000. */
 const TOP_CAPACITY = 8 * 1024 * 1024;
+/** The memory for groups. It holds about 200,000 small ones, or 30,000 with many different durations. */
+const GROUPS_CAPACITY = 24 * 1024 * 1024;
 
 const OUT_OF_TIME =
   'the time for a query ran out, so this covers only a part of the range: shorten the range, or try again';
@@ -65,18 +68,25 @@ export function queryRoutes(core: Pick<Core, 'sites' | 'store'>): Route[] {
     return { method, path, access: 'read', handle };
   };
   return [
-    route('GET', '/api/records', [...FILTER, 'rejects', 'count', 'top', 'before', 'after'], getRecords),
-    route('GET', '/api/overview', [...RANGE, 'rejects'], getOverview),
-    route('POST', '/api/rejects/try', FILTER, tryRejects),
+    route(
+      'GET',
+      '/api/records',
+      [...FILTER, 'limit', 'rejects', 'count', 'top', 'before', 'after', 'around'],
+      getRecords,
+    ),
+    route('GET', '/api/overview', [...FILTER, 'rejects', 'tops'], getOverview),
+    route('GET', '/api/groups', [...FILTER, 'limit', 'rejects', 'by', 'sort'], getGroups),
+    route('GET', '/api/changes', [...FILTER, 'limit'], getChanges),
+    route('POST', '/api/rejects/try', [...FILTER, 'limit'], tryRejects),
   ];
 }
 
 async function getRecords(parameters: Parameters, runQuery: RunQuery): Promise<Reply> {
   const selection = parameters.selection();
-  const [top, before, after] = ['top', 'before', 'after'].map((name) => parameters.text(name));
+  const [top, before, after, centre] = ['top', 'before', 'after', 'around'].map((name) => parameters.text(name));
   const counting = top !== undefined || parameters.isOn('count');
-  if ([counting, before, after].filter(Boolean).length > 1) {
-    throw new ConfigError('count and top, before, and after are three kinds of query: give one kind');
+  if ([counting, before, after, centre].filter(Boolean).length > 1) {
+    throw new ConfigError('count and top, before, after, and around are four kinds of query: give one kind');
   }
   const limit = parameters.limit(top ? 10 : 100, MAX_LIMIT);
   return runQuery(selection, async (snapshot) => {
@@ -85,17 +95,40 @@ async function getRecords(parameters: Parameters, runQuery: RunQuery): Promise<R
       return countRecords(snapshot, topOptions);
     }
     if (after) {
-      const { records, position, behind } = await recordsAfter(snapshot, parsePosition(after), limit);
-      return { lines: records, position: formatPosition(position), behind };
+      const { records, keys, position, behind } = await recordsAfter(snapshot, parsePosition(after), limit);
+      return { lines: records, keys: keys.map(formatSortKey), position: formatPosition(position), behind };
     }
-    const { records, next } = await newest(snapshot, limit, before ? parseSortKey(before) : undefined);
+    const { records, keys, next, ...rest } = await (centre
+      ? around(snapshot, limit, parseSortKey('around', centre))
+      : newest(snapshot, limit, before ? parseSortKey('before', before) : undefined));
     const position = formatPosition(endPosition(snapshot.segments));
-    return { lines: records, next: next?.join('_') ?? null, position };
+    return {
+      lines: records,
+      keys: keys.map(formatSortKey),
+      next: next ? formatSortKey(next) : null,
+      position,
+      ...rest,
+    };
   });
 }
 
 async function getOverview(parameters: Parameters, runQuery: RunQuery): Promise<Reply> {
-  return runQuery(parameters.selection({ endsNow: true }), (snapshot) => overview(snapshot, Date.now()));
+  const withTops = parameters.isOn('tops', true);
+  return runQuery(parameters.selection({ endsNow: true }), (snapshot) => overview(snapshot, Date.now(), withTops));
+}
+
+async function getGroups(parameters: Parameters, runQuery: RunQuery): Promise<Reply> {
+  const selection = parameters.selection();
+  const by = parameters.text('by');
+  if (by === undefined) throw new ConfigError('say which field to group by, as in by=route');
+  const [field, sort] = [checkField(by, selection.area), checkSortKey(parameters.text('sort'))];
+  const limit = parameters.limit(10, MAX_LIMIT);
+  return runQuery(selection, (snapshot) => groupRecords(snapshot, { field, sort, limit, capacity: GROUPS_CAPACITY }));
+}
+
+async function getChanges(parameters: Parameters, runQuery: RunQuery): Promise<Reply> {
+  const limit = parameters.limit(5, 100);
+  return runQuery(parameters.selection(), (snapshot) => findChanges(snapshot, limit, Date.now()));
 }
 
 async function tryRejects(parameters: Parameters, runQuery: RunQuery, request: Request): Promise<Reply> {

@@ -1,6 +1,7 @@
 // `--follow` and `after`: reads the selected records that were committed after a position, segment by segment.
 import { ConfigError } from '../../../shared/errors.ts';
 import type { Segment } from '../../store/segment.ts';
+import type { SortKey } from './page.ts';
 import type { Snapshot } from './snapshot.ts';
 
 /** Segments up to `lastId` are fully read, except those in `lines`, which maps an id to its next unread line. */
@@ -11,6 +12,7 @@ export interface Position {
 
 export interface NewRecords {
   records: string[];
+  keys: SortKey[];
   position: Position;
   /** Whether more records are waiting already. */
   behind: boolean;
@@ -41,7 +43,12 @@ export function endPosition(segments: Segment[], lastId = 0): Position {
 }
 
 export async function recordsAfter(snapshot: Snapshot, after: Position, limit: number): Promise<NewRecords> {
-  const result: NewRecords = { records: [], position: endPosition(snapshot.segments, after.lastId), behind: false };
+  const result: NewRecords = {
+    records: [],
+    keys: [],
+    position: endPosition(snapshot.segments, after.lastId),
+    behind: false,
+  };
   let [characters, searched] = [0, 0];
   const isFull = (): boolean => result.records.length >= limit || characters >= MAX_CHARACTERS;
 
@@ -53,7 +60,7 @@ export async function recordsAfter(snapshot: Snapshot, after: Position, limit: n
     if (unreadLine === undefined) {
       const unread = await snapshot.scan(
         (await snapshot.chunksInRange(segment)).filter(({ chunk }) => chunk.line + chunk.lines > first),
-        (lines) => (_time, line) => {
+        (lines) => (time, line) => {
           if (line < first) return;
           if (isFull()) {
             unreadLine ??= line;
@@ -61,6 +68,7 @@ export async function recordsAfter(snapshot: Snapshot, after: Position, limit: n
           }
           const json = lines.json();
           result.records.push(json);
+          result.keys.push([time, segment.id, line]);
           characters += json.length;
         },
         () => isFull() || (searched++ > 0 && snapshot.budget.isSpent()),

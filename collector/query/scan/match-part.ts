@@ -3,6 +3,7 @@ import type { ChunkInfo } from '../../index/chunk-info.ts';
 import { type Filter, type Rows, rowsBetween } from '../../index/columns/column.ts';
 import { NumberColumn } from '../../index/columns/number-column.ts';
 import { type Part, unlessUnusable } from '../../index/part.ts';
+import { storedTest } from '../select/condition.ts';
 import type { Selection } from '../select/selection.ts';
 import type { TimeBudget } from './time-budget.ts';
 
@@ -25,13 +26,15 @@ export async function matchPart(part: Part, selection: Selection, budget: TimeBu
   const chunks = unlessUnusable(() => part.chunksWith(selection.needs, inRange));
   if (!chunks?.length) return { chunks: chunks ?? inRange };
 
-  const served = selection.conditions.filter(({ field }) => part.has(field));
+  const served = selection.conditions
+    .map((condition) => storedTest(condition, part))
+    .filter(([field]) => part.has(field));
   const isExact = served.length === selection.conditions.length && !selection.hasGrep;
   if (!isExact && served.length === 0) return { chunks };
   const isCut = chunks.some(({ earliest, latest }) => !selection.contains(earliest, latest));
   const filters = unlessUnusable(() => [
     ...(isCut ? [timeFilter(part, selection)] : []),
-    ...served.map(({ field, holds }) => part.column(field).filter(holds)),
+    ...served.map(([field, holds]) => part.column(field).filter(holds)),
   ]);
   if (!filters) return { chunks };
 

@@ -6,7 +6,7 @@ import { sealedPath } from '../../store/segment.ts';
 import { countRecords } from '../aggregate/count.ts';
 import { Selection } from '../select/selection.ts';
 import { COUNT, filledRig, QueryRig } from '../testing.ts';
-import { newest, type Page } from './newest.ts';
+import { newest, type Page } from './page.ts';
 import { Snapshot } from './snapshot.ts';
 import { StoreReader } from './store-reader.ts';
 import { UNLIMITED } from './time-budget.ts';

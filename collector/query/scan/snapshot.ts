@@ -75,6 +75,13 @@ export class Snapshot {
     readonly segments: Segment[],
   ) {}
 
+  /** Runs `work` on another selection, as a part of this query. */
+  async alsoRead<T>(selection: Selection, work: (snapshot: Snapshot) => Promise<T>): Promise<T> {
+    const [result, unread] = await Snapshot.run(this.storeReader, selection, this.budget, work);
+    for (const each of unread) this.unread.set(each.segment.id, each);
+    return result;
+  }
+
   /** Lists the segment's chunks that overlap the time range. */
   async chunksInRange(segment: Segment): Promise<SegmentChunk[]> {
     await this.limitFiles();

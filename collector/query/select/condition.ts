@@ -1,5 +1,6 @@
 // Parses one `--where` condition, such as `status>=500`, into a field and a test of its value.
 import { ConfigError } from '../../../shared/errors.ts';
+import type { Columns } from '../../index/columns/column.ts';
 import type { Fragment } from '../../index/tokens/tokens.ts';
 import type { Value } from '../../store/record-json.ts';
 import type { Area } from '../../store/segment.ts';
@@ -7,10 +8,10 @@ import { checkField, holdsNumbers, sourceOf } from './fields.ts';
 import { ALIASES, OPERATORS, type Test } from './operators.ts';
 
 export interface Condition {
-  /** The stored field whose value `holds` tests. */
   field: string;
+  /** Tests the field's value. For a derived field that is the derived value. */
   holds(value: Value): boolean;
-  /** Text that the value must contain, in this very letter case, for the condition to hold. */
+  /** Text that the stored value must contain, in this very letter case, for the condition to hold. */
   fragments: Fragment[];
   mayBeSlow: boolean;
 }
@@ -27,6 +28,15 @@ function passes(value: Value, test: Test): boolean {
   return value !== undefined && test(value);
 }
 
+/** Turns fragments of the field's value into those of the stored value. */
+function storedFragments(field: string, fragments: Fragment[]): Fragment[] {
+  const { derive, piecesOf = (): string[] => [] } = sourceOf(field);
+  if (derive)
+    return fragments.flatMap(({ text }) => piecesOf(text)).map((text) => ({ text, atStart: false, atEnd: false }));
+  // A number can be written in several ways, and the index has no tokens of times.
+  return field === 'time' || holdsNumbers(field) ? [] : fragments;
+}
+
 export function parseCondition(text: string, area: Area): Condition {
   const [, name = '', written = '', operand = ''] = SYNTAX.exec(text) ?? [];
   const symbol = ALIASES[written] ?? written;
@@ -38,17 +48,20 @@ export function parseCondition(text: string, area: Area): Condition {
   }
   const field = checkField(name, area);
   const { compile, negated = false, mayBeSlow = false } = operator;
-  const { stored, derive = (value: Value): Value => value } = sourceOf(field);
   // With no operand, `referer=` asks for records that lack the field, and `referer!=` for records that have it.
   const asksForPresence = operand === '' && (symbol === '=' || symbol === '!=');
   const test = asksForPresence ? () => true : compile(field, operand);
   const isNegated = negated !== asksForPresence;
-  // A number can be written in several ways, and the index has no tokens of times.
-  const isStoredText = field === stored && field !== 'time' && !holdsNumbers(field);
   return {
-    field: stored,
+    field,
     mayBeSlow,
-    holds: (value) => passes(derive(value), test) !== isNegated,
-    fragments: (isStoredText && !isNegated && operator.fragments?.(field, operand)) || [],
+    holds: (value) => passes(value, test) !== isNegated,
+    fragments: storedFragments(field, (!isNegated && operator.fragments?.(field, operand)) || []),
   };
+}
+
+/** The stored field that the condition is tested on, and the test of that field's value. */
+export function storedTest({ field, holds }: Condition, columns?: Columns): [string, (value: Value) => boolean] {
+  const { stored, derive } = sourceOf(field, columns);
+  return [stored, derive ? (value) => holds(derive(value)) : holds];
 }

@@ -1,25 +1,21 @@
-// The fields that a query may name, and how each is read from a record.
+// How each field that a query may name is read from a record.
 import { suggest } from '../../../shared/config/nearest.ts';
 import { ConfigError } from '../../../shared/errors.ts';
-import { isRecordKey, KEY_ORDER, RECORD_KEYS } from '../../parse/record/keys.ts';
+import type { Columns } from '../../index/columns/column.ts';
+import { isRecordKey, RECORD_KEYS } from '../../parse/record/keys.ts';
 import type { Value } from '../../store/record-json.ts';
 import type { Area } from '../../store/segment.ts';
-import { causeOf } from './reject-cause.ts';
-
-const CAUSE = 'cause';
-const ORIGIN = ['time', 'site', 'source', 'agent', 'file'];
-
-/** The stored fields. A query may also name `fields.NAME` of a record, and `cause` of a reject, which is derived. */
-export const FIELDS: Record<Area, string[]> = {
-  sites: [...ORIGIN, ...KEY_ORDER, 'geo.country', 'geo.region', 'geo.city'],
-  rejects: [...ORIGIN, 'reason', 'raw'],
-};
+import { botOf } from './derived/bot.ts';
+import { exceptionOf } from './derived/exception.ts';
+import { causeOf } from './derived/reject-cause.ts';
+import { pathOf, piecesInUrl, routeOf } from './derived/route.ts';
+import { severityOf } from './derived/severity.ts';
+import { type DerivedField, fieldNames, hasField } from './field-names.ts';
 
 /** Returns the field's full name, such as `geo.country` for `country`. Throws a ConfigError for an unknown name. */
 export function checkField(name: string, area: Area): string {
-  const known = area === 'rejects' ? [...FIELDS.rejects, CAUSE] : FIELDS.sites;
-  if (known.includes(name) || (area === 'sites' && /^fields\../s.test(name))) return name;
-  if (known.includes(`geo.${name}`)) return `geo.${name}`;
+  const known = fieldNames(area);
+  if (hasField(name, area)) return known.includes(`geo.${name}`) ? `geo.${name}` : name;
   const all = `${known.join(', ')}${area === 'sites' ? ' and fields.NAME' : ''}`;
   throw new ConfigError(
     `there is no field ${JSON.stringify(name)}${suggest(name, known) || '.'} The fields are ${all}`,
@@ -28,9 +24,30 @@ export function checkField(name: string, area: Area): string {
 
 export type Derive = (stored: Value) => Value;
 
-/** The stored field that a field is read from, and how its value is worked out if it is derived. */
-export function sourceOf(field: string): { stored: string; derive?: Derive } {
-  return field === CAUSE ? { stored: 'reason', derive: causeOf } : { stored: field };
+export interface Source {
+  /** The stored field that a field is read from. */
+  stored: string;
+  /** How the value is worked out, if the field is derived. */
+  derive?: Derive;
+  /** Given a text from the derived value, returns texts that the stored value contains. */
+  piecesOf?: (text: string) => string[];
+}
+
+const whole = (text: string): string[] => [text];
+
+export const DERIVED: Record<DerivedField, Source & { derive: Derive }> = {
+  path: { stored: 'url', derive: pathOf, piecesOf: whole },
+  route: { stored: 'url', derive: routeOf, piecesOf: piecesInUrl },
+  bot: { stored: 'ua', derive: botOf, piecesOf: whole },
+  exception: { stored: 'message', derive: exceptionOf, piecesOf: whole },
+  severity: { stored: 'level', derive: severityOf },
+  cause: { stored: 'reason', derive: causeOf },
+};
+
+/** If `columns` have a derived field ready, it is read from them as if it were stored. */
+export function sourceOf(field: string, columns?: Columns): Source {
+  const isDerived = Object.hasOwn(DERIVED, field) && !columns?.hasDerived?.(field);
+  return isDerived ? DERIVED[field as DerivedField] : { stored: field };
 }
 
 export function holdsNumbers(field: string): boolean {

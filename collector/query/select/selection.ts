@@ -3,7 +3,7 @@ import { ConfigError } from '../../../shared/errors.ts';
 import { type Needs, needsOf } from '../../index/tokens/tokens.ts';
 import type { RecordReader } from '../../store/record-reader.ts';
 import type { Area, Segment } from '../../store/segment.ts';
-import { type Condition, parseCondition } from './condition.ts';
+import { type Condition, parseCondition, storedTest } from './condition.ts';
 import { grepFragments, grepTest } from './grep.ts';
 import { DAY_MS, parseTime } from './time.ts';
 
@@ -20,6 +20,7 @@ export interface SelectionOptions {
 
 /** A sender's clock may be ahead by this much, so the next day begins a little early. */
 const SKEW_MS = 3_600_000;
+const YEAR_0 = Date.parse('0000-01-01');
 
 /** Returns a test of whether the current line has the text, unless JSON may have escaped it. It parses nothing. */
 function bytesTest(lines: RecordReader, text: string): (() => boolean)[] {
@@ -46,10 +47,11 @@ export class Selection {
 
   /** Throws a ConfigError if an option is not valid. */
   constructor(
-    { rejects, since, until, where = [], grep, endsNow = Boolean(since) }: SelectionOptions,
+    private readonly options: SelectionOptions,
     private readonly hasSite: (id: string) => boolean,
     now: number = Date.now(),
   ) {
+    const { rejects, since, until, where = [], grep, endsNow = Boolean(since) } = options;
     this.area = rejects ? 'rejects' : 'sites';
     this.since = since ? parseTime('since', since, now) : Number.NEGATIVE_INFINITY;
     this.until = until ? parseTime('until', until, now) : Number.POSITIVE_INFINITY;
@@ -60,6 +62,12 @@ export class Selection {
     this.conditions = where.map((text) => parseCondition(text, this.area));
     this.grep = grep ? grepTest(grep) : undefined;
     this.needs = [...this.conditions.flatMap(({ fragments }) => fragments), ...grepFragments(grep)].flatMap(needsOf);
+  }
+
+  /** The same selection in another time range. */
+  between(since: number, until: number): Selection {
+    const textOf = (time: number): string => new Date(Math.max(time, YEAR_0)).toISOString();
+    return new Selection({ ...this.options, since: textOf(since), until: textOf(until) }, this.hasSite);
   }
 
   get hasGrep(): boolean {
@@ -100,7 +108,8 @@ export class Selection {
 
   /** Moves the reader through its chunk, and calls `visit` with the time of each selected line. */
   forEachMatch(lines: RecordReader, visit: (time: number) => void): void {
-    const tests = this.conditions.map(({ field, holds }) => {
+    const tests = this.conditions.map((condition) => {
+      const [field, holds] = storedTest(condition);
       const slot = lines.slot(field);
       return () => holds(lines.value(slot));
     });

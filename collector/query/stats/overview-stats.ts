@@ -29,15 +29,17 @@ export class OverviewStats {
   /** The key is a bucket's start time, which is a multiple of the step. */
   readonly buckets = new Map<number, Bucket>();
   readonly counters: Map<string, TopCounter>;
-  /** The stored fields that `add` reads. */
+  /** The fields that `add` reads. */
   readonly fields: string[];
 
   constructor(
     area: Area,
     private readonly stepMs: number,
+    withTops = true,
   ) {
-    this.counters = new Map(TOP_FIELDS[area].map((field) => [field, new TopCounter(CAPACITY, MAX_VALUE_LENGTH)]));
-    this.fields = [...BUCKET_FIELDS, ...TOP_FIELDS[area].map((field) => sourceOf(field).stored)];
+    const topFields = withTops ? TOP_FIELDS[area] : [];
+    this.counters = new Map(topFields.map((field) => [field, new TopCounter(CAPACITY, MAX_VALUE_LENGTH)]));
+    this.fields = [...BUCKET_FIELDS, ...topFields];
   }
 
   /** With `keep`, only so many of each field's commonest values are counted. */
@@ -83,7 +85,7 @@ export class OverviewStats {
 /** The overview of one part of the index, by the minute. */
 export function partTotals(area: Area, columns: Columns): PackedStats | undefined {
   const stats = new OverviewStats(area, MINUTE_MS);
-  if (!stats.fields.every((field) => columns.has(field))) return undefined;
+  if (!stats.fields.every((field) => columns.has(sourceOf(field).stored))) return undefined;
   stats.add(columns, rowsBetween(0, columns.times().length), KEPT_VALUES);
   return {
     buckets: [...stats.buckets].map(([start, bucket]) => [start, bucket.pack()]),

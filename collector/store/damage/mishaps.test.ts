@@ -13,7 +13,7 @@ import { Geo } from '../../geo/geo.ts';
 import { Outputs } from '../../outputs/outputs.ts';
 import { listen } from '../../outputs/testing/listener.ts';
 import { countRecords } from '../../query/aggregate/count.ts';
-import { newest } from '../../query/scan/newest.ts';
+import { newest } from '../../query/scan/page.ts';
 import { Snapshot } from '../../query/scan/snapshot.ts';
 import { StoreReader } from '../../query/scan/store-reader.ts';
 import { UNLIMITED } from '../../query/scan/time-budget.ts';
@@ -38,7 +38,7 @@ const FILES = {
   rejects: 'rejects/main/2026-03-04/00000003.jsonl',
   journal: 'journal',
   format: 'store.json',
-  index: 'index/v2/1.0.0',
+  index: 'index/v3/1.0.0',
 };
 const KINDS = ['sealed', 'plain', 'rejects', 'journal', 'sealed', 'format', 'index'];
 /** Each record has about 8 KB, so that few of them fill several gzip members and blocks. */

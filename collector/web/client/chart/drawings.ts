@@ -1,12 +1,13 @@
 // The overview's charts, as data.
 import type { Figures, Overview } from '../../../query/aggregate/overview.ts';
-import type { Kind } from '../../../query/stats/bucket.ts';
+import type { Kind } from '../../../query/stats/kinds.ts';
 import { compact, latency, size } from '../format.ts';
 import type { Drawing, Series } from './plot.ts';
 
 /** From the bottom of a stack to its top. */
 const COLOURS: Record<Kind, string> = {
   other: 'grey',
+  'other status': 'grey',
   debug: 'grey',
   '1xx': 'grey',
   '2xx': 'teal',

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import type { ParseSettings } from '../../parse/types.ts';
-import { parseAll } from '../../testing/parse.ts';
+import type { ParseSettings } from '../../../parse/types.ts';
+import { parseAll } from '../../../testing/parse.ts';
 import { causeOf } from './reject-cause.ts';
 
 test("lines that fail in the same way share a cause, by the parser's own reasons", () => {

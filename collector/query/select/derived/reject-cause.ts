@@ -1,5 +1,5 @@
 // Derives the `cause` that groups rejects. A `reason` names a column and quotes its line, so few rejects share one.
-import type { Value } from '../../store/record-json.ts';
+import type { Value } from '../../../store/record-json.ts';
 
 const QUOTED = String.raw`"(?:[^"\\]|\\.)*"`;
 const LINE_DETAILS: [RegExp, string][] = [
