@@ -57,6 +57,21 @@ test('the query command', async (t) => {
     assert.match(await query('--rejects'), /no status\n {4}one\n {4}two\n$/);
   });
 
+  await t.test('prints groups in each format', async () => {
+    const [jsonl, csv, table] = await Promise.all([
+      query('--by', 'method', '--sort', 'errors', '--format', 'jsonl', '--limit', '1'),
+      query('--by', 'ua', '--format', 'csv'),
+      query('--by', 'path', '--sort', 'errors'),
+    ]);
+    const none = { p50: null, p95: null, p99: null, max: null };
+    assert.deepEqual(JSON.parse(jsonl), { value: 'GET', count: 1, errors: 1, bytes: 0, ...none });
+    assert.equal(csv, "ua,count,errors,bytes,p50,p95,p99,max\n' @x,1,0,0,,,,\n'=1+1,1,1,0,,,,\n");
+    assert.match(
+      table,
+      /^COUNT +ERRORS +BYTES +~P50 MS .* PATH\n +1 +1 +0 +- .* \/a\\x1B\[2J\\x9B\n +1 +0 .* \/api\n$/,
+    );
+  });
+
   await t.test('prints JSONL as stored, and CSV with no formula', async () => {
     const lines = (await query('--format', 'jsonl', '--limit', '2')).trimEnd().split('\n');
     assert.deepEqual(
@@ -125,4 +140,21 @@ test('the query command', async (t) => {
     rmSync(path);
     assert.ok((await warned())[1].includes(`${path} is missing`));
   });
+});
+
+test('the query command prints what changed', async (t) => {
+  const rig = await QueryRig.open(t);
+  const many = (clock: string, url: string, status: number): Stored[] => Array(20).fill(at(clock, { url, status }));
+  await rig.add(
+    [many('14:00', '/a', 200), many('14:00', '/b', 200), many('14:10', '/a', 200), many('14:10', '/b', 502)].flat(),
+  );
+  const range = ['--since', '2026-03-04T14:10Z', '--until', '2026-03-04T14:20Z'];
+  const running = startQuery(t, rig.store.dataDir, ['--changes', ...range, '--format', 'csv']);
+  assert.equal(await running.exited, 0, running.stderr);
+  assert.deepEqual(running.stdout.split('\n'), [
+    'measure,among,before,now,count,field,value',
+    'count,requests,0,0.5,20,status,502',
+    'errors,requests,0,1,20,route,/b',
+    '',
+  ]);
 });

@@ -9,7 +9,9 @@ import { upTo } from '../../shared/testing/traffic.ts';
 import { indexFolder } from '../index/part-file.ts';
 import { openStore } from '../testing/store.ts';
 import type { Count } from './aggregate/count.ts';
+import type { Groups } from './aggregate/groups.ts';
 import type { Overview } from './aggregate/overview.ts';
+import { DERIVED } from './select/fields.ts';
 import { QueryRig, type Stored } from './testing.ts';
 
 const START = Date.parse('2026-03-03T22:00:00Z');
@@ -54,6 +56,12 @@ const PIECES = [
   '1',
   '.',
   ' ',
+  // What derived fields look for.
+  '/17',
+  '/:id',
+  '?',
+  'a.TimeoutException',
+  'curl/8',
 ];
 const text = fc.array(fc.constantFrom(...PIECES), { minLength: 1, maxLength: 3 }).map((pieces) => pieces.join(''));
 const status = fc.constantFrom(200, 204, 301, 404, 499, 500, 502);
@@ -72,6 +80,7 @@ const record: fc.Arbitrary<Stored> = fc
       duration_ms: fc.constantFrom(0, 0.25, 3, 1200.5, 1e21),
       forwarded_for: fc.array(fc.option(fc.oneof(address, text)), { minLength: 1, maxLength: 3 }),
       upstream_status: fc.array(fc.option(status), { minLength: 1, maxLength: 2 }),
+      ua: text,
       level: fc.constantFrom('info', 'error'),
       // Long messages make segments of several chunks.
       message: fc.oneof(
@@ -95,7 +104,10 @@ const record: fc.Arbitrary<Stored> = fc
   });
 
 function valuesOf(stored: Stored, field: string): (string | number)[] {
-  const value = field.split('.').reduce<unknown>((at, key) => (at as Record<string, unknown>)?.[key], stored);
+  const derived = DERIVED[field];
+  const value = derived
+    ? derived.derive(stored[derived.stored])
+    : field.split('.').reduce<unknown>((at, key) => (at as Record<string, unknown>)?.[key], stored);
   return [value].flat().filter((item) => item !== null && item !== undefined) as (string | number)[];
 }
 
@@ -108,7 +120,10 @@ const where = (field: string, rest: string, passes: (value: string | number) => 
   written: field + rest,
   holds: (stored) => valuesOf(stored, field).some(passes) !== rest.startsWith('!'),
 });
-const TEXT_FIELDS = ['url', 'message', 'forwarded_for', 'fields.tenant', 'fields.url', 'fields.geo', 'geo.city', 'ip'];
+const TEXT_FIELDS = [
+  ...['url', 'message', 'forwarded_for', 'fields.tenant', 'fields.url', 'fields.geo', 'geo.city', 'ip'],
+  ...['path', 'route', 'bot', 'exception', 'severity'],
+];
 const textField = fc.constantFrom(...TEXT_FIELDS);
 const numberField = fc.constantFrom('status', 'bytes', 'duration_ms', 'upstream_status', 'fields.status');
 const not = fc.constantFrom('', '!');
@@ -119,7 +134,7 @@ const condition = fc.oneof(
     .tuple(
       textField,
       not,
-      fc.constantFrom('^/api', '"$', 'é|中', '(?:a|5)0*', 'Timeout', 'Time?out\\.$', '0\\.0\\.1', 'ΟΔΟΣ'),
+      fc.constantFrom('^/api', '"$', 'é|中', '(?:a|5)0*', 'Timeout', 'Time?out\\.$', '0\\.0\\.1', 'ΟΔΟΣ', '/:i', 'id$'),
     )
     .map(([field, no, pattern]) => where(field, `${no}~${pattern}`, (v) => new RegExp(pattern).test(String(v)))),
   fc.tuple(numberField, status).map(([field, n]) => where(field, `>=${n}`, (v) => Number(v) >= n)),
@@ -165,12 +180,39 @@ function countsOf(records: Stored[], field: string): Map<unknown, number> {
   return counts;
 }
 
-async function checkOverview(
-  rig: QueryRig,
-  range: Record<string, string | undefined>,
-  expected: Stored[],
-): Promise<void> {
-  const { total, steps, stepMs, tops } = await rig.ask<Overview>('/api/overview', range);
+type Query = Record<string, string | string[] | undefined>;
+
+async function checkGroups(rig: QueryRig, query: Query, by: string, expected: Stored[]): Promise<void> {
+  const { groups } = await rig.ask<Groups>('/api/groups', { ...query, by, sort: 'bytes', limit: 1000 });
+  assert.deepEqual(new Set(groups.map(({ value }) => value)), new Set(countsOf(expected, by).keys()));
+  for (const [at, { value, count, errors, bytes, max }] of groups.entries()) {
+    const members = expected.filter((stored) => valuesOf(stored, by).includes(value));
+    const durations = members.flatMap((stored) => valuesOf(stored, 'duration_ms').map(Number));
+    assert.deepEqual(
+      [count, errors, bytes, max],
+      [
+        members.length,
+        members.filter(({ status, level }) => Number(status) >= 500 || level === 'error').length,
+        members.reduce((sum, stored) => sum + Number(stored.bytes ?? 0), 0),
+        durations.length > 0 ? Math.max(...durations) : null,
+      ],
+    );
+    assert.ok(at === 0 || groups[at - 1].bytes >= bytes);
+  }
+}
+
+/** `found` is the whole list, the newest first. */
+async function checkAround(rig: QueryRig, query: Query, found: Stored[], seed: number): Promise<void> {
+  const { keys } = await rig.ask<{ keys: string[] }>('/api/records', { ...query, limit: 1000 });
+  if (keys.length === 0) return;
+  const at = seed % keys.length;
+  const { records } = await rig.ask<{ records: Stored[] }>('/api/records', { ...query, around: keys[at], limit: 3 });
+  assert.deepEqual(ids(records), ids(found.slice(Math.max(0, at - 3), at + 3)));
+}
+
+async function checkOverview(rig: QueryRig, query: Query, expected: Stored[]): Promise<void> {
+  const { total, steps, stepMs, tops } = await rig.ask<Overview>('/api/overview', query);
+  assert.equal(total.requests, expected.filter(({ status }) => status).length);
   assert.equal(
     total.bytes,
     expected.reduce((sum, { bytes = 0 }) => sum + Number(bytes), 0),
@@ -211,7 +253,7 @@ function damageIndex({ store }: QueryRig, seed: number): void {
   writeFileSync(path, bytes);
 }
 
-test('pages, counts, tops, overviews and following equal a plain scan', async () => {
+test('pages, counts, tops, groups, overviews and following equal a plain scan', async () => {
   const sizes = fc.constantFrom(2000, 400_000, 1 << 28);
   const history = fc.asyncProperty(
     fc.array(step, { minLength: 1, maxLength: 3 }),
@@ -269,6 +311,9 @@ test('pages, counts, tops, overviews and following equal a plain scan', async ()
           assert.equal((await rig.ask<Count>('/api/records', { ...query, count: 1 })).count, expected.length);
           const counted = await rig.ask<Count>('/api/records', { ...query, top, limit: 1000 });
           assert.deepEqual(new Map(counted.top?.values), countsOf(expected, top));
+          await checkGroups(rig, query, top, expected);
+          await checkAround(rig, query, found, seed);
+          await checkOverview(rig, query, expected);
           await checkOverview(rig, { site, since, until }, inRange);
         }
       }

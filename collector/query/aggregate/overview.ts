@@ -41,6 +41,7 @@ const STEPS_MS = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720].map((minutes) => 
 const MAX_STEPS = 100;
 /** A range that is to fit the records is first counted in finer steps, which take a few kilobytes each. */
 const MAX_FINE_STEPS = 3000;
+const MIN_FITTED_STEPS = 30;
 const TOP_VALUES = 10;
 
 /** The shortest step that is a multiple of `unitMs`, and of which the range has at most `maxSteps`. */
@@ -70,13 +71,16 @@ function widestRange({ selection, segments }: Snapshot, now: number): [since: nu
   return [since, Number.isFinite(selection.until) ? selection.until : Math.max(now, since + MINUTE_MS)];
 }
 
-/** With no `since`, the range begins at the first selected record, and with no `until` either, it ends at the last. */
-export async function overview(snapshot: Snapshot, now: number, withTops: boolean): Promise<Overview> {
-  const { selection } = snapshot;
-  let [since, until] = widestRange(snapshot, now);
-  const fitsRecords = !Number.isFinite(selection.since);
-  const unitMs = stepFor(until - since, fitsRecords ? MAX_FINE_STEPS : MAX_STEPS);
-  const stats = new OverviewStats(selection.area, unitMs, withTops);
+interface Counted {
+  stats: OverviewStats;
+  unitMs: number;
+  /** From the first unit that has a record to the end of the last. */
+  span?: [since: number, until: number];
+  complete: boolean;
+}
+
+async function countUnits(snapshot: Snapshot, unitMs: number, withTops: boolean): Promise<Counted> {
+  const stats = new OverviewStats(snapshot.selection.area, unitMs, withTops);
   const complete = await addSelected(snapshot, {
     fields: stats.fields,
     readsTimes: true,
@@ -87,12 +91,31 @@ export async function overview(snapshot: Snapshot, now: number, withTops: boolea
       return totals !== undefined;
     },
   });
+  const starts = [...stats.buckets.keys()];
+  const span: Counted['span'] = starts.length > 0 ? [Math.min(...starts), Math.max(...starts) + unitMs] : undefined;
+  return { stats, unitMs, span, complete };
+}
+
+/** If the records fill only a few units of a long range, they are counted again in finer ones. */
+async function countFitted(snapshot: Snapshot, rangeMs: number, withTops: boolean): Promise<Counted> {
+  const counted = await countUnits(snapshot, stepFor(rangeMs, MAX_FINE_STEPS), withTops);
+  const { unitMs, span: [since = 0, until = rangeMs] = [], complete } = counted;
+  if (!complete || unitMs === MINUTE_MS || until - since >= MIN_FITTED_STEPS * unitMs) return counted;
+  const narrowed = snapshot.selection.between(since, Math.min(until, snapshot.selection.until));
+  const finer = await snapshot.alsoRead(narrowed, (other) => countFitted(other, until - since, withTops));
+  return finer.complete ? finer : counted;
+}
+
+/** With no `since`, the range begins at the first selected record, and with no `until` either, it ends at the last. */
+export async function overview(snapshot: Snapshot, now: number, withTops: boolean): Promise<Overview> {
+  const { selection } = snapshot;
+  let [since, until] = widestRange(snapshot, now);
+  const fitsRecords = !Number.isFinite(selection.since);
+  const { stats, unitMs, span, complete } = await (fitsRecords
+    ? countFitted(snapshot, until - since, withTops)
+    : countUnits(snapshot, stepFor(until - since, MAX_STEPS), withTops));
+  if (fitsRecords && span) [since, until] = [span[0], Number.isFinite(selection.until) ? until : span[1]];
   const buckets = [...stats.buckets].sort(([a], [b]) => a - b);
-  const [first, last] = [buckets[0]?.[0], buckets.at(-1)?.[0]];
-  if (fitsRecords && first !== undefined && last !== undefined) {
-    since = first;
-    if (!Number.isFinite(selection.until)) until = last + unitMs;
-  }
   const stepMs = stepFor(until - since, MAX_STEPS, unitMs);
   const [total, steps] = [new Bucket(), new OverviewStats(selection.area, stepMs, false)];
   const packed = buckets.map(([start, bucket]): PackedStats['buckets'][number] => [start, bucket.pack()]);

@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import type { Changes } from '../aggregate/changes.ts';
+import type { Groups } from '../aggregate/groups.ts';
 import type { Overview } from '../aggregate/overview.ts';
 import { QueryRig, type Stored } from '../testing.ts';
 import { withinTimeLimit } from './time-limit.ts';
@@ -21,7 +23,10 @@ test('a key sees only its sites', async (t) => {
     stored({}, 'other'),
   ]);
   assert.equal((await rig.ask<Overview>('/api/overview', {}, only)).total.count, 1);
-  for (const path of ['/api/records', '/api/overview', '/api/rejects/try']) {
+  const bySite = await rig.ask<Groups>('/api/groups', { by: 'site' }, only);
+  assert.deepEqual([bySite.count, bySite.groups[0]?.value], [1, 'other']);
+  assert.equal((await rig.ask<Changes>('/api/changes', { since: '2026-03-04T11:00Z' }, only)).earlierCount, 1);
+  for (const path of ['/api/records', '/api/overview', '/api/groups', '/api/changes', '/api/rejects/try']) {
     await assert.rejects(rig.ask(path, { site: 'Main' }, only), {
       status: 403,
       message: /It may read: other \(Other\)$/,
@@ -47,6 +52,17 @@ test('a bad question is refused with its remedy', async (t) => {
     [{ after: '1', count: '1' }, /one kind/],
   ];
   for (const [query, message] of cases) await assert.rejects(rig.ask('/api/records', query), { status: 400, message });
+  await assert.rejects(rig.ask('/api/groups', {}), { status: 400, message: /by=route/ });
+  await assert.rejects(rig.ask('/api/groups', { by: 'ruote' }), { status: 400, message: /did you mean route/ });
+  await assert.rejects(rig.ask('/api/groups', { by: 'ip', sort: 'p90' }), { status: 400, message: /Sort by one of/ });
+});
+
+test('an overview with no range fits the records', async (t) => {
+  const rig = await QueryRig.open(t);
+  await rig.add([stored({ status: 0 }), stored({ time: '2026-03-04T10:59:30.000Z', level: 'fatal' })]);
+  const { since, until, stepMs, total } = await rig.ask<Overview>('/api/overview', {});
+  assert.deepEqual([since, until, stepMs], [Date.parse('2026-03-04T10:00Z'), Date.parse('2026-03-04T11:00Z'), 60_000]);
+  assert.deepEqual([total.requests, total.kinds], [1, { 'other status': 1, error: 1 }]);
 });
 
 test('a condition on the time takes what since takes', async (t) => {

@@ -1,5 +1,5 @@
 // The operators of a condition. To add one, give it a row in OPERATORS, in operators.test.ts and in docs/query.md.
-// If its symbol does not start with one of = ~ < > !, also add it to the search box, in web/client/filter/filters.ts.
+// If its symbol does not start with one of = ~ < > !, also add it to the search box, in web/client/filter/typed-filter.ts.
 import { RE2JS } from 're2js';
 import { ConfigError, messageOf } from '../../../shared/errors.ts';
 import type { Fragment } from '../../index/tokens/tokens.ts';

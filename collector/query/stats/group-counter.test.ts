@@ -1,0 +1,72 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { seededRandom, upTo } from '../../../shared/testing/traffic.ts';
+import { DictionaryBuilder } from '../../index/columns/dictionary-column.ts';
+import { viewOf } from '../../store/record-json.ts';
+import { GroupCounter } from './group-counter.ts';
+
+function add(counter: GroupCounter, records: { value: string; bytes?: number; ms?: number }[]): void {
+  const builder = new DictionaryBuilder();
+  records.forEach(({ value }, row) => {
+    const json = viewOf(Buffer.from(JSON.stringify(value)));
+    builder.add(row, json, 0, json.byteLength);
+  });
+  counter.add(builder.column(records.length), undefined, Int32Array.from(upTo(records.length)), {
+    errorRows: new Int32Array(),
+    bytes: Float64Array.from(records, ({ bytes }) => bytes ?? Number.NaN),
+    durations: Float64Array.from(records, ({ ms }) => ms ?? Number.NaN),
+  });
+}
+
+test('percentiles are within 4%, from microseconds to days', () => {
+  const below = seededRandom(1);
+  for (const count of [1, 2, 3, 20, 1000]) {
+    for (const scale of [0.001, 1, 50_000]) {
+      const durations = upTo(count).map(() => (1 + below(10_000)) * scale);
+      const counter = new GroupCounter(1 << 20);
+      add(
+        counter,
+        durations.map((ms) => ({ value: 'a', ms })),
+      );
+      durations.sort((a, b) => a - b);
+      const [group] = counter.top(1);
+      assert.equal(group.max, durations.at(-1));
+      for (const percentile of [50, 95, 99]) {
+        const exact = durations[Math.ceil((count * percentile) / 100) - 1];
+        assert.ok(Math.abs(group[`p${percentile}`] - exact) <= 0.04 * exact, `${count} ${scale} ${percentile}`);
+      }
+    }
+  }
+});
+
+test('with more values than fit, the leaders stay, and no figure is further off than the error says', () => {
+  for (const sort of ['count', 'bytes', 'max'] as const) {
+    const below = seededRandom(2);
+    const counter = new GroupCounter(20_000, sort);
+    const exact = new Map<string, { count: number; bytes: number }>();
+    for (let batch = 0; batch < 50; batch++) {
+      const records = upTo(400).map(() => ({
+        value: `v${below(1 + below(1 + below(5000)))}`,
+        bytes: below(99),
+        ms: 5,
+      }));
+      records.push({ value: 'busy', bytes: 1, ms: 1 }, ...Array(30).fill({ value: 'busy', bytes: 1, ms: 1 }));
+      if (batch === 3) records.push({ value: 'heavy', bytes: 1e9, ms: 9000 });
+      for (const { value, bytes } of records) {
+        const sums = exact.get(value) ?? { count: 0, bytes: 0 };
+        exact.set(value, { count: sums.count + 1, bytes: sums.bytes + bytes });
+      }
+      add(counter, records);
+    }
+    const groups = counter.top(1000);
+    assert.equal(groups[0].value, sort === 'count' ? 'busy' : 'heavy');
+    assert.ok(counter.error.count > 0 && groups.length < 300);
+    for (const [value, sums] of exact) {
+      const group = groups.find((one) => one.value === value);
+      for (const name of ['count', 'bytes'] as const) {
+        const lack = sums[name] - (group?.[name] ?? 0);
+        assert.ok(lack >= 0 && lack <= counter.error[name], `${name} of ${value}`);
+      }
+    }
+  }
+});
