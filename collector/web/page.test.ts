@@ -60,13 +60,14 @@ test('the page, in Chromium and under a path prefix', async (t) => {
     assert.ok(!(await page.content()).includes(KEY) && !page.url().includes(KEY));
   });
 
-  await t.test('shows a hostile user agent as text, a click from its records', async () => {
+  await t.test('shows a hostile user agent as text, and finds its records', async () => {
     const usual = Array.from({ length: 120 }, (_, n) => line(n));
     await post([...usual, ...[1, 2, 3].map((n) => line(n, { ua: SCRIPT, status: 499 + n, url: `/hostile/${n}` }))]);
     await page.reload();
     await page.locator('.plot canvas').first().waitFor();
     assert.match((await page.locator('.figures').textContent()) ?? '', /Requests123 Server errors2.4% 3/);
-    await page.getByRole('link', { name: SCRIPT }).click();
+    await page.getByRole('region', { name: 'User agents' }).getByRole('link', { name: SCRIPT }).click();
+    await page.getByRole('link', { name: 'Records', exact: true }).click();
     await rowsOf(page, 3);
     await page.locator('.records summary').first().press('Enter');
     await page.locator('.values').getByText(SCRIPT, { exact: true }).waitFor();
@@ -105,6 +106,7 @@ test('the page, in Chromium and under a path prefix', async (t) => {
   await t.test('tries a format on rejects', async () => {
     await post(['10.0.0.1|2026-03-04T05:06:07+00:00|404']);
     await page.getByRole('link', { name: 'Rejects' }).click();
+    assert.deepEqual(await page.locator('.chips s').allTextContents(), ['status>=501', 'url~^/host']);
     await page.getByText('0 of the newest 1 fit.').waitFor();
     await page.getByRole('textbox', { name: 'logFormat' }).fill('$remote_addr|$time_iso8601|$status');
     await page.getByRole('button', { name: 'Try' }).click();

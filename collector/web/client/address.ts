@@ -3,6 +3,7 @@ import { useEffect, useState } from 'preact/hooks';
 
 export interface Address {
   view: string;
+  /** This is empty for all sites. */
   site: string;
   since: string;
   until: string;
@@ -11,6 +12,10 @@ export interface Address {
   live: boolean;
   /** The group of rejects that is open. */
   reason: string;
+  /** The orders that were chosen for tables, each as `field:figure`. */
+  sort: string[];
+  /** The key of the record whose neighbours are shown. */
+  around: string;
 }
 
 export type Query = Record<string, string | string[] | number | boolean | undefined>;
@@ -38,11 +43,18 @@ function current(): Address {
     grep: text('grep'),
     live: query.has('live'),
     reason: text('reason'),
+    sort: query.getAll('sort'),
+    around: text('around'),
   };
 }
 
 export function linkTo(change: Partial<Address>): string {
   return queryString({ ...current(), ...change });
+}
+
+/** The link to what is shown now, with these conditions as well. */
+export function narrowedBy(conditions: string[], change: Partial<Address> = {}): string {
+  return linkTo({ where: [...new Set([...current().where, ...conditions])], ...change });
 }
 
 export function go(link: string): void {
@@ -71,11 +83,11 @@ export function followLink(event: MouseEvent): void {
   go(link);
 }
 
-/** The site and time range, as the collector's routes take them. */
-export function rangeOf({ site, since, until }: Address): Query {
-  return { site, since: since === ALL_TIME ? undefined : since, until };
+/** The change to an address that sets its time range, and so leaves the lines around a record. */
+export function withRange(since: string, until = ''): Partial<Address> {
+  return { since, until, around: '' };
 }
 
-export function between(since: number, until: number): Pick<Address, 'since' | 'until'> {
-  return { since: new Date(since).toISOString(), until: new Date(until).toISOString() };
+export function between(since: number, until: number): Partial<Address> {
+  return { ...withRange(new Date(since).toISOString(), new Date(until).toISOString()), live: false };
 }

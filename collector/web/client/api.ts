@@ -50,21 +50,24 @@ export interface Answer<T> {
   data?: T;
   /** With `data`, the last refresh failed. */
   error?: Refusal;
+  /** `data` is the answer for an earlier path, and stays in sight until the new one comes. */
+  isStale?: boolean;
 }
 
-/** For an answer that is about to change. */
-const SOON_MS = 2000;
-
-/** Asks, and asks again each time `refreshMs` has passed since the last answer, or soon if that is `isEarly`. */
-export function useAnswer<T>(path: string, refreshMs: number, isEarly?: (data: T) => boolean): Answer<T> {
+/** Asks, and asks again after each answer. `waitMs` says how long after. */
+export function useAnswer<T>(
+  path: string,
+  waitMs: (data?: T) => number,
+  get: (path: string, signal: AbortSignal) => Promise<T> = ask,
+): Answer<T> {
   const [answer, setAnswer] = useState<Answer<T> & { path?: string }>({});
   useEffect(() => {
     const stop = new AbortController();
     void (async () => {
-      for (let data: T | undefined; !stop.signal.aborted; await pause(data && isEarly?.(data) ? SOON_MS : refreshMs)) {
+      for (let data: T | undefined; !stop.signal.aborted; await pause(waitMs(data))) {
         let error: Refusal | undefined;
         try {
-          data = await ask<T>(path, stop.signal);
+          data = await get(path, stop.signal);
         } catch (refusal) {
           error = refusal as Refusal;
         }
@@ -74,6 +77,6 @@ export function useAnswer<T>(path: string, refreshMs: number, isEarly?: (data: T
       }
     })();
     return () => stop.abort();
-  }, [path, refreshMs]);
-  return answer.path === path ? answer : {};
+  }, [path]);
+  return answer.path === path ? answer : { data: answer.data, isStale: true };
 }

@@ -1,10 +1,11 @@
-// The frame around the views: signing in, the tabs, and the choice of site and time range.
+// The frame around the views: signing in, the tabs, and the filter bar.
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Status } from '../../status/status.ts';
-import { go, linkTo, useAddress } from './address.ts';
+import { linkTo, useAddress } from './address.ts';
 import { key, useAnswer } from './api.ts';
-import { RangePicker } from './filter/range-picker.tsx';
+import { filterOf } from './filter/filter.ts';
+import { FilterBar } from './filter/filter-bar.tsx';
 import { Fleet, troublesOf } from './fleet/fleet.tsx';
 import { Brand } from './frame/brand.tsx';
 import { Waiting } from './frame/notice.tsx';
@@ -19,10 +20,13 @@ const TABS = { overview: 'Overview', records: 'Records', rejects: 'Rejects', fle
 
 function Views({ websites, signOut }: { websites: Website[]; signOut(): void }): VNode {
   const written = useAddress();
-  const status = useAnswer<Status>('api/status', 3000);
-  const site = websites.find(({ id, name }) => [id, name].includes(written.site)) ?? websites[0];
-  const address = { ...written, site: site?.id ?? '' };
-  const view = Object.hasOwn(TABS, address.view) ? address.view : 'overview';
+  const status = useAnswer<Status>('api/status', () => 3000);
+  const named = websites.find(({ id, name }) => [id, name].includes(written.site));
+  const site = named ?? (websites.length === 1 && !written.site ? websites[0] : undefined);
+  const view = Object.hasOwn(TABS, written.view) ? written.view : 'overview';
+  // A site that is not known stays in the filter, so that the collector's error says so.
+  const address = { ...written, view, site: site?.id ?? written.site };
+  const props = { address, websites, site, filter: filterOf(address) };
   const View = view === 'records' ? Records : view === 'rejects' ? Rejects : OverviewView;
   const troubles = status.data ? troublesOf(status.data) : 0;
   return (
@@ -31,7 +35,7 @@ function Views({ websites, signOut }: { websites: Website[]; signOut(): void }):
         <Brand />
         <nav aria-label="Views">
           {Object.entries(TABS).map(([name, title]) => (
-            <a key={name} href={linkTo({ view: name })} aria-current={name === view ? 'page' : undefined}>
+            <a key={name} href={linkTo({ view: name, around: '' })} aria-current={name === view ? 'page' : undefined}>
               {title}
               {name === 'fleet' && troubles > 0 && (
                 <span class="count" title="In need of attention">
@@ -48,27 +52,12 @@ function Views({ websites, signOut }: { websites: Website[]; signOut(): void }):
         )}
       </header>
       <main>
-        {view !== 'fleet' && site && (
-          <div class="controls">
-            <select
-              aria-label="Site"
-              value={site.id}
-              onChange={({ currentTarget }) => go(linkTo({ site: currentTarget.value, reason: '' }))}
-            >
-              {websites.map(({ id, name }) => (
-                <option key={id} value={id}>
-                  {name}
-                </option>
-              ))}
-            </select>
-            <RangePicker address={address} />
-          </div>
-        )}
+        {websites.length > 0 && <FilterBar {...props} />}
         {status.data && <Progress status={status.data} />}
         {view === 'fleet' ? (
           <Fleet answer={status} websites={websites} />
-        ) : site ? (
-          <View address={address} site={site} />
+        ) : websites.length > 0 ? (
+          <View {...props} />
         ) : (
           <p class="empty">There is no site that this key may read.</p>
         )}
@@ -78,7 +67,7 @@ function Views({ websites, signOut }: { websites: Website[]; signOut(): void }):
 }
 
 function Session({ signIn }: { signIn(key: string): void }): VNode {
-  const { data, error } = useAnswer<{ websites: Website[] }>('api/websites', 30_000);
+  const { data, error } = useAnswer<{ websites: Website[] }>('api/websites', () => 30_000);
   if (error?.status === 401 || error?.status === 403 || (error && !data && key.get())) {
     return <SignIn error={key.get() ? error : undefined} signIn={signIn} />;
   }

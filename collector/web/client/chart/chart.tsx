@@ -2,38 +2,50 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type uPlot from 'uplot';
-import { between, go, linkTo } from '../address.ts';
+import { between, go, linkTo, narrowedBy } from '../address.ts';
 import { day, minute, period } from '../format.ts';
 import { type Drawing, plot } from './plot.ts';
 
 const MINUTE_MS = 60_000;
 
-export function Chart({ title, note, drawing }: { title: string; note?: string; drawing: Drawing }): VNode {
+interface Props {
+  title: string;
+  note?: string;
+  drawing: Drawing;
+  isSmall?: boolean;
+}
+
+export function Chart({ title, note, drawing, isSmall }: Props): VNode {
   const { starts, stepMs, series, format } = drawing;
   const element = useRef<HTMLDivElement>(null);
   const chart = useRef<uPlot | undefined>(undefined);
   const [step, setStep] = useState<number | undefined>(undefined);
 
   const choose = (first: number, last: number): void => {
-    const [since, until] = [starts[first] ?? 0, (starts[last] ?? 0) + stepMs];
-    // A minute is the finest step, so what is left to see of it is its records.
-    go(
-      linkTo({ ...between(since, until), ...(until - since <= MINUTE_MS && { view: 'records', where: [], grep: '' }) }),
-    );
+    const range = between(starts[first] ?? 0, (starts[last] ?? 0) + stepMs);
+    // A range of one step can't be narrowed, so what is left to see of it is its records.
+    go(linkTo(starts.length === 1 && stepMs <= MINUTE_MS ? { ...range, view: 'records' } : range));
   };
 
   useEffect(() => {
+    const stop = new AbortController();
+    const { signal } = stop;
     const draw = (): void => {
+      if (signal.aborted || !element.current) return;
+      // Drawing again would end a drag that is under way.
+      if (element.current.matches(':active')) {
+        addEventListener('pointerup', () => setTimeout(draw), { once: true, signal });
+        return;
+      }
       chart.current?.destroy();
-      chart.current = element.current ? plot(element.current, drawing, { hover: setStep, choose }) : undefined;
+      chart.current = plot(element.current, drawing, { hover: setStep, choose });
     };
-    const scheme = matchMedia('(prefers-color-scheme: dark)');
     const resizes = new ResizeObserver(draw);
     if (element.current) resizes.observe(element.current);
-    scheme.addEventListener('change', draw);
+    matchMedia('(prefers-color-scheme: dark)').addEventListener('change', draw, { signal });
     return () => {
       resizes.disconnect();
-      scheme.removeEventListener('change', draw);
+      stop.abort();
     };
   }, [drawing]);
   useEffect(() => () => chart.current?.destroy(), []);
@@ -49,16 +61,19 @@ export function Chart({ title, note, drawing }: { title: string; note?: string; 
   const reading = (values: (number | null)[]): string => (step === undefined ? '' : format(values[step] ?? 0));
   const when = start === undefined ? `per ${period(stepMs / 1000)}` : `${day(start)}, ${minute(start)}`;
   return (
-    <section class="card chart">
+    <section class={isSmall ? 'card chart small' : 'card chart'}>
       <div class="heading">
         <h2>
           {title} <span class="note">{note ? `${when}, ${note}` : when}</span>
         </h2>
         <ul class="legend">
-          {series.map(({ label, colour, values }) => (
+          {series.map(({ label, colour, values, conditions }) => (
             <li key={label}>
-              <i style={{ background: `var(--${colour})` }} />
-              {label} <b>{reading(values)}</b>
+              <a href={narrowedBy(conditions)} title={`Show only ${conditions.join(' and ')}`}>
+                <i style={{ background: `var(--${colour})` }} />
+                {label}
+              </a>{' '}
+              <b>{reading(values)}</b>
             </li>
           ))}
         </ul>

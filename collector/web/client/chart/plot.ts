@@ -1,12 +1,14 @@
 // Draws one chart with uPlot.
 import uPlot from 'uplot';
-import { day, minute } from '../format.ts';
+import { timeLabels, withoutRepeats } from './axis-labels.ts';
 
 export interface Series {
   label: string;
   /** The name of a colour in base.css. */
   colour: string;
   values: (number | null)[];
+  /** The conditions that select the records which the series stands for. */
+  conditions: string[];
 }
 
 export interface Drawing {
@@ -56,7 +58,7 @@ export function plot(
       width: element.clientWidth,
       height: element.clientHeight,
       ms: 1,
-      padding: [10, 12, 0, 0],
+      padding: [10, 20, 0, 0],
       legend: { show: false },
       cursor: { y: false, points: { show: false }, drag: { setScale: false, dist: 6 } },
       scales: { x: { range: [first, last + stepMs] }, y: { range: (_chart, _least, most) => [0, (most || 1) * 1.05] } },
@@ -64,9 +66,10 @@ export function plot(
         {
           ...axis,
           size: 26,
-          space: 70,
+          // A label shows no seconds, so ticks are at least a minute apart.
+          space: (_chart, _axis, since, until, width) => Math.max(84, (0.99 * width * 60_000) / (until - since)),
           grid: { show: false },
-          values: (_chart, times) => times.map((time) => (minute(time) === '00:00' ? day(time) : minute(time))),
+          values: (_chart, times) => timeLabels(times),
         },
         {
           ...axis,
@@ -74,7 +77,7 @@ export function plot(
           space: 32,
           grid: { stroke: colourOf('line'), width: 1 },
           ...(shape === 'bars' && { incrs: WHOLE_NUMBERS }),
-          values: (_chart, values) => values.map(format),
+          values: (_chart, values) => withoutRepeats(values.map(format)),
         },
       ],
       series: [

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { type Address, ALL_TIME, go, linkTo } from '../address.ts';
+import { type Address, ALL_TIME, go, linkTo, withRange } from '../address.ts';
 import { localIso } from '../format.ts';
 
 const PRESETS = ['15m', '1h', '6h', '24h', '7d', '30d', ALL_TIME];
@@ -20,7 +20,7 @@ function apply(event: Event): void {
   event.preventDefault();
   const form = new FormData(event.currentTarget as HTMLFormElement);
   const bound = (name: string): string => (form.get(name) ? new Date(String(form.get(name))).toISOString() : '');
-  go(linkTo({ since: bound('since') || ALL_TIME, until: bound('until') }));
+  go(linkTo(withRange(bound('since') || ALL_TIME, bound('until'))));
 }
 
 export function RangePicker({ address: { since, until } }: { address: Address }): VNode {
@@ -31,7 +31,7 @@ export function RangePicker({ address: { since, until } }: { address: Address })
     <>
       <nav class="segments" aria-label="Time range">
         {PRESETS.map((preset) => (
-          <a key={preset} href={linkTo({ since: preset, until: '' })} aria-current={isPreset && preset === since}>
+          <a key={preset} href={linkTo(withRange(preset))} aria-current={isPreset && preset === since}>
             {preset === ALL_TIME ? 'All' : preset}
           </a>
         ))}

@@ -1,13 +1,13 @@
 // Reads what is typed into the search box: text, conditions, or text and then conditions.
-import { KEY_ORDER } from '../../../parse/record/keys.ts';
+import { fieldNames } from '../../../query/select/field-names.ts';
 
-const NAMES = [...KEY_ORDER, 'time|site|source|agent|file|(?:geo\\.)?(?:country|region|city)|fields\\.[\\w.-]+'];
+const NAMES = [...fieldNames('sites'), ...fieldNames('rejects')]
+  .map((name) => name.replace('geo.', '(?:geo\\.)?'))
+  .concat('fields\\.[\\w.-]+');
 const OPERATOR = '\\s*!?[=~<>]';
 const KNOWN = `(?:${NAMES.join('|')})${OPERATOR}`;
 /** A misspelt field gets the collector's suggestion, instead of a search for text that finds nothing. */
 const ANY = `[a-z_]+(?:\\.[\\w.-]+)?${OPERATOR}`;
-
-export const namesField = (condition: string): boolean => new RegExp(`^${KNOWN}`).test(condition);
 
 const unquoted = (text: string): string => text.replace(/^"(.+)"$/, '$1');
 /** People quote a value as they would in a shell. */

@@ -1,11 +1,12 @@
 // What stands in for an empty overview: where the site's records are, or how to send the first.
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import { between, linkTo, queryString } from '../address.ts';
-import { BASE, key, useAnswer } from '../api.ts';
+import { between, linkTo } from '../address.ts';
+import { BASE, key } from '../api.ts';
 import { localIso, number } from '../format.ts';
 import { Waiting } from '../frame/notice.tsx';
-import type { Website } from '../view-props.ts';
+import { useQuery } from '../use-query.ts';
+import type { ViewProps, Website } from '../view-props.ts';
 
 const DAY_MS = 86_400_000;
 
@@ -48,12 +49,13 @@ function AgentConfig({ site }: { site: Website }): VNode {
   );
 }
 
-export function NoRecords({ site, rejected }: { site: Website; rejected?: number }): VNode {
-  const { data, error } = useAnswer<{ records: { time: string }[] }>(
-    `api/records${queryString({ site: site.id, limit: 1 })}`,
-    10_000,
-  );
-  if (!data) return <Waiting error={error} />;
+export function NoRecords({ filter, site, websites, rejected }: ViewProps & { rejected?: number }): VNode {
+  const { data, error, isStale } = useQuery<{ records: { time: string }[] }>('api/records', {
+    site: filter.site,
+    limit: 1,
+  });
+  if (!data || isStale) return <Waiting error={error} />;
+  const example = site ?? websites[0];
   const time = data.records[0]?.time;
   const end = Math.ceil((Date.parse(time ?? '') + 1) / 60_000) * 60_000;
   return (
@@ -70,7 +72,7 @@ export function NoRecords({ site, rejected }: { site: Website; rejected?: number
           <a href={linkTo(between(end - DAY_MS, end))}>{localIso(time).slice(0, 16).replace('T', ' ')}</a>.
         </p>
       ) : (
-        <AgentConfig site={site} />
+        example && <AgentConfig site={example} />
       )}
     </>
   );

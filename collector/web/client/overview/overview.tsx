@@ -1,107 +1,96 @@
+// The first view: figures, charts and tables of the records that the filter selects.
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
+import type { Count } from '../../../query/aggregate/count.ts';
 import type { Figures, Overview } from '../../../query/aggregate/overview.ts';
-import { linkTo, queryString, rangeOf } from '../address.ts';
-import { useAnswer } from '../api.ts';
 import { Chart } from '../chart/chart.tsx';
-import { drawingsOf, PERCENTILES } from '../chart/drawings.ts';
-import { latency, number, percent, size, visible } from '../format.ts';
-import { Figure } from '../frame/figure.tsx';
+import { drawingsOf } from '../chart/drawings.ts';
+import { EVENTS, REQUESTS } from '../filter/conditions.ts';
+import { filterOf, hasSearch } from '../filter/filter.ts';
+import { NoMatch, SearchAsText } from '../filter/no-match.tsx';
 import { Incomplete, Problem, Waiting } from '../frame/notice.tsx';
+import { useQuery } from '../use-query.ts';
 import type { ViewProps } from '../view-props.ts';
+import { GroupTable } from './group-table.tsx';
 import { NoRecords } from './no-records.tsx';
-import { conditionFor, TopList } from './top-list.tsx';
+import { TopLists } from './top-lists.tsx';
+import { Totals } from './totals.tsx';
+import { WhatChanged } from './what-changed.tsx';
 
-const TOPS = {
-  url: 'URLs',
-  ip: 'Addresses',
-  referer: 'Referers',
-  ua: 'User agents',
-  'geo.country': 'Countries',
-  logger: 'Loggers',
-};
-const ERROR_LEVELS = 'level~^(error|err|severe|fatal|crit|critical|alert|emerg|panic)$';
-const REGIONS = new Intl.DisplayNames('en', { type: 'region' });
+const REQUEST_LISTS = { referer: 'Referers', ua: 'User agents', 'geo.country': 'Countries' };
+/** From this share of failed requests, routes and upstreams are first sorted by their errors. */
+const NOTABLE_ERRORS = 0.01;
+const DRAG_HINT = 'drag to see what changed';
 
-const countryName = (code: string): string => (/^[A-Z]{2}$/.test(code) && REGIONS.of(code)) || visible(code);
-/** Nearly every browser says these, and they would push what differs out of sight. */
-const agentName = (ua: string): string =>
-  visible(ua.replace(/^Mozilla\/5\.0 (?=\()/, '… ').replace(/AppleWebKit\/\S+ \(KHTML, like Gecko\)/, '…'));
-const LABELS: Record<string, (value: string) => string> = { 'geo.country': countryName, ua: agentName };
-const recordsLink = (...where: string[]): string => linkTo({ view: 'records', where, grep: '' });
-
-function Totals({ total, noun, rejected }: { total: Figures; noun: string; rejected?: number }): VNode {
-  const { count, kinds, bytes } = total;
-  const share = (label: string, part: number, link: string): VNode => (
-    <Figure label={label} value={percent(part, count)} note={number(part)} link={link} />
-  );
+function Tables({ total, ...props }: ViewProps & { total: Figures }): VNode {
+  const { filter } = props;
+  const [hasRequests, hasEvents] = [total.requests > 0, total.count > total.requests];
+  // An error log names the URL and the address too, and its lines are no requests.
+  const among = hasRequests && hasEvents ? [REQUESTS] : [];
+  const isFailing = hasRequests && (total.kinds['5xx'] ?? 0) >= NOTABLE_ERRORS * total.requests;
+  const usualOrder = isFailing ? 'errors' : 'count';
+  const hasRoute = filter.where.some((condition) => /^(?:route|path)=/.test(condition));
   return (
-    <dl class="card figures">
-      <Figure label={noun} value={number(count)} link={recordsLink()} />
-      {noun !== 'Events' && share('Server errors', kinds['5xx'] ?? 0, recordsLink('status=5xx'))}
-      {noun !== 'Requests' && share('Errors', kinds.error ?? 0, recordsLink(ERROR_LEVELS))}
-      {bytes > 0 && <Figure label="Sent" value={size(bytes)} />}
-      {PERCENTILES.map(
-        (name) =>
-          total[name] !== null && (
-            <Figure key={name} label={`Latency ${name}`} value={`≈ ${latency(Number(total[name].toPrecision(2)))}`} />
-          ),
+    <div class="tables">
+      <GroupTable {...props} title="Routes" field="route" among={among} usualOrder={usualOrder} />
+      <GroupTable {...props} title="Addresses" field="ip" among={among} />
+      <GroupTable {...props} title="Upstreams" field="upstream_addr" among={among} usualOrder={usualOrder} />
+      <GroupTable {...props} title="Exceptions" field="exception" />
+      <GroupTable {...props} title="Bots" field="bot" among={among} />
+      {hasRequests && (
+        <TopLists filter={filter} titles={{ ...(hasRoute && { url: 'URLs' }), ...REQUEST_LISTS }} among={among} />
       )}
-      {rejected !== undefined && (
-        <Figure label="Rejected lines" value={number(rejected)} link={linkTo({ view: 'rejects' })} />
-      )}
-    </dl>
+      {hasEvents && <TopLists filter={filter} titles={{ logger: 'Loggers' }} among={hasRequests ? [EVENTS] : []} />}
+    </div>
   );
 }
 
-function nounFor({ kinds }: Figures): string {
-  const names = Object.keys(kinds).filter((kind) => kind !== 'other');
-  const statuses = names.filter((kind) => kind.endsWith('xx')).length;
-  return statuses === 0 ? 'Events' : statuses === names.length ? 'Requests' : 'Records';
-}
-
-export function OverviewView({ address, site }: ViewProps): VNode {
-  const { data, error } = useAnswer<Overview>(
-    `api/overview${queryString(rangeOf(address))}`,
-    10_000,
-    ({ total }) => total.count === 0,
+export function OverviewView(props: ViewProps): VNode {
+  const { address, filter } = props;
+  const { data, error, isStale } = useQuery<Overview>(
+    'api/overview',
+    { ...filter, tops: 'false' },
+    { goesFirst: true, isEarly: ({ total }) => total.count === 0 },
   );
-  const rejected = useAnswer<{ count: number }>(
-    `api/records${queryString({ ...rangeOf(address), rejects: true, count: true })}`,
-    data?.total.count === 0 ? 2000 : 10_000,
-  ).data?.count;
+  const rejectsFilter = filterOf({ ...address, view: 'rejects' });
+  const rejects = useQuery<Count>(
+    'api/records',
+    { ...rejectsFilter, rejects: true, count: true },
+    { isEarly: ({ count }) => count === 0 && !hasSearch(filter) },
+  );
+  // A count that ignored a part of the filter would mislead.
+  const rejected = rejectsFilter.where.length === address.where.length ? rejects.data?.count : undefined;
   const drawings = useMemo(() => data && drawingsOf(data), [data]);
-  if (!data || !drawings) return <Waiting error={error} />;
-  const { total, tops, maxValueLength, complete, reason } = data;
-  if (total.count === 0 && complete) return <NoRecords site={site} rejected={rejected} />;
-  const noun = nounFor(total);
+  if (!data || !drawings || (isStale && data.total.count === 0)) {
+    return (
+      <>
+        <Waiting error={error} />
+        {error && <SearchAsText address={address} />}
+      </>
+    );
+  }
+  const { total, complete, reason } = data;
+  if (total.count === 0 && complete)
+    return hasSearch(filter) ? <NoMatch {...props} /> : <NoRecords {...props} rejected={rejected} />;
+  const [hasRequests, hasEvents] = [total.requests > 0, total.count > total.requests];
+  const isChosenRange = Boolean(filter.since && filter.until);
+  const hint = isChosenRange ? undefined : DRAG_HINT;
   return (
     <>
       <Problem error={error} />
       <Incomplete reason={reason} />
-      <Totals total={total} noun={noun} rejected={rejected} />
-      <Chart title={noun} drawing={drawings.count} />
-      <div class="columns">
+      <div class="stack" aria-busy={isStale}>
+        <Totals total={total} rejected={rejected} />
+        {hasRequests && <Chart title="Requests" note={hint} drawing={drawings.requests} />}
+        {!hasRequests && hasEvents && <Chart title="Log events" note={hint} drawing={drawings.events} />}
+      </div>
+      {isChosenRange && <WhatChanged {...props} />}
+      <div class="columns" aria-busy={isStale}>
         {total.p50 !== null && <Chart title="Latency" note="within 4%" drawing={drawings.latency} />}
         {total.bytes > 0 && <Chart title="Bytes" drawing={drawings.bytes} />}
+        {hasRequests && hasEvents && <Chart title="Log events" drawing={drawings.events} />}
       </div>
-      <div class="columns">
-        {Object.entries(TOPS).map(([field, title]) => {
-          const top = tops[field];
-          const linkOf = (value: string): string => recordsLink(conditionFor(field, value, maxValueLength));
-          if (!top?.values.length) return null;
-          return (
-            <TopList
-              key={field}
-              title={title}
-              top={top}
-              linkOf={linkOf}
-              labelOf={LABELS[field]}
-              wide={field === 'ua'}
-            />
-          );
-        })}
-      </div>
+      <Tables {...props} total={total} />
     </>
   );
 }

@@ -1,12 +1,17 @@
 // One record: a line that opens to all its values.
-import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { Fragment, type VNode } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { severityOf } from '../../../query/select/derived/severity.ts';
+import { type Address, ALL_TIME, linkTo, withRange } from '../address.ts';
+import { conditionFor, linkToValue } from '../filter/conditions.ts';
 import { day, latency, second, size, visible } from '../format.ts';
-import type { Stored } from './use-records.ts';
+import type { Row } from './use-records.ts';
 
 type Values = Record<string, unknown>;
-/** The link that shows only the records with this value. */
-type LinkOf = (field: string, value: string) => string;
+
+/** An id of this length is found in messages too. A shorter one would be found in much that has nothing to do with it. */
+const DISTINCT_ID_LENGTH = 15;
+const NO_FILTER: Partial<Address> = { ...withRange(ALL_TIME), where: [], grep: '', live: false };
 
 /** `geo` and `fields` become `geo.city` and so on, as conditions name them. */
 function flatten(record: Values): [string, unknown][] {
@@ -20,29 +25,38 @@ function flatten(record: Values): [string, unknown][] {
 }
 
 function toneOf({ status, level }: Values): string {
-  if (Number(status) >= 500 || /^(err|severe|fatal|crit|alert|emerg|panic)/.test(String(level))) return 'bad';
-  return Number(status) >= 400 || String(level).startsWith('warn') ? 'odd' : '';
+  const severity = severityOf(String(level));
+  if (Number(status) >= 500 || severity === 'error') return 'bad';
+  return Number(status) >= 400 || severity === 'warn' ? 'odd' : '';
 }
 
-export function ValueList({ record, linkOf }: { record: Values; linkOf?: LinkOf }): VNode {
+function ValueText({ field, value, isLink }: { field: string; value: unknown; isLink: boolean }): VNode {
+  if (!isLink || field === 'time' || value === null) return <>{visible(value ?? '-')}</>;
+  return (
+    <a href={linkToValue(field, value)} title="Show only records with this value">
+      {visible(value)}
+    </a>
+  );
+}
+
+export function ValueList({ record, hasLinks = false }: { record: Values; hasLinks?: boolean }): VNode {
   return (
     <dl class="values">
       {flatten(record).map(([field, value]) => {
-        const text = visible(Array.isArray(value) ? value.map((item) => item ?? '-').join(', ') : value);
-        const isBlock = text.includes('\n');
-        const isLink = linkOf && !isBlock && !Array.isArray(value) && !['time', 'site'].includes(field);
+        const isBlock = typeof value === 'string' && value.includes('\n');
         return (
           <div key={field} class={isBlock ? 'block' : undefined}>
             <dt>{visible(field)}</dt>
             <dd>
               {isBlock ? (
-                <pre>{text}</pre>
-              ) : isLink ? (
-                <a href={linkOf(field, String(value))} title="Show only records with this value">
-                  {text}
-                </a>
+                <pre>{visible(value)}</pre>
               ) : (
-                text
+                [value].flat().map((item, at) => (
+                  <Fragment key={at}>
+                    {at > 0 && ', '}
+                    <ValueText field={field} value={item} isLink={hasLinks} />
+                  </Fragment>
+                ))
               )}
             </dd>
           </div>
@@ -52,21 +66,53 @@ export function ValueList({ record, linkOf }: { record: Values; linkOf?: LinkOf 
   );
 }
 
-export function RecordRow({ record, linkOf }: { record: Stored; linkOf: LinkOf }): VNode {
+function Related({ row: { key, record } }: { row: Row }): VNode {
+  const id = String(record.request_id ?? '');
+  const search = id.length >= DISTINCT_ID_LENGTH ? { grep: id } : { where: [conditionFor('request_id', id)] };
+  return (
+    <p class="related">
+      <a href={linkTo({ ...NO_FILTER, site: String(record.site), around: key })}>Lines around it</a>
+      {id && <a href={linkTo({ ...NO_FILTER, site: '', ...search })}>All records with its request id</a>}
+    </p>
+  );
+}
+
+interface Props {
+  row: Row;
+  /** Where the record is from, if the list has records from several places. */
+  origin?: string;
+  /** The list shows the lines around this record. */
+  isCentre: boolean;
+}
+
+export function RecordRow({ row, origin, isCentre }: Props): VNode {
+  const { record } = row;
   const [open, setOpen] = useState(false);
+  const element = useRef<HTMLDetailsElement>(null);
+  useEffect(() => {
+    if (isCentre) element.current?.scrollIntoView({ block: 'center' });
+  }, [isCentre]);
   const { time, status, level, method, url, request, message, fields, bytes, duration_ms: duration } = record;
   const from = visible(record.ip ?? record.logger ?? '');
   const said = [method, url ?? request, message].filter(Boolean).join(' ') || JSON.stringify(fields ?? {});
   const [first = '', ...rest] = said.split('\n');
   const measures = [typeof bytes === 'number' && size(bytes), typeof duration === 'number' && latency(duration)];
   return (
-    <details class="record" onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
+    <details
+      ref={element}
+      class="record"
+      aria-current={isCentre || undefined}
+      onToggle={({ currentTarget }) => setOpen(currentTarget.open)}
+    >
       <summary>
         <time dateTime={time}>
           {day(time)} {second(time)}
         </time>
         <span class={`tag ${toneOf(record)}`}>{visible(status ?? level ?? '–')}</span>
-        <span class="said">{visible(first.slice(0, 500))}</span>
+        <span class="said">
+          {origin && <small>{visible(origin)} </small>}
+          {visible(first.slice(0, 500))}
+        </span>
         <span class="from" title={from}>
           {from}
         </span>
@@ -74,7 +120,8 @@ export function RecordRow({ record, linkOf }: { record: Stored; linkOf: LinkOf }
           {rest.length > 0 ? `${rest.length + 1} lines` : measures.filter(Boolean).join(' · ')}
         </span>
       </summary>
-      {open && <ValueList record={record} linkOf={linkOf} />}
+      {open && <Related row={row} />}
+      {open && <ValueList record={record} hasLinks />}
     </details>
   );
 }

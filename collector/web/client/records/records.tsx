@@ -1,96 +1,65 @@
+// The list of records, below their count and a chart of them.
 import type { VNode } from 'preact';
-import { type Address, go, linkTo, rangeOf } from '../address.ts';
-import { filtersOf, namesField } from '../filter/filters.ts';
-import { number, visible } from '../format.ts';
+import { useMemo } from 'preact/hooks';
+import type { Count } from '../../../query/aggregate/count.ts';
+import type { Overview } from '../../../query/aggregate/overview.ts';
+import { linkTo } from '../address.ts';
+import { Chart } from '../chart/chart.tsx';
+import { drawingsOf } from '../chart/drawings.ts';
+import type { Filter } from '../filter/filter.ts';
+import { NoMatch, SearchAsText } from '../filter/no-match.tsx';
+import { number } from '../format.ts';
 import { Incomplete, Problem } from '../frame/notice.tsx';
-import { conditionFor } from '../overview/top-list.tsx';
-import type { ViewProps } from '../view-props.ts';
+import { useQuery } from '../use-query.ts';
+import { siteName, type ViewProps } from '../view-props.ts';
 import { RecordRow } from './record-row.tsx';
-import { useRecords } from './use-records.ts';
+import { type Stored, useRecords } from './use-records.ts';
 
-/** A longer value is matched by its beginning, which keeps the address within what proxies take. */
-const MAX_VALUE_LENGTH = 500;
-
-function SearchBar({ address: { where, grep, live } }: { address: Address }): VNode {
-  const submit = (event: Event): void => {
-    event.preventDefault();
-    const form = event.currentTarget as HTMLFormElement;
-    const text = String(new FormData(form).get('text')).trim();
-    const typed = filtersOf(text);
-    go(linkTo({ where: [...new Set([...where, ...typed.where])], grep: typed.grep || grep }));
-    form.reset();
-  };
-  const chip = (text: string, without: Partial<Address>): VNode => (
-    <li key={text}>
-      <a href={linkTo(without)} aria-label={`Remove ${text}`}>
-        <span>{visible(text)}</span> ×
-      </a>
-    </li>
-  );
+function Summary({ filter }: { filter: Filter }): VNode {
+  // The chart ends now, so only this count includes records that are dated in the future, as the list does.
+  const counted = useQuery<Count>('api/records', { ...filter, count: true });
+  const { data, error, isStale } = useQuery<Overview>('api/overview', { ...filter, tops: 'false' });
+  const drawing = useMemo(() => data && drawingsOf(data).records, [data]);
+  if (!counted.data || !drawing)
+    return error || counted.error ? <Problem error={error ?? counted.error} /> : <div class="card chart small" />;
+  const { count, complete } = counted.data;
+  const title = `${complete ? '' : 'At least '}${number(count)} ${count === 1 ? 'record' : 'records'}`;
   return (
-    <>
-      <form class="search" onSubmit={submit}>
-        <input
-          name="text"
-          type="search"
-          aria-label="Filter"
-          placeholder="Text, or status>=500 url~^/api"
-          autocomplete="off"
-          autocapitalize="off"
-          spellcheck={false}
-        />
-        <button type="submit">Filter</button>
-        <button type="button" class="live" aria-pressed={live} onClick={() => go(linkTo({ live: !live, until: '' }))}>
-          Live
-        </button>
-      </form>
-      {(where.length > 0 || grep) && (
-        <ul class="chips" aria-label="Filters">
-          {where.map((text) => chip(text, { where: where.filter((other) => other !== text) }))}
-          {grep && chip(`“${grep}”`, { grep: '' })}
-        </ul>
-      )}
-    </>
+    <div class="stack" aria-busy={isStale}>
+      <Chart title={title} note={data?.complete ? undefined : 'incomplete'} drawing={drawing} isSmall />
+      {filter.since && filter.until && <a href={linkTo({ view: 'overview' })}>What changed in this range?</a>}
+    </div>
   );
 }
 
-export function Records({ address }: ViewProps): VNode {
-  const { where, grep, live } = address;
-  const { rows, next, searching, skipped, reason, error, more } = useRecords(
-    { ...rangeOf(address), where, grep },
-    live,
-  );
-  const linkOf = (field: string, value: string): string =>
-    linkTo({
-      where: [...new Set([...where, conditionFor(field, value.slice(0, MAX_VALUE_LENGTH), MAX_VALUE_LENGTH)])],
-    });
-  const unknown = error && where.find((text) => !namesField(text));
-  const shown =
-    rows.length === 0
-      ? 'No records match in this time range.'
-      : `${next ? 'The newest' : reason ? 'The readable' : 'All'} ${number(rows.length)}.`;
+export function Records(props: ViewProps): VNode {
+  const { address, filter, site, websites } = props;
+  const { live, around } = address;
+  const { rows, next, searching, skipped, reason, error, more } = useRecords(filter, live, around);
+  const isEmpty = rows.length === 0 && !searching && !next && !error && !reason;
+  const originOf = (record: Stored): string =>
+    [!site && siteName(websites, record.site), around && record.source].filter(Boolean).join(' ');
+  const listed = `${next ? 'The newest' : reason ? 'The readable' : 'All'} ${number(rows.length)}.`;
+  const shown = around ? `The ${number(rows.length)} lines around the marked one.` : listed;
   const following = skipped
     ? 'Records arrive faster than they can be shown, so some are skipped.'
     : 'New records appear at the top.';
   return (
     <>
-      <SearchBar address={address} />
       <Problem error={error} />
       <Incomplete reason={reason} />
-      {unknown && (
-        <a href={linkTo({ where: where.filter((text) => text !== unknown), grep: unknown })}>
-          Search for “{visible(unknown)}” as text
-        </a>
-      )}
+      {error && <SearchAsText address={address} />}
+      {isEmpty && <NoMatch {...props} />}
+      {!isEmpty && !around && (rows.length > 0 || !error) && <Summary filter={filter} />}
       {rows.length > 0 && (
         <div class="card records">
-          {rows.map(({ id, record }) => (
-            <RecordRow key={id} record={record} linkOf={linkOf} />
+          {rows.map((row) => (
+            <RecordRow key={row.key} row={row} origin={originOf(row.record)} isCentre={row.key === around} />
           ))}
         </div>
       )}
       <p class="ending">
-        <span role="status">{searching ? 'Searching…' : error ? '' : live ? following : shown}</span>
+        <span role="status">{searching ? 'Searching…' : error ? '' : live ? following : !isEmpty && shown}</span>
         {next && !live && (
           <button type="button" disabled={searching} onClick={more}>
             Show older

@@ -6,12 +6,14 @@ import { ask, pause, type Refusal } from '../api.ts';
 export type Stored = { time: string } & Record<string, unknown>;
 
 export interface Row {
-  id: number;
+  /** The record's place in the order of all records. */
+  key: string;
   record: Stored;
 }
 
 interface Reply {
   records: Stored[];
+  keys: string[];
   next?: string | null;
   position: string;
   behind?: boolean;
@@ -35,10 +37,10 @@ const PAGE = 100;
 const MAX_LIVE_ROWS = 500;
 const POLL_MS = 1000;
 
-let lastId = 0;
-const rowsOf = (records: Stored[]): Row[] => records.map((record) => ({ id: ++lastId, record }));
+const rowsOf = ({ records, keys }: Reply): Row[] => records.map((record, at) => ({ key: keys[at] ?? '', record }));
 
-export function useRecords(query: Query, live: boolean): List & { more(): void } {
+/** With `around`, the first page has the records on both sides of that key. */
+export function useRecords(query: Query, live: boolean, around: string): List & { more(): void } {
   const [list, setList] = useState<List>({ rows: [], searching: true });
   const more = useRef<(before: string) => void>(() => {});
 
@@ -59,8 +61,8 @@ export function useRecords(query: Query, live: boolean): List & { more(): void }
       let [before, found, position] = [from, 0, ''];
       do {
         change(() => ({ searching: true }));
-        const reply = await get({ before });
-        change(({ rows }) => ({ rows: [...rows, ...rowsOf(reply.records)], next: reply.next, searching: false }));
+        const reply = await get(!before && around ? { around, limit: PAGE / 2 } : { before });
+        change(({ rows }) => ({ rows: [...rows, ...rowsOf(reply)], next: reply.next, searching: false }));
         [before, found, position] = [reply.next ?? undefined, found + reply.records.length, position || reply.position];
       } while (before && found === 0 && !live);
       return position;
@@ -68,12 +70,12 @@ export function useRecords(query: Query, live: boolean): List & { more(): void }
 
     async function poll(after: string): Promise<string> {
       const arrived = await get({ after, limit: MAX_LIVE_ROWS });
-      const { records, position } = arrived.behind ? await get({}) : arrived;
+      const reply = arrived.behind ? await get({}) : arrived;
       change(({ rows }) => {
-        const all = arrived.behind ? rowsOf(records) : [...rowsOf(records).reverse(), ...rows];
+        const all = arrived.behind ? rowsOf(reply) : [...rowsOf(reply).reverse(), ...rows];
         return { rows: all.slice(0, MAX_LIVE_ROWS), skipped: arrived.behind };
       });
-      return position;
+      return reply.position;
     }
 
     async function start(): Promise<void> {
@@ -92,7 +94,7 @@ export function useRecords(query: Query, live: boolean): List & { more(): void }
     setList({ rows: [], searching: true });
     start().catch(fail);
     return () => stop.abort();
-  }, [queryString(query), live]);
+  }, [queryString(query), live, around]);
 
   return { ...list, more: () => list.next && more.current(list.next) };
 }
