@@ -3,7 +3,7 @@ import { messageOf } from '../shared/errors.ts';
 import { log, printable } from '../shared/log.ts';
 import type { Summary } from '../shared/tail/report.ts';
 import { Budget } from '../shared/tail/send/budget.ts';
-import { Route } from './route.ts';
+import { Route, shortfallOf } from './route.ts';
 import type { Link } from './sender.ts';
 import { routeLabel } from './settings.ts';
 
@@ -15,7 +15,7 @@ export async function sendOnce(link: Link, signal: AbortSignal): Promise<boolean
     try {
       const summary = await new Route(config, link, budget, true).drain(signal);
       for (const line of describe(summary)) process.stdout.write(`${printable(`${label}: ${line}`)}\n`);
-      return !signal.aborted && summary.fileCount > 0 && summary.unreadable.length === 0 && summary.lostBytes === 0;
+      return !signal.aborted && shortfallOf(summary) === undefined;
     } catch (error) {
       log.error(`${label}: ${signal.aborted ? 'stopped early' : messageOf(error)}. The next run sends the rest.`);
       return false;

@@ -1,6 +1,9 @@
 // One site and source: the tailer of its files, its sender, and its reports to the collector.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../shared/errors.ts';
 import { log } from '../shared/log.ts';
+import type { Report } from '../shared/messages.ts';
+import { MAX_ERROR_LENGTH } from '../shared/protocol.ts';
 import type { Summary } from '../shared/tail/report.ts';
 import type { Budget } from '../shared/tail/send/budget.ts';
 import { Tailer } from '../shared/tail/tailer.ts';
@@ -18,6 +21,20 @@ const FIRST_REPORT_MS = 1000;
 const MAX_REPORT_INTERVAL_MS = 60_000;
 /** The lines are stored by then, so -once does not wait long for its last report. */
 const LAST_REPORT_LIMIT_MS = 5000;
+/** The collector may be why a run has failed, or someone waits for the agent to stop. */
+const FAILURE_REPORT_LIMIT_MS = 1000;
+
+/** Why a -once run that came to its end has not sent all that it should. Undefined if it has. */
+export function shortfallOf({
+  unreadable: [unreadable],
+  fileCount,
+  unmatched,
+  lostBytes,
+}: Summary): string | undefined {
+  if (unreadable) return `cannot read ${unreadable.file}: ${unreadable.error}`;
+  if (fileCount === 0) return `no file matches ${unmatched.join(' or ') || 'its paths'}: correct "paths"`;
+  return lostBytes > 0 ? `at least ${lostBytes} bytes were gone before they could be read` : undefined;
+}
 
 export class Route {
   private readonly sender: Sender;
@@ -56,9 +73,17 @@ export class Route {
   async drain(signal: AbortSignal): Promise<Summary> {
     const drained = new AbortController();
     const reporting = this.keepReporting(drained.signal);
-    const summary = await this.tailer.drain(signal).finally(() => drained.abort());
-    await reporting;
-    await this.report(AbortSignal.timeout(LAST_REPORT_LIMIT_MS));
+    const end = async (failure: string | undefined, limitMs: number): Promise<void> => {
+      drained.abort();
+      await reporting;
+      const outcome = failure === undefined ? { done: true } : { failure: failure.slice(0, MAX_ERROR_LENGTH) };
+      await this.report(AbortSignal.timeout(limitMs), outcome);
+    };
+    const summary = await this.tailer.drain(signal).catch(async (error: unknown) => {
+      await end(signal.aborted ? 'it was stopped early' : messageOf(error), FAILURE_REPORT_LIMIT_MS);
+      throw error;
+    });
+    await end(shortfallOf(summary), LAST_REPORT_LIMIT_MS);
     return summary;
   }
 
@@ -74,11 +99,11 @@ export class Route {
     }
   }
 
-  private async report(signal: AbortSignal): Promise<void> {
-    const { fileCount, unreadBytes, heldBytes, lostBytes, files } = this.tailer.status();
-    const totals = { fileCount, unreadBytes, heldBytes, lostBytes };
+  private async report(signal: AbortSignal, outcome?: Pick<Report, 'done' | 'failure'>): Promise<void> {
+    const { fileCount, unreadBytes, heldBytes, lostBytes, files, unmatched } = this.tailer.status();
+    const state = { fileCount, unreadBytes, heldBytes, lostBytes, files, unmatched, ...outcome };
     const { comebacks } = this.sender;
-    await this.sender.report({ version: VERSION, intervalMs: this.reportIntervalMs, ...totals, files }, signal);
+    await this.sender.report({ version: VERSION, intervalMs: this.reportIntervalMs, ...state }, signal);
     if (this.sender.comebacks !== comebacks) this.tailer.wake();
   }
 }

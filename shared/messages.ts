@@ -1,8 +1,9 @@
 // The protocol's JSON requests. Only the collector checks them, so the agent imports just their types and stays small.
 import * as z from 'zod/mini';
-import { MAX_REPORTED_FILES, parts } from './protocol.ts';
+import { MAX_ERROR_LENGTH, MAX_REPORTED_FILES, MAX_UNMATCHED_LENGTH, MAX_UNMATCHED_PATHS, parts } from './protocol.ts';
 
 const { protocol, routeShape, count, file, randomId, streamId, zone, byteOrderMark } = parts;
+const errorText = z.string().check(z.maxLength(MAX_ERROR_LENGTH));
 
 const fileReportSchema = z.object({
   file,
@@ -10,7 +11,14 @@ const fileReportSchema = z.object({
   /** Unread bytes of a deleted file, which exist only while the agent holds it open. */
   heldBytes: count,
   lostBytes: count,
-  error: z.optional(z.string().check(z.maxLength(512))),
+  error: z.optional(errorText),
+});
+
+/** Of a route's `total` entries of `paths`, `count` match no file. `paths` are the first of those. */
+const unmatchedSchema = z.object({
+  paths: z.array(z.string().check(z.maxLength(MAX_UNMATCHED_LENGTH))).check(z.maxLength(MAX_UNMATCHED_PATHS)),
+  count,
+  total: count,
 });
 
 /** Asks for the cursors of one route, a page at a time. */
@@ -38,6 +46,11 @@ const reportRequestSchema = z.object({
   heldBytes: count,
   lostBytes: count,
   files: z.array(fileReportSchema).check(z.maxLength(MAX_REPORTED_FILES)),
+  /** It leaves out a path whose log is being rotated. Older agents send none. */
+  unmatched: z.optional(unmatchedSchema),
+  /** The last report of a -once run has one of these two: all was sent, or why it was not. */
+  done: z.optional(z.boolean()),
+  failure: z.optional(errorText),
 });
 
 /** Has the collector parse a sample, as base64, and store nothing. */
@@ -59,6 +72,7 @@ export const messageSchema = z.discriminatedUnion('type', [
 ]);
 
 export type FileReport = z.infer<typeof fileReportSchema>;
+export type Unmatched = z.infer<typeof unmatchedSchema>;
 export type Message = z.infer<typeof messageSchema>;
 export type CursorsRequest = z.infer<typeof cursorsRequestSchema>;
 export type Report = z.infer<typeof reportRequestSchema>;

@@ -16,6 +16,10 @@ export const MAX_BODY_BYTES = 32 * 1024 * 1024;
 /** Keeps the batch header under the 8 KiB of a stock nginx, whatever the path's characters. */
 export const MAX_FILE_NAME_LENGTH = 1024;
 export const MAX_REPORTED_FILES = 200;
+export const MAX_ERROR_LENGTH = 512;
+/** The collector saves these paths for each route, so a report names only a few, and their ends. */
+export const MAX_UNMATCHED_PATHS = 5;
+export const MAX_UNMATCHED_LENGTH = 256;
 
 const count = z.int().check(z.minimum(0));
 const name = z.string().check(z.minLength(1), z.maxLength(128));

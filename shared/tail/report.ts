@@ -1,16 +1,16 @@
 // What a tailer tells of its files: the status, the summary of a drain, and each problem once in the log.
-import type { FileReport } from '../messages.ts';
-import { type Batch, MAX_FILE_NAME_LENGTH, MAX_REPORTED_FILES, type Receipt } from '../protocol.ts';
+import type { FileReport, Unmatched } from '../messages.ts';
+import { type Batch, MAX_ERROR_LENGTH, MAX_FILE_NAME_LENGTH, MAX_REPORTED_FILES, type Receipt } from '../protocol.ts';
 import { HUNG } from './disk.ts';
 import { MisdatedTotals } from './misdated.ts';
 import type { Unreadable } from './problems.ts';
 import { isMissingTool } from './read/tool-unpacker.ts';
 import type { PollContext } from './state/poll-context.ts';
 import type { TrackedFile } from './state/tracked-file.ts';
+import { UnmatchedPaths } from './unmatched-paths.ts';
 
 /** Of the problems that appear in one poll, this many are logged. The status has the rest. */
 const MAX_LOGGED = 20;
-const MAX_ERROR_LENGTH = 512;
 const REJECT_WARNING_MS = 60_000;
 /** A wrong clock lasts, and an import of old logs has thousands of batches. */
 const MISDATED_WARNING_MS = 600_000;
@@ -36,6 +36,7 @@ export interface TailerStatus extends Totals {
   heldBytes: number;
   /** The most troubled first, at most `MAX_REPORTED_FILES`. */
   files: FileReport[];
+  unmatched: Unmatched;
 }
 
 /** How a `drain` went. */
@@ -51,6 +52,7 @@ export interface Summary extends Totals {
 }
 
 export class Report {
+  readonly unmatched = new UnmatchedPaths();
   private readonly totals: Totals = { batches: 0, sentBytes: 0, stored: 0, rejected: 0, filtered: 0, lostBytes: 0 };
   private readonly lostByName = new Map<string, number>();
   private loggedProblems = new Set<string>();
@@ -119,7 +121,7 @@ export class Report {
     this.loggedHang = path;
   }
 
-  status(): TailerStatus {
+  status(now: number): TailerStatus {
     const byName = new Map<string, FileReport>();
     const reportOf = (name: string): FileReport => {
       const file = name.slice(-MAX_FILE_NAME_LENGTH);
@@ -149,7 +151,12 @@ export class Report {
         b.heldBytes - a.heldBytes ||
         b.unreadBytes - a.unreadBytes,
     );
-    return { ...this.totals, ...sums, files: files.slice(0, MAX_REPORTED_FILES) };
+    return {
+      ...this.totals,
+      ...sums,
+      files: files.slice(0, MAX_REPORTED_FILES),
+      unmatched: this.unmatched.lasting(now),
+    };
   }
 
   summary(): Summary {
@@ -161,14 +168,12 @@ export class Report {
       if (bytes) partialLines.push({ file: file.path, bytes });
       if (file.role === 'matched' || stream?.lastBatchEndedAt !== undefined) fileCount++;
     }
-    const problems = { unreadable: this.unreadable(), unmatched: this.unmatched(), misdated: this.misdated.warnings() };
+    const problems = {
+      unreadable: this.unreadable(),
+      unmatched: this.unmatched.all(),
+      misdated: this.misdated.warnings(),
+    };
     return { ...this.totals, fileCount, partialLines, ...problems };
-  }
-
-  unmatched(): string[] {
-    const { files, finder } = this.route;
-    const found = [...files.all].flatMap(({ role, path }) => (role === 'matched' ? path : []));
-    return finder.selection.unmatched([...found, ...finder.problems.keys(), ...finder.skipped.keys()]);
   }
 
   private unreadBytesOf(file: TrackedFile): number {

@@ -123,6 +123,7 @@ export class Tailer {
     await identifyFiles(context);
     releaseFiles(context);
     this.phase = 'running';
+    this.report.unmatched.looked(this.finder, listed, context.now);
     this.report.logProblems(context.now);
     this.settled = Settled.after(found, context);
     return [...streams.values()];
@@ -180,7 +181,7 @@ export class Tailer {
   }
 
   status(): TailerStatus {
-    return this.report.status();
+    return this.report.status(this.now());
   }
 
   /** Has the next poll come at once. */
@@ -222,7 +223,7 @@ export class Tailer {
       await this.poll({ due });
       // While nothing can be sent, the flush stays due. So a backlog starts as soon as the cursors have come.
       if (due && !this.scheduler.isPaused) timer.flushed();
-      if (isFirst) for (const path of this.report.unmatched()) this.options.log.warn(`no file matches ${path} yet`);
+      if (isFirst) for (const path of this.report.unmatched.all()) this.options.log.warn(`no file matches ${path} yet`);
       await timer.wait(isFirst || this.cursors.request.is === 'answered');
     }
   }

@@ -121,6 +121,11 @@ export class Selection {
     return this.takes(path) ? undefined : 'it is compressed, so it is read only for lines that its log had not sent';
   }
 
+  /** The entries of `paths` as they were written, without the negated ones. */
+  get entries(): string[] {
+    return this.included.map(({ pattern }) => pattern.written);
+  }
+
   /** The entries of `paths` that match none of these names. */
   unmatched(names: string[]): string[] {
     return this.included.flatMap(({ pattern }) => (names.some((name) => pattern.matches(name)) ? [] : pattern.written));
