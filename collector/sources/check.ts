@@ -9,7 +9,7 @@ import { type PullConfig, pullsOf, type RemoteConfig } from '../config/sources.t
 import { MmdbLocator } from '../geo/locator.ts';
 import { hostKeysIn } from './kinds/host-keys.ts';
 import { remoteOf } from './kinds/kinds.ts';
-import { filesOf, problemsOf } from './local.ts';
+import { filesOf } from './local.ts';
 import { Content } from './pull/content.ts';
 import { Archived, archivedNotice, FileProblem, newestFirst, problemsOfListing } from './remote.ts';
 
@@ -54,7 +54,12 @@ async function examineRemote(config: Config, source: RemoteConfig): Promise<Find
 async function examine(config: Config, siteId: string, source: PullConfig, overlaps: Overlaps): Promise<Findings> {
   if (source.type !== 'local') return examineRemote(config, source);
   const found = await inspect(filesOf(siteId, source), overlaps);
-  return { files: found.files, problems: problemsOf(found.files.length, found), notices: found.notes };
+  const problems = [
+    ...found.unreadable.map(({ file, error }) => `${file}: ${error}`),
+    // A rotation pattern may match nothing yet, as long as there is some file.
+    ...(found.files.length > 0 ? [] : found.unmatched.map((path) => `no file matches ${path}: check the path`)),
+  ];
+  return { files: found.files, problems, notices: found.notes };
 }
 
 function shown(lines: string[]): string[] {

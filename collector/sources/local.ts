@@ -3,14 +3,17 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../shared/errors.ts';
 import { digestOf } from '../../shared/mark.ts';
+import type { Unmatched } from '../../shared/messages.ts';
 import type { Batch, Receipt } from '../../shared/protocol.ts';
-import type { InspectedRoute, Inspection } from '../../shared/tail/inspect.ts';
+import type { InspectedRoute } from '../../shared/tail/inspect.ts';
 import type { Budget } from '../../shared/tail/send/budget.ts';
 import { Tailer } from '../../shared/tail/tailer.ts';
+import { unmatchedOf } from '../../shared/tail/unmatched-paths.ts';
 import type { LocalConfig } from '../config/sources.ts';
 import { StoreFailure } from '../store/store-failure.ts';
 import type { Source, SourceState, Surroundings } from './source.ts';
 import { BATCH_BYTES, beginsEvent, deliver, firstOf, PARTIAL_LINE_MS, unfinishedLine } from './source.ts';
+import { aboutUnmatched } from './unmatched.ts';
 
 const RETRY_MS = 1000;
 const RESTART_MS = 10_000;
@@ -28,18 +31,12 @@ export function filesOf(siteId: string, config: LocalConfig): InspectedRoute {
   return { label: `${siteId}/${id}`, fileSets, rotatedPaths, compression };
 }
 
-/** A rotation pattern may match nothing yet, as long as there is some file. */
-export function problemsOf(fileCount: number, found: Pick<Inspection, 'unreadable' | 'unmatched'>): string[] {
-  return [
-    ...found.unreadable.map(({ file, error }) => `${file}: ${error}`),
-    ...(fileCount > 0 ? [] : found.unmatched.map((path) => `no file matches ${path}: check the path`)),
-  ];
-}
-
 export class LocalSource implements Source {
   private tailer?: Tailer;
   private failure?: string;
   private draining = false;
+  /** A drain has no later look, so it does not wait to see whether a log is being rotated. */
+  private unmatchedInDrain?: Unmatched;
 
   constructor(
     private readonly config: LocalConfig,
@@ -59,7 +56,8 @@ export class LocalSource implements Source {
   drain(signal: AbortSignal): Promise<void> {
     this.draining = true;
     return this.attempt(async (tailer) => {
-      const { partialLines } = await tailer.drain(signal);
+      const { partialLines, unmatched } = await tailer.drain(signal);
+      this.unmatchedInDrain = unmatchedOf(unmatched, tailer.status().unmatched.total);
       for (const { file, bytes } of partialLines) this.around.log.warn({ file }, unfinishedLine(file, bytes));
     });
   }
@@ -68,12 +66,12 @@ export class LocalSource implements Source {
     const { tailer, failure } = this;
     const starting = !failure && (tailer?.isStarting ?? true);
     if (!tailer || starting) return { starting, totalBytes: 0, unreadBytes: 0, lostBytes: 0, error: failure };
-    const { totalBytes, unreadBytes, lostBytes, fileCount, files } = tailer.status();
+    const { totalBytes, unreadBytes, lostBytes, files, unmatched } = tailer.status();
     const unreadable = files.flatMap(({ file, error }) => (error ? { file, error } : []));
     unreadable.sort((a, b) => a.file.localeCompare(b.file));
-    const unmatched = unreadable.length > 0 ? [] : pathsOf(this.config);
-    const error = failure ?? firstOf(problemsOf(fileCount, { unreadable, unmatched }));
-    return { lastContact: Date.now(), starting, totalBytes, unreadBytes, lostBytes, error };
+    const { error: noFile, note } = aboutUnmatched(this.unmatchedInDrain ?? unmatched);
+    const error = failure ?? firstOf(unreadable.map(({ file, error }) => `${file}: ${error}`)) ?? noFile;
+    return { lastContact: Date.now(), starting, totalBytes, unreadBytes, lostBytes, error, note };
   }
 
   /** The tailer is made only now, since a source that this one replaces has saved the checkpoint by now. */

@@ -1,4 +1,6 @@
 // All that a kind of source supplies: a listing, and ranged reading.
+import type { Unmatched } from '../../shared/messages.ts';
+import { aboutUnmatched } from './unmatched.ts';
 
 /** A listing is held in memory, at a few hundred bytes for each file. */
 export const MAX_LISTED_FILES = 200_000;
@@ -35,6 +37,8 @@ export interface Listing {
   files: RemoteFile[];
   /** Why the listing may lack files. */
   problems: string[];
+  /** Which of the source's names and globs have no file in the listing. An index has neither. */
+  unmatched?: Unmatched;
   /** Something that the operator should know, and that is no error. */
   notice?: string;
 }
@@ -69,6 +73,9 @@ export interface Remote {
 /** The server answered, and the trouble is with this file. Asking again at once would not help. */
 export class FileProblem extends Error {}
 
+/** The server has no file of that name, as in the middle of a rotation. */
+export class Missing extends FileProblem {}
+
 /** The server will not give the file until someone restores it. That is no error of the source. */
 export class Archived extends FileProblem {}
 
@@ -99,7 +106,8 @@ export function newestFirst(a: RemoteFile, b: RemoteFile): number {
   return (b.mtime ?? Number.MAX_VALUE) - (a.mtime ?? Number.MAX_VALUE) || (a.name < b.name ? 1 : -1);
 }
 
-export function problemsOfListing({ files, problems }: Listing): string[] {
+export function problemsOfListing({ files, problems, unmatched }: Listing): string[] {
   if (files.length > 0 || problems.length > 0) return [...problems];
-  return ['the server lists no file for it: check "pattern", "prefix" or the index, unless none has been written yet'];
+  const named = unmatched && aboutUnmatched(unmatched).error;
+  return [named ?? 'the index lists no file: check "index", unless none has been written yet'];
 }

@@ -17,6 +17,8 @@ export interface SourceState {
   unreadBytes: number;
   lostBytes: number;
   error?: string;
+  /** Something that may be a mistake, and stops nothing else. */
+  note?: string;
 }
 
 export interface Source {

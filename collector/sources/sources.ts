@@ -84,10 +84,10 @@ export class Sources {
   status(): SourceStatus[] {
     const now = Date.now();
     return this.entries.map((entry) => {
-      const { lastContact, unreadBytes, lostBytes, error } = entry.source.state();
+      const { lastContact, unreadBytes, lostBytes, error, note } = entry.source.state();
       if (unreadBytes === 0) entry.caughtUp = now;
       const names = { site: entry.site.id, source: entry.config.id, type: entry.config.type };
-      return { ...names, lastContact, lagSeconds: (now - entry.caughtUp) / 1000, unreadBytes, lostBytes, error };
+      return { ...names, lastContact, lagSeconds: (now - entry.caughtUp) / 1000, unreadBytes, lostBytes, error, note };
     });
   }
 

@@ -4,7 +4,7 @@ import { basicAuth } from '../../../shared/http/address.ts';
 import { through } from '../../../shared/http/proxy.ts';
 import type { HttpConfig, IndexConfig } from '../../config/sources.ts';
 import type { Listing, Opened, Remote, RemoteFile, Span } from '../remote.ts';
-import { FileProblem, ROTATED_SUFFIXES } from '../remote.ts';
+import { FileProblem, Missing, ROTATED_SUFFIXES } from '../remote.ts';
 import { unpack } from '../unpack.ts';
 import { HttpClient, isPartial, openedFrom, type Reply, rangeHeader, readText } from './http-client.ts';
 import { fileAt, readIndex } from './http-index.ts';
@@ -57,6 +57,7 @@ export class HttpRemote implements Remote {
       reply = await this.follow(url, condition, signal);
     }
     if (reply.status === 304) return void reply.close();
+    if (reply.status === 404) throw new Missing(refusal(reply));
     if (![200, 206, 416].includes(reply.status)) throw new FileProblem(refusal(reply));
     const opened = openedFrom(reply, span);
     if (reply.status !== 200 || !encodingOf(reply)) return opened;

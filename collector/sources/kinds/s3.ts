@@ -1,6 +1,8 @@
 // The `s3` kind: the objects of a bucket.
 import { posix } from 'node:path';
 import picomatch from 'picomatch';
+import type { Unmatched } from '../../../shared/messages.ts';
+import { unmatchedOf } from '../../../shared/tail/unmatched-paths.ts';
 import type { S3Config } from '../../config/sources.ts';
 import type { Listing, Opened, Remote, RemoteFile, Span } from '../remote.ts';
 import { Archived, checkCount, FileProblem } from '../remote.ts';
@@ -66,7 +68,7 @@ export class S3Remote implements Remote {
         listing.files.push({ name: key, address: key, ...facts, whole: true, archive: this.archiveOf(item) });
       }
       checkCount(listing.files);
-      if (page.IsTruncated !== 'true') return listing;
+      if (page.IsTruncated !== 'true') return { ...listing, unmatched: this.unmatchedIn(listing) };
       if (!page.NextContinuationToken || page.NextContinuationToken === token) {
         return { ...listing, problems: ['the service cuts the listing short: it must support ListObjectsV2'] };
       }
@@ -95,6 +97,11 @@ export class S3Remote implements Remote {
     if (inProgress) return inProgress === 'true' ? 'archived' : 'restored';
     if (this.restoreStatus === 'reported' && ['GLACIER', 'DEEP_ARCHIVE'].includes(StorageClass)) return 'archived';
     return /GLACIER(?!_IR)|ARCHIVE|COLD/i.test(StorageClass) ? 'perhaps archived' : undefined;
+  }
+
+  private unmatchedIn({ files }: Listing): Unmatched {
+    const { bucket, prefix = '', pattern } = this.config;
+    return unmatchedOf(files.length > 0 ? [] : [`s3://${bucket}/${prefix}${posix.basename(pattern || '*')}`], 1);
   }
 
   private async page(credentials: Credentials, token: string | undefined, signal: AbortSignal): Promise<Page> {

@@ -39,6 +39,7 @@ test('with OpenSSH', async (t) => {
     assert.match(await errorWith({ auth: { ...auth, passphrase: WRONG_PASSWORD } }), /auth\.passphrase/);
     assert.match(await errorWith({ auth: { keyFile: join(folder, 'absent') } }), /cannot read the key file/);
     assert.match(await errorWith({ path: join(folder, 'absent') }), /absent: there is no such file/);
+    assert.match(await errorWith({ path: undefined, pattern: join(folder, '*.no') }), /no file matches \S+\*\.no/);
     assert.match(await errorWith({ path: folder }), /it is a folder/);
   });
 

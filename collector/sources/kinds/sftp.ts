@@ -2,6 +2,7 @@
 import { posix } from 'node:path';
 import picomatch from 'picomatch';
 import type { FileEntryWithStats, Stats } from 'ssh2';
+import { unmatchedOf } from '../../../shared/tail/unmatched-paths.ts';
 import type { SftpConfig } from '../../config/sources.ts';
 import type { FileFacts, Listing, Opened, Remote, RemoteFile, Span } from '../remote.ts';
 import { checkCount, FileProblem, ROTATED_SUFFIXES } from '../remote.ts';
@@ -26,15 +27,18 @@ export class SftpRemote implements Remote {
   async list(signal: AbortSignal): Promise<Listing> {
     const session = await this.connected(signal);
     const listing: Listing = { files: [], problems: [] };
-    for (const path of [this.config.path, this.config.pattern]) {
-      if (path === undefined) continue;
+    const paths = [this.config.path, this.config.pattern].filter((path) => path !== undefined);
+    const unmatched: string[] = [];
+    for (const path of paths) {
       const { base, glob, isGlob } = picomatch.scan(path, { unescape: true });
+      const before = listing.files.length;
       if (isGlob) await search(session, base || '.', glob.split('/'), listing, true);
       else listing.files.push({ ...fileAt(path), rotated: ROTATED_SUFFIXES.map((suffix) => fileAt(path + suffix)) });
+      if (listing.files.length === before) unmatched.push(path);
     }
     const byName = new Map<string, RemoteFile>();
     for (const file of listing.files) byName.set(file.name, { ...byName.get(file.name), ...file });
-    return { ...listing, files: [...byName.values()] };
+    return { ...listing, files: [...byName.values()], unmatched: unmatchedOf(unmatched, paths.length) };
   }
 
   async open(file: RemoteFile, { from, to, unless }: Span, signal: AbortSignal): Promise<Opened | undefined> {

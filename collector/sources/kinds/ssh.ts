@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import ssh2, { type Client, type ConnectConfig, type ServerHostKeyAlgorithm, type SFTPWrapper } from 'ssh2';
 import type { SftpConfig } from '../../config/sources.ts';
-import { FileProblem, patiently } from '../remote.ts';
+import { FileProblem, Missing, patiently } from '../remote.ts';
 import type { HostKeys } from './host-keys.ts';
 import { networkError } from './network.ts';
 import { readPrivateKey } from './ssh-key.ts';
@@ -15,8 +15,9 @@ const HOST_KEY_ALGORITHMS: [type: string, ...ServerHostKeyAlgorithm[]][] = [
   ['ecdsa-', 'ecdsa-sha2-nistp256', 'ecdsa-sha2-nistp384', 'ecdsa-sha2-nistp521'],
   ['ssh-rsa', 'rsa-sha2-512', 'rsa-sha2-256', 'ssh-rsa'],
 ];
+const NO_SUCH_FILE = 2;
 const STATUS_REMEDIES: Record<number, string> = {
-  2: 'there is no such file or folder on the server',
+  [NO_SUCH_FILE]: 'there is no such file or folder on the server',
   3: 'permission denied: let the user read it on the server',
 };
 
@@ -77,8 +78,9 @@ export class Session {
     return this.wait((resolve, reject) =>
       request(this.sftp as SFTPWrapper, (error, value) => {
         const status = (error as { code?: unknown } | undefined)?.code;
+        const Problem = status === NO_SUCH_FILE ? Missing : FileProblem;
         if (!error) resolve(value);
-        else if (typeof status === 'number') reject(new FileProblem(STATUS_REMEDIES[status] ?? error.message));
+        else if (typeof status === 'number') reject(new Problem(STATUS_REMEDIES[status] ?? error.message));
         else this.close(error);
       }),
     );

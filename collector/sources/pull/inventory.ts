@@ -1,5 +1,6 @@
 // What a remote source has: its files, its streams, and what is unread or lost of them.
 import { messageOf } from '../../../shared/errors.ts';
+import { ROTATION_GAP_MS } from '../../../shared/tail/unmatched-paths.ts';
 import { FileProblem, MAX_LISTED_FILES, type RemoteFile } from '../remote.ts';
 import { PARTIAL_LINE_MS, type Surroundings } from '../source.ts';
 import { EndsEarly } from '../unpack.ts';
@@ -96,9 +97,11 @@ export class Inventory {
 
   /** What keeps files from being read. Unless this is the last look, what mends itself is left out. */
   problems(last: boolean): string[] {
-    return [...this.files.values()].flatMap(({ file, problem, look, rotationOf }) => {
+    return [...this.files.values()].flatMap(({ file, problem, look, missing, rotationOf }) => {
       const isYoung = Date.now() - (look?.since ?? 0) < PARTIAL_LINE_MS;
-      const passes = problem instanceof Changed || (problem instanceof EndsEarly && isYoung);
+      const mayBeRotating =
+        this.memos.entries.has(file.name) && missing && missing.at - missing.since < ROTATION_GAP_MS;
+      const passes = mayBeRotating || problem instanceof Changed || (problem instanceof EndsEarly && isYoung);
       if (!problem || (passes && !last) || (rotationOf && problem instanceof FileProblem)) return [];
       return `${file.name}: ${messageOf(problem)}`;
     });

@@ -1,12 +1,14 @@
 // Drives one remote source: lists it, and reads its files one at a time.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../../shared/errors.ts';
+import { ROTATION_GAP_MS } from '../../../shared/tail/unmatched-paths.ts';
 import type { RemoteConfig } from '../../config/sources.ts';
 import { StoreFailure } from '../../store/store-failure.ts';
 import { hostKeysIn } from '../kinds/host-keys.ts';
 import { remoteOf } from '../kinds/kinds.ts';
-import { Archived, archivedNotice, FileProblem, problemsOfListing } from '../remote.ts';
+import { Archived, archivedNotice, FileProblem, type Listing, Missing, problemsOfListing } from '../remote.ts';
 import { firstOf, type Source, type SourceState, type Surroundings } from '../source.ts';
+import { aboutUnmatched } from '../unmatched.ts';
 import { Damaged } from '../unpack.ts';
 import { Agenda, type Job } from './agenda.ts';
 import type { Access } from './content.ts';
@@ -36,6 +38,9 @@ export class Puller implements Source {
   private draining = false;
   /** Of the source as a whole. */
   private problems: string[] = [];
+  private note?: string;
+  /** How many of its paths had no file in the last listing, and from when that is reported. */
+  private lacking?: { count: number; dueAt: number };
   private said?: string;
   /** The notices that have been logged, and still hold. */
   private readonly noticed = new Set<'listing' | 'archived'>();
@@ -63,9 +68,9 @@ export class Puller implements Source {
   }
 
   state(): SourceState {
-    const { inventory, lastContact, starting } = this;
+    const { inventory, lastContact, starting, note } = this;
     const error = firstOf([...this.problems, ...(inventory?.problems(this.draining) ?? [])]);
-    return { totalBytes: 0, unreadBytes: 0, lostBytes: 0, ...inventory?.sums(), lastContact, starting, error };
+    return { totalBytes: 0, unreadBytes: 0, lostBytes: 0, ...inventory?.sums(), lastContact, starting, error, note };
   }
 
   /** `next` gives the wait before another pass, or nothing to end. */
@@ -95,7 +100,7 @@ export class Puller implements Source {
 
   private async pass(pass: Pass, { remote, signal }: Access, inventory: Inventory, agenda: Agenda): Promise<void> {
     const listing = await remote.list(signal);
-    this.problems = problemsOfListing(listing);
+    this.judge(listing);
     this.notice('listing', listing.notice);
     // A source that names its one file has asked the server nothing yet.
     if (!listing.files[0]?.rotated) this.lastContact = Date.now();
@@ -109,6 +114,17 @@ export class Puller implements Source {
     if (pass.failures === 0 && listing.problems.length === 0) await inventory.settle(Date.now());
   }
 
+  /** A path that has just lost its files may be in the middle of a rotation, so a later listing must confirm it. */
+  private judge(listing: Listing): void {
+    const { lacking } = this;
+    const [now, count] = [Date.now(), listing.unmatched?.count ?? Number(listing.files.length === 0)];
+    const dueAt = lacking && count > lacking.count ? now + ROTATION_GAP_MS : (lacking?.dueAt ?? 0);
+    this.lacking = { count, dueAt };
+    const isDue = now >= dueAt || this.draining;
+    this.problems = isDue ? problemsOfListing(listing) : listing.problems;
+    if (isDue || count === 0) this.note = listing.unmatched && aboutUnmatched(listing.unmatched).note;
+  }
+
   /** True if the job is to be paused. Only storing counts toward a round, so that every file gets its look. */
   private async work({ watched, steps }: Job, pass: Pass, { memos }: Inventory): Promise<boolean> {
     const { roundBytes, roundMs } = this.around.limits;
@@ -118,6 +134,7 @@ export class Puller implements Source {
         this.lastContact = Date.now();
         this.starting = false;
         watched.problem = undefined;
+        watched.missing = undefined;
         watched.archivedAt = undefined;
         if (done) return false;
         pass.storedBytes += value;
@@ -129,6 +146,8 @@ export class Puller implements Source {
       if (error instanceof StoreFailure) throw error;
       watched.archivedAt = error instanceof Archived ? Date.now() : undefined;
       watched.problem = error instanceof Archived ? undefined : error;
+      watched.missing =
+        error instanceof Missing ? { since: watched.missing?.since ?? Date.now(), at: Date.now() } : undefined;
       if (!(error instanceof FileProblem)) pass.failures++;
       else if (error instanceof Damaged || watched.rotationOf) watched.unread = 0;
       if (watched.rotationOf && error instanceof FileProblem && !(error instanceof Damaged)) {

@@ -22,6 +22,8 @@ export interface Watched {
   /** Since when it has looked as it does. */
   look?: { key: string; since: number };
   problem?: unknown;
+  /** When the server first had no such file, and when it last said so. */
+  missing?: { since: number; at: number };
   /** The version that has been found damaged. */
   damaged?: { listed?: string; served?: string };
   /** The server has given too little of it, and not all of it since. */
