@@ -5,6 +5,7 @@ import type { Sites } from '../config/sites.ts';
 import type { Note } from '../store/catalog.ts';
 import { futureSenderNotes } from '../store/future-days.ts';
 import type { Store } from '../store/store.ts';
+import { type Arrival, arrivalOf } from './arrival.ts';
 import { type Cursor, type Cursors, nameOf, type Sender } from './cursors.ts';
 import { countMisdated, noticesOn } from './misdated.ts';
 import { Notices } from './notices.ts';
@@ -31,16 +32,22 @@ export class Committer {
     this.notices = new Notices(log);
   }
 
-  /** `Cursors.latest` has the moves as soon as this is called. It gives false, and stores nothing, if one is outdated. */
-  async commit(who: Sender, portion: Portion, moves: Move[], moreNotes = (): Note[] => []): Promise<boolean> {
+  /** `Cursors.latest` has the moves as soon as this is called. If one is outdated, it stores and gives nothing. */
+  async commit(
+    who: Sender,
+    portion: Portion,
+    moves: Move[],
+    moreNotes = (): Note[] => [],
+  ): Promise<Arrival | undefined> {
     if (moves.some(({ key, from }) => this.cursors.latest(key) !== from)) {
       portion.release();
-      return false;
+      return undefined;
     }
     const isRewound = moves.at(-1)?.from?.refill !== undefined;
     const undo = this.refill.leaveOutKnown(portion, isRewound);
     const misdated = countMisdated(this.settings(), who.site, portion.runs, Date.now());
     Object.assign(portion.counts, misdated);
+    const arrival = arrivalOf(portion.runs, moves.at(-1)?.from, moves.at(-1)?.to, Date.now());
     try {
       const notes = [...moves.map(({ key, to }) => this.cursors.note(key, to)), ...moreNotes()];
       if (isRewound) notes.push(...this.refill.regain(portion.runs));
@@ -57,6 +64,6 @@ export class Committer {
     this.notices.tell(who, portion.notices);
     const { futureNotice } = noticesOn(this.settings(), who.site, misdated, Date.now());
     if (futureNotice) this.notices.tell(who, [`records of ${nameOf(who)} are ${futureNotice}`]);
-    return true;
+    return arrival;
   }
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { DIGEST_BYTES, digestOf } from '../../shared/mark.ts';
 import { readStored } from '../../shared/testing/rig.ts';
-import { trafficLines } from '../../shared/testing/traffic.ts';
+import { combinedLine, trafficLines, visit } from '../../shared/testing/traffic.ts';
 import { cri } from '../parse/testing/envelopes.ts';
 import { realDisk } from '../store/disk.ts';
 import { StoreFailure } from '../store/store-failure.ts';
@@ -48,6 +48,23 @@ test('a batch that is sent again, or cut differently, adds nothing', async (t) =
     records().map(({ url }) => url.split('/')[2]),
     ['0', '1', '2', '3', '4'],
   );
+});
+
+test('a commit tells whether its lines are live, and a repeated batch is no traffic', async (t) => {
+  const { send, ingest } = await setUp(t);
+  const arrivals: unknown[] = [];
+  ingest.onCommit = (_, __, { kind, traffic }) => arrivals.push([kind, traffic?.classes[1]]);
+  const line = (ageMs: number): string =>
+    `${combinedLine({ ...visit(0, new Date(Date.now() - ageMs)), status: 200 })}\n`;
+  const [fresh, old] = [line(0), line(7_200_000)];
+  await Promise.all([send(fresh), send(fresh)]);
+  await send(fresh, 0, undefined, { stream: 'stream-2', more: true });
+  await send(old, 0, undefined, { stream: 'stream-3' });
+  assert.deepEqual(arrivals, [
+    ['live', 1],
+    ['backlog', 1],
+    ['backlog', undefined],
+  ]);
 });
 
 test('an unknown stream is taken from the middle only when the sender insists', async (t) => {

@@ -8,6 +8,7 @@ import type { Site, Sites } from '../config/sites.ts';
 import type { Locator, ParseContext, ParserState } from '../parse/types.ts';
 import type { Note } from '../store/catalog.ts';
 import type { Store } from '../store/store.ts';
+import type { Arrival } from './arrival.ts';
 import { BatchOrder } from './batch-order.ts';
 import { Committer, type Move } from './committer.ts';
 import { type Cursor, Cursors, cursorKey, type Sender, senderOf } from './cursors.ts';
@@ -38,7 +39,7 @@ const openCount = (state: ParserState | undefined): number => (state?.open === u
 export class Ingest {
   locator?: Locator;
   /** Hears of every commit. */
-  onCommit?: (sender: Sender, counts: Counts) => void;
+  onCommit?: (sender: Sender, counts: Counts, arrival: Arrival) => void;
   private readonly known: Cursors;
   private readonly openEvents = new OpenEvents();
   private readonly resends: Resends;
@@ -123,7 +124,7 @@ export class Ingest {
         if (deduped === 0) continue;
         const resent = { ...noCounts(), deduped };
         addCounts(counts, resent);
-        this.onCommit?.(who, resent);
+        this.onCommit?.(who, resent, { kind: 'repeat' });
       }
       return counts;
     });
@@ -273,9 +274,10 @@ export class Ingest {
   private async commit(who: Sender, portion: Portion, moves: Move[], moreNotes?: () => Note[]): Promise<boolean> {
     const written = this.committer.commit(who, portion, moves, moreNotes);
     for (const { key } of moves) this.batchOrder.moved(key);
-    if (!(await written)) return false;
+    const arrival = await written;
+    if (!arrival) return false;
     for (const { key, to } of moves) this.openEvents.track(key, to, Date.now());
-    this.onCommit?.(who, portion.counts);
+    this.onCommit?.(who, portion.counts, arrival);
     return true;
   }
 
