@@ -34,6 +34,7 @@ import { pageRoutes } from './web/page.ts';
 const WARM_SITES = 4;
 const TEND_MS = 250;
 const RETRY_MS = 30_000;
+const WATCH_MS = 5000;
 const INSPECT_MS = 1000;
 const SEAL_MS = 1000;
 const INDEX_MS = 2000;
@@ -82,9 +83,9 @@ export class Daemon {
   ) {
     const fleet = new Fleet(core.store);
     const metrics = new Metrics(core);
-    core.ingest.onCommit = (sender, counts) => {
-      fleet.counted(sender, counts);
-      metrics.counted(sender, counts);
+    core.ingest.onCommit = (sender, counts, { kind, traffic }) => {
+      fleet.counted(sender, counts, kind);
+      metrics.counted(sender, counts, traffic);
     };
     const indexer = new Indexer(core.store, core.log, partTotals);
     const parts = { core, fleet, indexer, geo: new Geo(core), sources: new Sources(core), outputs: new Outputs(core) };
@@ -108,6 +109,7 @@ export class Daemon {
       ...[sources, geo, outputs].map((part) => part.run(signal)),
       repeat('indexing', INDEX_MS, () => indexer.catchUp(readPacer(core.store, signal)), INDEX_REMEDY),
       repeat('closing quiet events', TEND_MS, () => core.ingest.tend(core.sites, Date.now())),
+      repeat('watching for quiet sources', WATCH_MS, async () => fleet.polled(sources.status())),
       repeat('saving the fleet', TEND_MS, () => fleet.tend()),
       repeat('replaying rejects or repairing', TEND_MS, () =>
         answer(core, signal).then(() => resumeReplay(core, signal)),

@@ -20,9 +20,9 @@ export async function pullOnce(core: Core, signal: AbortSignal): Promise<boolean
   const total: Counts = { stored: 0, rejected: 0, filtered: 0 };
   const bySite = new Map(core.sites.all.map(({ id }) => [id, { ...total }]));
   const fleet = new Fleet(core.store);
-  core.ingest.onCommit = (sender, counts) => {
+  core.ingest.onCommit = (sender, counts, { kind }) => {
     for (const sum of [total, bySite.get(sender.site)]) if (sum) addCounts(sum, counts);
-    fleet.counted(sender, counts);
+    fleet.counted(sender, counts, kind);
   };
   const [geo, sources, outputs] = [new Geo(core), new Sources(core), new Outputs(core)];
   const retention = new Retention(core, (segments) => outputs.untaken(segments));

@@ -6,7 +6,14 @@ export interface Contact {
   lastContact: number;
   /** When it last had nothing more to send. */
   caughtUp: number;
-  report?: Pick<Report, 'version' | 'intervalMs' | 'fileCount' | 'unreadBytes' | 'heldBytes' | 'lostBytes'>;
+  report?: Pick<
+    Report,
+    'version' | 'intervalMs' | 'fileCount' | 'unreadBytes' | 'heldBytes' | 'lostBytes' | 'unmatched' | 'failure'
+  >;
+  /** It has sent all that it had and ended, as -once does, so no report is due. */
+  done?: boolean;
+  /** Only an older agent that reports no file has it. From this time on, such a report is an error. */
+  noFileDueAt?: number;
   /** They are large, so they are not saved. */
   files: FileReport[];
 }
@@ -20,8 +27,12 @@ export function silentAfterMs({ report }: Contact): number {
   return report ? MISSED_REPORTS * report.intervalMs : SILENT_WITHOUT_REPORTS_MS;
 }
 
-export function isSilent(contact: Contact, now: number): boolean {
+export function isOverdue(contact: Contact, now: number): boolean {
   return now - contact.lastContact > silentAfterMs(contact);
+}
+
+export function isSilent(contact: Contact, now: number): boolean {
+  return !contact.done && isOverdue(contact, now);
 }
 
 export function isExpired({ lastContact }: Contact, now: number): boolean {

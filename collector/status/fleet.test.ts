@@ -3,7 +3,6 @@ import { test } from 'node:test';
 import { openCore } from '../testing/ingest.ts';
 import { isSilent } from './contact.ts';
 import { Fleet } from './fleet.ts';
-import { Rate } from './rate.ts';
 import { clonesOf } from './runs.ts';
 
 const sender = { site: 'main', source: 'agent', agent: 'web-1' };
@@ -22,7 +21,7 @@ test('an agent is silent after three missed reports, also across a restart', asy
   const { store } = await openCore(t);
   const fleet = new Fleet(store, () => 1000);
   fleet.reported(report, '10.0.0.1');
-  fleet.counted(sender, { stored: 3, rejected: 1, filtered: 0, reason: 'why' });
+  fleet.counted(sender, { stored: 3, rejected: 1, filtered: 0, reason: 'why' }, 'live');
   await fleet.tend();
 
   const [member] = new Fleet(store).members;
@@ -64,11 +63,15 @@ test('a flood of names is bounded, and a long-gone agent is forgotten', async (t
   );
 });
 
-test('the rate is right from the first seconds, and falls when lines stop', () => {
-  const rate = new Rate();
-  for (let now = 100; now <= 300_000; now += 100) {
-    rate.add(50, now);
-    if (now >= 5000) assert.ok(Math.abs(rate.perSecond(now) - 500) < 15, `${rate.perSecond(now)} at ${now}`);
-  }
-  assert.equal(rate.perSecond(1_000_000), 0);
+test('a note from a collector that knew no habits opens', async (t) => {
+  const { store } = await openCore(t);
+  const note = { ...sender, lastContact: 1000, caughtUp: 1000, stored: 3, rejected: 0, filtered: 0 };
+  await store.commit({ notes: [['senders', JSON.stringify(Object.values(sender)), note]] });
+  const fleet = new Fleet(store, () => 2000);
+  fleet.reported(report, '10.0.0.1');
+  fleet.counted(sender, { stored: 1, rejected: 0, filtered: 0 }, 'live');
+  assert.deepEqual(
+    fleet.members.map(({ stored, lastLine }) => [stored, lastLine]),
+    [[4, 2000]],
+  );
 });

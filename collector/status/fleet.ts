@@ -1,29 +1,36 @@
 // Every sender that the collector has heard from. They are notes of the store, so silence shows after a restart too.
 import type { Report } from '../../shared/messages.ts';
+import type { Arrival } from '../ingest/arrival.ts';
 import type { Sender } from '../ingest/cursors.ts';
 import { addCounts, type Counts } from '../ingest/portion.ts';
+import type { SourceStatus } from '../sources/sources.ts';
 import type { Catalog, Note } from '../store/catalog.ts';
 import type { Store } from '../store/store.ts';
-import { type Contact, isExpired, isSilent } from './contact.ts';
+import { type Contact, isExpired, isOverdue, silentAfterMs } from './contact.ts';
+import { Habit, type SavedHabit } from './habit.ts';
 import { Rate } from './rate.ts';
+import { noFileDueAt } from './route-problems.ts';
 import { clonesOf, type Run, withReport } from './runs.ts';
 
-/** When the last too old record arrived, and the last future one. */
-interface MisdatedAt {
+/** When the last line arrived, the last too old record, and the last future one. */
+interface ArrivalTimes {
+  lastLine?: number;
   tooOldAt?: number;
   futureAt?: number;
 }
 
 /** What is kept of a sender. */
-interface Saved extends Sender, Counts, MisdatedAt, Omit<Contact, 'files'> {
-  /** A note from an older collector has none. */
+interface Saved extends Sender, Counts, ArrivalTimes, Omit<Contact, 'files'> {
+  /** A note from an older collector may lack these. */
   runs?: Omit<Run, 'files'>[];
+  habit?: SavedHabit;
 }
 
 /** One name on one route. If agents share the name, its counts are of them all, and its contact is the latest. */
-export interface Member extends Sender, Counts, MisdatedAt, Contact {
+export interface Member extends Sender, Counts, ArrivalTimes, Contact {
   runs: Run[];
   rate: Rate;
+  habit: Habit;
 }
 
 const TABLE = 'senders';
@@ -33,6 +40,8 @@ const MAX_MEMBERS = 20_000;
 const MAX_FILES_BYTES = 8 * 1024 * 1024;
 /** After a crash, counts lack at most this much of their past. */
 const SAVE_INTERVAL_MS = 10_000;
+/** A pull source that has no lines is saved this often. It counts as unwatched if it was not seen to work for as long. */
+const POLLED_MS = 60_000;
 
 const keyOf = ({ site, source, agent }: Sender): string => JSON.stringify([site, source, agent]);
 
@@ -42,8 +51,8 @@ function filesBytesOf(member: Member): number {
   return [...lists].flat().reduce((sum, { file, error = '' }) => sum + 100 + file.length + error.length, 0);
 }
 
-function savedOf({ files, rate, runs, ...saved }: Member): Saved {
-  return { ...saved, runs: runs.map(({ files, ...run }) => run) };
+function savedOf({ files, rate, runs, habit, ...saved }: Member): Saved {
+  return { ...saved, habit: habit.saved, runs: runs.map(({ files, ...run }) => run) };
 }
 
 /** The senders that a store remembers. A process that does not hold the store's lock passes its catalog. */
@@ -64,7 +73,7 @@ export class Fleet {
   ) {
     for (const member of savedSenders(store).sort((a, b) => a.lastContact - b.lastContact)) {
       const runs = (member.runs ?? []).map((run) => ({ ...run, files: [] }));
-      this.byKey.set(keyOf(member), { ...member, runs, files: [], rate: new Rate() });
+      this.byKey.set(keyOf(member), { ...member, runs, files: [], rate: new Rate(), habit: new Habit(member.habit) });
     }
   }
 
@@ -72,37 +81,76 @@ export class Fleet {
     return [...this.byKey.values()];
   }
 
-  counted(sender: Sender, counts: Counts): void {
+  counted(sender: Sender, counts: Counts, kind: Arrival['kind']): void {
+    const now = this.now();
+    const isNew = kind === 'repeat' && !this.byKey.has(keyOf(sender));
     const member = this.touch(sender);
+    // -resend makes no reports, so none is due from an agent that is known by nothing else.
+    if (isNew && sender.agent !== undefined) member.done = true;
     addCounts(member, counts);
     member.reason = counts.reason ?? member.reason;
-    if (counts.tooOld) member.tooOldAt = this.now();
-    if (counts.future) member.futureAt = this.now();
-    member.rate.add(counts.stored + counts.rejected + counts.filtered, this.now());
+    if (counts.tooOld) member.tooOldAt = now;
+    if (counts.future) member.futureAt = now;
+    const lines = counts.stored + counts.rejected + counts.filtered;
+    member.rate.add(lines, now);
+    if (lines === 0 || kind === 'repeat') return;
+    member.lastLine = now;
+    const isPulled = member.agent === undefined;
+    if (isPulled) member.lastContact = now;
+    // Without reports, a quiet log can't be told from a sender that has stopped.
+    if (!isPulled && !member.report) return;
+    member.habit.watch(now, isPulled ? POLLED_MS : silentAfterMs(member));
+    member.habit.arrived(now, kind === 'live');
   }
 
   heard(sender: Sender, address: string, caughtUp: boolean): Member {
     const member = this.touch(sender);
     member.address = address;
     member.lastContact = this.now();
-    if (caughtUp) member.caughtUp = member.lastContact;
+    // The time between two -once runs is no lag.
+    if (caughtUp || member.done) member.caughtUp = member.lastContact;
+    member.done = undefined;
     return member;
   }
 
   /** Gives how many other live agents have the sender's name. */
   reported(report: Report, address: string): number {
-    const { run, version, intervalMs, fileCount, unreadBytes, heldBytes, lostBytes, files } = report;
+    const { run, version, intervalMs, fileCount, unreadBytes, heldBytes, lostBytes, files, done, failure } = report;
+    const before = this.byKey.get(keyOf(report))?.runs.find(({ id }) => id === run?.id);
+    // A report that was still on its way when a -once run ended may arrive after the last one.
+    if (before?.done || before?.report?.failure) return 0;
     const member = this.heard(report, address, unreadBytes === 0);
-    if (!member.report) this.saveDue = 0;
-    member.report = { version, intervalMs, fileCount, unreadBytes, heldBytes, lostBytes };
+    const { lastContact, habit } = member;
+    if (!member.report || done || failure) this.saveDue = 0;
+    member.noFileDueAt = noFileDueAt(before ?? member, report, lastContact);
+    member.done = done;
+    const unmatched = report.unmatched?.count ? report.unmatched : undefined;
+    member.report = { version, intervalMs, fileCount, unreadBytes, heldBytes, lostBytes, unmatched, failure };
+    if (fileCount > 0 && !done) habit.watch(lastContact, silentAfterMs(member));
+    else habit.pause();
     this.filesBytes -= filesBytesOf(member);
     member.files = this.filesBytes < MAX_FILES_BYTES ? files : files.slice(0, 1);
-    const { lastContact } = member;
-    const contact = { address, lastContact, report: member.report, files: member.files };
+    const contact = { address, lastContact, done, noFileDueAt: member.noFileDueAt };
     // An older agent names no run, and could be any of them.
-    member.runs = run ? withReport(member.runs, run, contact) : [];
+    member.runs = run ? withReport(member.runs, run, { ...contact, report: member.report, files: member.files }) : [];
     this.filesBytes += filesBytesOf(member);
-    return clonesOf(member.runs).filter((clone) => clone.id !== run?.id && !isSilent(clone, lastContact)).length;
+    const others = clonesOf(member.runs).filter((clone) => clone.id !== run?.id);
+    return others.filter((clone) => !clone.done && !isOverdue(clone, lastContact)).length;
+  }
+
+  /** Call it every few seconds. It does for pull sources what reports do for agents. */
+  polled(pulls: SourceStatus[]): void {
+    const now = this.now();
+    for (const pull of pulls) {
+      const member = this.byKey.get(keyOf(pull));
+      if (!member) continue;
+      if (pull.error !== undefined || pull.lastContact === undefined) {
+        member.habit.pause();
+        continue;
+      }
+      member.habit.watch(now, POLLED_MS);
+      if (now - member.lastContact >= POLLED_MS) this.touch(member).lastContact = now;
+    }
   }
 
   /** Gives how many members went. */
@@ -140,7 +188,7 @@ export class Fleet {
     if (!member) {
       const times = { lastContact: this.now(), caughtUp: this.now() };
       const counts = { stored: 0, rejected: 0, filtered: 0 };
-      member = { site, source, agent, ...times, ...counts, runs: [], files: [], rate: new Rate() };
+      member = { site, source, agent, ...times, ...counts, runs: [], files: [], rate: new Rate(), habit: new Habit() };
       this.saveDue = 0;
     }
     this.byKey.delete(key);

@@ -3,10 +3,13 @@ import type { Core } from '../core/core.ts';
 import type { Grant } from '../http/route.ts';
 import type { Sender } from '../ingest/cursors.ts';
 import { addCounts, type Counts } from '../ingest/portion.ts';
+import { addTraffic, DURATION_BOUNDS_MS, noTraffic, STATUS_CLASSES, type Traffic } from '../ingest/traffic.ts';
+import { AGENT_STATES, agentsIn } from './agents.ts';
 import type { AgentStatus, Status } from './status.ts';
 
 type Labels = Record<string, string>;
 type Sample = [labels: Labels, value: number, suffix?: string];
+type Counter = Sender & Counts & { traffic: Traffic };
 
 /** Senders choose their own names, so only so many get a series. The other sources count as one. */
 const MAX_UNLISTED_SOURCES = 100;
@@ -23,6 +26,20 @@ function family(name: string, type: string, help: string, samples: Sample[]): st
   return `# HELP nginxpulse_${name} ${help}\n# TYPE nginxpulse_${name} ${type}\n${lines.join('')}`;
 }
 
+function requestSamples({ site, source, traffic }: Counter): Sample[] {
+  return STATUS_CLASSES.map((name, index) => [{ site, source, class: name }, traffic.classes[index] ?? 0]);
+}
+
+function durationSamples({ site, source, traffic }: Counter): Sample[] {
+  let count = 0;
+  const buckets = traffic.durations.map((requests, index): Sample => {
+    const bound = DURATION_BOUNDS_MS[index];
+    count += requests;
+    return [{ site, source, le: bound === undefined ? '+Inf' : String(bound / 1000) }, count, '_bucket'];
+  });
+  return [...buckets, [{ site, source }, traffic.durationSumMs / 1000, '_sum'], [{ site, source }, count, '_count']];
+}
+
 const keyOf = ({ site, source }: Sender): string => `${site} ${source}`;
 
 /** Prometheus refuses two series with the same labels, so agents that share a name and a route are merged. */
@@ -30,10 +47,11 @@ function mergedByName(agents: AgentStatus[]): AgentStatus[] {
   const merged = new Map<string, AgentStatus>();
   for (const agent of agents) {
     const key = JSON.stringify([agent.site, agent.source, agent.name]);
-    const { silent = false, unread_bytes = 0, lost_bytes = 0 } = merged.get(key) ?? {};
+    const { silent = false, quiet = false, unread_bytes = 0, lost_bytes = 0 } = merged.get(key) ?? {};
     merged.set(key, {
       ...agent,
       silent: silent || agent.silent,
+      quiet: quiet || agent.quiet,
       unread_bytes: unread_bytes + agent.unread_bytes,
       lost_bytes: lost_bytes + agent.lost_bytes,
     });
@@ -42,7 +60,7 @@ function mergedByName(agents: AgentStatus[]): AgentStatus[] {
 }
 
 export class Metrics {
-  private readonly counters = new Map<string, Sender & Counts>();
+  private readonly counters = new Map<string, Counter>();
   private unlisted = 0;
   private readonly commits = { buckets: COMMIT_BUCKETS.map(() => 0), count: 0, seconds: 0 };
 
@@ -54,19 +72,23 @@ export class Metrics {
     });
   }
 
-  counted(sender: Sender, counts: Counts): void {
-    addCounts(this.counterOf(sender), counts);
+  counted(sender: Sender, counts: Counts, traffic: Traffic | undefined): void {
+    const counter = this.counterOf(sender);
+    addCounts(counter, counts);
+    if (traffic) addTraffic(counter.traffic, traffic);
   }
 
   render(status: Status, grant: Grant): string {
     // A source that has had no line yet shows a 0, so that its first lines count as an increase.
     const sources = status.sources.filter((source) => this.counterOf(source).source === source.source);
     const counters = [...this.counters.values()].filter(({ site }) => grant.allows(site));
-    const isTroubled = ({ silent, lost_bytes }: AgentStatus): number => Number(silent || lost_bytes > 0);
+    const isTroubled = ({ silent, quiet, lost_bytes }: AgentStatus): number =>
+      Number(silent || quiet || lost_bytes > 0);
     const agents = mergedByName(status.agents)
       .sort((a, b) => isTroubled(b) - isTroubled(a))
       .slice(0, MAX_AGENT_SERIES);
-    const silent = status.agents.filter((agent) => agent.silent).length;
+    const states = agentsIn(status.agents).map(({ state }) => state);
+    const byState = AGENT_STATES.map((state): Sample => [{ state }, states.filter((one) => one === state).length]);
 
     const each =
       <T>(items: T[], labelsOf: (item: T) => Labels) =>
@@ -76,6 +98,10 @@ export class Metrics {
       };
     const ofCounters = each(counters, ({ site, source }) => ({ site, source }));
     const ofSources = each(sources, ({ site, source }) => ({ site, source }));
+    const ofSourcesWithLines = each(
+      sources.filter(({ last_line }) => last_line),
+      ({ site, source }) => ({ site, source }),
+    );
     const ofAgents = each(agents, ({ site, source, name }) => ({ site, source, agent: name }));
     const ofOutputs = each(status.outputs, ({ name }) => ({ output: name }));
     const ofAll = each([status], () => ({}));
@@ -86,17 +112,23 @@ export class Metrics {
       ofCounters('rejects_total', 'Lines kept as rejects.', ({ rejected }) => rejected),
       ofCounters('filtered_total', "Lines left out for not being of the site's domains.", ({ filtered }) => filtered),
       ofCounters('deduped_total', 'Lines left out for having been sent before.', ({ deduped = 0 }) => deduped),
+      family('requests_total', 'counter', 'Requests that were recent on arrival.', counters.flatMap(requestSamples)),
+      family('request_duration_seconds', 'histogram', 'Time that those took.', counters.flatMap(durationSamples)),
       ofSources('lag_bytes', 'Bytes that wait to be stored.', ({ unread_bytes }) => unread_bytes),
       ofSources('lag_seconds', 'Time since nothing was waiting.', ({ lag_seconds }) => lag_seconds),
       ofSources('lost_bytes', 'Bytes that were gone before they could be read.', ({ lost_bytes }) => lost_bytes),
       ofSources('source_failing', '1 while the source or one of its files has an error.', ({ error }) =>
         Number(!!error),
       ),
-      family('agents', 'gauge', 'Known agents, counted once for each of their routes.', [
-        [{ state: 'active' }, status.agents.length - silent],
-        [{ state: 'silent' }, silent],
-      ]),
+      ofSources('source_quiet', '1 while all its logs are quiet against their habit.', ({ quiet }) => Number(quiet)),
+      ofSourcesWithLines(
+        'last_line_timestamp_seconds',
+        'When a line last arrived.',
+        ({ last_line = '' }) => Date.parse(last_line) / 1000,
+      ),
+      family('agents', 'gauge', 'Known agents, each counted once.', byState),
       ofAgents('agent_silent', '1 once the agent has missed its reports.', (agent) => Number(agent.silent)),
+      ofAgents('agent_quiet', "1 while the route's log is quiet against its habit.", ({ quiet }) => Number(quiet)),
       ofAgents('agent_lag_bytes', 'Bytes that the agent has yet to send.', ({ unread_bytes }) => unread_bytes),
       ofAll('store_bytes', 'Size of the segments on disk.', ({ store }) => store.bytes),
       ofAll('index_bytes', 'Size of the index on disk.', ({ index_bytes }) => index_bytes),
@@ -123,13 +155,13 @@ export class Metrics {
     ];
   }
 
-  private counterOf({ site, source }: Sender): Sender & Counts {
+  private counterOf({ site, source }: Sender): Counter {
     const known = this.counters.get(keyOf({ site, source }));
     if (known) return known;
     const listed = source === OTHER_SOURCES || this.core.sites.find(site)?.sources.some(({ id }) => id === source);
     if (!listed && this.unlisted >= MAX_UNLISTED_SOURCES) return this.counterOf({ site, source: OTHER_SOURCES });
     if (!listed) this.unlisted++;
-    const counter = { site, source, stored: 0, rejected: 0, filtered: 0 };
+    const counter = { site, source, stored: 0, rejected: 0, filtered: 0, traffic: noTraffic() };
     this.counters.set(keyOf(counter), counter);
     return counter;
   }

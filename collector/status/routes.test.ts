@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { appendFileSync, readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { needProgram } from '../../shared/testing/debian.ts';
 import { Rig } from '../../shared/testing/rig.ts';
-import { trafficLines } from '../../shared/testing/traffic.ts';
+import { combinedLine, trafficLines, visit } from '../../shared/testing/traffic.ts';
 import { waitFor } from '../../shared/testing/wait.ts';
 
 const RULES = 'configs/prometheus-alerts.yml';
@@ -62,7 +62,40 @@ test('the metrics and the alert rules pass promtool, whatever senders call thems
 
   assert.equal(spawnSync(promtool, ['check', 'rules', RULES]).status, 0);
   for (const [name] of readFileSync(RULES, 'utf8').matchAll(/nginxpulse_\w+/g))
-    assert.ok(text.includes(`# TYPE ${name} `), name);
+    assert.match(text, new RegExp(`^${name}[{ ]|^# TYPE ${name} `, 'm'));
+});
+
+test("requests are counted when they are recent, from an agent, NginxPulse's JSON and a pull source", async (t) => {
+  const rig = await Rig.create(t);
+  const logFormat =
+    '$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent "$http_referer" "$http_user_agent" $request_time';
+  const sources = [
+    { id: 'agent', type: 'agent' },
+    { id: 'pull', type: 'local', path: rig.log, pollInterval: '50ms' },
+  ];
+  Object.assign(rig.collector.websites[0], { logFormat, sources });
+  await rig.startCollector();
+  const samples = async (source: string, pattern: string): Promise<number[]> => {
+    const text = await (await rig.fetch('/metrics')).text();
+    const lines = text.split('\n').filter((line) => line.includes(`source="${source}"`) && line.match(pattern));
+    return lines.map((line) => Number(line.split(' ').at(-1)));
+  };
+  assert.deepEqual(await samples('agent', '_requests_total'), [0, 0, 0, 0, 0]);
+
+  const line = (status: number, seconds: number, ageMs = 0): string =>
+    `${combinedLine({ ...visit(status, new Date(Date.now() - ageMs)), status })} ${seconds}`;
+  const lines = [line(200, 0.25), line(500, 9, 600_000), line(404, 0.5), line(502, 70), line(500, 9, 86_400_000)];
+  appendFileSync(rig.log, `${lines.join('\n')}\n`);
+  await rig.post(lines, 'json');
+  assert.equal(await rig.start('agent', '-once').exited, 0);
+  const tomorrow = new Date(Date.now() + 86_400_000).toISOString().slice(0, 10);
+  assert.equal(await rig.start('agent', '-resend', rig.log, '-before', tomorrow).exited, 0);
+  assert.deepEqual(await samples('agent', '_records_total'), [10]);
+  await waitFor('the pull', async () => (await samples('pull', '_records_total'))[0] === 5);
+  for (const source of ['agent', 'json', 'pull']) {
+    assert.deepEqual(await samples(source, '_requests_total'), [0, 1, 0, 1, 1], source);
+    assert.deepEqual(await samples(source, 'le="(0.1|0.25|60|.Inf)"|seconds_(sum|count)'), [0, 1, 2, 3, 70.75, 3]);
+  }
 });
 
 test('agents with one name have their own bytes and files, and are summed once', async (t) => {

@@ -1,7 +1,7 @@
 // The routes that tell how the collector and its senders are doing.
 import { HttpError, type Route } from '../http/route.ts';
 import type { Metrics } from './metrics.ts';
-import { statusOf, type Watched } from './status.ts';
+import { mayForget, statusOf, type Watched } from './status.ts';
 
 const METRICS_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
 
@@ -31,9 +31,15 @@ export function statusRoutes(watched: Watched, metrics: Metrics): Route[] {
       path: '/api/agents',
       access: 'read',
       handle({ grant, query }) {
-        if (!grant.may('ingest')) throw new HttpError(403, 'forgetting an agent needs a key with no role: use one');
-        const forgotten = fleet.forget(({ site, agent }) => agent === query.get('name') && grant.allows(site));
-        if (forgotten === 0) throw new HttpError(404, 'no such agent: give ?name= as /api/status shows it');
+        if (!mayForget(grant)) throw new HttpError(403, 'forgetting an agent needs a key with no role: use one');
+        const isAsked = (key: string, value: string): boolean => (query.get(key) ?? value) === value;
+        const forgotten = fleet.forget(
+          ({ site, source, agent }) =>
+            agent === query.get('name') && isAsked('site', site) && isAsked('source', source) && grant.allows(site),
+        );
+        if (forgotten === 0) {
+          throw new HttpError(404, 'no such agent: give ?name=, and any site and source, as /api/status shows them');
+        }
         return { json: { forgotten } };
       },
     },

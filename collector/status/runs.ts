@@ -1,7 +1,7 @@
 // Tells apart agents that report under one name. A run is one agent process. Runs that follow each other are one agent
 // that was restarted, and runs that were alive together are different agents. In doubt, they count as one agent.
 import type { Report } from '../../shared/messages.ts';
-import { type Contact, isExpired, isSilent, silentAfterMs } from './contact.ts';
+import { type Contact, isExpired, isOverdue, silentAfterMs } from './contact.ts';
 
 type RunReport = NonNullable<Report['run']>;
 
@@ -15,7 +15,7 @@ export interface Run extends Contact, RunReport {
 /** Enough to show that a name is shared, while a flood of ids can't make the saved note large. */
 export const MAX_RUNS = 16;
 /** A report may be this late and still count as on time, so a run may seem to outlive its successor's start by as much. */
-const LATE_MS = 1000;
+export const LATE_MS = 1000;
 
 /** 0 if none of the runs was ever known to be alive. */
 const endOf = (runs: Run[]): number => Math.max(0, ...runs.map(({ end = 0 }) => end));
@@ -40,11 +40,11 @@ function isOnTime(before: Run, uptimeMs: number, now: number): boolean {
 
 /** Drops the runs of one agent that no longer matter. */
 function trimmed(history: Run[], now: number): Run[] {
-  if (endOf(history) === 0) return history.filter((run) => !isSilent(run, now));
+  if (endOf(history) === 0) return history.filter((run) => !isOverdue(run, now));
   const [first, next, ...rest] = history;
   if (!first || !next) return history.filter((run) => !isExpired(run, now));
   // After an outage of the collector every run is silent, so the first one gets time to show that it is still alive.
-  if (!isSilent(first, now) || now - next.start <= silentAfterMs(first)) return history;
+  if (!isOverdue(first, now) || now - next.start <= silentAfterMs(first)) return history;
   // The successor takes over the dropped run's time. Otherwise it would succeed a dead clone instead, and hide it.
   return trimmed([{ ...next, start: first.start, end: endOf([first, next]) }, ...rest], now);
 }
@@ -67,7 +67,7 @@ export function withReport(runs: Run[], { id, uptimeMs }: RunReport, contact: Om
   const kept = historiesOf(all).flatMap((history) => trimmed(history, now));
   if (kept.length <= MAX_RUNS) return kept;
   // Live runs keep their places. If a crowd of clones pushed each other out, none would be heard twice.
-  const [longestSilent] = kept.filter((other) => isSilent(other, now)).sort((a, b) => a.lastContact - b.lastContact);
+  const [longestSilent] = kept.filter((other) => isOverdue(other, now)).sort((a, b) => a.lastContact - b.lastContact);
   return kept.filter((other) => other.id !== (longestSilent?.id ?? id));
 }
 

@@ -8,43 +8,25 @@ import type { Grant } from '../http/route.ts';
 import type { Indexer } from '../index/indexer.ts';
 import type { OutputStatus } from '../outputs/follower.ts';
 import type { Outputs } from '../outputs/outputs.ts';
-import type { SourceStatus, Sources } from '../sources/sources.ts';
-import { type Contact, isSilent } from './contact.ts';
-import { dateWarningOf } from './date-warning.ts';
+import type { Sources } from '../sources/sources.ts';
+import { isSilent } from './contact.ts';
 import type { Fleet, Member } from './fleet.ts';
-import { clonesOf } from './runs.ts';
+import { type Feed, type Flow, flowOf, withPull } from './flow.ts';
+import { instancesOf, type RouteRun } from './instances.ts';
+import { clonesOf, type Run } from './runs.ts';
 import { type StoreStatus, storeStatusOf } from './store-status.ts';
 
-/** What agents and sources have in common. Times are ISO 8601. */
-export interface Flow {
-  site: string;
-  source: string;
-  last_contact?: string;
-  /** How long it has been since nothing was waiting. */
-  lag_seconds: number;
-  unread_bytes: number;
-  lost_bytes: number;
-  /** Lines a second, over about a minute. */
-  rate: number;
-  stored: number;
-  rejected: number;
-  filtered: number;
-  deduped: number;
-  /** Of those stored, the records that arrived older than the retention allows, and those dated in the future. */
-  too_old: number;
-  future: number;
-  /** Who has lately sent such records, and the remedy. */
-  date_warning?: string;
-  last_reject_reason?: string;
-  error?: string;
-}
-
+/** One route of one agent. */
 export interface AgentStatus extends Flow {
   /** For a client of NginxPulse's JSON, its address. */
   name: string;
+  /** Rows with the same name and instance are the routes of one agent. It is 1, unless agents share the name. */
+  instance: number;
   address?: string;
   version?: string;
   silent: boolean;
+  /** Its last -once run sent all there was. It is never silent then. */
+  done: boolean;
   /** Only agents that share a name have these two. `run` is the id of the agent's process. */
   warning?: string;
   run?: string;
@@ -63,6 +45,8 @@ export interface Status {
   index_bytes: number;
   index_progress: number;
   index_estimated_remaining_seconds: number;
+  /** Whether the key that asked may use DELETE /api/agents. */
+  may_forget: boolean;
   store: StoreStatus;
   agents: AgentStatus[];
   /** An agent source sums up its agents. */
@@ -79,74 +63,56 @@ export interface Watched {
   outputs: Outputs;
 }
 
-const iso = (time: number | undefined): string | undefined => (time ? new Date(time).toISOString() : undefined);
-const sum = <T>(items: T[], of: (item: T) => number | undefined): number =>
-  items.reduce((total, item) => total + (of(item) ?? 0), 0);
-const most = <T>(items: T[], of: (item: T) => number): number =>
-  items.reduce((largest, item) => Math.max(largest, of(item)), 0);
+/** Only a key with no role has both roles. */
+export const mayForget = (grant: Grant): boolean => grant.may('read') && grant.may('ingest');
 
-function contactsOf(member: Member): Contact[] {
+function feedOf(member: Member): Feed {
   const clones = clonesOf(member.runs);
-  return clones.length > 0 ? clones : [member];
+  return { member, contacts: clones.length > 0 ? clones : [member] };
 }
 
-/** Lines are counted for each name, which is a member. Bytes are reported by each agent, which is a contact. */
-function flowOf(core: Core, site: string, source: string, members: Member[], contacts: Contact[], now: number): Flow {
-  const behind = contacts.filter(({ report }) => report?.unreadBytes);
-  return {
-    site,
-    source,
-    last_contact: iso(most(contacts, ({ lastContact }) => lastContact)),
-    lag_seconds: Math.floor(most(behind, ({ caughtUp }) => now - caughtUp) / 1000),
-    unread_bytes: sum(contacts, ({ report }) => report?.unreadBytes),
-    lost_bytes: sum(contacts, ({ report }) => report?.lostBytes),
-    rate: Math.round(sum(members, ({ rate }) => rate.perSecond(now)) * 10) / 10,
-    stored: sum(members, ({ stored }) => stored),
-    rejected: sum(members, ({ rejected }) => rejected),
-    filtered: sum(members, ({ filtered }) => filtered),
-    deduped: sum(members, ({ deduped }) => deduped),
-    too_old: sum(members, ({ tooOld }) => tooOld),
-    future: sum(members, ({ future }) => future),
-    date_warning: dateWarningOf(core, members, now),
-    last_reject_reason: members.findLast(({ reason }) => reason)?.reason,
-    error: contacts.flatMap(({ files }) => files).find(({ error }) => error)?.error,
-  };
+interface Row extends RouteRun {
+  /** The run, if other agents have the same name on this route. */
+  clone?: Run;
 }
 
-function agentOf(core: Core, member: Member, contact: Contact, now: number): AgentStatus {
+/** One row, or one for each agent that shares the member's name. */
+function rowsOf(member: Member): Row[] {
+  const clones = clonesOf(member.runs);
+  if (clones.length > 0) return clones.map((clone) => ({ member, run: clone, clone }));
+  return [{ member, run: member.runs.toSorted((a, b) => a.lastContact - b.lastContact).at(-1) }];
+}
+
+function agentOf(core: Core, { member, clone }: Row, instance: number, now: number): AgentStatus {
   const { site, source, agent = '' } = member;
+  const contact = clone ?? member;
   const { address, report, files } = contact;
   return {
     name: agent,
+    instance,
     address,
     version: report?.version,
     silent: isSilent(contact, now),
-    ...flowOf(core, site, source, [member], [contact], now),
+    done: contact.done ?? false,
+    ...flowOf(core, site, source, [{ member, contacts: [contact] }], now),
     held_bytes: report?.heldBytes ?? 0,
     file_count: report?.fileCount ?? 0,
     files: files.map(({ file, unreadBytes, heldBytes, lostBytes, error }) => {
       return { file, unread_bytes: unreadBytes, held_bytes: heldBytes, lost_bytes: lostBytes, error };
     }),
+    warning: clone && sameNameWarning(agent),
+    run: clone?.id,
   };
 }
 
-/** One row, or one for each agent that shares the member's name. */
-function agentsOf(core: Core, member: Member, now: number): AgentStatus[] {
-  const clones = clonesOf(member.runs);
-  if (clones.length === 0) return [agentOf(core, member, member, now)];
-  const warning = sameNameWarning(member.agent ?? '');
-  return clones.map((clone) => ({ ...agentOf(core, member, clone, now), warning, run: clone.id }));
-}
-
-function withPull(flow: Flow, { lastContact, lagSeconds, unreadBytes, lostBytes, error }: SourceStatus): Flow {
-  return {
-    ...flow,
-    last_contact: iso(lastContact) ?? flow.last_contact,
-    lag_seconds: Math.max(flow.lag_seconds, Math.floor(lagSeconds)),
-    unread_bytes: flow.unread_bytes + unreadBytes,
-    lost_bytes: flow.lost_bytes + lostBytes,
-    error: error ?? flow.error,
-  };
+/** By name, and with the routes of each agent together. */
+export function agentsOf(core: Core, members: Member[], now: number): AgentStatus[] {
+  const byName = new ListMap<string, Member>();
+  for (const member of members) if (member.agent !== undefined) byName.add(member.agent, member);
+  return [...byName.keys()].sort().flatMap((name) => {
+    const instances = instancesOf(byName.get(name).flatMap(rowsOf));
+    return instances.flatMap((rows, index) => rows.map((row) => agentOf(core, row, index + 1, now)));
+  });
 }
 
 /** The configured sources, then those that only senders have named. */
@@ -157,7 +123,7 @@ function sourcesOf({ core, sources }: Watched, members: Member[], grant: Grant, 
     const bySource = new ListMap<string, Member>(site.sources.map(({ id }) => [id, []]));
     for (const member of members) if (member.site === site.id) bySource.add(member.source, member);
     return [...bySource].map(([source, senders]) => {
-      const flow = flowOf(core, site.id, source, senders, senders.flatMap(contactsOf), now);
+      const flow = flowOf(core, site.id, source, senders.map(feedOf), now);
       const pull = pulls.find((status) => status.site === site.id && status.source === source);
       return { type: pull?.type ?? 'agent', ...(pull ? withPull(flow, pull) : flow) };
     });
@@ -179,11 +145,9 @@ export function statusOf(watched: Watched, grant: Grant): Status {
     index_bytes: indexer.bytesOf((site) => grant.allows(site)),
     index_progress: indexing.percent,
     index_estimated_remaining_seconds: indexing.remainingSeconds,
+    may_forget: mayForget(grant),
     store: storeStatusOf(core.store, grant),
-    agents: members
-      .filter(({ agent }) => agent !== undefined)
-      .flatMap((member) => agentsOf(core, member, now))
-      .sort((a, b) => (a.name < b.name ? -1 : Number(a.name > b.name))),
+    agents: agentsOf(core, members, now),
     sources: sourcesOf(watched, members, grant, now),
     outputs: outputs.status(),
   };

@@ -21,14 +21,14 @@ export const key = {
   set: (value: string): void => sessionStorage.setItem(KEY_NAME, value),
 };
 
-export async function ask<T>(path: string, signal?: AbortSignal, body?: object): Promise<T> {
+export async function ask<T>(path: string, signal?: AbortSignal, body?: object, method?: 'DELETE'): Promise<T> {
   const headers: Record<string, string> = key.get() ? { 'x-nginxpulse-key': key.get() } : {};
   const post = body && {
     method: 'POST',
     body: JSON.stringify(body),
     headers: { ...headers, 'content-type': 'application/json' },
   };
-  const response = await fetch(BASE + path, { headers, signal, redirect: 'error', ...post }).catch(() => {
+  const response = await fetch(BASE + path, { method, headers, signal, redirect: 'error', ...post }).catch(() => {
     throw new Refusal(0, 'the collector does not answer: check that it is running');
   });
   const reply = await response.json().catch(() => undefined);

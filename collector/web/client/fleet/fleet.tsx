@@ -1,46 +1,36 @@
 // Is every server sending? Agents, sources and outputs, those in trouble first.
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { AgentStatus, Flow, Status } from '../../../status/status.ts';
+import { type Agent, agentsIn } from '../../../status/agents.ts';
+import type { Flow } from '../../../status/flow.ts';
+import type { AgentStatus, Status } from '../../../status/status.ts';
 import { ALL_TIME, linkTo } from '../address.ts';
 import type { Answer } from '../api.ts';
 import { compact, number, period, sentence, size, visible } from '../format.ts';
 import { Figure } from '../frame/figure.tsx';
 import { Problem, Waiting } from '../frame/notice.tsx';
 import type { Website } from '../view-props.ts';
+import { Forget } from './forget.tsx';
+import { isTroubled, state, troubledFirst } from './health.tsx';
 import { Table } from './table.tsx';
 
-interface Health {
-  silent?: boolean;
-  error?: string;
-  warning?: string;
-  date_warning?: string;
-  lag_seconds: number;
-  last_contact?: string;
-  sent?: number;
-}
+/** A route, with the agent that it belongs to. */
+type RouteRow = AgentStatus & { agent: Agent };
 
-const BEHIND_SECONDS = 60;
+const hasTrouble = ({ routes }: Agent): boolean => routes.some(isTroubled);
 
-const isTroubled = ({ silent, error, warning, date_warning }: Health): boolean =>
-  Boolean(silent || error || warning || date_warning);
-const troubledFirst = <T extends Health>(rows: T[]): T[] =>
-  rows.toSorted((a, b) => Number(isTroubled(b)) - Number(isTroubled(a)));
-
-/** An agent source only repeats its agents' troubles. */
+/** An agent counts once, however many of its routes are in trouble. An agent source only repeats its agents' troubles. */
 export function troublesOf({ agents, sources, outputs }: Status): number {
-  return [...agents, ...sources.filter(({ type }) => type !== 'agent'), ...outputs].filter(isTroubled).length;
+  const others = [...sources.filter(({ type }) => type !== 'agent'), ...outputs];
+  return agentsIn(agents).filter(hasTrouble).length + others.filter(isTroubled).length;
 }
 
-function state(health: Health): VNode {
-  if (health.silent || health.error) return <span class="tag bad">{health.silent ? 'silent' : 'error'}</span>;
-  if (health.warning) return <span class="tag bad">same name</span>;
-  if (health.date_warning) return <span class="tag odd">check dates</span>;
-  if (health.lag_seconds >= BEHIND_SECONDS) return <span class="tag odd">behind</span>;
-  return health.last_contact || health.sent !== undefined ? (
-    <span class="tag good">ok</span>
-  ) : (
-    <span class="tag">no contact</span>
+/** Each agent's routes stay together, in an order that does not change from one refresh to the next. */
+function routeRowsOf(agents: Agent[]): RouteRow[] {
+  const byRoute = (a: AgentStatus, b: AgentStatus): number =>
+    a.site.localeCompare(b.site) || a.source.localeCompare(b.source);
+  return troubledFirst(agents, hasTrouble).flatMap((agent) =>
+    agent.routes.toSorted(byRoute).map((route) => ({ ...route, agent })),
   );
 }
 
@@ -52,10 +42,30 @@ const named = (name: string, ...notes: (string | undefined)[]): VNode => (
 const errorOf = ({ error }: { error?: string }): ComponentChildren =>
   error && <p class="bad">{visible(sentence(error))}</p>;
 
+const ago = (time: string | undefined): string =>
+  time ? `${period(Math.max(0, Date.now() - Date.parse(time)) / 1000)} ago` : '–';
+
+function remarksOf(flow: Flow): VNode {
+  const { quiet, quiet_seconds: gap = 0, usual_gap_seconds: usual = 0, note } = flow;
+  return (
+    <>
+      {errorOf({ error: flow.date_warning })}
+      {errorOf(flow)}
+      {quiet && (
+        <p class="odd">
+          No line for {period(gap)}, where the longest usual gap is {period(usual)}. Check that the server still gets
+          requests and writes this log.
+        </p>
+      )}
+      {note && <p class="odd">{visible(sentence(note))}</p>}
+    </>
+  );
+}
+
 const FLOW_COLUMNS: Record<string, (flow: Flow) => ComponentChildren> = {
   State: state,
-  Contact: ({ last_contact: time }) =>
-    time ? `${period(Math.max(0, Date.now() - Date.parse(time)) / 1000)} ago` : '–',
+  Contact: ({ last_contact: time }) => ago(time),
+  'Last line': ({ last_line: time }) => <span title={time}>{ago(time)}</span>,
   Lag: ({ lag_seconds: lag }) => period(lag),
   Unread: ({ unread_bytes: bytes }) => size(bytes),
   'Lines/s': ({ rate }) => compact(rate),
@@ -94,17 +104,20 @@ export function Fleet({ answer: { data, error }, websites }: { answer: Answer<St
   if (!data) return <Waiting error={error} />;
   const { agents, sources, outputs, store, version } = data;
   const siteName = (id: string): string => websites.find((site) => site.id === id)?.name ?? id;
-  const wanted = agents.filter(({ name, site }) =>
+  const all = agentsIn(agents);
+  const countOf = (wanted: Agent['state']): number => all.filter((agent) => agent.state === wanted).length;
+  const rows = routeRowsOf(all).filter(({ name, site }) =>
     `${name} ${siteName(site)}`.toLowerCase().includes(filter.toLowerCase()),
   );
+  const firstRows = new Set(rows.filter((row, index) => row.agent !== rows[index - 1]?.agent));
   return (
     <>
       <Problem error={error} />
       <dl class="card figures">
         <Figure
-          label="Agents sending"
-          value={number(agents.filter(({ silent }) => !silent).length)}
-          note={`of ${number(agents.length)}`}
+          label="Agents reporting"
+          value={number(countOf('active'))}
+          note={`of ${number(all.length)}${countOf('done') > 0 ? `, ${number(countOf('done'))} done` : ''}`}
         />
         <Figure label="Lines a second" value={compact(sources.reduce((sum, { rate }) => sum + rate, 0))} />
         <Figure label="Records" value={number(store.records)} />
@@ -122,42 +135,41 @@ export function Fleet({ answer: { data, error }, websites }: { answer: Answer<St
       )}
       <Table
         title="Agents"
-        rows={troubledFirst(wanted)}
+        rows={rows}
+        continues={(row) => !firstRows.has(row)}
         keyOf={({ site, source, name, run }) => JSON.stringify([site, source, name, run])}
         columns={{
-          Agent: ({ name, site, source, version, warning, address }) =>
-            named(name, siteName(site), source, version, warning && address),
+          Agent: (row) => {
+            const { name, site, source, version, warning, address, instance } = row;
+            if (!firstRows.has(row)) return <span class="note">{visible(`${siteName(site)} · ${source}`)}</span>;
+            return named(name, siteName(site), source, version, warning || instance > 1 ? address : undefined);
+          },
           ...FLOW_COLUMNS,
         }}
-        detail={(agent) => (
+        detail={(row) => (
           <>
-            {errorOf({ error: agent.warning })}
-            {errorOf({ error: agent.date_warning })}
-            {errorOf(agent)}
-            <Files agent={agent} />
+            {errorOf({ error: row.warning })}
+            {remarksOf(row)}
+            <div class="actions">
+              <Files agent={row} />
+              {firstRows.has(row) && <Forget agent={row.agent} isAllowed={data.may_forget} />}
+            </div>
           </>
         )}
       />
       <Table
         title="Sources"
-        rows={troubledFirst(sources)}
+        rows={troubledFirst(sources, isTroubled)}
         keyOf={({ site, source }) => `${site}/${source}`}
         columns={{
           Source: ({ site, source, type }) => named(siteName(site), source, type === source ? undefined : type),
           ...FLOW_COLUMNS,
         }}
-        detail={(source) =>
-          (source.date_warning || source.error) && (
-            <>
-              {errorOf({ error: source.date_warning })}
-              {errorOf(source)}
-            </>
-          )
-        }
+        detail={remarksOf}
       />
       <Table
         title="Outputs"
-        rows={troubledFirst(outputs)}
+        rows={troubledFirst(outputs, isTroubled)}
         keyOf={({ name }) => name}
         columns={{
           Output: ({ name, type }) => named(name, type),

@@ -13,9 +13,11 @@ interface Props<Row> {
   /** What stands below a row. */
   detail(row: NoInfer<Row>): ComponentChildren;
   keyOf(row: Row): string;
+  /** Whether the row belongs with the one above it, as an agent's second route does. */
+  continues?(row: NoInfer<Row>): boolean;
 }
 
-export function Table<Row>({ title, rows, columns, detail, keyOf }: Props<Row>): VNode | null {
+export function Table<Row>({ title, rows, columns, detail, keyOf, continues }: Props<Row>): VNode | null {
   if (rows.length === 0) return null;
   const entries = Object.entries(columns);
   return (
@@ -28,7 +30,7 @@ export function Table<Row>({ title, rows, columns, detail, keyOf }: Props<Row>):
           </span>
         )}
       </div>
-      <table>
+      <table class="fleet">
         <thead>
           <tr>
             {entries.map(([name]) => (
@@ -39,7 +41,7 @@ export function Table<Row>({ title, rows, columns, detail, keyOf }: Props<Row>):
         <tbody>
           {rows.slice(0, MAX_ROWS).map((row) => (
             <Fragment key={keyOf(row)}>
-              <tr class="row">
+              <tr class={continues?.(row) ? 'row continued' : 'row'}>
                 {entries.map(([name, cell]) => (
                   <td key={name} data-label={name}>
                     {cell(row)}
