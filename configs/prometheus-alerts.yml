@@ -50,9 +50,40 @@ groups:
         annotations:
           summary: "{{ $labels.site }}/{{ $labels.source }} is behind or has an error. The status says which."
 
+      - alert: NginxpulseSourceQuiet
+        expr: nginxpulse_source_quiet == 1
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.site }}/{{ $labels.source }} has had no line for much longer than is its habit."
+
       - alert: NginxpulseOutputBehind
         expr: nginxpulse_output_lag_seconds > 900
         for: 5m
         labels: { severity: warning }
         annotations:
           summary: "The output {{ $labels.output }} is more than 15 minutes behind the store."
+
+  # These are about the sites themselves. Set the limits to what your sites promise.
+  - name: nginxpulse-traffic
+    rules:
+      # Over 5% of the requests fail, and at least 10 in five minutes, so that a few failures at night wake no one.
+      - alert: NginxpulseServerErrors
+        expr: |
+          sum by (site, source) (rate(nginxpulse_requests_total{class="5xx"}[5m]))
+            / sum by (site, source) (rate(nginxpulse_requests_total[5m])) > 0.05
+          and sum by (site, source) (increase(nginxpulse_requests_total{class="5xx"}[5m])) >= 10
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of the requests of {{ $labels.site }}/{{ $labels.source }} end in a 5xx status."
+
+      # The 95th percentile is above 1 s, among at least 100 requests in five minutes.
+      - alert: NginxpulseSlowRequests
+        expr: |
+          histogram_quantile(0.95, sum by (site, source, le) (rate(nginxpulse_request_duration_seconds_bucket[5m]))) > 1
+          and sum by (site, source) (increase(nginxpulse_request_duration_seconds_count[5m])) >= 100
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "One in twenty requests of {{ $labels.site }}/{{ $labels.source }} takes more than {{ $value | humanizeDuration }}."

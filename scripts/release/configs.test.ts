@@ -38,6 +38,15 @@ test('the two example configs fit each other', async (t) => {
   assert.deepEqual(timings, [...Array(3).fill(['main', undefined, undefined]), ['shop', 250, [125]]]);
 });
 
+test('the alert rules fire when they should, and only then', (t) => {
+  const promtool = needProgram(t, 'promtool', 'prometheus');
+  if (!promtool) return;
+  const tested = spawnSync(promtool, ['test', 'rules', 'scripts/release/prometheus-alerts.test.yml'], {
+    encoding: 'utf8',
+  });
+  assert.equal(tested.status, 0, tested.stdout + tested.stderr);
+});
+
 for (const program of ['nginxpulse-agent', 'nginxpulse-collector']) {
   test(`systemd finds no fault in ${program}.service, and rates its exposure at 2.5 or less`, (t) => {
     const analyze = needProgram(t, 'systemd-analyze', 'systemd');
