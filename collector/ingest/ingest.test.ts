@@ -60,10 +60,16 @@ test('a commit tells whether its lines are live, and a repeated batch is no traf
   await Promise.all([send(fresh), send(fresh)]);
   await send(fresh, 0, undefined, { stream: 'stream-2', more: true });
   await send(old, 0, undefined, { stream: 'stream-3' });
+  await send(old + old, 0, undefined, { stream: 'stream-4', more: true });
+  await send(old + fresh, 0, undefined, { stream: 'stream-5', more: true });
+  await send(fresh + old, 0, undefined, { stream: 'stream-6', more: true });
   assert.deepEqual(arrivals, [
     ['live', 1],
     ['backlog', 1],
     ['backlog', undefined],
+    ['backlog', undefined],
+    ['backlog', 1],
+    ['backlog', 1],
   ]);
 });
 

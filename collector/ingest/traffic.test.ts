@@ -52,7 +52,7 @@ test('the bytes give what JSON.parse gives, whatever the texts and fields hold',
       const runs = joinedByDay(records.map((record) => runOf(...record)));
       assert.deepEqual(recentTraffic(runs, NOW) ?? noTraffic(), plainTraffic(runs));
     }),
-    { numRuns: 500 },
+    { numRuns: 500, seed: 1 },
   );
 });
 

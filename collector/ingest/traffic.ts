@@ -16,7 +16,7 @@ export const STATUS_CLASSES = ['1xx', '2xx', '3xx', '4xx', '5xx'];
 /** Prometheus's usual buckets, and two more for the timeouts of proxies. */
 export const DURATION_BOUNDS_MS = [5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000, 30_000, 60_000];
 /** A server's log buffer, the flush interval and a clock that is a little wrong all fit in this. */
-const RECENT_MS = 300_000;
+export const RECENT_MS = 300_000;
 const DAY_MS = 86_400_000;
 
 export function noTraffic(): Traffic {
