@@ -4,6 +4,7 @@ import type { Report } from '../../shared/messages.ts';
 import { openCore } from '../testing/ingest.ts';
 import { agentsIn } from './agents.ts';
 import { Fleet } from './fleet.ts';
+import { flowOf } from './flow.ts';
 import { type AgentStatus, agentsOf } from './status.ts';
 
 const sender = { site: 'main', source: 'agent', agent: 'web-1' };
@@ -27,7 +28,7 @@ async function setUp(t: TestContext) {
     await fleet.tend();
     fleet = new Fleet(core.store, () => clock.now);
   };
-  return { clock, report, rows, agents, restart, fleet: () => fleet };
+  return { core, clock, report, rows, agents, restart, fleet: () => fleet };
 }
 
 test('the routes of a process are one agent, also while it restarts and after it has dropped a route', async (t) => {
@@ -91,4 +92,14 @@ test('an older agent with no file has an error, but not at its start or during a
   await restart();
   assert.match(rows()[0].error ?? '', /no file on web-1 matches.*-check/);
   assert.deepEqual(errorsAfter([1]), [false]);
+});
+
+test('a source shows the same error, whichever of its agents reported last', async (t) => {
+  const { core, clock, report, fleet } = await setUp(t);
+  const unmatched = { paths: ['/none'], count: 1, total: 1 };
+  for (const agent of ['a', 'b', 'a', 'b']) {
+    report(agent, { agent, fileCount: 0, unmatched });
+    const feeds = fleet().members.map((member) => ({ member, contacts: [member] }));
+    assert.match(flowOf(core, 'main', 'agent', feeds, clock.now).error ?? '', /^no file on a matches \/none/);
+  }
 });

@@ -86,8 +86,9 @@ export function flowOf(core: Core, site: string, source: string, feeds: Feed[], 
     future: sum(members, ({ future }) => future),
     date_warning: dateWarningOf(core, members, now),
     last_reject_reason: members.findLast(({ reason }) => reason)?.reason,
-    error: problems.find(({ error }) => error)?.error,
-    note: problems.find(({ note }) => note)?.note,
+    // The order of the senders changes with each report, and the text that is shown must not.
+    error: problems.flatMap(({ error }) => error || []).sort()[0],
+    note: problems.flatMap(({ note }) => note || []).sort()[0],
   };
 }
 
