@@ -99,8 +99,9 @@ async function countUnits(snapshot: Snapshot, unitMs: number, withTops: boolean)
 /** If the records fill only a few units of a long range, they are counted again in finer ones. */
 async function countFitted(snapshot: Snapshot, rangeMs: number, withTops: boolean): Promise<Counted> {
   const counted = await countUnits(snapshot, stepFor(rangeMs, MAX_FINE_STEPS), withTops);
-  const { unitMs, span: [since = 0, until = rangeMs] = [], complete } = counted;
-  if (!complete || unitMs === MINUTE_MS || until - since >= MIN_FITTED_STEPS * unitMs) return counted;
+  const { unitMs, span, complete } = counted;
+  if (!span || !complete || unitMs === MINUTE_MS || span[1] - span[0] >= MIN_FITTED_STEPS * unitMs) return counted;
+  const [since, until] = span;
   const narrowed = snapshot.selection.between(since, Math.min(until, snapshot.selection.until));
   const finer = await snapshot.alsoRead(narrowed, (other) => countFitted(other, until - since, withTops));
   return finer.complete ? finer : counted;
