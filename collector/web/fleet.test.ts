@@ -56,6 +56,17 @@ test('the fleet view, in Chromium', async (t) => {
     assert.equal(await page.locator('main img').count(), 0);
   });
 
+  await t.test('follows the filter bar, and strikes out what it cannot follow', async () => {
+    await agents.getByRole('link', { name: 'moved' }).click();
+    await page.getByRole('searchbox').fill('status=500 source!=former');
+    await page.keyboard.press('Enter');
+    await page.locator('.chips s').getByText('status=500').waitFor();
+    assert.deepEqual(await agents.locator('td[data-label=State]').allTextContents(), ['ok']);
+    assert.match((await page.locator('.figures').textContent()) ?? '', /Agents reporting1 of 1/);
+    await page.getByRole('link', { name: 'Show all' }).click();
+    await page.locator('.figures').getByText('of 4').waitFor();
+  });
+
   await t.test('tells a read key what forgetting needs', async () => {
     assert.equal(await page.getByRole('button', { name: /Forget/ }).count(), 0);
     assert.equal(await page.getByText('sign in with a key that has no role').count(), 3);

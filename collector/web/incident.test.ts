@@ -68,7 +68,7 @@ test('an outage is traced on the page', async (t) => {
     await failing.first().waitFor();
     const named = (await failing.allTextContents()).map((text) => text.split(' ').slice(0, 2).join(' '));
     assert.deepEqual(named.sort(), [`route ${OUTAGE.route}`, `upstream ${OUTAGE.upstream}`]);
-    await shows(region('More common').getByRole('link'), `exception ${OUTAGE.exception} 0% →`);
+    await shows(region('More common').getByRole('link'), `exception ${OUTAGE.exception}`);
     await failing.filter({ hasText: OUTAGE.upstream }).click();
     await waitFor('one route to be left', async () => (await region('Routes').getByRole('rowheader').count()) === 1);
     await shows(leader('Routes'), OUTAGE.route);

@@ -4,9 +4,12 @@ import { createHash } from 'node:crypto';
 import type { TestContext } from 'node:test';
 import { Rig } from '../../shared/testing/rig.ts';
 import { combinedLine, seededRandom, visit } from '../../shared/testing/traffic.ts';
+import { waitFor } from '../../shared/testing/wait.ts';
 
 const MINUTE_MS = 60_000;
 const MINUTES = 24 * 60;
+/** The step of a day's chart. */
+const STEP_MINUTES = 15;
 const FORMAT =
   '$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent "$http_referer" "$http_user_agent" ' +
   '$request_time $upstream_addr $request_id';
@@ -15,8 +18,8 @@ const BOTS = ['Mozilla/5.0 (compatible; Googlebot/2.1)', 'Mozilla/5.0 (compatibl
 
 /** It lasts from and to so many minutes ago. */
 export const OUTAGE = {
-  from: 440,
-  to: 400,
+  from: 450,
+  to: 405,
   route: '/api/pay',
   upstream: '10.0.0.21:9000',
   exception: 'java.net.SocketTimeoutException',
@@ -73,15 +76,24 @@ export async function startShop(t: TestContext): Promise<Shop> {
     { id: 'blog', name: 'blog.example.org', sources: [web] },
   ];
   await rig.startCollector();
-  const now = Date.now();
-  // The oldest minutes stay empty, so that all records remain within the last 24 hours while a test runs.
-  const traffic = Array.from({ length: MINUTES - 10 }, (_, at) => [...minuteOfTraffic(MINUTES - 10 - at, now)]).flat();
+  // The traffic ends with a step, so the chart's bars are the same at any time of day.
+  const now = Date.now() - (Date.now() % (STEP_MINUTES * MINUTE_MS));
+  // The oldest steps stay empty, so that all records remain within the last 24 hours while a test runs.
+  const length = MINUTES - 2 * STEP_MINUTES;
+  const traffic = Array.from({ length }, (_, at) => [...minuteOfTraffic(length - at, now)]).flat();
   const events = traffic.flatMap(({ event }) => event ?? []);
   assert.ok((await rig.post(traffic.map(({ line }) => line))).ok);
   assert.ok((await rig.post(events.join('\n').split('\n'), 'app')).ok);
+  // The last event is stored only when no more of its lines have come for a while.
+  await waitFor('the last event', async () => {
+    const { count } = (await (await rig.fetch('/api/records?count')).json()) as { count: number };
+    return count === traffic.length + events.length;
+  });
   const serverErrors = traffic.filter(({ status }) => status >= 500).length;
   return { rig, requests: traffic.length, serverErrors, events: events.length };
 }
 
-/** Where the outage's ends are in a chart of the last 24 hours, from 0 at the left to 1. */
-export const OUTAGE_IN_CHART = [OUTAGE.from, OUTAGE.to].map((ago) => 1 - ago / MINUTES);
+/** The middles of the outage's first and last bars in a chart of the last 24 hours, as shares of its width. */
+export const OUTAGE_IN_CHART = [OUTAGE.from - STEP_MINUTES / 2, OUTAGE.to + STEP_MINUTES / 2].map(
+  (ago) => (MINUTES - ago) / (MINUTES + STEP_MINUTES),
+);

@@ -55,7 +55,7 @@ function Views({ websites, signOut }: { websites: Website[]; signOut(): void }):
         {websites.length > 0 && <FilterBar {...props} />}
         {status.data && <Progress status={status.data} />}
         {view === 'fleet' ? (
-          <Fleet answer={status} websites={websites} />
+          <Fleet {...props} answer={status} />
         ) : websites.length > 0 ? (
           <View {...props} />
         ) : (

@@ -60,7 +60,7 @@ export function plot(
       ms: 1,
       padding: [10, 20, 0, 0],
       legend: { show: false },
-      cursor: { y: false, points: { show: false }, drag: { setScale: false, dist: 6 } },
+      cursor: { y: false, points: { show: false }, drag: { setScale: false, dist: 1 } },
       scales: { x: { range: [first, last + stepMs] }, y: { range: (_chart, _least, most) => [0, (most || 1) * 1.05] } },
       axes: [
         {

@@ -4,12 +4,14 @@ import { useState } from 'preact/hooks';
 import { type Agent, agentsIn } from '../../../status/agents.ts';
 import type { Flow } from '../../../status/flow.ts';
 import type { AgentStatus, Status } from '../../../status/status.ts';
-import { ALL_TIME, linkTo } from '../address.ts';
+import { ALL_TIME, linkTo, withRange } from '../address.ts';
 import type { Answer } from '../api.ts';
+import { linkToValue } from '../filter/conditions.ts';
 import { compact, number, period, sentence, size, visible } from '../format.ts';
 import { Figure } from '../frame/figure.tsx';
 import { Problem, Waiting } from '../frame/notice.tsx';
-import type { Website } from '../view-props.ts';
+import { siteName, type ViewProps } from '../view-props.ts';
+import { isSelected } from './fleet-filter.ts';
 import { Forget } from './forget.tsx';
 import { isTroubled, state, troubledFirst } from './health.tsx';
 import { Table } from './table.tsx';
@@ -34,9 +36,12 @@ function routeRowsOf(agents: Agent[]): RouteRow[] {
   );
 }
 
-const named = (name: string, ...notes: (string | undefined)[]): VNode => (
+const linked = (field: string, value: string, text = value): VNode => (
+  <a href={linkToValue(field, value)}>{visible(text)}</a>
+);
+const named = (name: ComponentChildren, ...notes: (string | undefined)[]): VNode => (
   <>
-    <b>{visible(name)}</b> <span class="note">{visible(notes.filter(Boolean).join(' · '))}</span>
+    <b>{name}</b> <span class="note">{visible(notes.filter(Boolean).join(' · '))}</span>
   </>
 );
 const errorOf = ({ error }: { error?: string }): ComponentChildren =>
@@ -72,7 +77,7 @@ const FLOW_COLUMNS: Record<string, (flow: Flow) => ComponentChildren> = {
   Stored: ({ stored }) => number(stored),
   Rejected: ({ rejected, site }) =>
     rejected ? (
-      <a href={linkTo({ view: 'rejects', site, since: ALL_TIME, until: '', reason: '' })}>{number(rejected)}</a>
+      <a href={linkTo({ view: 'rejects', site, ...withRange(ALL_TIME), reason: '' })}>{number(rejected)}</a>
     ) : (
       0
     ),
@@ -99,16 +104,24 @@ function Files({ agent: { files, file_count: count } }: { agent: AgentStatus }):
   );
 }
 
-export function Fleet({ answer: { data, error }, websites }: { answer: Answer<Status>; websites: Website[] }): VNode {
-  const [filter, setFilter] = useState('');
+export function Fleet({ answer: { data, error }, filter, websites }: ViewProps & { answer: Answer<Status> }): VNode {
   if (!data) return <Waiting error={error} />;
-  const { agents, sources, outputs, store, version } = data;
-  const siteName = (id: string): string => websites.find((site) => site.id === id)?.name ?? id;
-  const all = agentsIn(agents);
-  const countOf = (wanted: Agent['state']): number => all.filter((agent) => agent.state === wanted).length;
-  const rows = routeRowsOf(all).filter(({ name, site }) =>
-    `${name} ${siteName(site)}`.toLowerCase().includes(filter.toLowerCase()),
+  const { outputs, store, version } = data;
+  const nameOf = (id: string): string => siteName(websites, id);
+  const rows = routeRowsOf(agentsIn(data.agents)).filter(({ site, source, name }) =>
+    isSelected({ site, source, agent: name }, filter, websites),
   );
+  const sources = data.sources.filter(({ site, source }) => isSelected({ site, source }, filter, websites));
+  const all = [...new Set(rows.map(({ agent }) => agent))];
+  const countOf = (wanted: Agent['state']): number => all.filter((agent) => agent.state === wanted).length;
+  // A source's rate includes those of its agents.
+  const isInSource = (row: RouteRow): boolean =>
+    sources.some(({ site, source }) => site === row.site && source === row.source);
+  const flows = filter.where.some((condition) => condition.startsWith('agent'))
+    ? [...rows, ...sources.filter(({ type }) => type !== 'agent')]
+    : [...sources, ...rows.filter((row) => !isInSource(row))];
+  const hidden = data.agents.length - rows.length + data.sources.length - sources.length;
+  const ofStore = hidden > 0 ? 'in all' : undefined;
   const firstRows = new Set(rows.filter((row, index) => row.agent !== rows[index - 1]?.agent));
   return (
     <>
@@ -119,19 +132,17 @@ export function Fleet({ answer: { data, error }, websites }: { answer: Answer<St
           value={number(countOf('active'))}
           note={`of ${number(all.length)}${countOf('done') > 0 ? `, ${number(countOf('done'))} done` : ''}`}
         />
-        <Figure label="Lines a second" value={compact(sources.reduce((sum, { rate }) => sum + rate, 0))} />
-        <Figure label="Records" value={number(store.records)} />
-        <Figure label="Rejects" value={number(store.rejects)} />
-        <Figure label="Store" value={size(store.bytes)} />
+        <Figure label="Lines a second" value={compact(flows.reduce((sum, { rate }) => sum + rate, 0))} />
+        <Figure label="Records" value={number(store.records)} note={ofStore} />
+        <Figure label="Rejects" value={number(store.rejects)} note={ofStore} />
+        <Figure label="Store" value={size(store.bytes)} note={ofStore} />
         <Figure label="Collector" value={version} />
       </dl>
-      {agents.length > 10 && (
-        <input
-          type="search"
-          aria-label="Find an agent"
-          placeholder="Find an agent"
-          onInput={({ currentTarget }) => setFilter(currentTarget.value)}
-        />
+      {hidden > 0 && (
+        <p class="note">
+          The filter hides {hidden === 1 ? '1 row' : `${number(hidden)} rows`}.{' '}
+          <a href={linkTo({ site: '', where: [], grep: '' })}>Show all</a>
+        </p>
       )}
       <Table
         title="Agents"
@@ -141,8 +152,14 @@ export function Fleet({ answer: { data, error }, websites }: { answer: Answer<St
         columns={{
           Agent: (row) => {
             const { name, site, source, version, warning, address, instance } = row;
-            if (!firstRows.has(row)) return <span class="note">{visible(`${siteName(site)} · ${source}`)}</span>;
-            return named(name, siteName(site), source, version, warning || instance > 1 ? address : undefined);
+            if (!firstRows.has(row)) return <span class="note">{visible(`${nameOf(site)} · ${source}`)}</span>;
+            return named(
+              linked('agent', name),
+              nameOf(site),
+              source,
+              version,
+              warning || instance > 1 ? address : undefined,
+            );
           },
           ...FLOW_COLUMNS,
         }}
@@ -162,7 +179,8 @@ export function Fleet({ answer: { data, error }, websites }: { answer: Answer<St
         rows={troubledFirst(sources, isTroubled)}
         keyOf={({ site, source }) => `${site}/${source}`}
         columns={{
-          Source: ({ site, source, type }) => named(siteName(site), source, type === source ? undefined : type),
+          Source: ({ site, source, type }) =>
+            named(linked('site', site, nameOf(site)), source, type === source ? undefined : type),
           ...FLOW_COLUMNS,
         }}
         detail={remarksOf}
@@ -172,7 +190,7 @@ export function Fleet({ answer: { data, error }, websites }: { answer: Answer<St
         rows={troubledFirst(outputs, isTroubled)}
         keyOf={({ name }) => name}
         columns={{
-          Output: ({ name, type }) => named(name, type),
+          Output: ({ name, type }) => named(visible(name), type),
           State: state,
           Lag: ({ lag_seconds: lag }) => period(lag),
           Waiting: ({ lag_records: records }) => number(records),
