@@ -4,6 +4,7 @@ import { benchAgent, benchLatency, benchManyFiles } from './agent.ts';
 import { benchClickhouse } from './clickhouse.ts';
 import { benchBackfill, benchCrowd, benchJson } from './collector.ts';
 import { benchFleet } from './fleet.ts';
+import { benchGroups } from './groups.ts';
 import { benchQuery } from './query.ts';
 import { benchSearch } from './search.ts';
 import { benchEnvelopes, benchFormats, benchGeo, benchPipeline, benchScale, benchSmallBatches } from './speed.ts';
@@ -24,6 +25,7 @@ const BENCHES = new Map<string, () => Promise<string[]>>([
   ['search', benchSearch],
   ['backfill', benchBackfill],
   ['query', benchQuery],
+  ['groups', benchGroups],
   ['clickhouse', benchClickhouse],
 ]);
 

@@ -20,7 +20,7 @@ const BATCH = 10_000;
 const COUNTRIES = ['US', 'DE', 'CN', 'BR', 'IN', 'FR', 'JP'];
 const END = Math.floor(Date.now() / DAY_MS) * DAY_MS;
 const START = END - DAYS * DAY_MS;
-const SETUP = { system: { logRetentionDays: 2 * DAYS } };
+export const SETUP = { system: { logRetentionDays: 2 * DAYS } };
 /** jq takes minutes for all of them, so it is timed on the first segments and its time is scaled. */
 const JQ_SEGMENTS = 2;
 
@@ -66,7 +66,7 @@ async function timed<T>(cpu: () => number, work: () => T | Promise<T>): Promise<
 const said = ({ ms, cpuMs }: Timing<unknown>): string => `${ms} ms, ${cpuMs} ms of CPU`;
 
 /** Leaves the store closed, with every segment sealed and none indexed. */
-async function fill(dataDir: string, count: number): Promise<Store> {
+export async function fill(dataDir: string, count: number, more: (n: number) => object = () => ({})): Promise<Store> {
   const store = await openStore(dataDir);
   const sealing = new Map<number, Promise<boolean>>();
   const sealClosed = (): void => {
@@ -78,7 +78,8 @@ async function fill(dataDir: string, count: number): Promise<Store> {
   };
   for (let from = 0; from < count; from += BATCH) {
     const byDay = new ListMap<string, object>();
-    for (let n = from; n < Math.min(count, from + BATCH); n++) byDay.add(dayOf(timeOf(n, count)), recordOf(n, count));
+    for (let n = from; n < Math.min(count, from + BATCH); n++)
+      byDay.add(dayOf(timeOf(n, count)), { ...recordOf(n, count), ...more(n) });
     await store.commit({ runs: [...byDay].map(([day, records]) => runOf(records, day, SITE)) });
     const past = [...store.segments.values()].filter(({ day }) => day < dayOf(timeOf(from, count)));
     await store.finish(past.map(({ id }) => id));
@@ -91,7 +92,7 @@ async function fill(dataDir: string, count: number): Promise<Store> {
   return store;
 }
 
-async function timeIndexing(pair: Pair): Promise<string> {
+export async function timeIndexing(pair: Pair): Promise<string> {
   const collector = await pair.readyCollector(SETUP);
   const timing = await timed(
     () => collector.cpu,
