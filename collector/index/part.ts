@@ -187,7 +187,7 @@ export class Part implements Columns {
   private readColumn(field: string): Column {
     if (field === 'time') return timeColumn(this.times());
     const { dictionary, numbers } = this.infos.get(field) ?? {};
-    if (numbers) return NumberColumn.fromStored({ scale: numbers.scale, planes: this.sections(numbers.planes) });
+    if (numbers) return new NumberColumn({ scale: numbers.scale, planes: this.sections(numbers.planes) });
     if (!dictionary) return DictionaryColumn.empty(this.endLine - this.firstLine);
     const values = {
       shared: this.section(dictionary.shared),

@@ -30,7 +30,9 @@ async function timeRoutes(pair: Pair): Promise<string[]> {
   try {
     const rows: string[] = [];
     for (const field of FIELDS)
-      rows.push(`${field}, by the route: ${await compared(route(`records?top=${field}`), route(`groups?by=${field}&sort=p95`))}`);
+      rows.push(
+        `${field}, by the route: ${await compared(route(`records?top=${field}`), route(`groups?by=${field}&sort=p95`))}`,
+      );
     return [...rows, `the collector's peak memory: ${collector.peakMb.toFixed(0)} MB`];
   } finally {
     await collector.stop();
@@ -44,7 +46,9 @@ async function timeCommands(pair: Pair): Promise<string[]> {
   };
   const rows: string[] = [];
   for (const field of FIELDS)
-    rows.push(`${field}, by the command: ${await compared(command(`-top ${field}`), command(`-by ${field} -sort p95`))}`);
+    rows.push(
+      `${field}, by the command: ${await compared(command(`-top ${field}`), command(`-by ${field} -sort p95`))}`,
+    );
   return rows;
 }
 
@@ -53,7 +57,11 @@ export async function benchGroups(): Promise<string[]> {
   try {
     await fill(join(pair.folder, 'data'), RECORDS, (n) => ({ upstream_addr: [`10.0.0.${n % 7}:8080`] }));
     await timeIndexing(pair);
-    return [`${RECORDS} records; by against top, medians of ${ROUNDS}`, ...(await timeRoutes(pair)), ...(await timeCommands(pair))];
+    return [
+      `${RECORDS} records; by against top, medians of ${ROUNDS}`,
+      ...(await timeRoutes(pair)),
+      ...(await timeCommands(pair)),
+    ];
   } finally {
     rmSync(pair.folder, { recursive: true, force: true });
   }

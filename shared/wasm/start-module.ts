@@ -9,6 +9,8 @@ type Host = Record<string, (...numbers: number[]) => number>;
 export interface Started<Exports> {
   wasm: Exports;
   memory: Buffer;
+  /** Returns the memory with at least this size. Earlier views of it are empty afterwards. */
+  grow(size: number): Buffer;
 }
 
 /** V8 optimises a module while it runs, and a later start goes on from there. */
@@ -30,7 +32,11 @@ export function startModule<Exports>(
     compiled.set(bytesOf, module);
     const memory = new WebAssembly.Memory({ initial: Math.ceil(memorySize / WASM_PAGE_BYTES) });
     const { exports } = new WebAssembly.Instance(module, { env: { memory }, host });
-    return { wasm: exports as Exports, memory: Buffer.from(memory.buffer) };
+    const grow = (size: number): Buffer => {
+      memory.grow(Math.ceil((size - memory.buffer.byteLength) / WASM_PAGE_BYTES));
+      return Buffer.from(memory.buffer);
+    };
+    return { wasm: exports as Exports, memory: Buffer.from(memory.buffer), grow };
   });
 }
 

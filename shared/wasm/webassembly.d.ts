@@ -3,6 +3,7 @@ declare namespace WebAssembly {
   class Memory {
     constructor(pages: { initial: number });
     readonly buffer: ArrayBuffer;
+    grow(pages: number): number;
   }
   const Module: new (bytes: Uint8Array) => object;
   const Instance: new (module: object, imports: object) => { exports: unknown };

@@ -27,26 +27,36 @@ function scaled(values: Float64Array, scale: number): Uint32Array | undefined {
   return integers;
 }
 
-export class NumberColumn implements Column {
-  static fromStored({ scale, planes }: StoredNumbers): NumberColumn {
-    const integers = integersOf(planes);
-    if (scale === 0) return new NumberColumn(new Float64Array(integers.buffer));
-    const values = new Float64Array(integers.length);
-    for (let row = 0; row < values.length; row++) {
-      const integer = integers[row] ?? 0;
-      values[row] = integer === 0 ? Number.NaN : (integer - 1) / scale;
-    }
-    return new NumberColumn(values);
+function restored({ scale, planes }: StoredNumbers): Float64Array {
+  const integers = integersOf(planes);
+  if (scale === 0) return new Float64Array(integers.buffer);
+  const values = new Float64Array(integers.length);
+  for (let row = 0; row < values.length; row++) {
+    const integer = integers[row] ?? 0;
+    values[row] = integer === 0 ? Number.NaN : (integer - 1) / scale;
   }
+  return values;
+}
 
+export class NumberColumn implements Column {
   readonly isEmpty = false;
+  /** The numbers of a column that was stored. */
+  readonly stored: StoredNumbers | undefined;
+  private floats: Float64Array | undefined;
 
   constructor(
-    /** NaN for a record without the field. */
-    readonly values: Float64Array,
+    numbers: Float64Array | StoredNumbers,
     /** Gives the value as the record has it. */
     private readonly asValue: (number: number) => Value = (number) => number,
-  ) {}
+  ) {
+    [this.floats, this.stored] = 'planes' in numbers ? [undefined, numbers] : [numbers, undefined];
+  }
+
+  /** NaN for a record without the field. Stored numbers are restored only when they are needed. */
+  get values(): Float64Array {
+    this.floats ??= restored(this.stored as StoredNumbers);
+    return this.floats;
+  }
 
   reader<T>(derive: (value: Value) => T): (row: number) => T {
     const { values, asValue } = this;

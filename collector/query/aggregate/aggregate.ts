@@ -27,17 +27,17 @@ async function addPart(snapshot: Snapshot, segment: Segment, part: Part, aggrega
   if (isAllSelected && unlessUnusable(() => aggregate.addPart?.(part))) return true;
   const { chunks, rows } = await matchPart(part, selection, budget);
   if (chunks.length === 0) return true;
-  // The columns are all read before any is added, so that a damaged one leaves nothing half added.
   const fields = aggregate.fields.map((field) => sourceOf(field, part).stored);
-  const hasColumns = (): boolean =>
-    fields.every((field) => part.has(field)) &&
-    fields.every((field) => part.column(field)) &&
-    Boolean(!aggregate.readsTimes || part.times());
-  if (rows && unlessUnusable(hasColumns)) {
+  const indexed = fields.filter((field) => part.has(field));
+  // The columns are all read before any is added, so that a damaged one leaves nothing half added.
+  const isUsable = unlessUnusable(
+    () => indexed.every((field) => part.column(field)) && Boolean(!aggregate.readsTimes || part.times()),
+  );
+  if (rows && isUsable && indexed.length === fields.length) {
     aggregate.add(part, rows);
     return true;
   }
-  const scanned = new ScannedColumns(aggregate);
+  const scanned = new ScannedColumns(aggregate, isUsable && indexed.length > 0 ? part : undefined);
   const candidates = chunks.map((chunk) => ({ segment, chunk }));
   const unread = await snapshot.scan(candidates, scanned.visitor, budget.isSpent);
   scanned.flush();

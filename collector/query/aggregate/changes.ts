@@ -4,10 +4,10 @@ import type { Columns, Rows } from '../../index/columns/column.ts';
 import type { Scalar } from '../../store/record-json.ts';
 import type { Snapshot } from '../scan/snapshot.ts';
 import { sourceOf } from '../select/fields.ts';
-import { NO_SUMS, type Period, type Rise, risesOf } from '../stats/change.ts';
-import { GroupCounter } from '../stats/group-counter.ts';
-import type { Sum, Sums } from '../stats/group-figures.ts';
-import { MEASURED_FIELDS, type Measures, measuresOf } from '../stats/measures.ts';
+import { NO_SUMS, type Period, type Rise, risesOf } from '../stats/groups/change.ts';
+import { GroupCounter } from '../stats/groups/group-counter.ts';
+import type { Sum, Sums } from '../stats/groups/group-figures.ts';
+import { MEASURED_FIELDS, type Measures, measuresOf } from '../stats/groups/measures.ts';
 import { addSelected } from './aggregate.ts';
 
 /** A request is a record with a status, and a log event is any other. */
@@ -68,8 +68,9 @@ function rowsAmong(population: Population, columns: Columns, rows: Rows): Rows {
 function addTo(total: Sums, rows: Rows, { errorRows, bytes, durations }: Measures): void {
   total.count += rows.length;
   total.errors += errorRows.length;
-  if (bytes) total.bytes += rows.reduce((sum, row) => sum + (bytes[row] || 0), 0);
-  if (durations) total.time += rows.reduce((sum, row) => sum + (durations[row] || 0), 0);
+  const sumOf = (values: Float64Array): number => rows.reduce((sum, row) => sum + (values[row] || 0), 0);
+  if (bytes) total.bytes += sumOf(bytes.values);
+  if (durations) total.time += sumOf(durations.values);
 }
 
 interface Counted {
@@ -86,7 +87,10 @@ async function countRange(snapshot: Snapshot, lengthMs: number): Promise<Counted
     events: { ...NO_SUMS },
     records: { ...NO_SUMS },
   };
-  const counters = COMPARED.map((compared) => ({ ...compared, counter: new GroupCounter(CAPACITY) }));
+  const counters = COMPARED.map((compared) => ({
+    ...compared,
+    counter: new GroupCounter(CAPACITY, { sumsOnly: true }),
+  }));
   const complete = await addSelected(snapshot, {
     fields: [...COMPARED.map(({ field }) => field), ...MEASURED_FIELDS],
     add(columns, selected): void {

@@ -3,10 +3,10 @@ import { suggest } from '../../../shared/config/nearest.ts';
 import { ConfigError } from '../../../shared/errors.ts';
 import type { Snapshot } from '../scan/snapshot.ts';
 import { sourceOf } from '../select/fields.ts';
-import { GROUP_FIGURES, type Group, type GroupError, type GroupFigure } from '../stats/group.ts';
-import { GroupCounter } from '../stats/group-counter.ts';
+import { GROUP_FIGURES, type Group, type GroupError, type GroupFigure } from '../stats/groups/group.ts';
+import { GroupCounter } from '../stats/groups/group-counter.ts';
+import { MEASURED_FIELDS, measuresOf } from '../stats/groups/measures.ts';
 import { PERCENTILE_ERROR } from '../stats/latency-bins.ts';
-import { MEASURED_FIELDS, measuresOf } from '../stats/measures.ts';
 import { addSelected } from './aggregate.ts';
 import type { TopOptions } from './count.ts';
 
@@ -37,7 +37,7 @@ export async function groupRecords(
   snapshot: Snapshot,
   { field, sort, limit, capacity }: GroupOptions,
 ): Promise<Groups> {
-  const counter = new GroupCounter(capacity, sort);
+  const counter = new GroupCounter(capacity, { sort });
   let count = 0;
   const complete = await addSelected(snapshot, {
     fields: [field, ...MEASURED_FIELDS],
@@ -48,5 +48,7 @@ export async function groupRecords(
       if (!column.isEmpty) counter.add(column, derive, rows, measuresOf(columns, rows));
     },
   });
-  return { groups: counter.top(limit), count, error: counter.error, percentileError: PERCENTILE_ERROR, complete };
+  const groups = counter.top(limit);
+  counter.close();
+  return { groups, count, error: counter.error, percentileError: PERCENTILE_ERROR, complete };
 }

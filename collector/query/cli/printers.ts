@@ -4,7 +4,7 @@ import type { Area } from '../../store/segment.ts';
 import type { Change } from '../aggregate/changes.ts';
 import { STORED_FIELDS } from '../select/field-names.ts';
 import { localTime } from '../select/time.ts';
-import { GROUP_FIGURES, type Group } from '../stats/group.ts';
+import { GROUP_FIGURES, type Group } from '../stats/groups/group.ts';
 import type { Top } from '../stats/top-counter.ts';
 
 export interface Printer {

@@ -4,7 +4,7 @@
 /** What is promised of a percentile, as a share of it. */
 export const PERCENTILE_ERROR = 0.04;
 /** Each doubling of the duration has 2^4 bins. */
-export const DOUBLING_BITS = 4;
+const DOUBLING_BITS = 4;
 
 /** Durations below about a microsecond go into bin 0, and are reported as 0. */
 const SHORTEST_MS = 2 ** -10;

@@ -48,7 +48,7 @@ export const CELLS_OFFSET = 64;
 export const FIELD_SIZE = CELLS_OFFSET + 8 * MAX_ROWS + 64;
 export const MEMORY_SIZE = FIELDS + MAX_FIELDS * FIELD_SIZE;
 
-/** The merger has a stored dictionary's rests at INPUT, and its other lists in the place of the times. */
+/** stored-values.ts puts a stored dictionary's rests at INPUT, and its other lists in the place of the times. */
 export const REST_LENGTHS = TIMES;
 export const USED_IDS = REST_LENGTHS + 256 * KIB;
 export const SHARED_LENGTHS = USED_IDS + 256 * KIB;

@@ -1,4 +1,4 @@
-// Takes the values of stored dictionaries, for dictionary-merger.ts.
+// Takes the values of stored dictionaries, for stored-values.ts.
 import { byteAt, copy } from '../../../parse/fast/assembly/bytes';
 import { enqueue, flushValues, startChunk } from './fields';
 import { BOUNDS, INPUT, LOWERED, REST_LENGTHS, SHARED_LENGTHS, USED_IDS } from './layout';

@@ -9,6 +9,8 @@ const MAX_NAME_LENGTH = 60;
 const MAX_REMEMBERED_CHARACTERS = 4 * 1024 * 1024;
 const ENTRY_OVERHEAD = 48;
 
+/** Browsers differ mostly in these, which say nothing of who is asking. Without them, far fewer texts need judging. */
+const LONG_VERSION = /\/\d+\.\d+\.\d[\d.]* (?=Safari|Mobile)/;
 const CONTACTS = /\+?(?:https?:\/\/|www\.)[^\s;,)]*|[^\s;,(]+@[^\s;,)]+/gi;
 /** What browsers say of themselves and of their machines, and bots repeat. */
 const BROWSER_WORDS =
@@ -41,7 +43,7 @@ let characters = 0;
 
 export function botOf(value: Value): string | undefined {
   if (typeof value !== 'string') return undefined;
-  const ua = value.slice(0, MAX_LENGTH);
+  const ua = value.slice(0, MAX_LENGTH).replace(LONG_VERSION, '/1.1.1 ');
   let name = known.get(ua);
   if (name === undefined) {
     name = isBot(ua) ? nameOf(ua).slice(0, MAX_NAME_LENGTH) : null;

@@ -1,7 +1,7 @@
 // The leading values of one field, by a figure that the user chooses. It is not shown if no record has the field.
 import type { VNode } from 'preact';
 import type { Groups } from '../../../query/aggregate/groups.ts';
-import type { Group } from '../../../query/stats/group.ts';
+import type { Group } from '../../../query/stats/groups/group.ts';
 import { linkTo, narrowedBy } from '../address.ts';
 import { roughly } from '../chart/drawings.ts';
 import { conditionFor, linkToValue } from '../filter/conditions.ts';

@@ -1,5 +1,5 @@
 // A row of `query --by` and of GET /api/groups. The page imports this too.
-import type { Scalar } from '../../store/record-json.ts';
+import type { Scalar } from '../../../store/record-json.ts';
 
 export interface Group {
   value: Scalar;

@@ -1,26 +1,26 @@
 // What groups add up besides their count: whether each record is an error, its bytes, and its duration.
-import type { Column, Columns, Rows } from '../../index/columns/column.ts';
-import { NumberColumn } from '../../index/columns/number-column.ts';
-import type { Value } from '../../store/record-json.ts';
-import { severityOf } from '../select/derived/severity.ts';
+import type { Column, Columns, Rows } from '../../../index/columns/column.ts';
+import { NumberColumn } from '../../../index/columns/number-column.ts';
+import type { Value } from '../../../store/record-json.ts';
+import { severityOf } from '../../select/derived/severity.ts';
 
 export const MEASURED_FIELDS = ['status', 'level', 'bytes', 'duration_ms'];
 
 export interface Measures {
   /** These are in no order. */
   errorRows: Rows;
-  /** These two are by row, with NaN for a record without the field. They are absent if no record has it. */
-  bytes?: Float64Array;
-  durations?: Float64Array;
+  /** These two are absent if no record has the field. */
+  bytes?: NumberColumn;
+  durations?: NumberColumn;
 }
 
-function numbersOf(column: Column, rows: Rows): Float64Array | undefined {
-  if (column instanceof NumberColumn) return column.values;
+function numbersOf(column: Column, rows: Rows): NumberColumn | undefined {
+  if (column instanceof NumberColumn) return column;
   if (column.isEmpty) return undefined;
   const read = column.reader((value) => (typeof value === 'number' ? value : Number.NaN));
   const numbers = new Float64Array((rows.at(-1) ?? 0) + 1);
   for (const row of rows) numbers[row] = read(row);
-  return numbers;
+  return new NumberColumn(numbers);
 }
 
 const isServerError = (status: Value): boolean => typeof status === 'number' && status >= 500 && status < 600;

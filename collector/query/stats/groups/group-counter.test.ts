@@ -1,21 +1,32 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { seededRandom, upTo } from '../../../shared/testing/traffic.ts';
-import { DictionaryBuilder } from '../../index/columns/dictionary-column.ts';
-import { viewOf } from '../../store/record-json.ts';
+import { seededRandom, upTo } from '../../../../shared/testing/traffic.ts';
+import { DictionaryBuilder, DictionaryColumn } from '../../../index/columns/dictionary-column.ts';
+import { NumberColumn } from '../../../index/columns/number-column.ts';
+import { viewOf } from '../../../store/record-json.ts';
 import { GroupCounter } from './group-counter.ts';
 
-function add(counter: GroupCounter, records: { value: string; bytes?: number; ms?: number }[]): void {
+function add(counter: GroupCounter, records: { value: string; bytes?: number; ms?: number }[], asStored = false): void {
+  const numbers = (name: 'bytes' | 'ms'): NumberColumn => {
+    const column = new NumberColumn(Float64Array.from(records, (record) => record[name] ?? Number.NaN));
+    return asStored ? new NumberColumn(column.toStored()) : column;
+  };
   const builder = new DictionaryBuilder();
   records.forEach(({ value }, row) => {
     const json = viewOf(Buffer.from(JSON.stringify(value)));
     builder.add(row, json, 0, json.byteLength);
   });
-  counter.add(builder.column(records.length), undefined, Int32Array.from(upTo(records.length)), {
-    errorRows: new Int32Array(),
-    bytes: Float64Array.from(records, ({ bytes }) => bytes ?? Number.NaN),
-    durations: Float64Array.from(records, ({ ms }) => ms ?? Number.NaN),
-  });
+  const column = builder.column(records.length);
+  counter.add(
+    asStored ? DictionaryColumn.fromStored(column.toStored()) : column,
+    undefined,
+    Int32Array.from(upTo(records.length)),
+    {
+      errorRows: new Int32Array(),
+      bytes: numbers('bytes'),
+      durations: numbers('ms'),
+    },
+  );
 }
 
 test('percentiles are within 4%, from microseconds to days', () => {
@@ -42,7 +53,7 @@ test('percentiles are within 4%, from microseconds to days', () => {
 test('with more values than fit, the leaders stay, and no figure is further off than the error says', () => {
   for (const sort of ['count', 'bytes', 'max'] as const) {
     const below = seededRandom(2);
-    const counter = new GroupCounter(20_000, sort);
+    const counter = new GroupCounter(20_000, { sort });
     const exact = new Map<string, { count: number; bytes: number }>();
     for (let batch = 0; batch < 50; batch++) {
       const records = upTo(400).map(() => ({
@@ -56,7 +67,7 @@ test('with more values than fit, the leaders stay, and no figure is further off 
         const sums = exact.get(value) ?? { count: 0, bytes: 0 };
         exact.set(value, { count: sums.count + 1, bytes: sums.bytes + bytes });
       }
-      add(counter, records);
+      add(counter, records, batch % 3 > 0);
     }
     const groups = counter.top(1000);
     assert.equal(groups[0].value, sort === 'count' ? 'busy' : 'heavy');
@@ -68,5 +79,32 @@ test('with more values than fit, the leaders stay, and no figure is further off 
         assert.ok(lack >= 0 && lack <= counter.error[name], `${name} of ${value}`);
       }
     }
+  }
+});
+
+test('the WebAssembly module gives the same figures as the plain code', () => {
+  const below = seededRandom(3);
+  const NUMBERS = [
+    () => below(200),
+    () => below(2 ** 32 - 1),
+    () => below(5_000_000) / 1000,
+    () => [0, 2 ** -10, 0.00097656, 1 / 3, 1e9, 1e21, 1e300, -1][below(8)],
+  ];
+  // The last has so many groups that the module's memory must grow, and some are dropped.
+  for (const values of [3, 300, 30_000]) {
+    const counters = [{}, { isPlain: true }].map((options) => new GroupCounter(6e6, { ...options, sort: 'p95' }));
+    for (let batch = 0; batch < 8; batch++) {
+      const some = (number) => (below(10) ? number() : undefined);
+      const records = upTo(values < 1000 ? 1000 : 20_000).map(() => ({
+        value: `v${below(values)}`,
+        bytes: some(NUMBERS[batch % 4]),
+        ms: some(NUMBERS[(batch + 1) % 4]),
+      }));
+      for (const counter of counters) add(counter, records, batch < 6);
+    }
+    const [quick, plain] = counters.map((counter) => [counter.top(1000), counter.error]);
+    assert.deepEqual(quick, plain);
+    assert.equal(counters[0].error.count > 0, values > 1000);
+    counters[0].close();
   }
 });

@@ -1,5 +1,5 @@
 // Compares a field's values in two time ranges, and finds those that stand out in the later one.
-import type { Scalar } from '../../store/record-json.ts';
+import type { Scalar } from '../../../store/record-json.ts';
 import type { Sum, Sums } from './group-figures.ts';
 
 /** One time range: each value's sums, and those of all the records that shares are taken of. */

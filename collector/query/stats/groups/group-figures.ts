@@ -1,0 +1,169 @@
+// The figures of groups, each of which is known by its address. assembly/layout.ts says how they lie in memory.
+import type { Rows } from '../../../index/columns/column.ts';
+import type { Ids } from '../../../index/columns/dictionary-column.ts';
+import { binOf, millisecondsOf, rankOf } from '../latency-bins.ts';
+import {
+  BYTES,
+  COUNT,
+  ERRORS,
+  GROUP_SIZE,
+  HISTOGRAM,
+  HISTOGRAM_SIZE,
+  LAST_BIN,
+  MAX,
+  ONE_DURATION,
+  PAGE_BITS,
+  PAGE_SIZE,
+  PAGES,
+  TIME,
+} from './assembly/layout.ts';
+import { FigureMemory } from './figure-memory.ts';
+import type { Measures } from './measures.ts';
+
+export type Sum = 'count' | 'errors' | 'bytes' | 'time';
+export type Sums = Record<Sum, number>;
+
+export interface FigureOptions {
+  /** It keeps the sum `time` in the place of percentiles. */
+  sumsOnly?: boolean;
+  /** It does without the WebAssembly module, which is slower and takes less memory. */
+  isPlain?: boolean;
+}
+
+const OFFSETS: Sums = { count: COUNT, errors: ERRORS, bytes: BYTES, time: TIME };
+const PAGE_BINS = 1 << PAGE_BITS;
+
+export class GroupFigures {
+  private readonly memory: FigureMemory;
+  private readonly sumsOnly: boolean;
+
+  constructor({ sumsOnly = false, isPlain = sumsOnly }: FigureOptions) {
+    [this.memory, this.sumsOnly] = [new FigureMemory(isPlain), sumsOnly];
+  }
+
+  get byteLength(): number {
+    return this.memory.byteLength;
+  }
+
+  /** Returns a new, empty group. */
+  create(): number {
+    return this.memory.allocate(GROUP_SIZE);
+  }
+
+  /** A row's group is `groups[ids[row]]`. */
+  add(ids: Ids, groups: Int32Array, rows: Rows, measures: Measures): void {
+    const { errorRows, bytes, durations } = measures;
+    for (let at = 0; at < errorRows.length; at++) this.addTo((groups[ids[errorRows[at] ?? 0] ?? 0] ?? 0) + ERRORS, 1);
+    if (!this.memory.addQuickly(ids, groups, rows, measures))
+      this.addPlainly(ids, groups, rows, bytes?.values, durations?.values);
+  }
+
+  sum(group: number, name: Sum): number {
+    return this.floatAt(group + OFFSETS[name]);
+  }
+
+  sums(group: number): Sums {
+    const sum = (name: Sum): number => this.sum(group, name);
+    return { count: sum('count'), errors: sum('errors'), bytes: sum('bytes'), time: sum('time') };
+  }
+
+  /** It is null if no record of the group has a duration. The percentile 100 is exact. */
+  percentile(group: number, percentile: number): number | null {
+    const histogram = this.wordAt(group + HISTOGRAM);
+    if (histogram === 0) return null;
+    const max = this.floatAt(group + MAX);
+    const bin = histogram === ONE_DURATION || percentile === 100 ? LAST_BIN : this.binAt(histogram, percentile);
+    return bin === LAST_BIN ? max : Math.min(max, millisecondsOf(bin));
+  }
+
+  /** Drops all other groups. Returns the new addresses of these. */
+  retain(groups: number[]): number[] {
+    const { memory } = this;
+    const wordsAt = memory.takeAll();
+    const copy = (address: number, size: number): number => {
+      const to = memory.allocate(size);
+      memory.words.set(wordsAt(address, size), to / 4);
+      return to;
+    };
+    /** Copies what the word at this new address points to, if anything. */
+    const follow = (pointer: number, size: number): number => {
+      if (this.wordAt(pointer) <= ONE_DURATION) return 0;
+      const to = copy(this.wordAt(pointer), size);
+      memory.words[pointer / 4] = to;
+      return to;
+    };
+    return groups.map((from) => {
+      const group = copy(from, GROUP_SIZE);
+      const histogram = follow(group + HISTOGRAM, HISTOGRAM_SIZE);
+      for (let page = 0; histogram && page < PAGES; page++) follow(histogram + 4 * page, PAGE_SIZE);
+      return group;
+    });
+  }
+
+  close(): void {
+    this.memory.close();
+  }
+
+  private floatAt(address: number): number {
+    return this.memory.floats[address >> 3] ?? 0;
+  }
+
+  private wordAt(address: number): number {
+    return this.memory.words[address >> 2] ?? 0;
+  }
+
+  private addTo(address: number, amount: number): void {
+    this.memory.floats[address >> 3] = this.floatAt(address) + amount;
+  }
+
+  private addPlainly(ids: Ids, groups: Int32Array, rows: Rows, sizes?: Float64Array, durations?: Float64Array): void {
+    for (let at = 0; at < rows.length; at++) {
+      const row = rows[at] ?? 0;
+      const group = groups[ids[row] ?? 0] ?? 0;
+      this.addTo(group + COUNT, 1);
+      this.addTo(group + BYTES, sizes?.[row] || 0);
+      const milliseconds = durations?.[row] ?? -1;
+      if (!(milliseconds >= 0)) continue;
+      if (this.sumsOnly) this.addTo(group + TIME, milliseconds);
+      else this.addDuration(group, milliseconds);
+    }
+  }
+
+  private addDuration(group: number, milliseconds: number): void {
+    const { memory } = this;
+    const [before, max] = [this.wordAt(group + HISTOGRAM), this.floatAt(group + MAX)];
+    const histogram = before === ONE_DURATION ? memory.allocate(HISTOGRAM_SIZE) : before;
+    if (before === ONE_DURATION) this.addToHistogram(histogram, max);
+    if (histogram) this.addToHistogram(histogram, milliseconds);
+    memory.words[(group + HISTOGRAM) >> 2] = histogram || ONE_DURATION;
+    memory.floats[(group + MAX) >> 3] = Math.max(max, milliseconds);
+  }
+
+  private addToHistogram(histogram: number, milliseconds: number): void {
+    const bin = Math.min(binOf(milliseconds), LAST_BIN);
+    const entry = histogram + 4 * (bin >> PAGE_BITS);
+    const page = this.wordAt(entry) || this.memory.allocate(PAGE_SIZE);
+    const { words } = this.memory;
+    words[entry >> 2] = page;
+    words[(page >> 2) + (bin % PAGE_BINS)] = this.wordAt(page + 4 * (bin % PAGE_BINS)) + 1;
+  }
+
+  /** The percentile's bin. For the longest duration that is LAST_BIN, since the group has that one exactly. */
+  private binAt(histogram: number, percentile: number): number {
+    const { words } = this.memory;
+    let total = 0;
+    for (let at = 0; at < PAGES; at++) {
+      const page = this.wordAt(histogram + 4 * at) >> 2;
+      for (let cell = page; page > 0 && cell < page + PAGE_BINS; cell++) total += words[cell] ?? 0;
+    }
+    let longer = total - rankOf(percentile, total);
+    if (longer === 0) return LAST_BIN;
+    for (let bin = LAST_BIN; bin > 0; bin--) {
+      const page = this.wordAt(histogram + 4 * (bin >> PAGE_BITS));
+      if (page === 0) bin -= PAGE_BINS - 1;
+      else longer -= this.wordAt(page + 4 * (bin % PAGE_BINS));
+      if (longer < 0) return bin;
+    }
+    return 0;
+  }
+}
