@@ -51,12 +51,17 @@ function packBits(plane: Uint8Array, bits: number): Uint8Array {
   return new Uint8Array(words.buffer);
 }
 
+const spreadPairs = (byte: number): number => (byte | (byte << 6) | (byte << 12) | (byte << 18)) & 0x03030303;
+
 /** Both spread the numbers in a word of 32 bits over several such words, one number to a byte. */
 function unpackTwoBits(words: Int32Array): ArrayBuffer {
   const spread = new Int32Array(4 * words.length);
-  for (let at = 0; at < spread.length; at++) {
-    const byte = ((words[at >> 2] ?? 0) >> (8 * at)) & 0xff;
-    spread[at] = (byte | (byte << 6) | (byte << 12) | (byte << 18)) & 0x03030303;
+  for (let at = 0; at < words.length; at++) {
+    const word = words[at] ?? 0;
+    spread[4 * at] = spreadPairs(word & 0xff);
+    spread[4 * at + 1] = spreadPairs((word >> 8) & 0xff);
+    spread[4 * at + 2] = spreadPairs((word >> 16) & 0xff);
+    spread[4 * at + 3] = spreadPairs(word >>> 24);
   }
   return spread.buffer;
 }

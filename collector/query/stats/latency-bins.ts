@@ -22,9 +22,13 @@ export function binOf(milliseconds: number): number {
   return (((bits[0] ?? 0) + (1 << (SHIFT - 1))) >> SHIFT) - FIRST;
 }
 
+/** Rounding to decimal digits is slow, so each bin's duration is kept. */
+const durations = new Float64Array(256 << DOUBLING_BITS);
+
 export function millisecondsOf(bin: number): number {
   bits[0] = (bin + FIRST) << SHIFT;
-  return bin === 0 ? 0 : Number((float[0] ?? 0).toPrecision(4));
+  if (bin > 0) durations[bin] ||= Number((float[0] ?? 0).toPrecision(4));
+  return durations[bin] ?? 0;
 }
 
 /** How many of `count` durations, the shortest first, it takes to reach the percentile. */

@@ -16,6 +16,7 @@ import {
   PAGE_SIZE,
   PAGES,
   TIME,
+  UNTIMED,
 } from './assembly/layout.ts';
 import { FigureMemory } from './figure-memory.ts';
 import type { Measures } from './measures.ts';
@@ -69,10 +70,11 @@ export class GroupFigures {
 
   /** It is null if no record of the group has a duration. The percentile 100 is exact. */
   percentile(group: number, percentile: number): number | null {
-    const histogram = this.wordAt(group + HISTOGRAM);
-    if (histogram === 0) return null;
+    const timed = this.floatAt(group + COUNT) - this.wordAt(group + UNTIMED);
+    if (timed === 0) return null;
     const max = this.floatAt(group + MAX);
-    const bin = histogram === ONE_DURATION || percentile === 100 ? LAST_BIN : this.binAt(histogram, percentile);
+    const longer = timed - rankOf(percentile, timed);
+    const bin = longer === 0 ? LAST_BIN : this.binBelow(this.wordAt(group + HISTOGRAM), longer);
     return bin === LAST_BIN ? max : Math.min(max, millisecondsOf(bin));
   }
 
@@ -123,8 +125,8 @@ export class GroupFigures {
       this.addTo(group + COUNT, 1);
       this.addTo(group + BYTES, sizes?.[row] || 0);
       const milliseconds = durations?.[row] ?? -1;
-      if (!(milliseconds >= 0)) continue;
-      if (this.sumsOnly) this.addTo(group + TIME, milliseconds);
+      if (!(milliseconds >= 0)) this.memory.words[(group + UNTIMED) >> 2] = this.wordAt(group + UNTIMED) + 1;
+      else if (this.sumsOnly) this.addTo(group + TIME, milliseconds);
       else this.addDuration(group, milliseconds);
     }
   }
@@ -148,21 +150,13 @@ export class GroupFigures {
     words[(page >> 2) + (bin % PAGE_BINS)] = this.wordAt(page + 4 * (bin % PAGE_BINS)) + 1;
   }
 
-  /** The percentile's bin. For the longest duration that is LAST_BIN, since the group has that one exactly. */
-  private binAt(histogram: number, percentile: number): number {
-    const { words } = this.memory;
-    let total = 0;
-    for (let at = 0; at < PAGES; at++) {
-      const page = this.wordAt(histogram + 4 * at) >> 2;
-      for (let cell = page; page > 0 && cell < page + PAGE_BINS; cell++) total += words[cell] ?? 0;
-    }
-    let longer = total - rankOf(percentile, total);
-    if (longer === 0) return LAST_BIN;
-    for (let bin = LAST_BIN; bin > 0; bin--) {
+  /** The bin of the duration that so many are longer than. High percentiles are the usual ones, so it starts at the top. */
+  private binBelow(histogram: number, longer: number): number {
+    for (let bin = LAST_BIN, left = longer; bin > 0; bin--) {
       const page = this.wordAt(histogram + 4 * (bin >> PAGE_BITS));
       if (page === 0) bin -= PAGE_BINS - 1;
-      else longer -= this.wordAt(page + 4 * (bin % PAGE_BINS));
-      if (longer < 0) return bin;
+      else left -= this.wordAt(page + 4 * (bin % PAGE_BINS));
+      if (left < 0) return bin;
     }
     return 0;
   }

@@ -10,6 +10,8 @@ export const TIME = MAX;
 /** This is 0 until the group has a duration. Many groups have one record, so a histogram is made only for a second. */
 export const HISTOGRAM = 32;
 export const ONE_DURATION = 1;
+/** The number of its records that have no duration. */
+export const UNTIMED = 36;
 export const GROUP_SIZE = 40;
 
 /** Most groups use few bins. So a histogram is a list of pages, each 0 until a duration falls into one of its bins. */

@@ -6,6 +6,7 @@ import {
   BLOCK_ROWS,
   COUNT,
   DURATIONS,
+  FIGURES,
   GROUPS,
   HISTOGRAM,
   HISTOGRAM_SIZE,
@@ -17,9 +18,13 @@ import {
   PAGE_SIZE,
   ROWS,
   SIZES,
+  UNTIMED,
 } from './layout';
 
 export { restoreNumbers } from './numbers';
+
+/** Figures of this size stay in the processor's cache. */
+const CACHED_BYTES = 256 * 1024;
 
 /** The end of the figures. The caller sees that the memory has room after it. */
 let end = 0;
@@ -52,13 +57,13 @@ function startHistogram(group: i32): void {
 
 /** The block has `count` entries of histograms, each with its bin. */
 function addToHistograms(count: i32): void {
-  let read = 0;
-  for (let at = 0; at < 4 * count; at += 4) read ^= load<i32>(load<i32>(at, BLOCK));
-  prefetched ^= read;
-  for (let at = 0; at < 4 * count; at += 4)
-    store<i32>(at, cellOf(load<i32>(at, BLOCK), load<i32>(at, BLOCK_BINS)), BLOCK);
+  if (end - FIGURES > CACHED_BYTES) {
+    let read = 0;
+    for (let at = 0; at < 4 * count; at += 4) read ^= load<i32>(load<i32>(at, BLOCK));
+    prefetched ^= read;
+  }
   for (let at = 0; at < 4 * count; at += 4) {
-    const cell = load<i32>(at, BLOCK);
+    const cell = cellOf(load<i32>(at, BLOCK), load<i32>(at, BLOCK_BINS));
     store<i32>(cell, load<i32>(cell) + 1);
   }
 }
@@ -76,22 +81,24 @@ function findGroups(from: i32, to: i32, idShift: i32): void {
   prefetched ^= read;
 }
 
-function addSizes(from: i32, to: i32): void {
-  for (let at = from; at < to; at++) {
-    const group = load<i32>(4 * (at - from), BLOCK);
-    const size = f64x2.replace_lane(f64x2.splat(1), 1, load<f64>(8 * load<i32>(4 * at, ROWS), SIZES));
-    // This adds to COUNT and to BYTES at once. NaN does not equal itself, and so adds nothing.
-    v128.store(group, f64x2.add(v128.load(group, COUNT), v128.and(size, f64x2.eq(size, size))), COUNT);
-  }
+function addSize(group: i32, row: i32): void {
+  const size = f64x2.replace_lane(f64x2.splat(1), 1, load<f64>(8 * row, SIZES));
+  // This adds to COUNT and to BYTES at once. NaN does not equal itself, and so adds nothing.
+  v128.store(group, f64x2.add(v128.load(group, COUNT), v128.and(size, f64x2.eq(size, size))), COUNT);
 }
 
-/** Replaces the block's groups with the entries of histograms that are to be counted, and returns their number. */
-function findBins(from: i32, to: i32): i32 {
+/** Replaces the block's groups with the entries of histograms that are still to be counted, and returns their number. */
+function addToGroups(from: i32, to: i32): i32 {
   let count = 0;
   for (let at = from; at < to; at++) {
     const group = load<i32>(4 * (at - from), BLOCK);
-    const milliseconds = load<f64>(8 * load<i32>(4 * at, ROWS), DURATIONS);
-    if (!(milliseconds >= 0)) continue;
+    const row = load<i32>(4 * at, ROWS);
+    addSize(group, row);
+    const milliseconds = load<f64>(8 * row, DURATIONS);
+    if (!(milliseconds >= 0)) {
+      store<i32>(group, load<i32>(group, UNTIMED) + 1, UNTIMED);
+      continue;
+    }
     if (load<i32>(group, HISTOGRAM) === ONE_DURATION) startHistogram(group);
     if (milliseconds > load<f64>(group, MAX)) store<f64>(group, milliseconds, MAX);
     const histogram = load<i32>(group, HISTOGRAM);
@@ -112,8 +119,7 @@ export function addRows(figuresEnd: i32, from: i32, to: i32, idShift: i32): i32 
   for (let first = from; first < to; first += BLOCK_ROWS) {
     const last = min(first + BLOCK_ROWS, to);
     findGroups(first, last, idShift);
-    addSizes(first, last);
-    addToHistograms(findBins(first, last));
+    addToHistograms(addToGroups(first, last));
   }
   return end;
 }
