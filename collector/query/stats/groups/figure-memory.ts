@@ -11,7 +11,8 @@ import { moduleBytes } from './module-bytes.ts';
 /** What assembly/main.ts exports. */
 type Instance = Started<{
   restoreNumbers(out: number, rows: number, planes: number, scale: number): void;
-  addRows(figuresEnd: number, from: number, to: number, idShift: number): number;
+  findBins(rows: number): void;
+  addRows(figuresEnd: number, from: number, to: number, idSize: number): number;
 }>;
 
 /** The module can't make room, so it gets so many rows at once, and room for the most that they could need. */
@@ -66,10 +67,11 @@ export class FigureMemory {
     this.put(groups, layout.GROUPS);
     this.putNumbers(bytes, layout.SIZES, ids.length);
     this.putNumbers(durations, layout.DURATIONS, ids.length);
+    instance.wasm.findBins(ids.length);
     for (let from = 0; from < rows.length; from += ROWS_IN_CALL) {
       this.makeRoom(ROOM_FOR_CALL);
       const to = Math.min(from + ROWS_IN_CALL, rows.length);
-      this.end = instance.wasm.addRows(this.end, from, to, ids.BYTES_PER_ELEMENT >> 1);
+      this.end = instance.wasm.addRows(this.end, from, to, ids.BYTES_PER_ELEMENT);
     }
     return true;
   }

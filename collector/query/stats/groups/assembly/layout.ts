@@ -22,20 +22,21 @@ export const PAGES = 40;
 export const LAST_BIN = (PAGES << PAGE_BITS) - 1;
 export const HISTOGRAM_SIZE = 4 * PAGES;
 
-/** The module takes rows in blocks, and keeps an address and a bin for each row of one. */
-export const BLOCK_ROWS = 256;
+/** The module takes rows in blocks, and keeps an address for each row of one. */
+export const BLOCK_ROWS = 128;
 export const BLOCK = 1024;
-export const BLOCK_BINS = BLOCK + 4 * BLOCK_ROWS;
 
 /** It is more than a part of the index has. No power of two, since areas that far apart would share lines of the cache. */
 export const MAX_ROWS = 200 * 1024 + 320;
 /** The module's input: the selected rows, each row's id, and each id's group. */
-export const ROWS = BLOCK_BINS + 4 * BLOCK_ROWS;
+export const ROWS = BLOCK + 4 * BLOCK_ROWS;
 export const IDS = ROWS + 4 * MAX_ROWS;
 export const GROUPS = IDS + 4 * MAX_ROWS;
 /** These two have a float for each row. A stored column is first put at PLANES, with its planes MAX_ROWS apart. */
 export const SIZES = GROUPS + 4 * MAX_ROWS;
 export const DURATIONS = SIZES + 8 * MAX_ROWS;
 export const PLANES = DURATIONS + 8 * MAX_ROWS;
+/** The bin of each row's duration. The planes are no longer needed by then. */
+export const BINS = PLANES;
 /** Groups, histograms and pages follow each other from here, in the order in which they were needed. */
 export const FIGURES = PLANES + 4 * MAX_ROWS;

@@ -1,5 +1,5 @@
-// Restores a stored column of numbers, sixteen rows at once. index/columns/number-column.ts explains the stored form.
-import { MAX_ROWS, PLANES } from './layout';
+// Prepares the numbers of all rows, several at once. index/columns/number-column.ts explains their stored form.
+import { BINS, DURATIONS, LAST_BIN, MAX_ROWS, PLANES } from './layout';
 
 function storeTwo(out: i32, integers: v128, scale: f64): void {
   const floats = f64x2.sub(f64x2.convert_low_i32x4_u(integers), f64x2.splat(1));
@@ -41,4 +41,16 @@ export function restoreNumbers(out: i32, rows: i32, planes: i32, scale: f64): vo
     storeEight(out + 8 * row, firstPairs(first, second), firstPairs(third, fourth), scale);
     storeEight(out + 8 * row + 64, lastPairs(first, second), lastPairs(third, fourth), scale);
   }
+}
+
+/** The first two integers are the bins of the two durations, which latency-bins.ts explains. Any float gives some bin. */
+export function binsOf(durations: v128): v128 {
+  const rounded = i32x4.shr_u(i32x4.add(f32x4.demote_f64x2_zero(durations), i32x4.splat(1 << 18)), 19);
+  const bins = i32x4.min_u(i32x4.sub(rounded, i32x4.splat((117 << 4) - 1)), i32x4.splat(LAST_BIN));
+  const isLongEnough = f64x2.ge(durations, f64x2.splat(1.0 / 1024));
+  return v128.and(bins, i32x4.shuffle(isLongEnough, isLongEnough, 0, 2, 0, 2));
+}
+
+export function findBins(rows: i32): void {
+  for (let row = 0; row < rows; row += 2) v128.store64_lane(4 * row, binsOf(v128.load(8 * row, DURATIONS)), 0, BINS);
 }
