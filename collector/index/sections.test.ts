@@ -7,6 +7,7 @@ test('a plane of any length comes back as it was, in each packing', () => {
   const below = seededRandom(2);
   for (const [limit, expected] of [
     [1, 'deflate'],
+    [2, '1 bit'],
     [4, '2 bits'],
     [16, '4 bits'],
     [256, 'none'],

@@ -2,8 +2,8 @@
 // a smaller form is used only if it saves much.
 import { constants, deflateRawSync, inflateRawSync } from 'node:zlib';
 
-/** With `2 bits` and `4 bits`, several small numbers share a byte, the first in its lowest bits. The length is a multiple of 4. */
-export type Packing = 'none' | 'deflate' | '2 bits' | '4 bits';
+/** With `1 bit`, `2 bits` and `4 bits`, several small numbers share a byte, the first in its lowest bits. The length is a multiple of 4. */
+export type Packing = 'none' | 'deflate' | '1 bit' | '2 bits' | '4 bits';
 
 export interface Packed {
   packing: Packing;
@@ -34,11 +34,13 @@ export function packPlane(plane: Uint8Array): Packed {
     runs += ((byte ^ before) + 0xff) >> 8;
     before = byte;
   }
-  const bits = allBits < 4 ? 2 : allBits < 16 ? 4 : 8;
+  const bits = allBits < 2 ? 1 : allBits < 4 ? 2 : allBits < 16 ? 4 : 8;
   const quickLength = (plane.length * bits) / 8;
   const small = runs < quickLength / 2 ? deflated(plane, constants.Z_RLE, quickLength) : undefined;
   if (small) return small;
-  return bits === 8 ? { packing: 'none', bytes: plane } : { packing: `${bits} bits`, bytes: packBits(plane, bits) };
+  return bits === 8
+    ? { packing: 'none', bytes: plane }
+    : { packing: bits === 1 ? '1 bit' : `${bits} bits`, bytes: packBits(plane, bits) };
 }
 
 function packBits(plane: Uint8Array, bits: number): Uint8Array {
@@ -53,7 +55,17 @@ function packBits(plane: Uint8Array, bits: number): Uint8Array {
 
 const spreadPairs = (byte: number): number => (byte | (byte << 6) | (byte << 12) | (byte << 18)) & 0x03030303;
 
-/** Both spread the numbers in a word of 32 bits over several such words, one number to a byte. */
+/** These three spread the numbers in a word of 32 bits over several such words, one number to a byte. */
+function unpackOneBit(bytes: Buffer): ArrayBuffer {
+  const spread = new Int32Array(2 * bytes.length);
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes[at] ?? 0;
+    spread[2 * at] = ((byte & 0xf) * 0x204081) & 0x01010101;
+    spread[2 * at + 1] = ((byte >> 4) * 0x204081) & 0x01010101;
+  }
+  return spread.buffer;
+}
+
 function unpackTwoBits(words: Int32Array): ArrayBuffer {
   const spread = new Int32Array(4 * words.length);
   for (let at = 0; at < words.length; at++) {
@@ -87,6 +99,8 @@ export function unpack(packing: Packing, bytes: Buffer, size: number): Buffer {
       return bytes;
     case 'deflate':
       return inflateRawSync(bytes, { chunkSize: Math.max(size + 1, constants.Z_MIN_CHUNK) });
+    case '1 bit':
+      return Buffer.from(unpackOneBit(bytes), 0, size);
     case '2 bits':
       return Buffer.from(unpackTwoBits(wordsOf(bytes)), 0, size);
     case '4 bits':
