@@ -66,14 +66,14 @@ export class GroupCounter {
     const { ids } = dictionary;
     this.figures.add(ids, groups, rows, measures);
     // Each further round takes the next item of the lists that have one.
-    for (let [left, { errorRows }] = [rows, measures]; lists.size > 0; ) {
+    for (let [left, { errorRows }, round] = [rows, measures, 1]; lists.size > 0; round++) {
       const goesOn = (row: number): boolean => lists.has(ids[row] ?? 0);
       [left, errorRows] = [left.filter(goesOn), errorRows.filter(goesOn)];
       for (const [id, list] of lists) {
         groups[id] = list.pop() ?? this.noGroup;
         if (list.length === 0) lists.delete(id);
       }
-      this.figures.add(ids, groups, left, { ...measures, errorRows });
+      this.figures.add(ids, groups, left, { ...measures, errorRows }, round > 1);
     }
     while (this.values.size > 0 && this.byteLength > this.capacity) this.dropSmallGroups();
   }

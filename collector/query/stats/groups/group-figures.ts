@@ -27,7 +27,7 @@ export type Sums = Record<Sum, number>;
 export interface FigureOptions {
   /** It keeps the sum `time` in the place of percentiles. */
   sumsOnly?: boolean;
-  /** It does without the WebAssembly module, which is slower and takes less memory. */
+  /** It does without the WebAssembly module, and so is slower and takes less memory. */
   isPlain?: boolean;
 }
 
@@ -51,11 +51,11 @@ export class GroupFigures {
     return this.memory.allocate(GROUP_SIZE);
   }
 
-  /** A row's group is `groups[ids[row]]`. */
-  add(ids: Ids, groups: Int32Array, rows: Rows, measures: Measures): void {
+  /** A row's group is `groups[ids[row]]`. The module prepares all the columns' rows, so many small calls go without it. */
+  add(ids: Ids, groups: Int32Array, rows: Rows, measures: Measures, isOneOfMany = false): void {
     const { errorRows, bytes, durations } = measures;
     for (let at = 0; at < errorRows.length; at++) this.addTo((groups[ids[errorRows[at] ?? 0] ?? 0] ?? 0) + ERRORS, 1);
-    if (!this.memory.addQuickly(ids, groups, rows, measures))
+    if (isOneOfMany || !this.memory.addQuickly(ids, groups, rows, measures))
       this.addPlainly(ids, groups, rows, bytes?.values, durations?.values);
   }
 
