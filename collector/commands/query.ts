@@ -6,6 +6,7 @@ import { CONFIG_FLAG, loadStoreConfig, sitesOf } from '../config/load.ts';
 import { listSites, type Sites } from '../config/sites.ts';
 import { PRINTERS } from '../query/cli/printers.ts';
 import { QueryRunner } from '../query/cli/query-runner.ts';
+import { withSiteIds } from '../query/select/condition.ts';
 import { Selection } from '../query/select/selection.ts';
 import { placeKey, type Segment } from '../store/segment.ts';
 import { StoreView } from '../store/store-view.ts';
@@ -74,10 +75,9 @@ export const queryCommand = withFlags(COMMAND, async ({ flags }) => {
 
   const config = loadStoreConfig(flags.config);
   const store = await StoreView.open(config.system.dataDir);
-  const selection = new Selection(
-    flags,
-    siteTest(flags.site, sitesOf(config, flags.config), [...store.segments.values()]),
-  );
+  const sites = sitesOf(config, flags.config);
+  const where = withSiteIds(flags.where, (name) => sites.find(name)?.id);
+  const selection = new Selection({ ...flags, where }, siteTest(flags.site, sites, [...store.segments.values()]));
   store.mustExist();
   if (store.journalProblem) log.warn(store.journalProblem.text);
   const deleted = new Set(selection.filterSegments(store.deleted).map(placeKey));

@@ -225,7 +225,8 @@ async function checkOverview(rig: QueryRig, query: Query, expected: Stored[]): P
   }));
   assert.deepEqual(new Map(steps.map(({ start, count }) => [start, count])), countsOf(starts, 'start'));
   for (const field of ['ip', 'geo.country']) assert.deepEqual(new Map(tops[field]?.values), countsOf(expected, field));
-  const durations = expected.flatMap((stored) => valuesOf(stored, 'duration_ms').map(Number)).sort((a, b) => a - b);
+  const timed = total.requests > 0 ? expected.filter(({ status }) => status) : expected;
+  const durations = timed.flatMap((stored) => valuesOf(stored, 'duration_ms').map(Number)).sort((a, b) => a - b);
   const median = durations[Math.ceil(durations.length / 2) - 1];
   assert.ok(median === undefined ? total.p50 === null : Math.abs(Number(total.p50) - median) <= 0.04 * median);
 }

@@ -49,8 +49,8 @@ export interface Status {
   may_forget: boolean;
   store: StoreStatus;
   agents: AgentStatus[];
-  /** An agent source sums up its agents. */
-  sources: (Flow & { type: string })[];
+  /** An agent source sums up its agents. It is silent if one of them is, and none reports. */
+  sources: (Flow & { type: string; silent: boolean })[];
   outputs: OutputStatus[];
 }
 
@@ -123,9 +123,12 @@ function sourcesOf({ core, sources }: Watched, members: Member[], grant: Grant, 
     const bySource = new ListMap<string, Member>(site.sources.map(({ id }) => [id, []]));
     for (const member of members) if (member.site === site.id) bySource.add(member.source, member);
     return [...bySource].map(([source, senders]) => {
-      const flow = flowOf(core, site.id, source, senders.map(feedOf), now);
+      const feeds = senders.map(feedOf);
+      const flow = flowOf(core, site.id, source, feeds, now);
+      const due = feeds.flatMap(({ contacts }) => contacts).filter(({ done }) => !done);
       const pull = pulls.find((status) => status.site === site.id && status.source === source);
-      return { type: pull?.type ?? 'agent', ...(pull ? withPull(flow, pull) : flow) };
+      const silent = !pull && due.length > 0 && due.every((contact) => isSilent(contact, now));
+      return { type: pull?.type ?? 'agent', silent, ...(pull ? withPull(flow, pull) : flow) };
     });
   });
 }

@@ -54,6 +54,8 @@ test('the fleet view, in Chromium', async (t) => {
       2,
     );
     assert.equal(await page.locator('main img').count(), 0);
+    const former = page.locator('table.fleet').nth(1).locator('tr.row', { hasText: 'former' });
+    assert.equal(await former.locator('td[data-label=State]').textContent(), 'silent');
   });
 
   await t.test('follows the filter bar, and strikes out what it cannot follow', async () => {

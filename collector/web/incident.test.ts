@@ -99,6 +99,17 @@ test('an outage is traced on the page', async (t) => {
     await shows(page.locator('.empty'), 'At other times there is a match in shop.example.org (2)');
   });
 
+  await t.test('a percentile leads to the slow requests, and a text from a row to its records', async () => {
+    await page.goto(`${rig.url}/?where=status%3D504`);
+    await link(/^≈ 1 s$/, figures)
+      .last()
+      .click();
+    await link(/^Remove duration_ms>=9\d\d$/).waitFor();
+    await page.goto(`${rig.url}/?view=records&grep=POST+/api/pay`);
+    await link('Search for the method and the URL apart').click();
+    await shows(rows.first(), 'POST /api/pay');
+  });
+
   await t.test('no figure is alone in a row, and nothing is wider than the window', async () => {
     for (const query of ['', '?where=status%3D5xx', '?where=status!%3D&grep=pay', '?where=status%3D']) {
       await page.goto(`${rig.url}/${query}`);

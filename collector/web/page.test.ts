@@ -122,7 +122,9 @@ test('the page, in Chromium and under a path prefix', async (t) => {
     await page.locator('td[data-label=Stored]').last().getByText('126', { exact: true }).waitFor();
     assert.equal(await page.getByText(/1 records are dated more than a day after/).count(), 2);
     assert.ok(await fits());
+    await post([line(7, { status: 503, url: `/hostile/${'long'.repeat(200)}` })]);
     await page.getByRole('link', { name: 'Overview' }).click();
+    await page.getByRole('rowheader', { name: /longlong/ }).waitFor();
     await page.locator('.plot canvas').first().waitFor();
     assert.ok(await fits());
     await page.getByRole('slider').first().press('ArrowLeft');

@@ -56,6 +56,29 @@ test('a slow route, a flood from one address, a large download and a new excepti
   assert.deepEqual(await changesWith(t, thrown), ['count exception=shop.CardException']);
 });
 
+test('chance is not taken for a change, where a few requests are far larger and slower than the rest', async (t) => {
+  const below = seededRandom(4);
+  const rarelyLarge = (): number => (below(40) ? 10 + below(90) : 1000 + below(9000));
+  const start = Date.parse('2026-03-04T10:00Z');
+  const rig = await QueryRig.open(t);
+  await rig.add(
+    upTo(40 * 200).map((n) => ({
+      time: new Date(start + n * 300).toISOString(),
+      site: 'main',
+      ip: `10.0.0.${below(20)}`,
+      url: `/${'abcdef'[below(6)]}`,
+      status: below(50) ? 200 : 500,
+      bytes: rarelyLarge(),
+      duration_ms: rarelyLarge(),
+    })),
+  );
+  await rig.index();
+  for (let minute = 0; minute < 40; minute += minute === 0 ? 3 : 1) {
+    const [since, until] = [minute, minute + 1].map((at) => new Date(start + at * 60_000).toISOString());
+    assert.deepEqual((await rig.ask<Changes>('/api/changes', { since, until })).changes, [], since);
+  }
+});
+
 test('a range with no start is refused', async (t) => {
   const rig = await QueryRig.open(t);
   await assert.rejects(rig.ask('/api/changes', {}), { status: 400, message: /give since/ });

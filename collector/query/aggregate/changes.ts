@@ -65,12 +65,23 @@ function rowsAmong(population: Population, columns: Columns, rows: Rows): Rows {
   return isAmong(rows, new Int32Array(rows.length));
 }
 
-function addTo(total: Sums, rows: Rows, { errorRows, bytes, durations }: Measures): void {
+type Totals = Pick<Period, 'total' | 'squares'>;
+
+const noTotals = (): Totals => ({ total: { ...NO_SUMS }, squares: { bytes: 0, time: 0 } });
+
+function addTo({ total, squares }: Totals, rows: Rows, { errorRows, bytes, durations }: Measures): void {
   total.count += rows.length;
   total.errors += errorRows.length;
-  const sumOf = (values: Float64Array): number => rows.reduce((sum, row) => sum + (values[row] || 0), 0);
-  if (bytes) total.bytes += sumOf(bytes.values);
-  if (durations) total.time += sumOf(durations.values);
+  for (const [name, values] of [
+    ['bytes', bytes?.values],
+    ['time', durations?.values],
+  ] as const) {
+    for (let at = 0; values && at < rows.length; at++) {
+      const value = values[rows[at] ?? 0] || 0;
+      total[name] += value;
+      squares[name] += value * value;
+    }
+  }
 }
 
 interface Counted {
@@ -82,11 +93,7 @@ interface Counted {
 }
 
 async function countRange(snapshot: Snapshot, lengthMs: number): Promise<Counted> {
-  const totals: Record<Population, Sums> = {
-    requests: { ...NO_SUMS },
-    events: { ...NO_SUMS },
-    records: { ...NO_SUMS },
-  };
+  const totals: Record<Population, Totals> = { requests: noTotals(), events: noTotals(), records: noTotals() };
   const counters = COMPARED.map((compared) => ({
     ...compared,
     counter: new GroupCounter(CAPACITY, { sumsOnly: true }),
@@ -107,8 +114,8 @@ async function countRange(snapshot: Snapshot, lengthMs: number): Promise<Counted
     },
   });
   return {
-    periods: counters.map(({ among, counter }) => ({ lengthMs, total: totals[among], values: counter.sums() })),
-    count: totals.records.count,
+    periods: counters.map(({ among, counter }) => ({ lengthMs, ...totals[among], values: counter.sums() })),
+    count: totals.records.total.count,
     error: Math.max(...counters.map(({ counter }) => counter.error.count)),
     complete,
   };
@@ -139,8 +146,8 @@ export async function findChanges(snapshot: Snapshot, limit: number, now: number
     countRange(other, since - earlierSince),
   );
   const complete = later.complete && earlier.complete;
-  // Against an earlier range that was not read at all, every value would seem new.
-  const found = (complete || earlier.count > 0 ? COMPARED : [])
+  // Against an earlier range with no records, every value would seem new.
+  const found = (earlier.count > 0 ? COMPARED : [])
     .flatMap((compared, at) => compare(compared, earlier.periods[at] as Period, later.periods[at] as Period))
     .sort((a, b) => b.score - a.score);
   return {

@@ -14,7 +14,7 @@ export interface Figures {
   /** A kind with no records has no key. */
   kinds: Partial<Record<Kind, number>>;
   bytes: number;
-  /** The percentiles are in milliseconds, and accurate to 4%. */
+  /** The percentiles are in milliseconds, and accurate to 4%. They are of the requests, if the overview has any. */
   p50: number | null;
   p95: number | null;
   p99: number | null;
@@ -51,15 +51,19 @@ function stepFor(rangeMs: number, maxSteps: number, unitMs: number = MINUTE_MS):
   return STEPS_MS.find((step) => step >= least && step % unitMs === 0) ?? Math.ceil(least / dayUnit) * dayUnit;
 }
 
-function figuresOf(bucket: Bucket): Figures {
+const requestsIn = ({ kinds }: Bucket): number =>
+  kinds.slice(0, REQUEST_KINDS.length).reduce((sum, count) => sum + count);
+
+function figuresOf(bucket: Bucket, total: Bucket): Figures {
+  const among = requestsIn(total) > 0 ? 'requests' : 'events';
   return {
     count: bucket.kinds.reduce((sum, count) => sum + count),
-    requests: bucket.kinds.slice(0, REQUEST_KINDS.length).reduce((sum, count) => sum + count),
+    requests: requestsIn(bucket),
     kinds: Object.fromEntries(KINDS.map((kind, at) => [kind, bucket.kinds[at]]).filter(([, count]) => count)),
     bytes: bucket.bytes,
-    p50: bucket.percentile(50),
-    p95: bucket.percentile(95),
-    p99: bucket.percentile(99),
+    p50: bucket.percentile(50, among),
+    p95: bucket.percentile(95, among),
+    p99: bucket.percentile(99, among),
   };
 }
 
@@ -126,8 +130,8 @@ export async function overview(snapshot: Snapshot, now: number, withTops: boolea
     since,
     until,
     stepMs,
-    total: figuresOf(total),
-    steps: [...steps.buckets].map(([start, bucket]) => ({ start, ...figuresOf(bucket) })),
+    total: figuresOf(total, total),
+    steps: [...steps.buckets].map(([start, bucket]) => ({ start, ...figuresOf(bucket, total) })),
     tops: Object.fromEntries([...stats.counters].map(([field, counter]) => [field, counter.top(TOP_VALUES)])),
     maxValueLength: MAX_VALUE_LENGTH,
     complete,

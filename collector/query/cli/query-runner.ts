@@ -74,7 +74,10 @@ export class QueryRunner {
     );
     await print(this.printer.changes(changes));
     const earlier = `${earlierCount} from ${new Date(earlierSince).toISOString()} to ${new Date(since).toISOString()}`;
-    log.info(`${changes.length > 0 ? 'these stand' : 'nothing stands'} out in ${count} records, against ${earlier}`);
+    if (earlierCount === 0)
+      log.warn(`there is nothing to compare with: the records before the range are ${earlier}. Choose a shorter range`);
+    else
+      log.info(`${changes.length > 0 ? 'these stand' : 'nothing stands'} out in ${count} records, against ${earlier}`);
     if (error > 0)
       log.warn(`there are too many different values to count them all: each may lack up to ${error} records`);
   }

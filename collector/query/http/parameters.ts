@@ -4,6 +4,7 @@ import { ConfigError } from '../../../shared/errors.ts';
 import { parseBoolean } from '../../../shared/flags.ts';
 import { listSites, type Site, type Sites } from '../../config/sites.ts';
 import { HttpError, type Request } from '../../http/route.ts';
+import { withSiteIds } from '../select/condition.ts';
 import { Selection, type SelectionOptions } from '../select/selection.ts';
 
 /** Each condition is one more test of every record. */
@@ -55,7 +56,7 @@ export class Parameters {
   selection(fixed: Pick<SelectionOptions, 'rejects' | 'endsNow'> = {}): Selection {
     const rejects = this.isOn('rejects');
     const site = this.site();
-    const where = this.request.query.getAll('where');
+    const where = withSiteIds(this.request.query.getAll('where'), (name) => this.sites.find(name)?.id);
     if (where.length > MAX_CONDITIONS) throw new ConfigError(`give at most ${MAX_CONDITIONS} conditions`);
     return new Selection(
       { rejects, where, since: this.text('since'), until: this.text('until'), grep: this.text('grep'), ...fixed },

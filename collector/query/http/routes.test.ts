@@ -73,6 +73,18 @@ test('a condition on the time takes what since takes', async (t) => {
   await assert.rejects(rig.all({ where: 'time>noon' }), { status: 400, message: /give an age/ });
 });
 
+test('a condition takes a site by its name, and severities in their order and in any letter case', async (t) => {
+  const rig = await QueryRig.open(t);
+  await rig.add(['info', 'warning', 'fatal'].map((level, at) => stored({ level }, at ? 'other' : 'main')));
+  const levels = async (where: string): Promise<unknown[]> =>
+    (await rig.all({ where })).map(({ level }) => level).sort();
+  assert.deepEqual(await levels('site=Main'), ['info']);
+  assert.deepEqual(await levels('site != Main'), ['fatal', 'warning']);
+  assert.deepEqual(await levels('severity>=WARN'), ['fatal', 'warning']);
+  assert.deepEqual(await levels('severity=ERROR'), ['fatal']);
+  await assert.rejects(levels('severity>loud'), { status: 400, message: /debug, info, warn, error/ });
+});
+
 test('a pattern that would backtrack for ever is answered, and endless work is cut short', async (t) => {
   const rig = await QueryRig.open(t);
   await rig.add([stored({ url: `${'a'.repeat(200)}!` }), stored({ url: 'aaa' })]);

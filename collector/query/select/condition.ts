@@ -65,3 +65,12 @@ export function storedTest({ field, holds }: Condition, columns?: Columns): [str
   const { stored, derive } = sourceOf(field, columns);
   return [stored, derive ? (value) => holds(derive(value)) : holds];
 }
+
+/** Records have a site's id, and people know its name. Puts the id in place of the name in `site=NAME` and `site!=NAME`. */
+export function withSiteIds(conditions: string[], idOf: (name: string) => string | undefined): string[] {
+  return conditions.map((text) => {
+    const [, field, symbol = '', name = ''] = SYNTAX.exec(text) ?? [];
+    const id = field === 'site' && ['=', '==', '!='].includes(symbol) ? idOf(name) : undefined;
+    return id === undefined ? text : `site${symbol}${id}`;
+  });
+}

@@ -4,6 +4,7 @@ import { RE2JS } from 're2js';
 import { ConfigError, messageOf } from '../../../shared/errors.ts';
 import type { Fragment } from '../../index/tokens/tokens.ts';
 import type { Scalar } from '../../store/record-json.ts';
+import { SEVERITY_ORDER, type Severity, severityOf } from './derived/severity.ts';
 import { holdsNumbers, mayHoldAddresses } from './fields.ts';
 import { networkTest } from './network.ts';
 import { fragmentsOf, hasFragment, isPlainText } from './pattern-fragments.ts';
@@ -49,7 +50,8 @@ function numberFor(field: string, operand: string): number {
 }
 
 /** Levels are stored in lower case. */
-const textFor = (field: string, operand: string): string => (field === 'level' ? operand.toLowerCase() : operand);
+const textFor = (field: string, operand: string): string =>
+  field === 'level' || field === 'severity' ? operand.toLowerCase() : operand;
 
 /** Besides exact values, this matches a status class such as `5xx` and a network such as `10.0.0.0/8`. */
 function equalTo(field: string, operand: string): Test {
@@ -69,12 +71,19 @@ function wholeValue(field: string, operand: string): Fragment[] {
     : [{ text: textFor(field, operand), atStart: true, atEnd: true }];
 }
 
-/** Compares `time` as a time, numbers as numbers, and everything else as text. */
+/** Compares `time` as a time, severities by their order, numbers as numbers, and everything else as text. */
 function comparison(inOrder: (a: Scalar, b: Scalar) => boolean): Operator['compile'] {
   return (field, operand) => {
     if (field === 'time') {
       const limit = new Date(parseTime(field, operand, Date.now())).toISOString();
       return (value) => inOrder(value, limit);
+    }
+    if (field === 'severity') {
+      const rankOf = (level: Scalar): number => SEVERITY_ORDER.indexOf(severityOf(level) as Severity);
+      const limit = rankOf(operand.toLowerCase());
+      if (limit < 0)
+        throw new ConfigError(`${JSON.stringify(operand)} is no severity: use ${SEVERITY_ORDER.join(', ')}`);
+      return (value) => inOrder(rankOf(value), limit);
     }
     if (!holdsNumbers(field) && !NUMBER.test(operand)) return (value) => inOrder(value, operand);
     const limit = numberFor(field, operand);

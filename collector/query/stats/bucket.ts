@@ -1,7 +1,7 @@
 // The totals of one time step: records by status class or level, bytes, and a histogram of latencies.
 import type { Value } from '../../store/record-json.ts';
 import { severityOf } from '../select/derived/severity.ts';
-import { KINDS } from './kinds.ts';
+import { KINDS, REQUEST_KINDS } from './kinds.ts';
 import { binOf, millisecondsOf, rankOf } from './latency-bins.ts';
 
 /** A kind is given as its place in KINDS. */
@@ -18,6 +18,9 @@ export function latencyBin(milliseconds: Value): number | undefined {
   return typeof milliseconds === 'number' && milliseconds >= 0 ? binOf(milliseconds) : undefined;
 }
 
+/** The bins of log events begin here, above those of requests. */
+const EVENT_BINS = 10_000;
+
 /** A bucket as the index stores it. `latency` alternates a bin's number and its count. */
 export type PackedBucket = [bytes: number, kinds: number[], latency: number[]];
 
@@ -29,7 +32,7 @@ export class Bucket {
   add(kind: number, bytes: number, bin: number | undefined): void {
     this.addKind(kind, 1);
     this.bytes += bytes;
-    if (bin !== undefined) this.addBin(bin, 1);
+    if (bin !== undefined) this.addBin(kind < REQUEST_KINDS.length ? bin : EVENT_BINS + bin, 1);
   }
 
   pack(): PackedBucket {
@@ -44,16 +47,18 @@ export class Bucket {
     for (let at = 0; at < latency.length; at += 2) this.addBin(latency[at] ?? 0, latency[at + 1] ?? 0);
   }
 
-  /** Returns the latency that this percentage of the records stays within, or null if no record has a latency. */
-  percentile(percentile: number): number | null {
-    const bins = new Int32Array(this.latency.keys()).sort();
+  /** Returns the latency that this percentage of the requests or events stays within, or null if none has a latency. */
+  percentile(percentile: number, among: 'requests' | 'events'): number | null {
+    const bins = new Int32Array(this.latency.keys())
+      .filter((bin) => bin < EVENT_BINS === (among === 'requests'))
+      .sort();
     let left = rankOf(
       percentile,
       bins.reduce((sum, bin) => sum + (this.latency.get(bin) ?? 0), 0),
     );
     for (const bin of bins) {
       left -= this.latency.get(bin) ?? 0;
-      if (left <= 0) return millisecondsOf(bin);
+      if (left <= 0) return millisecondsOf(bin % EVENT_BINS);
     }
     return null;
   }

@@ -25,7 +25,12 @@ function Views({ websites, signOut }: { websites: Website[]; signOut(): void }):
   const site = named ?? (websites.length === 1 && !written.site ? websites[0] : undefined);
   const view = Object.hasOwn(TABS, written.view) ? written.view : 'overview';
   // A site that is not known stays in the filter, so that the collector's error says so.
-  const address = { ...written, view, site: site?.id ?? written.site };
+  const address = {
+    ...written,
+    view,
+    site: site?.id ?? written.site,
+    around: view === 'records' ? written.around : '',
+  };
   const props = { address, websites, site, filter: filterOf(address) };
   const View = view === 'records' ? Records : view === 'rejects' ? Rejects : OverviewView;
   const troubles = status.data ? troublesOf(status.data) : 0;

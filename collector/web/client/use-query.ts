@@ -6,6 +6,8 @@ import { type Answer, ask, useAnswer } from './api.ts';
 const REFRESH_MS = 10_000;
 /** For an answer that is about to change. */
 const SOON_MS = 2000;
+/** The longest time that a timer takes. */
+const NEVER_MS = 2 ** 31 - 1;
 /** A query is repeated no sooner than after this many times its own duration. */
 const REST_FACTOR = 100;
 
@@ -35,6 +37,8 @@ async function inTurn<T>(goesFirst: boolean, work: () => Promise<T>): Promise<T>
 
 interface Options<T> {
   goesFirst?: boolean;
+  /** It is asked again only after a failure. */
+  isOnce?: boolean;
   /** Whether this answer is likely to change soon, as an empty one is while the first agent starts. */
   isEarly?(data: T): boolean;
 }
@@ -52,7 +56,10 @@ export function useQuery<T>(route: string, query: Query, options: Options<T> = {
   };
   return useAnswer(
     route + queryString(query),
-    (data) => Math.max(data && options.isEarly?.(data) ? SOON_MS : REFRESH_MS, REST_FACTOR * tookMs.current),
+    (data) =>
+      data && options.isOnce
+        ? NEVER_MS
+        : Math.max(data && options.isEarly?.(data) ? SOON_MS : REFRESH_MS, REST_FACTOR * tookMs.current),
     (path, signal) => inTurn(options.goesFirst ?? false, () => timed(path, signal)),
   );
 }

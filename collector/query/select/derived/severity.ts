@@ -1,7 +1,9 @@
 // Derives `severity` from `level`, for which each logging library has its own words.
 import type { Value } from '../../../store/record-json.ts';
 
-export type Severity = 'debug' | 'info' | 'warn' | 'error';
+/** From the least to the worst. */
+export const SEVERITY_ORDER = ['debug', 'info', 'warn', 'error'] as const;
+export type Severity = (typeof SEVERITY_ORDER)[number];
 
 /** The overview's totals in the index count by these, so a change here needs a new version of the index. */
 const LEVELS: Record<Severity, string> = {

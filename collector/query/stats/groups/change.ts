@@ -6,6 +6,8 @@ import type { Sum, Sums } from './group-figures.ts';
 export interface Period {
   lengthMs: number;
   total: Sums;
+  /** The sums of the records' squared sizes and durations, which say how much those totals vary by chance. */
+  squares: Record<'bytes' | 'time', number>;
   values: Map<Scalar, Sums>;
 }
 
@@ -24,8 +26,8 @@ export const NO_SUMS: Sums = { count: 0, errors: 0, bytes: 0, time: 0 };
 /** Fewer records than this, or a smaller rise, explain nothing. */
 const MIN_RECORDS = 5;
 const MIN_SCORE: Sums = { count: 0.02, errors: 0.1, bytes: 0.1, time: 0.1 };
-/** Chance alone seldom moves a share by more than this many standard errors. */
-const STANDARD_ERRORS = 3;
+/** Among hundreds of values, chance alone seldom moves one by more than this many standard errors. */
+const STANDARD_ERRORS = 4;
 /** If one value's share of the bytes or the time falls, the others' rise. So those count only if the whole grew this much. */
 const MIN_GROWTH = 1.25;
 
@@ -60,8 +62,13 @@ export function risesOf(value: Scalar, earlier: Period, later: Period): Rise[] {
     rises.push({ measure: 'errors', before, now, score: (is.errors - expected) / allAre.errors });
   }
 
-  const grew = (before: number, now: number): boolean => before > 0 && now > MIN_GROWTH * before;
-  if (grew(ratio(allWere.time, allWere.count), ratio(allAre.time, allAre.count))) rises.push(shareOf('time'));
-  if (grew(allWere.bytes / earlier.lengthMs, allAre.bytes / later.lengthMs)) rises.push(shareOf('bytes'));
+  // `scale` turns an earlier sum into what it would be now, had nothing changed.
+  const grew = (measure: 'bytes' | 'time', scale: number): boolean => {
+    const standardError = Math.sqrt(scale * (1 + scale) * earlier.squares[measure]);
+    const hasWholeGrown = allWere[measure] > 0 && allAre[measure] > MIN_GROWTH * scale * allWere[measure];
+    return hasWholeGrown && is[measure] - scale * was[measure] > STANDARD_ERRORS * standardError;
+  };
+  if (is.count >= MIN_RECORDS && grew('time', ratio(allAre.count, allWere.count))) rises.push(shareOf('time'));
+  if (grew('bytes', later.lengthMs / earlier.lengthMs)) rises.push(shareOf('bytes'));
   return rises.filter(({ measure, score }) => score >= MIN_SCORE[measure]);
 }

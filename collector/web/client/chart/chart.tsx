@@ -3,10 +3,12 @@ import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type uPlot from 'uplot';
 import { between, go, linkTo, narrowedBy } from '../address.ts';
-import { day, minute, period } from '../format.ts';
+import { day, localIso, minute, period } from '../format.ts';
 import { type Drawing, plot } from './plot.ts';
 
 const MINUTE_MS = 60_000;
+
+const dated = (time: number): string => localIso(time).slice(0, 10);
 
 interface Props {
   title: string;
@@ -59,7 +61,10 @@ export function Chart({ title, note, drawing, isSmall }: Props): VNode {
 
   const start = step === undefined ? undefined : starts[step];
   const reading = (values: (number | null)[]): string => (step === undefined ? '' : format(values[step] ?? 0));
-  const when = start === undefined ? `per ${period(stepMs / 1000)}` : `${day(start)}, ${minute(start)}`;
+  // The axis may show only times of day, which would pass for today's.
+  const last = starts.at(-1) ?? Date.now();
+  const date = dated(last + stepMs - 1) < dated(Date.now()) ? `, up to ${day(last)} ${dated(last).slice(0, 4)}` : '';
+  const when = start === undefined ? `in steps of ${period(stepMs / 1000)}${date}` : `${day(start)}, ${minute(start)}`;
   return (
     <section class={isSmall ? 'card chart small' : 'card chart'}>
       <div class="heading">

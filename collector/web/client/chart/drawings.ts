@@ -1,6 +1,7 @@
 // The charts of an overview, as data.
 import type { Figures, Overview } from '../../../query/aggregate/overview.ts';
 import { EVENT_KINDS, type Kind, REQUEST_KINDS } from '../../../query/stats/kinds.ts';
+import { PERCENTILE_ERROR } from '../../../query/stats/latency-bins.ts';
 import { EVENTS, REQUESTS } from '../filter/conditions.ts';
 import { compact, latency, size } from '../format.ts';
 import type { Drawing, Series } from './plot.ts';
@@ -33,6 +34,13 @@ export function conditionsOf(kind: Kind, total: Figures): string[] {
 /** A percentile is known to two digits. */
 export const roughly = (milliseconds: number): number => Number(milliseconds.toPrecision(2));
 
+/** The conditions that select the records from a percentile up. It may be 4% too high, so they begin that much lower. */
+export function slowerThan(milliseconds: number, total: Figures): string[] {
+  const least = milliseconds / (1 + PERCENTILE_ERROR);
+  const isMixed = total.requests > 0 && total.requests < total.count;
+  return [...(isMixed ? [REQUESTS] : []), `duration_ms>=${least < 10 ? least.toFixed(4) : Math.floor(least)}`];
+}
+
 export type Drawings = Record<'records' | 'requests' | 'events' | 'bytes' | 'latency', Drawing>;
 
 export function drawingsOf({ since, until, stepMs, steps, total }: Overview): Drawings {
@@ -60,7 +68,7 @@ export function drawingsOf({ since, until, stepMs, steps, total }: Overview): Dr
     label: name,
     colour: PERCENTILE_COLOURS[name],
     values: valuesOf((step) => step[name]),
-    conditions: [`duration_ms>=${roughly(total[name] ?? 0)}`],
+    conditions: slowerThan(total[name] ?? 0, total),
   }));
   return {
     records: counts([...REQUEST_KINDS, ...EVENT_KINDS]),

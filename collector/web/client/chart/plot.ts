@@ -58,7 +58,7 @@ export function plot(
       width: element.clientWidth,
       height: element.clientHeight,
       ms: 1,
-      padding: [10, 20, 0, 0],
+      padding: [10, 28, 0, 0],
       legend: { show: false },
       cursor: { y: false, points: { show: false }, drag: { setScale: false, dist: 1 } },
       scales: { x: { range: [first, last + stepMs] }, y: { range: (_chart, _least, most) => [0, (most || 1) * 1.05] } },

@@ -95,8 +95,8 @@ export function FilterBar(props: ViewProps): VNode {
     <search class="filter-bar">
       <div class="controls">
         <SitePicker {...props} />
-        {address.view === 'fleet' ? (
-          <span class="note">The fleet as it is now</span>
+        {address.view === 'fleet' || address.around ? (
+          <span class="note">{address.around ? 'The lines around one record' : 'The fleet as it is now'}</span>
         ) : (
           <RangePicker address={address} />
         )}

@@ -16,11 +16,12 @@ function appliesTo(view: string, condition: string): boolean {
   return hasField(fieldOf(condition), view === 'rejects' ? 'rejects' : 'sites') || !namesField(condition);
 }
 
-export function filterOf({ view, site, since, until, where, grep }: Address): Filter {
+export function filterOf({ view, site, since, until, where, grep, around }: Address): Filter {
   return {
     site,
-    since: since === ALL_TIME ? undefined : since,
-    until,
+    // The lines around a record may be outside the range.
+    since: around || since === ALL_TIME ? undefined : since,
+    until: around ? '' : until,
     where: where.filter((condition) => appliesTo(view, condition)),
     grep,
   };

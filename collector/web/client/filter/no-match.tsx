@@ -1,7 +1,7 @@
 // What stands in for a search that found nothing: where else it has a match.
 import type { VNode } from 'preact';
 import type { Count } from '../../../query/aggregate/count.ts';
-import { ALL_TIME, linkTo, withRange } from '../address.ts';
+import { ALL_TIME, linkTo, narrowedBy, withRange } from '../address.ts';
 import { number, visible } from '../format.ts';
 import { Incomplete, Problem } from '../frame/notice.tsx';
 import { useQuery } from '../use-query.ts';
@@ -36,6 +36,18 @@ function Elsewhere({ atAnyTime, ...props }: ViewProps & { atAnyTime?: boolean })
   );
 }
 
+/** A row shows the method and the URL together, but they are two values, and a text is searched for within one. */
+function SearchAsRequest({ address: { grep } }: ViewProps): VNode | null {
+  const [, method, url] = /^([A-Z]+) (\/\S*)/.exec(grep) ?? [];
+  if (!url) return null;
+  return (
+    <p>
+      A text must be within one value.{' '}
+      <a href={narrowedBy([`method=${method}`], { grep: url })}>Search for the method and the URL apart</a>
+    </p>
+  );
+}
+
 export function NoMatch(props: ViewProps): VNode {
   const { address, site, websites } = props;
   return (
@@ -45,6 +57,7 @@ export function NoMatch(props: ViewProps): VNode {
         {site && websites.length > 1 && ` in ${site.name}`} in this time range.
       </p>
       <Elsewhere {...props} />
+      {address.view !== 'rejects' && <SearchAsRequest {...props} />}
     </section>
   );
 }

@@ -2,7 +2,7 @@
 import type { VNode } from 'preact';
 import type { Figures } from '../../../query/aggregate/overview.ts';
 import { linkTo, narrowedBy } from '../address.ts';
-import { conditionsOf, PERCENTILES, roughly } from '../chart/drawings.ts';
+import { conditionsOf, PERCENTILES, roughly, slowerThan } from '../chart/drawings.ts';
 import { EVENTS, REQUESTS } from '../filter/conditions.ts';
 import { latency, number, percent, size } from '../format.ts';
 import { Figure } from '../frame/figure.tsx';
@@ -29,8 +29,8 @@ export function Totals({ total, rejected }: { total: Figures; rejected?: number 
     <Figure
       key={name}
       label={`Latency ${name}`}
-      value={`≈ ${latency(milliseconds)}`}
-      link={narrowedBy([`duration_ms>=${milliseconds}`])}
+      value={`≈ ${latency(roughly(milliseconds))}`}
+      link={narrowedBy(slowerThan(milliseconds, total))}
     />
   );
   return (
@@ -38,7 +38,7 @@ export function Totals({ total, rejected }: { total: Figures; rejected?: number 
       {requests > 0 && amount('Requests', requests, REQUESTS)}
       {requests > 0 && errors('Server errors', '5xx', requests)}
       {bytes > 0 && <Figure label="Sent" value={size(bytes)} link={narrowedBy(['bytes>0'])} />}
-      {PERCENTILES.map((name) => total[name] !== null && percentile(name, roughly(total[name])))}
+      {PERCENTILES.map((name) => total[name] !== null && percentile(name, total[name]))}
       {events > 0 && amount('Log events', events, EVENTS)}
       {events > 0 && errors('Logged errors', 'error', events)}
       {rejected !== undefined && (

@@ -42,8 +42,7 @@ function summaryOf({ since, earlierSince, earlierCount, changes, error }: Change
 
 export function WhatChanged({ filter, websites }: ViewProps): VNode {
   const { data, error, isStale } = useQuery<Changes>('api/changes', filter);
-  // With no earlier records every value is new, which says no more than the tables do.
-  const changes = data?.earlierCount ? data.changes : [];
+  const changes = data?.changes ?? [];
   return (
     <section class="card changes" aria-label="What changed?" aria-busy={isStale}>
       <div class="heading">

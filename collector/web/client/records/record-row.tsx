@@ -11,7 +11,7 @@ type Values = Record<string, unknown>;
 
 /** An id of this length is found in messages too. A shorter one would be found in much that has nothing to do with it. */
 const DISTINCT_ID_LENGTH = 15;
-const NO_FILTER: Partial<Address> = { ...withRange(ALL_TIME), where: [], grep: '', live: false };
+const NO_FILTER: Partial<Address> = { where: [], grep: '', live: false };
 
 /** `geo` and `fields` become `geo.city` and so on, as conditions name them. */
 function flatten(record: Values): [string, unknown][] {
@@ -31,7 +31,8 @@ function toneOf({ status, level }: Values): string {
 }
 
 function ValueText({ field, value, isLink }: { field: string; value: unknown; isLink: boolean }): VNode {
-  if (!isLink || field === 'time' || value === null) return <>{visible(value ?? '-')}</>;
+  // No condition can name a field that has an operator in its name.
+  if (!isLink || /^time$|[=!<>~]/.test(field) || value === null) return <>{visible(value ?? '-')}</>;
   return (
     <a href={linkToValue(field, value)} title="Show only records with this value">
       {visible(value)}
@@ -72,7 +73,11 @@ function Related({ row: { key, record } }: { row: Row }): VNode {
   return (
     <p class="related">
       <a href={linkTo({ ...NO_FILTER, site: String(record.site), around: key })}>Lines around it</a>
-      {id && <a href={linkTo({ ...NO_FILTER, site: '', ...search })}>All records with its request id</a>}
+      {id && (
+        <a href={linkTo({ ...NO_FILTER, ...withRange(ALL_TIME), site: '', ...search })}>
+          All records with its request id
+        </a>
+      )}
     </p>
   );
 }

@@ -15,10 +15,11 @@ import { siteName, type ViewProps } from '../view-props.ts';
 import { RecordRow } from './record-row.tsx';
 import { type Stored, useRecords } from './use-records.ts';
 
-function Summary({ filter }: { filter: Filter }): VNode {
+/** Like the list, it changes only while that is live. */
+function Summary({ filter, live }: { filter: Filter; live: boolean }): VNode {
   // The chart ends now, so only this count includes records that are dated in the future, as the list does.
-  const counted = useQuery<Count>('api/records', { ...filter, count: true });
-  const { data, error, isStale } = useQuery<Overview>('api/overview', { ...filter, tops: 'false' });
+  const counted = useQuery<Count>('api/records', { ...filter, count: true }, { isOnce: !live });
+  const { data, error, isStale } = useQuery<Overview>('api/overview', { ...filter, tops: 'false' }, { isOnce: !live });
   const drawing = useMemo(() => data && drawingsOf(data).records, [data]);
   if (!counted.data || !drawing)
     return error || counted.error ? <Problem error={error ?? counted.error} /> : <div class="card chart small" />;
@@ -50,7 +51,7 @@ export function Records(props: ViewProps): VNode {
       <Incomplete reason={reason} />
       {error && <SearchAsText address={address} />}
       {isEmpty && <NoMatch {...props} />}
-      {!isEmpty && !around && (rows.length > 0 || !error) && <Summary filter={filter} />}
+      {!isEmpty && !around && (rows.length > 0 || !error) && <Summary key={live} filter={filter} live={live} />}
       {rows.length > 0 && (
         <div class="card records">
           {rows.map((row) => (
