@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { upTo, visit } from '../../../shared/testing/traffic.ts';
-import { partTotals } from '../../query/stats/overview-stats.ts';
+import { PART_EXTRAS } from '../../query/stats/part-extras.ts';
 import { runOf } from '../../testing/store.ts';
 import { PartBuilder } from '../part-builder.ts';
 import { FastSplitter } from './fast-splitter.ts';
@@ -20,7 +20,7 @@ async function partOf(splitter, chunks) {
     if (!builder.add({ offset: end, bytes })) return undefined;
     end += bytes.length;
   }
-  return builder.finish({ dataDir: '', id: 'store' }, false, partTotals, async () => {});
+  return builder.finish({ dataDir: '', id: 'store' }, false, PART_EXTRAS, async () => {});
 }
 
 async function assertSame(chunksOfRecords) {
