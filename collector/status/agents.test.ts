@@ -54,6 +54,20 @@ test('agents that share a name count apart, on the same routes or on others', as
   assert.deepEqual(agents().sort(), ['active a,b', 'active c', 'silent a,b']);
 });
 
+test('agents that share a name and started together keep their order, whichever report is late', async (t) => {
+  const { clock, report, rows } = await setUp(t);
+  for (let n = 0; n < 6; n++, clock.now += 10_000) {
+    const uptimeOf = (isLate: boolean): number => 10_000 * n + (isLate ? 50 : 100);
+    report('one', { run: { id: 'one', uptimeMs: uptimeOf(n % 2 === 0) } });
+    report('two', { run: { id: 'two', uptimeMs: uptimeOf(n % 2 === 1) } });
+    if (n > 1)
+      assert.deepEqual(
+        rows().map(({ run, instance }) => `${instance} ${run}`),
+        ['1 one', '2 two'],
+      );
+  }
+});
+
 test('-once from cron is one agent that is done between its runs, and silent if a run is killed', async (t) => {
   const { clock, report, rows, agents, restart, fleet } = await setUp(t);
   for (let n = 0; n < 40; n++, clock.now += 3_600_000) {

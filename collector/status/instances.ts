@@ -35,7 +35,7 @@ function succeeds(process: Span, agent: Span): boolean {
   return agent.end <= process.start + LATE_MS && !process.rows.some(({ member }) => agent.members.has(member));
 }
 
-/** Splits the rows of one name into those of each agent, the oldest agent first. */
+/** Splits the rows of one name into those of each agent, in the order in which the agents were first heard. */
 export function instancesOf<Row extends RouteRun>(rows: Row[]): Row[][] {
   if (rows.length === 1) return [rows];
   const byRun = new ListMap<string | undefined, Row>();
@@ -53,5 +53,8 @@ export function instancesOf<Row extends RouteRun>(rows: Row[]): Row[][] {
       agent.members.add(row.member);
     }
   }
-  return agents.map((agent) => agent.rows);
+  // A process's start is worked out anew from each report, so by that, agents that started together would swap places.
+  const heardOf = (own: Row[]): number => own.reduce((first, { run }) => Math.min(first, run?.start ?? 0), Infinity);
+  const idOf = ([first]: Row[]): string => first?.run?.id ?? '';
+  return agents.map((agent) => agent.rows).sort((a, b) => heardOf(a) - heardOf(b) || idOf(a).localeCompare(idOf(b)));
 }
