@@ -3,8 +3,9 @@ import type { Snapshot } from '../scan/snapshot.ts';
 import { DAY_MS } from '../select/time.ts';
 import { Bucket } from '../stats/bucket.ts';
 import { KINDS, type Kind, REQUEST_KINDS } from '../stats/kinds.ts';
-import { MAX_VALUE_LENGTH, MINUTE_MS, OverviewStats, type PackedStats } from '../stats/overview-stats.ts';
+import { MINUTE_MS, OverviewStats, type PackedStats } from '../stats/overview-stats.ts';
 import type { Top } from '../stats/top-counter.ts';
+import { MAX_VALUE_LENGTH } from '../stats/value-length.ts';
 import { addSelected } from './aggregate.ts';
 
 export interface Figures {

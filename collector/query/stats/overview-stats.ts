@@ -4,6 +4,7 @@ import type { Area } from '../../store/segment.ts';
 import { sourceOf } from '../select/fields.ts';
 import { Bucket, kindOfLevel, kindOfStatus, latencyBin, type PackedBucket } from './bucket.ts';
 import { type Top, TopCounter } from './top-counter.ts';
+import { MAX_VALUE_LENGTH } from './value-length.ts';
 
 export const MINUTE_MS = 60_000;
 
@@ -14,8 +15,6 @@ const TOP_FIELDS: Record<Area, string[]> = {
 const BUCKET_FIELDS = ['status', 'level', 'bytes', 'duration_ms'];
 /** A part keeps ten times as many values as the page lists, so a value that is common overall is seldom missing. */
 const KEPT_VALUES = 100;
-/** Longer values are counted by their beginning, which bounds the size of a part's totals. */
-export const MAX_VALUE_LENGTH = 500;
 /** Each counter's memory, in bytes. */
 const CAPACITY = 4 * 1024 * 1024;
 

@@ -1,12 +1,10 @@
 // The conditions that a click on a value adds to the filter.
+import { MAX_VALUE_LENGTH } from '../../../query/stats/value-length.ts';
 import { narrowedBy } from '../address.ts';
 
 /** A record with a status is a request, and any other is a log event. */
 export const REQUESTS = 'status!=';
 export const EVENTS = 'status=';
-
-/** A longer value is matched by its beginning, which keeps the address within what proxies take. */
-const MAX_VALUE_LENGTH = 500;
 
 /** A value of the greatest length stands for all that begin with it. */
 export function conditionFor(field: string, value: unknown, isNegated = false): string {

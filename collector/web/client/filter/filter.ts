@@ -28,3 +28,7 @@ export function filterOf({ view, site, since, until, where, grep, around }: Addr
 }
 
 export const hasSearch = ({ where, grep }: Filter): boolean => where.length > 0 || grep !== '';
+
+export function withConditions(filter: Filter, conditions: string[]): Filter {
+  return { ...filter, where: [...new Set([...filter.where, ...conditions])] };
+}

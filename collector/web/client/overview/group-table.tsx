@@ -5,6 +5,7 @@ import type { Group } from '../../../query/stats/groups/group.ts';
 import { linkTo, narrowedBy } from '../address.ts';
 import { roughly } from '../chart/drawings.ts';
 import { conditionFor, linkToValue } from '../filter/conditions.ts';
+import { withConditions } from '../filter/filter.ts';
 import { latency, number, percent, size, visible } from '../format.ts';
 import { Incomplete, Problem } from '../frame/notice.tsx';
 import { useQuery } from '../use-query.ts';
@@ -76,7 +77,7 @@ function Row({ field, among, group, orders, share }: RowProps): VNode {
 
 export function GroupTable({ address, filter, title, field, among = [], usualOrder = 'count' }: Props): VNode | null {
   const sort = ORDERS.find((order) => address.sort.includes(`${field}:${order}`)) ?? usualOrder;
-  const query = { ...filter, where: [...new Set([...filter.where, ...among])], by: field, sort };
+  const query = { ...withConditions(filter, among), by: field, sort };
   const { data, error, isStale } = useQuery<Groups>('api/groups', query);
   const groups = data?.groups ?? [];
   if (groups.length === 0 && !error && !data?.reason) return null;

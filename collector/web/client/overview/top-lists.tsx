@@ -2,7 +2,7 @@
 import type { VNode } from 'preact';
 import type { Overview } from '../../../query/aggregate/overview.ts';
 import { linkToValue } from '../filter/conditions.ts';
-import type { Filter } from '../filter/filter.ts';
+import { type Filter, withConditions } from '../filter/filter.ts';
 import { Incomplete, Problem } from '../frame/notice.tsx';
 import { useQuery } from '../use-query.ts';
 import { TopList } from './top-list.tsx';
@@ -17,8 +17,7 @@ interface Props {
 }
 
 export function TopLists({ filter, titles, among }: Props): VNode {
-  const where = [...new Set([...filter.where, ...among])];
-  const { data, error, isStale } = useQuery<Overview>('api/overview', { ...filter, where });
+  const { data, error, isStale } = useQuery<Overview>('api/overview', withConditions(filter, among));
   return (
     <>
       <Problem error={error} />

@@ -4,7 +4,7 @@ import type { Count } from '../../../query/aggregate/count.ts';
 import type { Overview } from '../../../query/aggregate/overview.ts';
 import { linkTo, queryString } from '../address.ts';
 import { conditionFor } from '../filter/conditions.ts';
-import { type Filter, hasSearch } from '../filter/filter.ts';
+import { type Filter, hasSearch, withConditions } from '../filter/filter.ts';
 import { NoMatch, SearchAsText } from '../filter/no-match.tsx';
 import { number, sentence, visible } from '../format.ts';
 import { Incomplete, Problem, Waiting } from '../frame/notice.tsx';
@@ -58,7 +58,7 @@ export function Rejects(props: ViewProps): VNode {
     );
   }
   const reason = top.values.some(([value]) => value === address.reason) ? address.reason : String(commonest);
-  const ofReason = { ...filter, where: [...filter.where, conditionFor('cause', reason)] };
+  const ofReason = withConditions(filter, [conditionFor('cause', reason)]);
   return (
     <>
       <Problem error={error} />
