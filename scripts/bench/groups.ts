@@ -8,11 +8,13 @@ import { median, ROUNDS } from './speed.ts';
 
 const RECORDS = 3_000_000;
 const FIELDS = ['status', 'upstream_addr', 'route', 'referer', 'ip', 'bot', 'path'];
+/** A route answers so soon that a few rounds would mostly measure noise. */
+const ROUTE_ROUNDS = 5 * ROUNDS;
 
 /** The two take turns. Each resolves to whether its answer is complete. */
-async function compared(top: () => Promise<boolean>, by: () => Promise<boolean>): Promise<string> {
+async function compared(rounds: number, top: () => Promise<boolean>, by: () => Promise<boolean>): Promise<string> {
   const times: [number[], number[]] = [[], []];
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < rounds; round++) {
     for (const [at, ask] of [top, by].entries()) {
       const started = performance.now();
       if (!(await ask())) return 'the time runs out';
@@ -31,7 +33,7 @@ async function timeRoutes(pair: Pair): Promise<string[]> {
     const rows: string[] = [];
     for (const field of FIELDS)
       rows.push(
-        `${field}, by the route: ${await compared(route(`records?top=${field}`), route(`groups?by=${field}&sort=p95`))}`,
+        `${field}, by the route: ${await compared(ROUTE_ROUNDS, route(`records?top=${field}`), route(`groups?by=${field}&sort=p95`))}`,
       );
     return [...rows, `the collector's peak memory: ${collector.peakMb.toFixed(0)} MB`];
   } finally {
@@ -47,7 +49,7 @@ async function timeCommands(pair: Pair): Promise<string[]> {
   const rows: string[] = [];
   for (const field of FIELDS)
     rows.push(
-      `${field}, by the command: ${await compared(command(`-top ${field}`), command(`-by ${field} -sort p95`))}`,
+      `${field}, by the command: ${await compared(ROUNDS, command(`-top ${field}`), command(`-by ${field} -sort p95`))}`,
     );
   return rows;
 }
@@ -58,7 +60,7 @@ export async function benchGroups(): Promise<string[]> {
     await fill(join(pair.folder, 'data'), RECORDS, (n) => ({ upstream_addr: [`10.0.0.${n % 7}:8080`] }));
     await timeIndexing(pair);
     return [
-      `${RECORDS} records; by against top, medians of ${ROUNDS}`,
+      `${RECORDS} records; by against top, medians of ${ROUTE_ROUNDS} by the route and of ${ROUNDS} by the command`,
       ...(await timeRoutes(pair)),
       ...(await timeCommands(pair)),
     ];

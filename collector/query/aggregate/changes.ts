@@ -69,9 +69,9 @@ type Totals = Pick<Period, 'total' | 'squares'>;
 
 const noTotals = (): Totals => ({ total: { ...NO_SUMS }, squares: { bytes: 0, time: 0 } });
 
-function addTo({ total, squares }: Totals, rows: Rows, { errorRows, bytes, durations }: Measures): void {
+function addTo({ total, squares }: Totals, rows: Rows, { errors, bytes, durations }: Measures): void {
   total.count += rows.length;
-  total.errors += errorRows.length;
+  for (let at = 0; at < rows.length; at++) total.errors += errors.isError[errors.ids[rows[at] ?? 0] ?? 0] ?? 0;
   for (const [name, values] of [
     ['bytes', bytes?.values],
     ['time', durations?.values],

@@ -10,14 +10,13 @@ import { moduleBytes } from './module-bytes.ts';
 
 /** What assembly/main.ts exports. */
 type Instance = Started<{
-  restoreNumbers(out: number, rows: number, planes: number, scale: number): void;
-  findBins(rows: number): void;
-  addRows(figuresEnd: number, from: number, to: number, idSize: number): number;
+  addRows(figuresEnd: number, from: number, to: number, idSize: number, idMask: number): number;
 }>;
 
 /** The module can't make room, so it gets so many rows at once, and room for the most that they could need. */
-const ROWS_IN_CALL = 8 * 1024;
-const ROOM_FOR_CALL = ROWS_IN_CALL * (layout.HISTOGRAM_SIZE + 2 * layout.PAGE_SIZE);
+const ROWS_IN_CALL = 4 * 1024;
+/** A row needs the most if it carries through all the bytes of a count, and no count has more than six. */
+const ROOM_FOR_CALL = ROWS_IN_CALL * 6 * (layout.HISTOGRAM_SIZE + layout.PAGE_SIZE);
 const PLAIN_START = 8;
 
 const spare = new Spare<Instance>();
@@ -26,6 +25,7 @@ export class FigureMemory {
   /** These are views of all of it. They are replaced when it grows. */
   floats: Float64Array;
   words: Uint32Array;
+  bytes: Uint8Array;
   private readonly instance: Instance | undefined;
   private readonly start: number;
   private end: number;
@@ -37,6 +37,7 @@ export class FigureMemory {
     this.end = this.start = this.instance ? layout.FIGURES : PLAIN_START;
     this.words = new Uint32Array(this.instance?.memory.buffer ?? new ArrayBuffer(4096));
     this.floats = new Float64Array(this.words.buffer);
+    this.bytes = new Uint8Array(this.words.buffer);
   }
 
   get byteLength(): number {
@@ -58,20 +59,22 @@ export class FigureMemory {
     return (address, size) => words.subarray((address - start) / 4, (address - start + size) / 4);
   }
 
-  /** Adds the rows' counts, sizes and durations with the module. If that can't be, it adds nothing and returns false. */
-  addQuickly(ids: Ids, groups: Int32Array, rows: Rows, { bytes, durations }: Measures): boolean {
+  /** Adds the rows with the module. If that can't be, it adds nothing and returns false. */
+  addQuickly(ids: Ids, groups: Int32Array, rows: Rows, { errors, bytes, durations }: Measures): boolean {
     const { instance } = this;
     if (!instance || Math.max(ids.length, groups.length) > layout.MAX_ROWS) return false;
     this.put(rows, layout.ROWS);
     this.put(ids, layout.IDS);
     this.put(groups, layout.GROUPS);
+    this.put(errors.ids.subarray(0, ids.length), layout.ERROR_IDS);
+    this.put(Float64Array.from(errors.isError.flatMap((isError) => [1, isError])), layout.INCREMENTS);
     this.putNumbers(bytes, layout.SIZES, ids.length);
     this.putNumbers(durations, layout.DURATIONS, ids.length);
-    instance.wasm.findBins(ids.length);
+    const idSize = ids.BYTES_PER_ELEMENT;
     for (let from = 0; from < rows.length; from += ROWS_IN_CALL) {
       this.makeRoom(ROOM_FOR_CALL);
       const to = Math.min(from + ROWS_IN_CALL, rows.length);
-      this.end = instance.wasm.addRows(this.end, from, to, ids.BYTES_PER_ELEMENT);
+      this.end = instance.wasm.addRows(this.end, from, to, idSize, 256 ** idSize - 1);
     }
     return true;
   }
@@ -93,14 +96,11 @@ export class FigureMemory {
   }
 
   private putNumbers(column: NumberColumn | undefined, address: number, rows: number): void {
-    if (column && !column.stored?.scale) {
-      this.put(column.values.subarray(0, rows), address);
-      return;
-    }
-    const { scale = 1, planes = [] } = column?.stored ?? {};
-    for (const [rank, plane] of planes.entries())
-      this.put(plane.subarray(0, rows), layout.PLANES + rank * layout.MAX_ROWS);
-    this.instance?.wasm.restoreNumbers(address, rows, planes.length, scale);
+    const { scale, planes } = column?.stored ?? { scale: column ? 0 : 1, planes: [] };
+    this.floats[(address + layout.SCALE) >> 3] = scale;
+    this.words[(address + layout.PLANE_COUNT) >> 2] = planes.length;
+    for (const [rank, numbers] of (column && scale === 0 ? [column.values] : planes).entries())
+      this.put(numbers.subarray(0, rows), address + layout.PLANES + rank * layout.MAX_ROWS);
   }
 
   private makeRoom(size: number): void {
@@ -110,6 +110,7 @@ export class FigureMemory {
     if (instance) instance.memory = instance.grow(wanted);
     this.words = new Uint32Array(instance?.memory.buffer ?? new ArrayBuffer(wanted));
     this.floats = new Float64Array(this.words.buffer);
+    this.bytes = new Uint8Array(this.words.buffer);
     if (!instance) this.words.set(words);
   }
 }

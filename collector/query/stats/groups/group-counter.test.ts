@@ -6,7 +6,9 @@ import { NumberColumn } from '../../../index/columns/number-column.ts';
 import { viewOf } from '../../../store/record-json.ts';
 import { GroupCounter } from './group-counter.ts';
 
-function add(counter: GroupCounter, records: { value: string; bytes?: number; ms?: number }[], asStored = false): void {
+type Row = { value: string; bytes?: number; ms?: number; isLeftOut?: boolean };
+
+function add(counter: GroupCounter, records: Row[], asStored = false): void {
   const numbers = (name: 'bytes' | 'ms'): NumberColumn => {
     const column = new NumberColumn(Float64Array.from(records, (record) => record[name] ?? Number.NaN));
     return asStored ? new NumberColumn(column.toStored()) : column;
@@ -20,9 +22,9 @@ function add(counter: GroupCounter, records: { value: string; bytes?: number; ms
   counter.add(
     asStored ? DictionaryColumn.fromStored(column.toStored()) : column,
     undefined,
-    Int32Array.from(upTo(records.length)),
+    Int32Array.from(upTo(records.length)).filter((row) => !records[row].isLeftOut),
     {
-      errorRows: new Int32Array(),
+      errors: { ids: Uint8Array.from(records, (_, row) => row % 3), isError: [0, 1, 0] },
       bytes: numbers('bytes'),
       durations: numbers('ms'),
     },
@@ -47,6 +49,44 @@ test('percentiles are within 4%, from microseconds to days', () => {
         assert.ok(Math.abs(group[`p${percentile}`] - exact) <= 0.04 * exact, `${count} ${scale} ${percentile}`);
       }
     }
+  }
+});
+
+test('percentiles stay exact when one duration comes more often than one or two bytes can count', () => {
+  for (const isPlain of [false, true]) {
+    for (const count of [255, 256, 257, 65_535, 65_536, 65_537]) {
+      // Half are slow. The median is then the last quick one, and one more slow record moves it.
+      const counter = new GroupCounter(1 << 20, { isPlain });
+      for (const ms of [30, 2]) add(counter, Array(count).fill({ value: 'a', ms }));
+      assert.equal(counter.top(1)[0].p50, 2);
+      add(counter, [{ value: 'a', ms: 30 }]);
+      assert.equal(counter.top(1)[0].p50, 30);
+      counter.close();
+    }
+  }
+});
+
+test('a group that stays while others are dropped keeps all its durations', () => {
+  const counter = new GroupCounter(20_000);
+  for (const ms of [30, 2]) add(counter, Array(ms === 2 ? 257 : 255).fill({ value: 'a', ms }));
+  add(
+    counter,
+    upTo(1000).map((n) => ({ value: `v${n}` })),
+  );
+  assert.ok(counter.error.count > 0);
+  assert.equal(counter.top(1)[0].p50, 2);
+});
+
+test('the answer has a group for exactly the values of the selected rows, whatever their sums', () => {
+  for (const copies of [1, 500]) {
+    const counter = new GroupCounter(1 << 20, { sort: 'bytes' });
+    const records = [{ value: 'other', isLeftOut: true }, ...Array(copies).fill({ value: 'refund', bytes: -5 })];
+    add(counter, records, true);
+    assert.deepEqual(
+      counter.top(10).map(({ value, bytes }) => [value, bytes]),
+      [['refund', -5 * copies]],
+    );
+    assert.deepEqual([...counter.sums().keys()], ['refund']);
   }
 });
 
@@ -95,10 +135,11 @@ test('the WebAssembly module gives the same figures as the plain code', () => {
     const counters = [{}, { isPlain: true }].map((options) => new GroupCounter(6e6, { ...options, sort: 'p95' }));
     for (let batch = 0; batch < 8; batch++) {
       const some = (number) => (below(10) ? number() : undefined);
-      const records = upTo(values < 1000 ? 1000 : 20_000).map(() => ({
+      const records = upTo(values < 1000 ? 3000 : 30_000).map(() => ({
         value: `v${below(values)}`,
         bytes: some(NUMBERS[batch % 4]),
         ms: some(NUMBERS[(batch + 1) % 4]),
+        isLeftOut: below(100) < [0, 50, 99][batch % 3],
       }));
       for (const counter of counters) add(counter, records, batch < 6);
     }

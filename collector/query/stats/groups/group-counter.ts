@@ -13,6 +13,8 @@ import type { Measures } from './measures.ts';
 const OVERHEAD_BYTES = 40;
 /** Which groups are dropped is decided from about so many of them. */
 const SAMPLE_SIZE = 4096;
+/** With so many rows for each value, making a group for every value is quicker than finding out which values the rows have. */
+const MANY_ROWS = 64;
 const PERCENTILES = { p50: 50, p95: 95, p99: 99, max: 100 };
 
 const jsonOf = (value: Value): DataView => viewOf(Buffer.from(JSON.stringify(value)));
@@ -29,7 +31,8 @@ function asDictionary(column: Column, rows: Rows): DictionaryColumn {
 }
 
 /** The number at this rank, where the highest has rank 0. */
-const numberAt = (numbers: Float64Array, rank: number): number => numbers.toSorted().at(-1 - rank) ?? -1;
+const numberAt = (numbers: Float64Array, rank: number): number =>
+  numbers.toSorted().at(-1 - rank) ?? Number.NEGATIVE_INFINITY;
 
 interface Options extends FigureOptions {
   /** It orders the answer, and the groups that lead by it are the last to be dropped. */
@@ -66,21 +69,22 @@ export class GroupCounter {
     const { ids } = dictionary;
     this.figures.add(ids, groups, rows, measures);
     // Each further round takes the next item of the lists that have one.
-    for (let [left, { errorRows }, round] = [rows, measures, 1]; lists.size > 0; round++) {
-      const goesOn = (row: number): boolean => lists.has(ids[row] ?? 0);
-      [left, errorRows] = [left.filter(goesOn), errorRows.filter(goesOn)];
+    for (let [left, round] = [rows, 1]; lists.size > 0; round++) {
+      left = left.filter((row) => lists.has(ids[row] ?? 0));
       for (const [id, list] of lists) {
         groups[id] = list.pop() ?? this.noGroup;
         if (list.length === 0) lists.delete(id);
       }
-      this.figures.add(ids, groups, left, { ...measures, errorRows }, round > 1);
+      this.figures.add(ids, groups, left, measures, round > 1);
     }
     while (this.values.size > 0 && this.byteLength > this.capacity) this.dropSmallGroups();
   }
 
   /** The largest group comes first. Groups with no duration come last in an order by one. */
   top(limit: number): Group[] {
-    const [keys, counts] = [this.column(this.sort), this.column('count')];
+    const numbers = this.numbersWithRows();
+    const groups = numbers.map((at) => this.groups[at] ?? 0);
+    const [keys, counts] = [this.column(this.sort, groups), this.column('count', groups)];
     const least = numberAt(keys, limit - 1);
     const leaders: number[] = [];
     for (let at = 0; at < keys.length; at++) if ((keys[at] ?? 0) >= least) leaders.push(at);
@@ -88,12 +92,13 @@ export class GroupCounter {
     const key = (group: Group): number => group[this.sort] ?? -1;
     return leaders
       .slice(0, limit)
-      .map((at) => this.groupAt(at))
+      .map((at) => this.groupAt(numbers[at] ?? 0))
       .sort((a, b) => key(b) - key(a) || b.count - a.count || (a.value < b.value ? -1 : 1));
   }
 
   sums(): Map<Scalar, Sums> {
-    return new Map(this.groups.map((group, at) => [JSON.parse(this.values.textOf(at)), this.figures.sums(group)]));
+    const { values, groups, figures } = this;
+    return new Map(this.numbersWithRows().map((at) => [JSON.parse(values.textOf(at)), figures.sums(groups[at] ?? 0)]));
   }
 
   /** Leaves its memory to the next counter. It is of no use afterwards. */
@@ -105,6 +110,12 @@ export class GroupCounter {
   private get byteLength(): number {
     const { values, figures } = this;
     return values.byteLength + values.size * OVERHEAD_BYTES + figures.byteLength;
+  }
+
+  /** The numbers of the values whose groups have a row. The others are in no answer. */
+  private numbersWithRows(): number[] {
+    const { groups, figures } = this;
+    return groups.map((_, at) => at).filter((at) => figures.sum(groups[at] ?? 0, 'count') > 0);
   }
 
   private groupOf(json: DataView, start = 0, end: number = json.byteLength): number {
@@ -119,7 +130,8 @@ export class GroupCounter {
     derive: Derive | undefined,
     rows: Rows,
   ): { groups: Int32Array; lists: Map<number, number[]> } {
-    const used = rows.length === column.ids.length ? rowsBetween(1, column.size + 1) : column.count(rows).used;
+    const takesAll = rows.length >= Math.min(column.ids.length, MANY_ROWS * column.size);
+    const used = takesAll ? rowsBetween(1, column.size + 1) : column.count(rows).used;
     const [groups, lists] = [new Int32Array(column.size + 1).fill(this.noGroup), new Map<number, number[]>()];
     const {
       values = column,
@@ -158,7 +170,7 @@ export class GroupCounter {
     return (group) => figures.percentile(group, percentile) ?? -1;
   }
 
-  private column(name: GroupFigure, groups: number[] = this.groups): Float64Array {
+  private column(name: GroupFigure, groups: number[]): Float64Array {
     const [read, numbers] = [this.readerOf(name), new Float64Array(groups.length)];
     for (let at = 0; at < groups.length; at++) numbers[at] = read(groups[at] ?? 0);
     return numbers;

@@ -4,11 +4,13 @@ import type { Ids } from '../../../index/columns/dictionary-column.ts';
 import { binOf, millisecondsOf, rankOf } from '../latency-bins.ts';
 import {
   BYTES,
+  CARRY,
   COUNT,
   ERRORS,
   GROUP_SIZE,
   HISTOGRAM,
   HISTOGRAM_SIZE,
+  LARGEST_COUNT,
   LAST_BIN,
   MAX,
   ONE_DURATION,
@@ -32,7 +34,8 @@ export interface FigureOptions {
 }
 
 const OFFSETS: Sums = { count: COUNT, errors: ERRORS, bytes: BYTES, time: TIME };
-const PAGE_BINS = 1 << PAGE_BITS;
+
+const limitedBinOf = (milliseconds: number): number => Math.min(binOf(milliseconds), LAST_BIN);
 
 export class GroupFigures {
   private readonly memory: FigureMemory;
@@ -53,10 +56,8 @@ export class GroupFigures {
 
   /** A row's group is `groups[ids[row]]`. The module prepares all the columns' rows, so many small calls go without it. */
   add(ids: Ids, groups: Int32Array, rows: Rows, measures: Measures, isOneOfMany = false): void {
-    const { errorRows, bytes, durations } = measures;
-    for (let at = 0; at < errorRows.length; at++) this.addTo((groups[ids[errorRows[at] ?? 0] ?? 0] ?? 0) + ERRORS, 1);
     if (isOneOfMany || !this.memory.addQuickly(ids, groups, rows, measures))
-      this.addPlainly(ids, groups, rows, bytes?.values, durations?.values);
+      this.addPlainly(ids, groups, rows, measures);
   }
 
   sum(group: number, name: Sum): number {
@@ -96,8 +97,9 @@ export class GroupFigures {
     };
     return groups.map((from) => {
       const group = copy(from, GROUP_SIZE);
-      const histogram = follow(group + HISTOGRAM, HISTOGRAM_SIZE);
-      for (let page = 0; histogram && page < PAGES; page++) follow(histogram + 4 * page, PAGE_SIZE);
+      let histogram = follow(group + HISTOGRAM, HISTOGRAM_SIZE);
+      for (; histogram; histogram = follow(histogram + CARRY, HISTOGRAM_SIZE))
+        for (let page = 0; page < PAGES; page++) follow(histogram + 4 * page, PAGE_SIZE);
       return group;
     });
   }
@@ -118,11 +120,13 @@ export class GroupFigures {
     this.memory.floats[address >> 3] = this.floatAt(address) + amount;
   }
 
-  private addPlainly(ids: Ids, groups: Int32Array, rows: Rows, sizes?: Float64Array, durations?: Float64Array): void {
+  private addPlainly(ids: Ids, groups: Int32Array, rows: Rows, measures: Measures): void {
+    const [errors, sizes, durations] = [measures.errors, measures.bytes?.values, measures.durations?.values];
     for (let at = 0; at < rows.length; at++) {
       const row = rows[at] ?? 0;
       const group = groups[ids[row] ?? 0] ?? 0;
       this.addTo(group + COUNT, 1);
+      this.addTo(group + ERRORS, errors.isError[errors.ids[row] ?? 0] ?? 0);
       this.addTo(group + BYTES, sizes?.[row] || 0);
       const milliseconds = durations?.[row] ?? -1;
       if (!(milliseconds >= 0)) this.memory.words[(group + UNTIMED) >> 2] = this.wordAt(group + UNTIMED) + 1;
@@ -135,28 +139,43 @@ export class GroupFigures {
     const { memory } = this;
     const [before, max] = [this.wordAt(group + HISTOGRAM), this.floatAt(group + MAX)];
     const histogram = before === ONE_DURATION ? memory.allocate(HISTOGRAM_SIZE) : before;
-    if (before === ONE_DURATION) this.addToHistogram(histogram, max);
-    if (histogram) this.addToHistogram(histogram, milliseconds);
+    if (before === ONE_DURATION) this.addToHistogram(histogram, limitedBinOf(max));
+    if (histogram) this.addToHistogram(histogram, limitedBinOf(milliseconds));
     memory.words[(group + HISTOGRAM) >> 2] = histogram || ONE_DURATION;
     memory.floats[(group + MAX) >> 3] = Math.max(max, milliseconds);
   }
 
-  private addToHistogram(histogram: number, milliseconds: number): void {
-    const bin = Math.min(binOf(milliseconds), LAST_BIN);
-    const entry = histogram + 4 * (bin >> PAGE_BITS);
-    const page = this.wordAt(entry) || this.memory.allocate(PAGE_SIZE);
-    const { words } = this.memory;
-    words[entry >> 2] = page;
-    words[(page >> 2) + (bin % PAGE_BINS)] = this.wordAt(page + 4 * (bin % PAGE_BINS)) + 1;
+  /** The address that this word holds. If it holds none, it gets that of so many new zeros. */
+  private followOrAllocate(pointer: number, size: number): number {
+    const address = this.wordAt(pointer) || this.memory.allocate(size);
+    this.memory.words[pointer >> 2] = address;
+    return address;
+  }
+
+  private addToHistogram(histogram: number, bin: number): void {
+    const count = this.followOrAllocate(histogram + 4 * (bin >> PAGE_BITS), PAGE_SIZE) + (bin % PAGE_SIZE);
+    const before = this.memory.bytes[count] ?? 0;
+    this.memory.bytes[count] = before + 1;
+    if (before === LARGEST_COUNT) this.addToHistogram(this.followOrAllocate(histogram + CARRY, HISTOGRAM_SIZE), bin);
+  }
+
+  private countAt(histogram: number, bin: number): number {
+    const page = histogram && this.wordAt(histogram + 4 * (bin >> PAGE_BITS));
+    if (page === 0) return 0;
+    const carried = this.countAt(this.wordAt(histogram + CARRY), bin);
+    return (this.memory.bytes[page + (bin % PAGE_SIZE)] ?? 0) + (LARGEST_COUNT + 1) * carried;
   }
 
   /** The bin of the duration that so many are longer than. High percentiles are the usual ones, so it starts at the top. */
   private binBelow(histogram: number, longer: number): number {
-    for (let bin = LAST_BIN, left = longer; bin > 0; bin--) {
-      const page = this.wordAt(histogram + 4 * (bin >> PAGE_BITS));
-      if (page === 0) bin -= PAGE_BINS - 1;
-      else left -= this.wordAt(page + 4 * (bin % PAGE_BINS));
-      if (left < 0) return bin;
+    const { bytes } = this.memory;
+    const carry = this.wordAt(histogram + CARRY);
+    for (let number = PAGES - 1, left = longer; number >= 0; number--) {
+      const page = this.wordAt(histogram + 4 * number);
+      for (let at = page ? PAGE_SIZE - 1 : -1; at >= 0; at--) {
+        left -= carry ? this.countAt(histogram, number * PAGE_SIZE + at) : (bytes[page + at] ?? 0);
+        if (left < 0) return number * PAGE_SIZE + at;
+      }
     }
     return 0;
   }

@@ -2,8 +2,8 @@
 
 /** A group's figures, by their offsets. The first four are floats. */
 export const COUNT = 0;
-export const BYTES = 8;
-export const ERRORS = 16;
+export const ERRORS = 8;
+export const BYTES = 16;
 /** The longest duration, or in a group that keeps only sums, the sum of its durations. */
 export const MAX = 24;
 export const TIME = MAX;
@@ -14,29 +14,46 @@ export const ONE_DURATION = 1;
 export const UNTIMED = 36;
 export const GROUP_SIZE = 40;
 
-/** Most groups use few bins. So a histogram is a list of pages, each 0 until a duration falls into one of its bins. */
-export const PAGE_BITS = 4;
-export const PAGE_SIZE = 4 << PAGE_BITS;
+/**
+ * Most groups use few bins. So a histogram is a list of pages, each 0 until a duration falls into one of its bins.
+ * A page has one byte for each bin, so that the histograms of thousands of groups fit the processor's cache.
+ */
+export const PAGE_BITS = 6;
+export const PAGE_SIZE = 1 << PAGE_BITS;
 /** These reach to 11 days. The last bin also takes all that is longer. */
-export const PAGES = 40;
+export const PAGES = 10;
 export const LAST_BIN = (PAGES << PAGE_BITS) - 1;
-export const HISTOGRAM_SIZE = 4 * PAGES;
+/** A count that passes this goes back to 0, and adds 1 to the same bin of the histogram at CARRY, as a digit does. */
+export const LARGEST_COUNT = 255;
+export const CARRY = 4 * PAGES;
+/** It is rounded up, so that the floats of a group that follows are aligned. */
+export const HISTOGRAM_SIZE = CARRY + 8;
 
-/** The module takes rows in blocks, and keeps an address for each row of one. */
-export const BLOCK_ROWS = 128;
-export const BLOCK = 1024;
+/** The module works on so many rows at a time. What it has worked out for them stays in the fastest cache. */
+export const BLOCK_ROWS = 256;
+/** These have 8 bytes for each row of the block: its size and its duration as floats, then its bin beside its group. */
+export const BLOCK_SIZES = 1024;
+export const BLOCK_DURATIONS = BLOCK_SIZES + 8 * BLOCK_ROWS;
+export const BLOCK_BINS = BLOCK_DURATIONS + 8 * BLOCK_ROWS;
+export const BLOCK_GROUPS = BLOCK_BINS + 4;
+/** This lists the rows whose durations need more than adding 1 to a count. */
+export const BLOCK_DEFERRED = BLOCK_BINS + 8 * BLOCK_ROWS;
 
 /** It is more than a part of the index has. No power of two, since areas that far apart would share lines of the cache. */
 export const MAX_ROWS = 200 * 1024 + 320;
 /** The module's input: the selected rows, each row's id, and each id's group. */
-export const ROWS = BLOCK + 4 * BLOCK_ROWS;
+export const ROWS = BLOCK_DEFERRED + 4 * BLOCK_ROWS;
 export const IDS = ROWS + 4 * MAX_ROWS;
 export const GROUPS = IDS + 4 * MAX_ROWS;
-/** These two have a float for each row. A stored column is first put at PLANES, with its planes MAX_ROWS apart. */
-export const SIZES = GROUPS + 4 * MAX_ROWS;
-export const DURATIONS = SIZES + 8 * MAX_ROWS;
-export const PLANES = DURATIONS + 8 * MAX_ROWS;
-/** The bin of each row's duration. The planes are no longer needed by then. */
-export const BINS = PLANES;
+/** Each row's byte of `Errors.ids`, and for each such id the two floats that it adds to COUNT and ERRORS. */
+export const ERROR_IDS = GROUPS + 4 * MAX_ROWS;
+export const INCREMENTS = ERROR_IDS + MAX_ROWS;
+/** Then two columns of numbers. Each has a scale, a number of planes, and those planes, MAX_ROWS apart. */
+export const SCALE = 0;
+export const PLANE_COUNT = 8;
+/** With a scale of 0, a float for each row stands here instead. */
+export const PLANES = 16;
+export const SIZES = INCREMENTS + 16 * 256;
+export const DURATIONS = SIZES + PLANES + 8 * MAX_ROWS;
 /** Groups, histograms and pages follow each other from here, in the order in which they were needed. */
-export const FIGURES = PLANES + 4 * MAX_ROWS;
+export const FIGURES = DURATIONS + PLANES + 8 * MAX_ROWS;

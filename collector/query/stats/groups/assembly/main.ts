@@ -1,15 +1,22 @@
 // Adds rows to their groups, as `GroupFigures.addPlainly` does.
 import {
-  BINS,
-  BLOCK,
+  BLOCK_BINS,
+  BLOCK_DEFERRED,
+  BLOCK_DURATIONS,
+  BLOCK_GROUPS,
   BLOCK_ROWS,
+  BLOCK_SIZES,
+  BYTES,
+  CARRY,
   COUNT,
   DURATIONS,
-  FIGURES,
+  ERROR_IDS,
   GROUPS,
   HISTOGRAM,
   HISTOGRAM_SIZE,
   IDS,
+  INCREMENTS,
+  LARGEST_COUNT,
   MAX,
   ONE_DURATION,
   PAGE_BITS,
@@ -18,95 +25,98 @@ import {
   SIZES,
   UNTIMED,
 } from './layout';
-import { binsOf } from './numbers';
-
-export { findBins, restoreNumbers } from './numbers';
-
-/** Figures of this size stay in the processor's cache. */
-const CACHED_BYTES = 512 * 1024;
+import { binsOf, findBins, restoreNumbers } from './numbers';
 
 /** The end of the figures. The caller sees that the memory has room after it. */
 let end = 0;
-/** The compiler would drop a read whose result is never used. It must keep this, since the module exports it. */
-export let prefetched = 0;
 
-function allocate(size: i32): i32 {
-  end += size;
-  return end - size;
-}
-
-function groupAt(row: i32, idSize: i32, idMask: i32): i32 {
-  return load<i32>(4 * (load<i32>(row * idSize, IDS) & idMask), GROUPS);
-}
-
-function entryOf(histogram: i32, bin: i32): i32 {
-  return histogram + 4 * (bin >> PAGE_BITS);
+/** The address that this word holds. If it holds none, it gets that of so many new zeros. */
+function followOrAllocate(pointer: i32, size: i32): i32 {
+  if (load<i32>(pointer) <= ONE_DURATION) {
+    store<i32>(pointer, end);
+    end += size;
+  }
+  return load<i32>(pointer);
 }
 
 function addToHistogram(histogram: i32, bin: i32): void {
-  let page = load<i32>(entryOf(histogram, bin));
-  if (page === 0) {
-    page = allocate(PAGE_SIZE);
-    store<i32>(entryOf(histogram, bin), page);
-  }
-  const cell = page + 4 * (bin & ((1 << PAGE_BITS) - 1));
-  store<i32>(cell, load<i32>(cell) + 1);
+  const count = followOrAllocate(histogram + 4 * (bin >> PAGE_BITS), PAGE_SIZE) + (bin & (PAGE_SIZE - 1));
+  const before: i32 = load<u8>(count);
+  store<u8>(count, before + 1);
+  if (before === LARGEST_COUNT) addToHistogram(followOrAllocate(histogram + CARRY, HISTOGRAM_SIZE), bin);
 }
 
-function addEarlyDuration(group: i32, bin: i32): void {
-  if (load<i32>(group, HISTOGRAM) === 0) {
-    store<i32>(group, ONE_DURATION, HISTOGRAM);
-    return;
+/** A row of the block is known by its offset in the block's lists. */
+function addDuration(offset: i32): void {
+  const group = load<i32>(offset, BLOCK_GROUPS);
+  const before = load<i32>(group, HISTOGRAM);
+  const longest = load<f64>(group, MAX);
+  if (before === 0) store<i32>(group, ONE_DURATION, HISTOGRAM);
+  else {
+    const histogram = followOrAllocate(group + HISTOGRAM, HISTOGRAM_SIZE);
+    if (before === ONE_DURATION) addToHistogram(histogram, i32x4.extract_lane(binsOf(f64x2.splat(longest)), 0));
+    addToHistogram(histogram, load<i32>(offset, BLOCK_BINS));
   }
-  const histogram = allocate(HISTOGRAM_SIZE);
-  store<i32>(group, histogram, HISTOGRAM);
-  addToHistogram(histogram, i32x4.extract_lane(binsOf(f64x2.splat(load<f64>(group, MAX))), 0));
-  addToHistogram(histogram, bin);
+  store<f64>(group, max(longest, load<f64>(offset, BLOCK_DURATIONS)), MAX);
 }
 
-function addRow(group: i32, row: i32): void {
-  const size = f64x2.replace_lane(f64x2.splat(1), 1, load<f64>(8 * row, SIZES));
-  // This adds to COUNT and to BYTES at once. NaN does not equal itself, and so adds nothing.
-  v128.store(group, f64x2.add(v128.load(group, COUNT), v128.and(size, f64x2.eq(size, size))), COUNT);
-  const milliseconds = load<f64>(8 * row, DURATIONS);
-  if (milliseconds >= 0) {
-    const histogram = load<i32>(group, HISTOGRAM);
-    const bin = load<i32>(4 * row, BINS);
-    if (histogram > ONE_DURATION) addToHistogram(histogram, bin);
-    else addEarlyDuration(group, bin);
-    if (milliseconds > load<f64>(group, MAX)) store<f64>(group, milliseconds, MAX);
-  } else store<i32>(group, load<i32>(group, UNTIMED) + 1, UNTIMED);
+/** Here and below, `from` and `to` are offsets in ROWS. */
+function addSums(from: i32, to: i32, firstRow: i32, idSize: i32, idMask: i32): void {
+  for (let at = from; at < to; at += 4) {
+    const row = load<i32>(at, ROWS);
+    const offset = 8 * (row - firstRow);
+    const group = load<i32>(4 * (load<i32>(row * idSize, IDS) & idMask), GROUPS);
+    const increments = v128.load(16 * i32(load<u8>(row, ERROR_IDS)), INCREMENTS);
+    v128.store(group, f64x2.add(v128.load(group, COUNT), increments), COUNT);
+    store<f64>(group, load<f64>(group, BYTES) + load<f64>(offset, BLOCK_SIZES), BYTES);
+    store<i32>(offset, group, BLOCK_GROUPS);
+  }
 }
 
 /**
- * With thousands of groups, most of the time goes in waiting for memory. These loops only read what the rows will need,
- * and the processor does such reads at once. Where there is no histogram or page yet, they read zeros near the address 0.
+ * Nearly every duration only adds 1 to a count. This adds those, and lists the others in BLOCK_DEFERRED, since a call
+ * within the loop would slow all of it. Returns the list's size in bytes.
  */
-function prefetch(from: i32, to: i32, idSize: i32, idMask: i32): void {
-  let read = 0;
+function addUsualDurations(from: i32, to: i32, firstRow: i32): i32 {
+  let deferred = 0;
   for (let at = from; at < to; at += 4) {
-    const row = load<i32>(at, ROWS);
-    const group = groupAt(row, idSize, idMask);
-    read ^= load<i32>(group, COUNT);
-    store<i32>(at - from, entryOf(load<i32>(group, HISTOGRAM), load<i32>(4 * row, BINS)), BLOCK);
+    const offset = 8 * (load<i32>(at, ROWS) - firstRow);
+    const group = load<i32>(offset, BLOCK_GROUPS);
+    const milliseconds = load<f64>(offset, BLOCK_DURATIONS);
+    if (milliseconds < 0) {
+      store<i32>(group, load<i32>(group, UNTIMED) + 1, UNTIMED);
+      continue;
+    }
+    const bin = load<i32>(offset, BLOCK_BINS);
+    // For a group with no histogram, this reads a zero near the address 0.
+    const page = load<i32>(load<i32>(group, HISTOGRAM) + 4 * (bin >> PAGE_BITS));
+    const count = page + (bin & (PAGE_SIZE - 1));
+    const before: i32 = load<u8>(count);
+    if (page !== 0 && milliseconds <= load<f64>(group, MAX) && before < LARGEST_COUNT) store<u8>(count, before + 1);
+    else {
+      store<i32>(deferred, offset, BLOCK_DEFERRED);
+      deferred += 4;
+    }
   }
-  for (let at = from; at < to; at += 4) store<i32>(at - from, load<i32>(load<i32>(at - from, BLOCK)), BLOCK);
-  for (let at = 0; at < to - from; at += 4)
-    read ^= load<i32>(load<i32>(at, BLOCK)) ^ load<i32>(load<i32>(at, BLOCK), PAGE_SIZE - 4);
-  prefetched ^= read;
+  return deferred;
 }
 
-/** Adds the rows that ROWS has from `from` up to `to`. An id has `idSize` bytes. Returns the new end of the figures. */
-export function addRows(figuresEnd: i32, from: i32, to: i32, idSize: i32): i32 {
-  const idMask = -1 >>> (32 - 8 * idSize);
+/**
+ * Adds the rows that ROWS has from the index `first` up to `last`, and returns the new end of the figures.
+ * An id has `idSize` bytes, and `idMask` is the largest one of that size.
+ */
+export function addRows(figuresEnd: i32, first: i32, last: i32, idSize: i32, idMask: i32): i32 {
   end = figuresEnd;
-  for (let first = 4 * from; first < 4 * to; first += 4 * BLOCK_ROWS) {
-    const last = min(first + 4 * BLOCK_ROWS, 4 * to);
-    if (end - FIGURES > CACHED_BYTES) prefetch(first, last, idSize, idMask);
-    for (let at = first; at < last; at += 4) {
-      const row = load<i32>(at, ROWS);
-      addRow(groupAt(row, idSize, idMask), row);
-    }
+  for (let from = 4 * first, to = from; from < 4 * last; from = to) {
+    const firstRow = load<i32>(from, ROWS);
+    to = min(from + 4 * BLOCK_ROWS, 4 * last);
+    while (load<i32>(to - 4, ROWS) >= firstRow + BLOCK_ROWS) to -= 4;
+    restoreNumbers(BLOCK_SIZES, SIZES, firstRow, 0);
+    restoreNumbers(BLOCK_DURATIONS, DURATIONS, firstRow, -1);
+    findBins();
+    addSums(from, to, firstRow, idSize, idMask);
+    const deferred = addUsualDurations(from, to, firstRow);
+    for (let at = 0; at < deferred; at += 4) addDuration(load<i32>(at, BLOCK_DEFERRED));
   }
   return end;
 }
