@@ -16,7 +16,7 @@ type Instance = Started<{
 /** The module can't make room, so it gets so many rows at once, and room for the most that they could need. */
 const ROWS_IN_CALL = 4 * 1024;
 /** A row needs the most if it carries through all the bytes of a count, and no count has more than six. */
-const ROOM_FOR_CALL = ROWS_IN_CALL * 6 * (layout.HISTOGRAM_SIZE + layout.PAGE_SIZE);
+const ROOM_FOR_CALL = ROWS_IN_CALL * 6 * (layout.GROUP_SIZE + layout.PAGE_SIZE);
 const PLAIN_START = 8;
 
 const spare = new Spare<Instance>();

@@ -9,15 +9,15 @@ import {
   ERRORS,
   GROUP_SIZE,
   HISTOGRAM,
-  HISTOGRAM_SIZE,
   LARGEST_COUNT,
   LAST_BIN,
   MAX,
-  ONE_DURATION,
   PAGE_BITS,
   PAGE_SIZE,
   PAGES,
+  SUMS_SIZE,
   TIME,
+  TIMED,
   UNTIMED,
 } from './assembly/layout.ts';
 import { FigureMemory } from './figure-memory.ts';
@@ -40,9 +40,11 @@ const limitedBinOf = (milliseconds: number): number => Math.min(binOf(millisecon
 export class GroupFigures {
   private readonly memory: FigureMemory;
   private readonly sumsOnly: boolean;
+  private readonly groupSize: number;
 
   constructor({ sumsOnly = false, isPlain = sumsOnly }: FigureOptions) {
     [this.memory, this.sumsOnly] = [new FigureMemory(isPlain), sumsOnly];
+    this.groupSize = sumsOnly ? SUMS_SIZE : GROUP_SIZE;
   }
 
   get byteLength(): number {
@@ -51,7 +53,7 @@ export class GroupFigures {
 
   /** Returns a new, empty group. */
   create(): number {
-    return this.memory.allocate(GROUP_SIZE);
+    return this.memory.allocate(this.groupSize);
   }
 
   /** A row's group is `groups[ids[row]]`. The module prepares all the columns' rows, so many small calls go without it. */
@@ -75,7 +77,7 @@ export class GroupFigures {
     if (timed === 0) return null;
     const max = this.floatAt(group + MAX);
     const longer = timed - rankOf(percentile, timed);
-    const bin = longer === 0 ? LAST_BIN : this.binBelow(this.wordAt(group + HISTOGRAM), longer);
+    const bin = longer === 0 ? LAST_BIN : this.binBelow(group, longer);
     return bin === LAST_BIN ? max : Math.min(max, millisecondsOf(bin));
   }
 
@@ -90,16 +92,15 @@ export class GroupFigures {
     };
     /** Copies what the word at this new address points to, if anything. */
     const follow = (pointer: number, size: number): number => {
-      if (this.wordAt(pointer) <= ONE_DURATION) return 0;
+      if (this.wordAt(pointer) === 0) return 0;
       const to = copy(this.wordAt(pointer), size);
       memory.words[pointer / 4] = to;
       return to;
     };
     return groups.map((from) => {
-      const group = copy(from, GROUP_SIZE);
-      let histogram = follow(group + HISTOGRAM, HISTOGRAM_SIZE);
-      for (; histogram; histogram = follow(histogram + CARRY, HISTOGRAM_SIZE))
-        for (let page = 0; page < PAGES; page++) follow(histogram + 4 * page, PAGE_SIZE);
+      const group = copy(from, this.groupSize);
+      for (let owner = this.sumsOnly ? 0 : group; owner; owner = follow(owner + CARRY, GROUP_SIZE))
+        for (let page = 0; page < PAGES; page++) follow(owner + HISTOGRAM + 4 * page, PAGE_SIZE);
       return group;
     });
   }
@@ -136,13 +137,11 @@ export class GroupFigures {
   }
 
   private addDuration(group: number, milliseconds: number): void {
-    const { memory } = this;
-    const [before, max] = [this.wordAt(group + HISTOGRAM), this.floatAt(group + MAX)];
-    const histogram = before === ONE_DURATION ? memory.allocate(HISTOGRAM_SIZE) : before;
-    if (before === ONE_DURATION) this.addToHistogram(histogram, limitedBinOf(max));
-    if (histogram) this.addToHistogram(histogram, limitedBinOf(milliseconds));
-    memory.words[(group + HISTOGRAM) >> 2] = histogram || ONE_DURATION;
-    memory.floats[(group + MAX) >> 3] = Math.max(max, milliseconds);
+    const [timed, longest] = [this.wordAt(group + TIMED), this.floatAt(group + MAX)];
+    if (timed === 1) this.addToHistogram(group, limitedBinOf(longest));
+    if (timed > 0) this.addToHistogram(group, limitedBinOf(milliseconds));
+    this.memory.words[(group + TIMED) >> 2] = Math.min(timed + 1, 2);
+    this.memory.floats[(group + MAX) >> 3] = Math.max(longest, milliseconds);
   }
 
   /** The address that this word holds. If it holds none, it gets that of so many new zeros. */
@@ -152,30 +151,32 @@ export class GroupFigures {
     return address;
   }
 
-  private addToHistogram(histogram: number, bin: number): void {
-    const count = this.followOrAllocate(histogram + 4 * (bin >> PAGE_BITS), PAGE_SIZE) + (bin % PAGE_SIZE);
+  private addToHistogram(group: number, bin: number): void {
+    const count = this.followOrAllocate(group + HISTOGRAM + 4 * (bin >> PAGE_BITS), PAGE_SIZE) + (bin % PAGE_SIZE);
     const before = this.memory.bytes[count] ?? 0;
     this.memory.bytes[count] = before + 1;
-    if (before === LARGEST_COUNT) this.addToHistogram(this.followOrAllocate(histogram + CARRY, HISTOGRAM_SIZE), bin);
+    if (before === LARGEST_COUNT) this.addToHistogram(this.followOrAllocate(group + CARRY, GROUP_SIZE), bin);
   }
 
-  private countAt(histogram: number, bin: number): number {
-    const page = histogram && this.wordAt(histogram + 4 * (bin >> PAGE_BITS));
+  private countAt(group: number, bin: number): number {
+    const page = group && this.wordAt(group + HISTOGRAM + 4 * (bin >> PAGE_BITS));
     if (page === 0) return 0;
-    const carried = this.countAt(this.wordAt(histogram + CARRY), bin);
+    const carried = this.countAt(this.wordAt(group + CARRY), bin);
     return (this.memory.bytes[page + (bin % PAGE_SIZE)] ?? 0) + (LARGEST_COUNT + 1) * carried;
   }
 
-  /** The bin of the duration that so many are longer than. High percentiles are the usual ones, so it starts at the top. */
-  private binBelow(histogram: number, longer: number): number {
+  /** The bin of the duration that so many are longer than. High percentiles are the usual ones, so it starts at the longest. */
+  private binBelow(group: number, longer: number): number {
     const { bytes } = this.memory;
-    const carry = this.wordAt(histogram + CARRY);
-    for (let number = PAGES - 1, left = longer; number >= 0; number--) {
-      const page = this.wordAt(histogram + 4 * number);
-      for (let at = page ? PAGE_SIZE - 1 : -1; at >= 0; at--) {
-        left -= carry ? this.countAt(histogram, number * PAGE_SIZE + at) : (bytes[page + at] ?? 0);
-        if (left < 0) return number * PAGE_SIZE + at;
+    const hasCarry = this.wordAt(group + CARRY) !== 0;
+    let [bin, left] = [limitedBinOf(this.floatAt(group + MAX)), longer];
+    for (let number = bin >> PAGE_BITS; number >= 0; number--) {
+      const [page, first] = [this.wordAt(group + HISTOGRAM + 4 * number), number * PAGE_SIZE];
+      for (; page !== 0 && bin >= first; bin--) {
+        left -= hasCarry ? this.countAt(group, bin) : (bytes[page + bin - first] ?? 0);
+        if (left < 0) return bin;
       }
+      bin = first - 1;
     }
     return 0;
   }

@@ -7,27 +7,25 @@ export const BYTES = 16;
 /** The longest duration, or in a group that keeps only sums, the sum of its durations. */
 export const MAX = 24;
 export const TIME = MAX;
-/** This is 0 until the group has a duration. Many groups have one record, so a histogram is made only for a second. */
-export const HISTOGRAM = 32;
-export const ONE_DURATION = 1;
 /** The number of its records that have no duration. */
-export const UNTIMED = 36;
-export const GROUP_SIZE = 40;
+export const UNTIMED = 32;
+/** Its number of durations, but 2 at most. Many groups have one record, so the histogram is begun only for a second. */
+export const TIMED = 36;
+/** A group that keeps only sums ends here. */
+export const SUMS_SIZE = 40;
+/** A bin's count is one byte. One that passes the largest goes back to 0, and adds 1 to that bin of the group at CARRY. */
+export const CARRY = 40;
+export const LARGEST_COUNT = 255;
+/** Most groups use few bins. So the histogram is a list of pages, each 0 until a duration falls into one of its bins. */
+export const HISTOGRAM = 44;
+/** This is one line of the processor's cache. With thousands of groups, most of the time goes in fetching such lines. */
+export const GROUP_SIZE = 64;
 
-/**
- * Most groups use few bins. So a histogram is a list of pages, each 0 until a duration falls into one of its bins.
- * A page has one byte for each bin, so that the histograms of thousands of groups fit the processor's cache.
- */
-export const PAGE_BITS = 6;
+export const PAGE_BITS = 7;
 export const PAGE_SIZE = 1 << PAGE_BITS;
 /** These reach to 11 days. The last bin also takes all that is longer. */
-export const PAGES = 10;
+export const PAGES = 5;
 export const LAST_BIN = (PAGES << PAGE_BITS) - 1;
-/** A count that passes this goes back to 0, and adds 1 to the same bin of the histogram at CARRY, as a digit does. */
-export const LARGEST_COUNT = 255;
-export const CARRY = 4 * PAGES;
-/** It is rounded up, so that the floats of a group that follows are aligned. */
-export const HISTOGRAM_SIZE = CARRY + 8;
 
 /** The module works on so many rows at a time. What it has worked out for them stays in the fastest cache. */
 export const BLOCK_ROWS = 256;
@@ -52,8 +50,8 @@ export const INCREMENTS = ERROR_IDS + MAX_ROWS;
 export const SCALE = 0;
 export const PLANE_COUNT = 8;
 /** With a scale of 0, a float for each row stands here instead. */
-export const PLANES = 16;
+export const PLANES = 64;
 export const SIZES = INCREMENTS + 16 * 256;
 export const DURATIONS = SIZES + PLANES + 8 * MAX_ROWS;
-/** Groups, histograms and pages follow each other from here, in the order in which they were needed. */
+/** Groups and pages follow each other from here, in the order in which they were needed. It is a multiple of 64. */
 export const FIGURES = DURATIONS + PLANES + 8 * MAX_ROWS;

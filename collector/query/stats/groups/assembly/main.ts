@@ -11,52 +11,52 @@ import {
   COUNT,
   DURATIONS,
   ERROR_IDS,
+  GROUP_SIZE,
   GROUPS,
   HISTOGRAM,
-  HISTOGRAM_SIZE,
   IDS,
   INCREMENTS,
   LARGEST_COUNT,
   MAX,
-  ONE_DURATION,
   PAGE_BITS,
   PAGE_SIZE,
   ROWS,
   SIZES,
+  TIMED,
   UNTIMED,
 } from './layout';
 import { binsOf, findBins, restoreNumbers } from './numbers';
+
+// A page that is missing has the address 0. Its counts then seem full, so the usual case needs no test for such a page.
+memory.fill(0, u8(LARGEST_COUNT), PAGE_SIZE);
 
 /** The end of the figures. The caller sees that the memory has room after it. */
 let end = 0;
 
 /** The address that this word holds. If it holds none, it gets that of so many new zeros. */
 function followOrAllocate(pointer: i32, size: i32): i32 {
-  if (load<i32>(pointer) <= ONE_DURATION) {
+  if (load<i32>(pointer) === 0) {
     store<i32>(pointer, end);
     end += size;
   }
   return load<i32>(pointer);
 }
 
-function addToHistogram(histogram: i32, bin: i32): void {
-  const count = followOrAllocate(histogram + 4 * (bin >> PAGE_BITS), PAGE_SIZE) + (bin & (PAGE_SIZE - 1));
+function addToHistogram(group: i32, bin: i32): void {
+  const count = followOrAllocate(group + HISTOGRAM + 4 * (bin >> PAGE_BITS), PAGE_SIZE) + (bin & (PAGE_SIZE - 1));
   const before: i32 = load<u8>(count);
   store<u8>(count, before + 1);
-  if (before === LARGEST_COUNT) addToHistogram(followOrAllocate(histogram + CARRY, HISTOGRAM_SIZE), bin);
+  if (before === LARGEST_COUNT) addToHistogram(followOrAllocate(group + CARRY, GROUP_SIZE), bin);
 }
 
 /** A row of the block is known by its offset in the block's lists. */
 function addDuration(offset: i32): void {
   const group = load<i32>(offset, BLOCK_GROUPS);
-  const before = load<i32>(group, HISTOGRAM);
+  const timed = load<i32>(group, TIMED);
   const longest = load<f64>(group, MAX);
-  if (before === 0) store<i32>(group, ONE_DURATION, HISTOGRAM);
-  else {
-    const histogram = followOrAllocate(group + HISTOGRAM, HISTOGRAM_SIZE);
-    if (before === ONE_DURATION) addToHistogram(histogram, i32x4.extract_lane(binsOf(f64x2.splat(longest)), 0));
-    addToHistogram(histogram, load<i32>(offset, BLOCK_BINS));
-  }
+  if (timed === 1) addToHistogram(group, i32x4.extract_lane(binsOf(f64x2.splat(longest)), 0));
+  if (timed > 0) addToHistogram(group, load<i32>(offset, BLOCK_BINS));
+  store<i32>(group, min(timed + 1, 2), TIMED);
   store<f64>(group, max(longest, load<f64>(offset, BLOCK_DURATIONS)), MAX);
 }
 
@@ -87,16 +87,17 @@ function addUsualDurations(from: i32, to: i32, firstRow: i32): i32 {
       store<i32>(group, load<i32>(group, UNTIMED) + 1, UNTIMED);
       continue;
     }
-    const bin = load<i32>(offset, BLOCK_BINS);
-    // For a group with no histogram, this reads a zero near the address 0.
-    const page = load<i32>(load<i32>(group, HISTOGRAM) + 4 * (bin >> PAGE_BITS));
-    const count = page + (bin & (PAGE_SIZE - 1));
-    const before: i32 = load<u8>(count);
-    if (page !== 0 && milliseconds <= load<f64>(group, MAX) && before < LARGEST_COUNT) store<u8>(count, before + 1);
-    else {
-      store<i32>(deferred, offset, BLOCK_DEFERRED);
-      deferred += 4;
+    if (milliseconds <= load<f64>(group, MAX)) {
+      const bin = load<i32>(offset, BLOCK_BINS);
+      const count = load<i32>(group + 4 * (bin >> PAGE_BITS), HISTOGRAM) + (bin & (PAGE_SIZE - 1));
+      const before: i32 = load<u8>(count);
+      if (before < LARGEST_COUNT) {
+        store<u8>(count, before + 1);
+        continue;
+      }
     }
+    store<i32>(deferred, offset, BLOCK_DEFERRED);
+    deferred += 4;
   }
   return deferred;
 }
