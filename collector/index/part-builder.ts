@@ -1,9 +1,8 @@
 // Makes a part's columns, token filter and totals in one pass over its chunks.
-import type { Value } from '../store/record-json.ts';
 import { type Area, BLOCK_BYTES, type Chunk, type Segment } from '../store/segment.ts';
 import { type ChunkInfo, chunkInfo, lineAfter } from './chunk-info.ts';
 import type { Columns } from './columns/column.ts';
-import { derivedColumn } from './columns/derived-column.ts';
+import { type Derivation, derivedColumn } from './columns/derived-column.ts';
 import { DictionaryColumn, MAX_STORED_SIZE } from './columns/dictionary-column.ts';
 import { planesOf } from './columns/integers.ts';
 import { NumberColumn } from './columns/number-column.ts';
@@ -26,7 +25,7 @@ export interface PartExtras {
   /** Figures of all the part's records. It gets every field's column, stored or not, and returns JSON's types or undefined. */
   totalsOf(area: Area, columns: Columns): unknown;
   /** By name, fields whose value is worked out from a stored one's. They get columns by the same rule as the others. */
-  derived: Record<string, { stored: string; derive(value: Value): Value }>;
+  derived: Record<string, Derivation>;
 }
 
 function writeColumn(writer: PartWriter, column: unknown, rows: number): ColumnInfo {
@@ -83,10 +82,10 @@ export class PartBuilder {
       columns.push([name, writeColumn(writer, column, times.length)]);
       await giveWay();
     }
-    for (const [name, { stored, derive }] of Object.entries(extras.derived)) {
-      const source = split.get(stored);
+    for (const [name, derivation] of Object.entries(extras.derived)) {
+      const source = split.get(derivation.stored);
       if (source instanceof DictionaryColumn)
-        columns.push([name, writeColumn(writer, await derivedColumn(source, derive, giveWay), times.length)]);
+        columns.push([name, writeColumn(writer, await derivedColumn(source, derivation, giveWay), times.length)]);
     }
     const totals = extras.totalsOf(segment.area, {
       times: () => times,

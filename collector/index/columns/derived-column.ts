@@ -3,26 +3,38 @@ import { type Value, viewOf } from '../../store/record-json.ts';
 import type { GiveWay } from '../split/splitter.ts';
 import { DictionaryBuilder, DictionaryColumn } from './dictionary-column.ts';
 
+export interface Derivation {
+  /** The stored field that the value is worked out from. */
+  stored: string;
+  derive(value: Value): Value;
+  /** A quicker way to the same value, from JSON to JSON. It returns the length that it wrote, or 0 to leave it to `derive`. */
+  writeJson?(json: Buffer, start: number, end: number, out: Buffer): number;
+}
+
 /** So many values take a few milliseconds. */
 const VALUES_IN_STEP = 8 * 1024;
+const WRITTEN_BYTES = 4096;
 
 export async function derivedColumn(
   source: DictionaryColumn,
-  derive: (value: Value) => Value,
+  { derive, writeJson }: Derivation,
   giveWay: GiveWay,
 ): Promise<DictionaryColumn> {
   const builder = new DictionaryBuilder();
-  const idsByValue = new Map<Value, number>([[undefined, 0]]);
+  const { json, starts, ends } = source.values;
+  const written = Buffer.alloc(WRITTEN_BYTES);
+  const writtenView = viewOf(written);
+  const newIdOf = (id: number): number => {
+    const length = writeJson?.(json, starts[id - 1] ?? 0, ends[id - 1] ?? 0, written);
+    if (length) return builder.add(0, writtenView, 0, length);
+    const value = derive(source.valueOf(id));
+    if (value === undefined) return 0;
+    const view = viewOf(Buffer.from(JSON.stringify(value)));
+    return builder.add(0, view, 0, view.byteLength);
+  };
   const newIds = new Uint32Array(source.size + 1);
   for (let id = 1; id <= source.size; id++) {
-    const value = derive(source.valueOf(id));
-    let newId = idsByValue.get(value);
-    if (newId === undefined) {
-      const json = Buffer.from(JSON.stringify(value));
-      newId = builder.add(0, viewOf(json), 0, json.length);
-      idsByValue.set(value, newId);
-    }
-    newIds[id] = newId;
+    newIds[id] = newIdOf(id);
     if (id % VALUES_IN_STEP === 0) await giveWay();
   }
   const ids = new Uint32Array(source.ids);
