@@ -41,7 +41,9 @@ try {
     '--test-reporter=spec',
     '--test-timeout=600000',
   ];
-  process.exitCode = spawnSync(process.execPath, [...flags, ...bundles], { stdio: 'inherit' }).status ?? 1;
+  // Tests trust only the certificates that they make. Node 20 would parse this file at each of their many starts.
+  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+  process.exitCode = spawnSync(process.execPath, [...flags, ...bundles], { stdio: 'inherit', env }).status ?? 1;
 } finally {
   rmSync(outdir, { recursive: true });
 }
