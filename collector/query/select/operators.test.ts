@@ -22,3 +22,12 @@ test('each operator and alias selects the expected values', () => {
     assert.deepEqual(VALUES.filter(holds), EXPECTED[ALIASES[symbol] ?? symbol], symbol);
   }
 });
+
+test('levels compare by how bad they are, and an unknown word is neither better nor worse', () => {
+  const levels = ['trace', 'debug', 'info', 'notice', 'warning', 'error', 'fatal', 'crit', 'emerg', 'audit', '40'];
+  const selected = (condition: string) => levels.filter(parseCondition(condition, 'sites').holds).join(' ');
+  assert.equal(selected('level>=WARN'), 'warning error fatal crit emerg');
+  assert.equal(selected('level>error'), 'fatal crit emerg');
+  assert.equal(selected('level<notice'), 'trace debug info');
+  assert.equal(selected('level>=30'), '40');
+});

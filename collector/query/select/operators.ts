@@ -4,7 +4,7 @@ import { RE2JS } from 're2js';
 import { ConfigError, messageOf } from '../../../shared/errors.ts';
 import type { Fragment } from '../../index/tokens/tokens.ts';
 import type { Scalar } from '../../store/record-json.ts';
-import { SEVERITY_ORDER, type Severity, severityOf } from './derived/severity.ts';
+import { levelRankOf, SEVERITY_ORDER, type Severity, severityOf } from './derived/severity.ts';
 import { holdsNumbers, mayHoldAddresses } from './fields.ts';
 import { networkTest } from './network.ts';
 import { fragmentsOf, hasFragment, isPlainText } from './pattern-fragments.ts';
@@ -71,7 +71,7 @@ function wholeValue(field: string, operand: string): Fragment[] {
     : [{ text: textFor(field, operand), atStart: true, atEnd: true }];
 }
 
-/** Compares `time` as a time, severities by their order, numbers as numbers, and everything else as text. */
+/** Compares `time` as a time, severities and known levels by their order, numbers as numbers, and everything else as text. */
 function comparison(inOrder: (a: Scalar, b: Scalar) => boolean): Operator['compile'] {
   return (field, operand) => {
     if (field === 'time') {
@@ -85,6 +85,8 @@ function comparison(inOrder: (a: Scalar, b: Scalar) => boolean): Operator['compi
         throw new ConfigError(`${JSON.stringify(operand)} is no severity: use ${SEVERITY_ORDER.join(', ')}`);
       return (value) => inOrder(rankOf(value), limit);
     }
+    const levelLimit = field === 'level' ? levelRankOf(operand.toLowerCase()) : Number.NaN;
+    if (!Number.isNaN(levelLimit)) return (value) => inOrder(levelRankOf(value), levelLimit);
     if (!holdsNumbers(field) && !NUMBER.test(operand)) return (value) => inOrder(value, operand);
     const limit = numberFor(field, operand);
     return (value) => (typeof value === 'number' || NUMBER.test(value)) && inOrder(Number(value), limit);
