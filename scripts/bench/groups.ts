@@ -22,7 +22,9 @@ async function compared(rounds: number, top: () => Promise<boolean>, by: () => P
     }
   }
   const [topMs = 0, byMs = 0] = times.map(median);
-  return `${byMs.toFixed(0)} ms against ${topMs.toFixed(0)}, ${(byMs / topMs).toFixed(1)} times`;
+  // The machine's speed changes within seconds, so each time is compared with the one just before it.
+  const ratio = median(times[1].map((ms, round) => ms / (times[0][round] ?? 0)));
+  return `${byMs.toFixed(0)} ms against ${topMs.toFixed(0)}, ${ratio.toFixed(2)} times`;
 }
 
 async function timeRoutes(pair: Pair): Promise<string[]> {

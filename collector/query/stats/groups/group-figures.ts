@@ -56,7 +56,7 @@ export class GroupFigures {
     return this.memory.allocate(this.groupSize);
   }
 
-  /** A row's group is `groups[ids[row]]`. The module prepares all the columns' rows, so many small calls go without it. */
+  /** A row's group is `groups[ids[row]]`. The module gets copies of whole columns, so many small calls go without it. */
   add(ids: Ids, groups: Int32Array, rows: Rows, measures: Measures, isOneOfMany = false): void {
     if (isOneOfMany || !this.memory.addQuickly(ids, groups, rows, measures))
       this.addPlainly(ids, groups, rows, measures);
