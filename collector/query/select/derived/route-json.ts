@@ -1,5 +1,5 @@
 // Does what `routeOf` does, on the bytes of a URL's JSON. The indexer needs the route of every URL, and making a string of
-// each took a fifth of the collector's time.
+// each takes seven times as long.
 import { QUOTE } from '../../../store/record-json.ts';
 
 const SLASH = 0x2f;
