@@ -19,6 +19,9 @@ const HOUR_OFFSET = 20;
 
 export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
+/** The bytes of the value's JSON. */
+export const encodeValue = (value: Value): DataView => viewOf(Buffer.from(JSON.stringify(value)));
+
 function twoDigits(bytes: Buffer, at: number): number {
   return ((bytes[at] ?? 0) - ZERO) * 10 + (bytes[at + 1] ?? 0) - ZERO;
 }

@@ -1,5 +1,5 @@
 // Makes the column of a field whose value is worked out from another's.
-import { type Value, viewOf } from '../../store/record-json.ts';
+import { encodeValue, type Value, viewOf } from '../../store/record-json.ts';
 import type { GiveWay } from '../split/splitter.ts';
 import { DictionaryBuilder, DictionaryColumn } from './dictionary-column.ts';
 
@@ -29,7 +29,7 @@ export async function derivedColumn(
     if (length) return builder.add(0, writtenView, 0, length);
     const value = derive(source.valueOf(id));
     if (value === undefined) return 0;
-    const view = viewOf(Buffer.from(JSON.stringify(value)));
+    const view = encodeValue(value);
     return builder.add(0, view, 0, view.byteLength);
   };
   const newIds = new Uint32Array(source.size + 1);

@@ -1,10 +1,11 @@
 // Does what `routeOf` does, on the bytes of a URL's JSON. The indexer needs the route of every URL, and making a string of
 // each takes seven times as long.
 import { QUOTE } from '../../../store/record-json.ts';
+import { ID } from './route.ts';
 
 const SLASH = 0x2f;
 const DASH = 0x2d;
-const ID = Buffer.from(':id');
+const ID_BYTES = Buffer.from(ID);
 const SHORTEST_HEX = 12;
 const UUID_LENGTH = 36;
 const UUID_DASHES = [8, 13, 18, 23];
@@ -53,7 +54,7 @@ export function writeRouteJson(json: Buffer, start: number, end: number, out: Bu
     }
     if (!isId(json, segmentStart, at, shared)) continue;
     length = outStart;
-    for (let index = 0; index < ID.length; index++) out[length++] = ID[index] ?? 0;
+    for (let index = 0; index < ID_BYTES.length; index++) out[length++] = ID_BYTES[index] ?? 0;
   }
   if (at >= end || (KINDS[json[at] ?? 0] ?? 0) & UNUSUAL) return 0;
   out[length++] = QUOTE;

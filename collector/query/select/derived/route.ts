@@ -1,7 +1,8 @@
-// Derives `path` and `route` from `url`. The index stores routes, so a change to them needs a new version of the index.
+// Derives `path` and `route` from `url`. The index stores routes, so a change to them needs a new version of the index,
+// and the same change in route-json.ts.
 import type { Value } from '../../../store/record-json.ts';
 
-const ID = ':id';
+export const ID = ':id';
 /** A whole segment that is a number, a UUID, or hexadecimal and longer than any word of the letters a to f. */
 const ID_SEGMENT = /\/(?:\d+|[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|[\da-f]{12,})(?![^/])/gi;
 

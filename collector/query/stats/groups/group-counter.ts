@@ -2,7 +2,7 @@
 import { ByteSet } from '../../../index/columns/byte-set.ts';
 import { type Column, type Rows, rowsBetween } from '../../../index/columns/column.ts';
 import { DictionaryBuilder, DictionaryColumn } from '../../../index/columns/dictionary-column.ts';
-import { type Scalar, type Value, viewOf } from '../../../store/record-json.ts';
+import { encodeValue, type Scalar, viewOf } from '../../../store/record-json.ts';
 import type { Derive } from '../../select/fields.ts';
 import type { Group, GroupError, GroupFigure } from './group.ts';
 import { type FigureOptions, GroupFigures, type Sums } from './group-figures.ts';
@@ -17,12 +17,10 @@ const SAMPLE_SIZE = 4096;
 const MANY_ROWS = 64;
 const PERCENTILES = { p50: 50, p95: 95, p99: 99, max: 100 };
 
-const jsonOf = (value: Value): DataView => viewOf(Buffer.from(JSON.stringify(value)));
-
 function asDictionary(column: Column, rows: Rows): DictionaryColumn {
   if (column instanceof DictionaryColumn) return column;
   const builder = new DictionaryBuilder();
-  const read = column.reader((value) => (value === undefined ? undefined : jsonOf(value)));
+  const read = column.reader((value) => (value === undefined ? undefined : encodeValue(value)));
   for (const row of rows) {
     const json = read(row);
     if (json) builder.add(row, json, 0, json.byteLength);
@@ -140,7 +138,7 @@ export class GroupCounter {
     } = this.known?.lookUp(column, used, derive) ?? {};
     const { json, starts, ends } = values.values;
     const view = viewOf(json);
-    const groupOfValue = (value: Scalar): number => this.groupOf(jsonOf(value));
+    const groupOfValue = (value: Scalar): number => this.groupOf(encodeValue(value));
     const find = (id: number): number => {
       if (!derive && values.isText(id)) return this.groupOf(view, starts[id - 1], ends[id - 1]);
       const value = derive ? derive(values.valueOf(id)) : values.valueOf(id);
