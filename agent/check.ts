@@ -4,15 +4,15 @@ import { countUnknownKeys } from '../shared/config/check.ts';
 import { messageOf } from '../shared/errors.ts';
 import { folderFault } from '../shared/folder.ts';
 import { printable } from '../shared/log.ts';
-import { MAX_FILE_NAME_LENGTH } from '../shared/protocol.ts';
 import { type Inspection, inspect } from '../shared/tail/inspect.ts';
 import { Overlaps } from '../shared/tail/overlaps.ts';
 import { checkpointFileOf } from './checkpoints.ts';
 import { Choice } from './choice.ts';
 import type { RouteConfig } from './config.ts';
+import { Outgoing } from './outgoing.ts';
 import { DEFAULT_TAIL_BYTES } from './route.ts';
 import { sampleOf } from './sample.ts';
-import { Server } from './server.ts';
+import { noLabelsWarning, Server } from './server.ts';
 import { routeLabel, type Settings } from './settings.ts';
 
 /** Of each route. Files that one glob matches nearly always share a format. */
@@ -90,6 +90,7 @@ async function checkServer(server: Server, route: RouteConfig, files: string[], 
   const { websiteID, sourceID } = route;
   const { url } = server.endpoint;
   const page = await server.cursorPage(NEVER);
+  if (!server.takesLabels && route.fileSets.some(({ labels }) => labels)) say('note', noLabelsWarning(url));
   if (page) {
     say('ok', `${url} is a collector, takes the key, and knows the site`);
     if (page.polled) {
@@ -97,7 +98,7 @@ async function checkServer(server: Server, route: RouteConfig, files: string[], 
       say('note', `${url} polls the source ${sourceID} too, so lines that both read are stored twice: ${remedy}`);
     }
     const notices = new Set<string>();
-    for (const file of files) for (const notice of await tryFile(server, file, say)) notices.add(notice);
+    for (const file of files) for (const notice of await tryFile(server, route, file, say)) notices.add(notice);
     for (const notice of notices) say('note', notice);
     return;
   }
@@ -112,20 +113,23 @@ async function checkServer(server: Server, route: RouteConfig, files: string[], 
 }
 
 /** Gives the collector's notices, which all files of a route may share. */
-async function tryFile(server: Server, file: string, say: Say): Promise<string[]> {
-  const sample = await sampleOf(file);
-  if (!sample) {
+async function tryFile(server: Server, route: RouteConfig, file: string, say: Say): Promise<string[]> {
+  const found = await sampleOf(file, new Outgoing(route));
+  if (!found) {
     say('note', `${file} does not begin with a whole line, so its format is not tried`);
     return [];
   }
+  const { redactedLines, ...sample } = found;
   const {
     records,
     rejects,
     filtered,
+    dropped = 0,
+    rules = [],
     notices = [],
     tooOld = 0,
     future = 0,
-  } = await server.trial({ file: file.slice(-MAX_FILE_NAME_LENGTH), ...sample }, NEVER);
+  } = await server.trial(sample, NEVER);
   const counts = `first lines of ${file}: ${records.length} parsed, ${rejects.length} rejected, ${filtered} filtered`;
   const [reject] = rejects;
   if (reject) {
@@ -133,7 +137,10 @@ async function tryFile(server: Server, file: string, say: Say): Promise<string[]
     const verdict = rejects.length > records.length + filtered ? 'FAIL' : 'note';
     say(verdict, `${counts}: ${reject.reason}; ${remedy}. The line: ${reject.raw.slice(0, MAX_SHOWN_LENGTH)}`);
   } else if (records.length) say('ok', `${counts}, such as ${JSON.stringify(records[0]).slice(0, MAX_SHOWN_LENGTH)}`);
-  else say('note', filtered ? `${counts}: their host is not among the site's domains` : counts);
+  else say('note', filtered > dropped ? `${counts}: their host is not among the site's domains` : counts);
+  if (route.redact)
+    say('ok', `redact ${route.redact.join(', ')}: values are overwritten in ${redactedLines} of these lines`);
+  for (const rule of rules) say('ok', rule);
   if (tooOld + future) say('WARN', `first lines of ${file}: ${tooOld} too old to be kept, ${future} in the future`);
   return notices;
 }

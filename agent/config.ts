@@ -4,8 +4,10 @@ import { described, optionalText } from '../shared/config/described.ts';
 import { duration } from '../shared/config/duration.ts';
 import { fileKeys, globs } from '../shared/config/file-keys.ts';
 import type { Guard } from '../shared/config/guards.ts';
+import { labelsKey, namesKey, PRIVACY_GUARDS } from '../shared/config/privacy-keys.ts';
+import type { Labels } from '../shared/labels.ts';
 import { DEFAULT_SOURCE, MAX_BODY_BYTES } from '../shared/protocol.ts';
-import type { FileChoice } from '../shared/tail/find/selection.ts';
+import type { FileChoice, FileSet } from '../shared/tail/find/selection.ts';
 
 const KIB = 1024;
 /** Half of what the collector takes, which leaves room for a batch's context. */
@@ -27,6 +29,11 @@ const url = z.string().check(
   ),
 );
 
+const lineKeys = {
+  redact: namesKey('Names whose values are overwritten with * before they leave this machine.'),
+  labels: labelsKey,
+};
+
 const routeSchema = z.object({
   websiteID: described(name, "The site's id or name on the collector."),
   sourceID: z.optional(
@@ -37,6 +44,7 @@ const routeSchema = z.object({
     'The live log files: names or globs, and !glob to leave files out. Rotated files are found without being listed.',
   ),
   ...fileKeys,
+  ...lineKeys,
 });
 
 export const agentConfigSchema = z.object({
@@ -50,6 +58,7 @@ export const agentConfigSchema = z.object({
   sourceID: z._default(described(name, 'The source of that site whose parse settings apply.'), DEFAULT_SOURCE),
   paths: z.optional(described(globs, 'The live log files: names or globs, and !glob to leave files out.')),
   ...fileKeys,
+  ...lineKeys,
   routes: z.optional(described(z.array(routeSchema), 'Several sites or sources. Replaces websiteID and paths.')),
   name: z.optional(described(name, "This agent's name in records and in the status. Default: the host name.")),
   stateDir: optionalText('Where checkpoints are kept. Default: $STATE_DIRECTORY, else var/nginxpulse_agent.'),
@@ -83,7 +92,9 @@ export const agentConfigSchema = z.object({
   ),
 });
 
-/** The keys that guard access, with the ways in which people get them wrong. */
+const ON_THE_COLLECTOR = "a site of the collector's config. An agent has redact";
+
+/** The keys that guard access or privacy, with the ways in which people get them wrong. */
 export const GUARDS: Guard[] = [
   {
     key: 'tls.caFile',
@@ -99,6 +110,12 @@ export const GUARDS: Guard[] = [
     otherNames: /^(access|api|auth|ingest|secret)?(key|token|secret|password)s?$/,
     alsoIn: ['routes'],
   },
+  ...['', 'routes.'].flatMap((place): Guard[] => [
+    { key: `${place}redact`, ...PRIVACY_GUARDS.redact },
+    { key: `${place}labels`, ...PRIVACY_GUARDS.labels },
+    { key: `${place}mask`, ...PRIVACY_GUARDS.mask, belongsIn: ON_THE_COLLECTOR },
+    { key: `${place}drop`, ...PRIVACY_GUARDS.drop, belongsIn: ON_THE_COLLECTOR },
+  ]),
 ];
 
 export type WrittenRoute = z.infer<typeof routeSchema>;
@@ -106,6 +123,9 @@ export type WrittenRoute = z.infer<typeof routeSchema>;
 export interface RouteConfig extends FileChoice {
   websiteID: string;
   sourceID: string;
+  fileSets: (FileSet & { labels?: Labels })[];
+  /** The names of all routes with this site and source. */
+  redact?: string[];
   /** Older agents sent a route with no `sourceID` to this source, so its checkpoint and cursors may be under that. */
   formerSourceID?: string;
 }

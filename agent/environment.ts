@@ -13,7 +13,7 @@ export function applyEnvironment(schema: core.$ZodType, written: unknown, env: N
 
   const override = (child: core.$ZodType, value: unknown, path: string[]): unknown => {
     const def = inputOf(child);
-    if (def.type === 'array') return value;
+    if (def.type === 'array' || def.type === 'record') return value;
     if (def.type === 'object') {
       if (value !== undefined && !isObject(value)) return value;
       const result = { ...value };

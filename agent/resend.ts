@@ -14,6 +14,7 @@ import { LogFile } from '../shared/tail/read/log-file.ts';
 import { holds, type Position, startAt } from '../shared/tail/read/position.ts';
 import { LOOK_BACK_BYTES, noLines, readLines } from '../shared/tail/read/read-lines.ts';
 import { Choice } from './choice.ts';
+import { Outgoing } from './outgoing.ts';
 import { Sender } from './sender.ts';
 import { routeLabel, type Settings } from './settings.ts';
 
@@ -55,7 +56,7 @@ function senderFor(settings: Settings, label: string | undefined): Sender {
   const { url } = new Choice(settings);
   const own = { ...settings, stateDir: devNull, endpoints: settings.endpoints.filter((to) => to.url === url) };
   const identity = { agent, site: route.websiteID, source: route.sourceID };
-  return new Sender(identity, { settings: own, choice: new Choice(own) }, true);
+  return new Sender(identity, { settings: own, choice: new Choice(own) }, new Outgoing(route), true);
 }
 
 interface Transfer {

@@ -10,6 +10,7 @@ import { Tailer } from '../shared/tail/tailer.ts';
 import { VERSION } from '../shared/version.ts';
 import { checkpointFileOf } from './checkpoints.ts';
 import type { RouteConfig } from './config.ts';
+import { Outgoing } from './outgoing.ts';
 import { type Link, Sender } from './sender.ts';
 import { routeLabel } from './settings.ts';
 
@@ -37,6 +38,7 @@ export function shortfallOf({
 }
 
 export class Route {
+  private readonly outgoing: Outgoing;
   private readonly sender: Sender;
   private readonly tailer: Tailer;
   private readonly reportIntervalMs: number;
@@ -46,7 +48,8 @@ export class Route {
     const names = { site: config.websiteID, source: config.sourceID };
     const tail = settings.initialTailBytes ?? -1;
     this.reportIntervalMs = Math.min(Math.max(5 * settings.flushInterval, FIRST_REPORT_MS), MAX_REPORT_INTERVAL_MS);
-    this.sender = new Sender({ agent: settings.name, ...names }, link, once, config.formerSourceID);
+    this.outgoing = new Outgoing(config);
+    this.sender = new Sender({ agent: settings.name, ...names }, link, this.outgoing, once, config.formerSourceID);
     this.tailer = new Tailer({
       ...config,
       label: routeLabel(config),
@@ -88,6 +91,7 @@ export class Route {
   }
 
   update(config: RouteConfig, link: Link): void {
+    this.outgoing.use(config);
     this.sender.use(link);
     this.tailer.setFiles(config);
   }

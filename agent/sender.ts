@@ -6,6 +6,7 @@ import { Backoff } from './backoff.ts';
 import type { Choice } from './choice.ts';
 import { allowOptimising } from './footprint.ts';
 import { asFailure, Failure } from './http/failure.ts';
+import type { Outgoing } from './outgoing.ts';
 import { type Identity, Server } from './server.ts';
 import type { Settings } from './settings.ts';
 
@@ -40,6 +41,7 @@ export class Sender implements Destination {
   constructor(
     private readonly identity: Identity,
     link: Link,
+    private readonly outgoing: Outgoing,
     private readonly once: boolean,
     private readonly formerSource?: string,
   ) {
@@ -84,7 +86,8 @@ export class Sender implements Destination {
 
   send(batch: Batch, signal: AbortSignal): Promise<Receipt> {
     if (batch.more) allowOptimising();
-    return this.persist(signal, (server) => server.send(batch, signal));
+    const prepared = this.outgoing.prepare(batch);
+    return this.persist(signal, (server) => server.send(prepared(), signal));
   }
 
   /** A report that fails is not tried again: the next one says more. While idle, only reports notice a restart. */

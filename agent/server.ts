@@ -1,6 +1,7 @@
 // One route's talk with one server, a single try at a time. Each method rejects with a `Failure`.
 import { randomUUID } from 'node:crypto';
 import type * as z from 'zod/mini';
+import type { Labels } from '../shared/labels.ts';
 import { log } from '../shared/log.ts';
 import type { CursorsRequest, Message, Report, TrialRequest } from '../shared/messages.ts';
 import * as wire from '../shared/protocol.ts';
@@ -29,6 +30,16 @@ const SAME_NAME_REMINDER_MS = 86_400_000;
 const warnedOf = new Set<string>();
 let sameNameWarningDue = 0;
 
+/** What the log and -check say of a server that ignores labels. */
+export function noLabelsWarning(url: string): string {
+  return `${url} is too old for labels, so its records get none: upgrade the collector there. No line is lost`;
+}
+
+function warnOnce(text: string): void {
+  if (!warnedOf.has(text)) log.warn(text);
+  warnedOf.add(text);
+}
+
 /** All routes of the process share one warning. */
 function warnOfSameName(agent: string): void {
   if (performance.now() < sameNameWarningDue) return;
@@ -39,6 +50,8 @@ function warnOfSameName(agent: string): void {
 export class Server {
   /** Once it has answered as a collector, no reply makes it a NginxPulse: that would end exactly-once unnoticed. */
   kind: 'unknown' | 'collector' | 'nginxpulse' = 'unknown';
+  /** Known once it has been asked for cursors. */
+  takesLabels = false;
   private readonly connections: Connections;
   private readonly envelope: Identity & { protocol: typeof wire.PROTOCOL_VERSION };
 
@@ -55,10 +68,12 @@ export class Server {
     const reply = await this.ask({ ...this.envelope, type: 'cursors', ...query }, signal);
     if (this.kind !== 'collector' && isFromNginxPulse(reply)) {
       this.kind = 'nginxpulse';
+      this.takesLabels = false;
       return undefined;
     }
     const page = this.expect(wire.cursorsReplySchema, reply);
     this.kind = 'collector';
+    this.takesLabels = page.takesLabels ?? false;
     return page;
   }
 
@@ -72,8 +87,9 @@ export class Server {
     return first;
   }
 
-  async send(batch: wire.Batch, signal: AbortSignal): Promise<wire.Receipt> {
+  async send(batch: wire.Batch & { labels?: Labels }, signal: AbortSignal): Promise<wire.Receipt> {
     if (this.kind === 'unknown') await this.cursorPage(signal);
+    if (batch.labels && !this.takesLabels) warnOnce(noLabelsWarning(this.endpoint.url));
     if (this.kind === 'nginxpulse') return this.sendLines(batch, signal);
     const { body, ...range } = batch;
     const packed = this.endpoint.gzip && body.length >= MIN_GZIP_BYTES;
@@ -121,9 +137,7 @@ export class Server {
     if (reply.status !== 200 && reply.headers[wire.PROTOCOL_HEADER]) return this.send(batch, signal);
 
     const { accepted, deduped } = this.expect(acceptedSchema, reply);
-    const { url } = this.endpoint;
-    if (!warnedOf.has(url)) log.warn(`${url} is a NginxPulse server: delivery is at-least-once, so lines may repeat`);
-    warnedOf.add(url);
+    warnOnce(`${this.endpoint.url} is a NginxPulse server: delivery is at-least-once, so lines may repeat`);
     if (batch.overlong) log.warn(`${batch.file}: only the beginning of a line was sent; see maxLineBytes`);
     return receiptFor(batch, lines.length, accepted, deduped);
   }

@@ -6,6 +6,7 @@ import { type Checked, checkConfig } from '../shared/config/check.ts';
 import { readJsonFile, readTextFile } from '../shared/config/json.ts';
 import type { KeyPath } from '../shared/config/spelling.ts';
 import { ConfigError } from '../shared/errors.ts';
+import { labelsFault, mergeLabels } from '../shared/labels.ts';
 import { DEFAULT_SOURCE } from '../shared/protocol.ts';
 import { isNegated } from '../shared/tail/find/selection.ts';
 import { type AgentConfig, agentConfigSchema, GUARDS, type RouteConfig, type WrittenRoute } from './config.ts';
@@ -89,7 +90,14 @@ function routesOf(config: AgentConfig, file: string): RouteConfig[] {
     const route: RouteConfig = merged.get(routeKey({ websiteID, sourceID })) ?? { websiteID, sourceID, fileSets: [] };
     merged.set(routeKey(route), route);
     if (written.sourceID === undefined && sourceID !== DEFAULT_SOURCE) route.formerSourceID = DEFAULT_SOURCE;
-    route.fileSets.push({ paths, exclude: joined(config.exclude, written.exclude), ignoreOlderMs: ignoreOlder });
+    const labels = mergeLabels(config.labels, written.labels);
+    const fault = labelsFault(labels ?? {});
+    if (fault)
+      throw new ConfigError(`${file}: the labels of ${routeLabel(route)} and of the top level together ${fault}`);
+    const exclude = joined(config.exclude, written.exclude);
+    route.fileSets.push({ paths, exclude, ignoreOlderMs: ignoreOlder, ...(labels && { labels }) });
+    const redact = joined(route.redact, config.redact, written.redact);
+    if (redact) route.redact = redact;
     route.rotatedPaths = joined(route.rotatedPaths, config.rotatedPaths, written.rotatedPaths);
   }
   const routes = [...merged.values()];

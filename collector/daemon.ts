@@ -133,6 +133,7 @@ export class Daemon {
       const stuck = Object.keys(fixed).filter((key) => !isDeepStrictEqual(fixed[key], wanted[key]));
       // Keys that were checked for another address must not be applied to this one.
       if (stuck.length > 0) throw new Error(`${stuck.join(' and ')} changed, which needs a restart`);
+      core.ingest.parsers.prepare(next.sites.all);
       Object.assign(core, { config: next.config, sites: next.sites });
       geo.reload();
       this.server.reconfigure(next.http);

@@ -2,7 +2,7 @@
 import * as z from 'zod/mini';
 import { MAX_ERROR_LENGTH, MAX_REPORTED_FILES, MAX_UNMATCHED_LENGTH, MAX_UNMATCHED_PATHS, parts } from './protocol.ts';
 
-const { protocol, routeShape, count, file, randomId, streamId, zone, byteOrderMark } = parts;
+const { protocol, routeShape, count, file, randomId, streamId, zone, labels, byteOrderMark } = parts;
 const errorText = z.string().check(z.maxLength(MAX_ERROR_LENGTH));
 
 const fileReportSchema = z.object({
@@ -59,6 +59,7 @@ const trialRequestSchema = z.object({
   type: z.literal('trial'),
   ...routeShape,
   zone,
+  labels,
   file,
   encoding: z.optional(byteOrderMark),
   sample: z.string().check(z.maxLength(128 * 1024)),

@@ -1,6 +1,7 @@
 // What agent and collector say to each other. docs/protocol.md explains it; these schemas and those of messages.ts
 // define it.
 import * as z from 'zod/mini';
+import { labelsSchema } from './labels.ts';
 
 export const PROTOCOL_VERSION = 1;
 export const INGEST_PATH = '/api/ingest/logs';
@@ -70,6 +71,8 @@ const rangeShape = {
   encoding: z.optional(byteOrderMark),
   /** The stream is a file that is sent again: only its records before this UTC day are kept, and no rejects. */
   before: z.optional(day),
+  /** Values in the body are overwritten, so a digest of the body is none of the file. */
+  redacted: z.optional(z.boolean()),
 };
 
 /** How many of the records are older than the site's retention allows, and how many are dated in the future. */
@@ -80,10 +83,12 @@ const routeShape = { agent: name, site: name, source: name };
 /** The agent's IANA time zone. */
 const zone = z.optional(z.string().check(z.maxLength(64)));
 
-/** What shared/messages.ts builds on. */
-export const parts = { protocol, routeShape, count, file, randomId, streamId, zone, byteOrderMark };
+const labels = z.optional(labelsSchema);
 
-export const batchHeaderSchema = z.object({ protocol, ...routeShape, zone, ...rangeShape });
+/** What shared/messages.ts builds on. */
+export const parts = { protocol, routeShape, count, file, randomId, streamId, zone, labels, byteOrderMark };
+
+export const batchHeaderSchema = z.object({ protocol, ...routeShape, zone, labels, ...rangeShape });
 
 /**
  * Where the stream stands on disk: the sender checks the mark against its file and goes on from `offset`.
@@ -126,6 +131,8 @@ export const cursorsReplySchema = z.object({
   next: z.optional(streamId),
   /** The collector also reads this source itself. */
   polled: z.optional(z.boolean()),
+  /** The collector stores labels. An older one ignores them. */
+  takesLabels: z.optional(z.boolean()),
   /** A random id of the collector's process. */
   run: z.optional(randomId),
   /** Names the journal that keeps this route's cursors. A restored backup has the same id, and a wiped store another. */
@@ -151,6 +158,10 @@ export const trialReplySchema = z.object({
   rejects: z.array(z.object({ reason: z.string(), raw: z.string() })),
   filtered: count,
   ...misdatedShape,
+  /** What each of the collector's rules did to the sample, a sentence for each. */
+  rules: z.optional(z.array(z.string())),
+  /** How many of the filtered lines those rules dropped. */
+  dropped: z.optional(count),
   /** What the operator should know about the format, or about these records. */
   notices: z.optional(z.array(z.string())),
 });

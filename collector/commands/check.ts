@@ -4,15 +4,27 @@ import { messageOf } from '../../shared/errors.ts';
 import { folderFault } from '../../shared/folder.ts';
 import { printable } from '../../shared/log.ts';
 import { differencesOf } from '../config/nginxpulse.ts';
+import type { Site } from '../config/sites.ts';
 import type { Settings } from '../core/settings.ts';
 import { checkOutputs } from '../outputs/databases.ts';
 import type { ParseSettings } from '../parse/types.ts';
+import { describeMaskAndLabels, droppedBy } from '../rules/describe.ts';
 import { checkSources } from '../sources/check.ts';
 import { polledAndPushed } from '../sources/pushed.ts';
 import { checkFormat } from '../store/format.ts';
 
 function describe({ logType = 'nginx', logFormat, logRegex }: ParseSettings): string {
   return logRegex ? 'logRegex' : `${logType}, ${logFormat ? 'with its logFormat' : 'in its default formats'}`;
+}
+
+/** For a source, only what differs from its site's. */
+function rulesOf(site: Site, source?: string): string[] {
+  const all = [
+    ...droppedBy(site, source, () => 0).map(({ rule }) => `drop ${rule}`),
+    ...describeMaskAndLabels(site, source),
+  ];
+  const ofSite = source === undefined ? [] : rulesOf(site);
+  return all.filter((text) => !ofSite.includes(text));
 }
 
 /** Why the store could not be opened, if there is a reason. */
@@ -53,7 +65,11 @@ export async function check(settings: Settings): Promise<boolean> {
       `Site ${site.id} (${site.name}): ${describe(site.settingsOf(undefined))}`,
       ...(site.logRetentionDays ? [`  kept for ${site.logRetentionDays} days, by its own logRetentionDays`] : []),
       ...(site.domains.length > 0 ? [`  only the hosts of ${site.domains.join(', ')}`] : []),
-      ...site.sources.map(({ id, type }) => `  source ${id} (${type}): ${describe(site.settingsOf(id))}`),
+      ...rulesOf(site).map((text) => `  ${text}`),
+      ...site.sources.flatMap(({ id, type }) => [
+        `  source ${id} (${type}): ${describe(site.settingsOf(id))}`,
+        ...rulesOf(site, id).map((text) => `    ${text}`),
+      ]),
     ]),
     ...sources.lines,
     ...outputs.lines,

@@ -4,10 +4,12 @@ import { type Arguments, withFlags } from '../../shared/flags.ts';
 import { log } from '../../shared/log.ts';
 import { CONFIG_FLAG, loadStoreConfig, sitesOf } from '../config/load.ts';
 import { listSites, type Sites } from '../config/sites.ts';
-import { PRINTERS } from '../query/cli/printers.ts';
+import { PRINTERS, withLabels } from '../query/cli/printers.ts';
 import { QueryRunner } from '../query/cli/query-runner.ts';
 import { withSiteIds } from '../query/select/condition.ts';
+import { MaskedAddresses } from '../query/select/masked-addresses.ts';
 import { Selection } from '../query/select/selection.ts';
+import { hasLabels } from '../store/labelled.ts';
 import { placeKey, type Segment } from '../store/segment.ts';
 import { StoreView } from '../store/store-view.ts';
 
@@ -77,15 +79,23 @@ export const queryCommand = withFlags(COMMAND, async ({ flags }) => {
   const store = await StoreView.open(config.system.dataDir);
   const sites = sitesOf(config, flags.config);
   const where = withSiteIds(flags.where, (name) => sites.find(name)?.id);
-  const selection = new Selection({ ...flags, where }, siteTest(flags.site, sites, [...store.segments.values()]));
+  const masked = new MaskedAddresses(
+    { dataDir: store.dataDir, notes: (table) => store.catalog.notes(table) },
+    sites.all,
+  );
+  const selection = new Selection(
+    { ...flags, where, masked },
+    siteTest(flags.site, sites, [...store.segments.values()]),
+  );
   store.mustExist();
   if (store.journalProblem) log.warn(store.journalProblem.text);
+  if (selection.note) log.warn(selection.note);
   const deleted = new Set(selection.filterSegments(store.deleted).map(placeKey));
   if (deleted.size > 0)
     log.info(
       `deleted by hand, and not counted: ${[...deleted].slice(0, MAX_NAMED_DAYS).join(', ')}${deleted.size > MAX_NAMED_DAYS ? ' and more' : ''}`,
     );
-  const runner = new QueryRunner(store, selection, printer);
+  const runner = new QueryRunner(store, selection, hasLabels(store.catalog) ? withLabels(printer) : printer);
   if (follow) await runner.follow(limit);
   else if (changes) await runner.printChanges(limit);
   else if (count || top !== undefined) await runner.printCount(top, limit);

@@ -3,8 +3,9 @@ import { existsSync } from 'node:fs';
 import { ConfigError } from '../../shared/errors.ts';
 import { withFlags } from '../../shared/flags.ts';
 import { log, printable } from '../../shared/log.ts';
-import { CONFIG_FLAG, loadStoreConfig, sitesOf } from '../config/load.ts';
+import { CONFIG_FLAG, loadStoreConfig } from '../config/load.ts';
 import { listSites } from '../config/sites.ts';
+import { sitesToStore } from '../core/settings.ts';
 import { perform } from '../tasks/perform.ts';
 
 const COMMAND = {
@@ -17,7 +18,7 @@ const COMMAND = {
 
 export const replayCommand = withFlags(COMMAND, async ({ flags }) => {
   const config = loadStoreConfig(flags.config);
-  const sites = sitesOf(config, flags.config);
+  const sites = sitesToStore(config, flags.config);
   const site = flags.site === undefined ? undefined : sites.find(flags.site);
   if (flags.site !== undefined && !site) {
     throw new ConfigError(`unknown site ${JSON.stringify(flags.site)}: the sites are ${listSites(sites.all)}`);

@@ -7,11 +7,11 @@ import { setLogDestination } from '../../shared/log.ts';
 import { nameProcess, stopSignal } from '../../shared/program.ts';
 import { reserveThreads } from '../../shared/tail/disk.ts';
 import { VERSION } from '../../shared/version.ts';
-import { CONFIG_FLAG, loadConfig, sitesOf } from '../config/load.ts';
+import { CONFIG_FLAG, loadConfig } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
 import type { Sites } from '../config/sites.ts';
 import { type Core, openCore } from '../core/core.ts';
-import { loadSettings } from '../core/settings.ts';
+import { loadSettings, sitesToStore } from '../core/settings.ts';
 import { Daemon } from '../daemon.ts';
 import { keepSmall } from '../runtime/footprint.ts';
 import { check } from './check.ts';
@@ -52,7 +52,7 @@ export const serveCommand = withFlags(COMMAND, async ({ flags }) => {
   if (flags.once) {
     // It listens nowhere, so the rules for that don't apply.
     const config = loadConfig(flags.config);
-    const sites = sitesOf(config, flags.config);
+    const sites = sitesToStore(config, flags.config);
     reserveThreads(countLocalSources(sites));
     return withCore(config, sites, async (core) => ((await pullOnce(core, stopSignal(1))) ? 0 : 1));
   }

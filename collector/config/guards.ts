@@ -1,5 +1,6 @@
-// The collector's keys that guard access or delete data, with the ways in which people get them wrong.
+// The collector's keys that guard access or privacy, or delete data, with the ways in which people get them wrong.
 import type { Guard } from '../../shared/config/guards.ts';
+import { PRIVACY_GUARDS } from '../../shared/config/privacy-keys.ts';
 
 const SECTIONS = ['', 'server', 'system'];
 const WITH_SITES = [...SECTIONS, 'websites'];
@@ -7,6 +8,26 @@ const RETENTION_NAMES = {
   otherNames: /retention|retain|^keep(logs|days|for)|days.*keep|^(logs?)?(max)?(age|days)(days)?$|^ttl(days)?$/,
   longNames: ['retention', 'retentionDays', 'logRetention'],
 };
+
+/** For the rules of a site or of a source, which are at `place`. */
+function ruleGuards(place: string, alsoIn: string[]): Guard[] {
+  const { mask, drop, labels, redact } = PRIVACY_GUARDS;
+  const { harm } = mask;
+  return [
+    { key: `${place}.mask`, ...mask, alsoIn },
+    { key: `${place}.drop`, ...drop, alsoIn: [...alsoIn, `${place}.mask`] },
+    { key: `${place}.labels`, ...labels, alsoIn: [...alsoIn, `${place}.mask`] },
+    { key: `${place}.mask.remove`, otherNames: /^(remove|delete|omit)|^(fields|keys)$/, alsoIn: [place], harm },
+    {
+      key: `${place}.mask.params`,
+      otherNames: new RegExp(`param|${redact.otherNames.source}`),
+      alsoIn: [place, ...alsoIn],
+      harm,
+    },
+    // Any other key in a mask is a slip too.
+    { key: `${place}.mask.ip`, otherNames: /./, mustNotBeEmpty: true, harm },
+  ];
+}
 
 export const GUARDS: Guard[] = [
   { key: 'server.tls', otherNames: /^(use|enable)?(tls|ssl|https)|(tls|ssl)$|^cert|^keyfile$/, alsoIn: SECTIONS },
@@ -56,4 +77,7 @@ export const GUARDS: Guard[] = [
   },
 
   { key: 'websites.sources.hostKey', otherNames: /hostkey|fingerprint|knownhosts?/, alsoIn: ['websites.sources.auth'] },
+
+  ...ruleGuards('websites', [...SECTIONS, 'outputs']),
+  ...ruleGuards('websites.sources', ['websites.sources.parse']),
 ];

@@ -4,6 +4,7 @@ import { described, optionalText, text } from '../../shared/config/described.ts'
 import { duration } from '../../shared/config/duration.ts';
 import { outputsSchema } from './outputs.ts';
 import { parseKeys } from './parse-keys.ts';
+import { ruleKeys } from './rules.ts';
 import { sourceSchema } from './sources.ts';
 
 const MIB = 1024 * 1024;
@@ -93,6 +94,7 @@ const website = z.object({
   logPath: optionalText('A file or glob on this machine to read. Ignored when sources is given.'),
   sources: z.prefault(z.array(sourceSchema), []),
   ...parseKeys,
+  ...ruleKeys,
 });
 
 export const collectorConfigSchema = z.object({

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { ConfigError } from '../../shared/errors.ts';
 import { createParser } from '../parse/parser.ts';
 import type { Parser, ParseSettings } from '../parse/types.ts';
+import { joinRules, type Rules, type WrittenMask } from './rules.ts';
 import type { WebsiteConfig } from './schema.ts';
 import { type SourceConfig, sourceSchema } from './sources.ts';
 
@@ -32,6 +33,7 @@ export class Site {
   /** About its formats, each once. */
   readonly warnings: string[] = [];
   private readonly parsers = new Map<string | undefined, Parser>();
+  private readonly rules = new Map<string | undefined, Rules>();
 
   /** Throws a ConfigError for a format that can't be used. */
   constructor(private readonly config: WebsiteConfig) {
@@ -44,9 +46,16 @@ export class Site {
     this.sources = logPath && sources.length === 0 ? [sourceSchema.parse(ofLogPath)] : sources;
 
     for (const source of [undefined, ...this.sources.map(({ id }) => id)]) {
-      const where = `site ${JSON.stringify(name)}${source === undefined ? '' : `, source ${JSON.stringify(source)}`}`;
+      const where = this.placeOf(source);
       if (this.parsers.has(source))
         throw new ConfigError(`${where} is listed twice: give each source an id of its own`);
+      this.rules.set(
+        source,
+        joinRules(
+          config,
+          this.sources.find(({ id }) => id === source),
+        ),
+      );
       try {
         const parser = createParser(this.settingsOf(source));
         this.parsers.set(source, parser);
@@ -56,6 +65,21 @@ export class Site {
         throw error instanceof ConfigError ? new ConfigError(`${where}: ${error.message}`) : error;
       }
     }
+  }
+
+  /** How a message about the config names the site, or one of its sources. */
+  placeOf(source: string | undefined): string {
+    return `site ${JSON.stringify(this.name)}${source === undefined ? '' : `, source ${JSON.stringify(source)}`}`;
+  }
+
+  /** A source that the config doesn't list gets the site's own rules. */
+  rulesOf(source: string | undefined): Rules {
+    return (this.rules.get(source) ?? this.rules.get(undefined)) as Rules;
+  }
+
+  /** Those of the site itself and of each of its sources. */
+  get masks(): WrittenMask[] {
+    return [...this.rules.values()].flatMap(({ mask }) => mask ?? []);
   }
 
   /** A source's parse keys override the site's. If it names a type, format or regex, it inherits none of the three. */

@@ -4,6 +4,7 @@ import { described, optionalText } from '../../shared/config/described.ts';
 import { duration } from '../../shared/config/duration.ts';
 import { fileKeys } from '../../shared/config/file-keys.ts';
 import { parseKeys } from './parse-keys.ts';
+import { ruleKeys } from './rules.ts';
 
 function text(description: string): z.ZodMiniString<string> {
   return z.string().check(z.trim(), z.minLength(1), z.describe(description));
@@ -35,6 +36,7 @@ const common = {
     'auto',
   ),
   parse: z.optional(z.object(parseKeys)),
+  ...ruleKeys,
 };
 
 const files = {

@@ -34,6 +34,7 @@ export async function openCore(config: Config, sites: Sites): Promise<Core> {
       ingest: new Ingest(store, log, () => core),
       log,
     };
+    core.ingest.parsers.prepare(sites.all);
     return core;
   } catch (error) {
     if (!codeOf(error)) throw error;

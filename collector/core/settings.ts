@@ -5,15 +5,23 @@ import { buildFromConfig, readConfig, sitesOf } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
 import type { Sites } from '../config/sites.ts';
 import { type HttpSettings, httpSettings } from '../http/settings.ts';
+import { checkRules } from '../rules/rules.ts';
 
 export interface Settings extends Checked<Config> {
   sites: Sites;
   http: HttpSettings;
 }
 
+/** For a command that stores lines, and so must understand every rule. */
+export function sitesToStore(config: Config, file: string | undefined): Sites {
+  const sites = sitesOf(config, file);
+  buildFromConfig(config, file, () => sites.all.forEach(checkRules));
+  return sites;
+}
+
 export function loadSettings(file: string | undefined): Settings {
   const checked = readConfig(file, process.env);
-  const sites = sitesOf(checked.config, file);
+  const sites = sitesToStore(checked.config, file);
   const aboutFormats = sites.all.flatMap((site) => site.warnings);
   for (const warning of aboutFormats) log.warn(warning);
   const warnings = [...checked.warnings, ...aboutFormats];

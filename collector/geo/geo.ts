@@ -102,6 +102,12 @@ export class Geo {
     return { done: all.filter((segment) => !waits(segment)), waiting: all.filter(waits) };
   }
 
+  /** A record can't show whether it lacks geo because a rule has removed it. */
+  private removesGeo(siteId: string | undefined): boolean {
+    const masks = this.core.sites.all.find(({ id }) => id === siteId)?.masks ?? [];
+    return masks.some(({ remove = [] }) => remove.some((name) => /^(geo\b|country$|region$|city$)/.test(name)));
+  }
+
   private logSkipped(id: number): void {
     const { store, log } = this.core;
     const segment = store.segments.get(id);
@@ -129,6 +135,7 @@ export class Geo {
           if ((await edit(bytes, locator)).length > bytes.length) return true;
         return file.fault !== undefined;
       });
+    if (this.removesGeo(store.segments.get(id)?.site)) return true;
     // The sealer may get there first.
     for (let tries = 0; tries < 3; tries++) {
       if (store.segments.get(id)?.state === 'open') await store.finish([id]);

@@ -4,6 +4,7 @@ import type { Config } from '../config/schema.ts';
 import type { Sites } from '../config/sites.ts';
 import type { Note } from '../store/catalog.ts';
 import { futureSenderNotes } from '../store/future-days.ts';
+import { labelledNotes } from '../store/labelled.ts';
 import type { Store } from '../store/store.ts';
 import { type Arrival, arrivalOf } from './arrival.ts';
 import { type Cursor, type Cursors, nameOf, type Sender } from './cursors.ts';
@@ -51,6 +52,7 @@ export class Committer {
     try {
       const notes = [...moves.map(({ key, to }) => this.cursors.note(key, to)), ...moreNotes()];
       if (isRewound) notes.push(...this.refill.regain(portion.runs));
+      if (portion.hasLabels) notes.push(...labelledNotes(this.store));
       if (misdated.future) notes.push(...futureSenderNotes(this.store, who.site, nameOf(who)));
       // Only a file's stream has a mark. A client of the JSON route waits for each reply before it sends more.
       const { mark, more } = moves.at(-1)?.to ?? {};

@@ -1,5 +1,6 @@
 // Where each stream stands. Cursors are notes of the store, so they commit together with the records.
 import { randomUUID } from 'node:crypto';
+import type { Labels } from '../../shared/labels.ts';
 import { ListMap } from '../../shared/list-map.ts';
 import { digestOf } from '../../shared/mark.ts';
 import type { ByteOrderMark, KnownCursor, Mark } from '../../shared/protocol.ts';
@@ -15,6 +16,8 @@ export interface Cursor {
   state: ParserState;
   zone?: string;
   encoding?: ByteOrderMark;
+  /** The agent's, for the record of the open event. */
+  labels?: Labels;
   /** The sender had more lines waiting, which may continue the open event. */
   more?: boolean;
   /** As in a batch: the stream is a file that is sent again. */

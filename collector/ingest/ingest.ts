@@ -1,5 +1,6 @@
 // The one way into the store: a batch that starts at its stream's cursor is parsed, and commits with the moved cursor.
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type Labels, mergeLabels } from '../../shared/labels.ts';
 import type { Log } from '../../shared/log.ts';
 import { DIGEST_BYTES, digestOf } from '../../shared/mark.ts';
 import type { Batch, KnownCursor, Range, Receipt } from '../../shared/protocol.ts';
@@ -13,6 +14,7 @@ import { BatchOrder } from './batch-order.ts';
 import { Committer, type Move } from './committer.ts';
 import { type Cursor, Cursors, cursorKey, type Sender, senderOf } from './cursors.ts';
 import { OpenEvents } from './open-events.ts';
+import { Parsers } from './parsers.ts';
 import { addCounts, type Counts, Portion } from './portion.ts';
 import { Refill } from './refill/refill.ts';
 import { historyNameOf } from './resends/history.ts';
@@ -25,6 +27,8 @@ export interface Route {
   source: string;
   agent?: string;
   zone?: string;
+  /** The agent's. */
+  labels?: Labels;
   /** Absent where the sender has applied its own limit. */
   maxLineBytes?: number;
 }
@@ -40,6 +44,7 @@ export class Ingest {
   locator?: Locator;
   /** Hears of every commit. */
   onCommit?: (sender: Sender, counts: Counts, arrival: Arrival) => void;
+  readonly parsers: Parsers;
   private readonly known: Cursors;
   private readonly openEvents = new OpenEvents();
   private readonly resends: Resends;
@@ -56,6 +61,7 @@ export class Ingest {
     /** A reload may change them. */
     private readonly settings: () => { config: Config; sites: Sites },
   ) {
+    this.parsers = new Parsers(store, log);
     this.known = new Cursors(store);
     this.resends = new Resends(store);
     this.refill = new Refill(store, log);
@@ -148,9 +154,9 @@ export class Ingest {
   }
 
   contextOf(route: Route, { file, encoding }: Pick<Cursor, 'file' | 'encoding'>, arrival: number): ParseContext {
-    const { site, zone, maxLineBytes } = route;
+    const { site, source, zone, maxLineBytes } = route;
     const domains = site.domains.length > 0 ? site.domains : undefined;
-    const origin = { file, ...sender(route) };
+    const origin = { file, ...sender(route), labels: mergeLabels(route.labels, site.rulesOf(source).labels) };
     return {
       origin,
       arrival,
@@ -195,9 +201,9 @@ export class Ingest {
     if (this.openEvents.isFull) portion.flush('end');
     else if ((whole && batch.flush) || (from?.refill?.closes && !refill)) portion.flush('pause');
 
-    const mark = whole
-      ? batch.mark
-      : { ...batch.mark, tail: digestOf(body.subarray(0, consumed).subarray(-DIGEST_BYTES)) };
+    // A redacted body is not what the file holds, so within it only the stream's head can be checked.
+    const tail = body.subarray(0, batch.redacted ? 0 : consumed).subarray(-DIGEST_BYTES);
+    const mark = whole ? batch.mark : { ...batch.mark, tail: digestOf(tail) };
     const more = batch.more || !whole || undefined;
     const { state } = portion;
     const start = from ? from.start : batch.start || undefined;
@@ -208,6 +214,7 @@ export class Ingest {
       state,
       zone: route.zone,
       encoding,
+      labels: state.open === undefined ? undefined : route.labels,
       more,
       before,
       start,
@@ -249,7 +256,7 @@ export class Ingest {
     const { open, ...state } = from?.state ?? {};
     if (!from || open === undefined) return [];
     const context = this.contextOf(route, batch, Date.now());
-    if (!route.site.parserOf(route.source).continues(batch.body, context, from.state)) return [];
+    if (!this.parsers.of(route.site, route.source).continues(batch.body, context, from.state)) return [];
     portion.state = { ...portion.state, open, envelope: state.envelope };
     return [{ key, from, to: { ...from, state } }];
   }
@@ -259,7 +266,7 @@ export class Ingest {
     if (from?.state.open === undefined) return this.openEvents.track(key, null, 0);
     const who = senderOf(key);
     // A client of the JSON route is known by its address, which is no agent's name.
-    const route = { site, source: who.source, agent: from.mark && who.agent, zone: from.zone };
+    const route = { site, source: who.source, agent: from.mark && who.agent, zone: from.zone, labels: from.labels };
     const portion = this.portion(route, from, from.state);
     portion.flush(at);
     await this.commit(who, portion, [{ key, from, to: { ...from, state: portion.state } }]);
@@ -267,7 +274,7 @@ export class Ingest {
 
   private portion(route: Route, stream: Pick<Cursor, 'file' | 'encoding' | 'before'>, state: ParserState): Portion {
     const context = this.contextOf(route, stream, Date.now());
-    return new Portion(route.site.parserOf(route.source), context, state, stream.before);
+    return new Portion(this.parsers.of(route.site, route.source), context, state, stream.before);
   }
 
   /** False, with nothing stored, if one of the cursors moved while the portion was parsed. */

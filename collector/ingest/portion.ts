@@ -1,7 +1,10 @@
 // What one commit takes from one sender: records and rejects, ready for the store.
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Labels } from '../../shared/labels.ts';
+import { MAX_DROP_RULES } from '../config/rules.ts';
 import { aboutReturns } from '../parse/hints.ts';
-import type { ParseContext, Parsed, Parser, ParserState, Reject } from '../parse/types.ts';
+import type { ParseContext, Parsed, ParserState, Reject } from '../parse/types.ts';
+import type { RuledParser } from '../rules/rules.ts';
 import type { Run } from '../store/plan.ts';
 import { dayOf } from '../store/segment.ts';
 import { addMisdated, type Misdated } from './misdated.ts';
@@ -11,6 +14,8 @@ export interface Counts extends Misdated {
   stored: number;
   rejected: number;
   filtered: number;
+  /** Of those, how many each `drop` rule has left out, by its id. */
+  dropped?: Record<string, number>;
   /** Lines that were left out as delivered before: of NginxPulse's JSON, or of a file that is sent again. */
   deduped?: number;
   /** Why the first rejected line was rejected. */
@@ -24,6 +29,7 @@ export interface StoredReject extends Omit<Reject, 'line'> {
   source: string;
   agent?: string;
   file?: string;
+  labels?: Labels;
   /** The agent's time zone, for a replay. */
   zone?: string;
 }
@@ -31,11 +37,23 @@ export interface StoredReject extends Omit<Reject, 'line'> {
 /** Short lines grow a hundredfold as rejects, so a body is committed in parts once it has made this much. */
 const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;
 
+/** A site's and a source's rules, and as many from before a change of the config. */
+const MAX_DROP_COUNTS = 4 * MAX_DROP_RULES;
+
+/** The rule that counted last comes last, so the counts that go are those of rules that are long gone. */
+function addDropped(total: Counts, dropped: Counts['dropped'] = {}): void {
+  for (const [id, count] of Object.entries(dropped)) {
+    const { [id]: before = 0, ...others } = total.dropped ?? {};
+    total.dropped = Object.fromEntries([...Object.entries(others), [id, before + count]].slice(-MAX_DROP_COUNTS));
+  }
+}
+
 export function addCounts(total: Counts, counts: Counts): void {
   const { stored, rejected, filtered, deduped, reason } = counts;
   total.stored += stored;
   total.rejected += rejected;
   total.filtered += filtered;
+  addDropped(total, counts.dropped);
   if (deduped) total.deduped = (total.deduped ?? 0) + deduped;
   total.reason ??= reason;
   addMisdated(total, counts);
@@ -49,15 +67,20 @@ export class Portion {
   private readonly held: Parsed[] = [];
 
   constructor(
-    private readonly parser: Parser,
+    private readonly parser: RuledParser,
     private readonly context: ParseContext,
     public state: ParserState,
     /** For a file that is sent again. Its rejects, and its records from this day on, are stored already. */
     private readonly before?: string,
   ) {}
 
+  get hasLabels(): boolean {
+    return this.context.origin.labels !== undefined;
+  }
+
   /** Parses the lines until the portion is full, and gives how many bytes it took. Other work runs in between. */
-  async take(bytes: Buffer): Promise<number> {
+  async take(lines: Buffer): Promise<number> {
+    const bytes = this.parser.redacted?.(lines, this.context) ?? lines;
     let consumed = 0;
     while (consumed < bytes.length && this.outputBytes < MAX_OUTPUT_BYTES) {
       if (consumed > 0) await nextTurn();
@@ -90,7 +113,12 @@ export class Portion {
     this.reject([{ reason: reason + aboutReturns(raw), raw, size }]);
   }
 
-  reject(rejects: Omit<Reject, 'line'>[]): void {
+  /** For stored rejects that are only a line's beginning, and can't be parsed. The rules may be newer than they are. */
+  rejectAgain(rejects: Omit<Reject, 'line'>[]): void {
+    this.reject(rejects.map((one) => ({ ...one, raw: this.parser.decode(Buffer.from(one.raw), this.context) })));
+  }
+
+  private reject(rejects: Omit<Reject, 'line'>[]): void {
     if (rejects.length === 0) return;
     if (this.before) return void this.leaveOut(rejects.length);
     const { origin, arrival, zone } = this.context;
@@ -133,6 +161,7 @@ export class Portion {
       this.counts.stored += lines;
     }
     this.counts.filtered += parsed.filtered;
+    addDropped(this.counts, parsed.dropped);
     for (const notice of parsed.notices) this.notices.add(notice);
     this.reject(parsed.rejects);
     return parsed.consumed;

@@ -74,8 +74,8 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
   }
 
   async function takeBatch(header: wire.BatchHeader, request: Request): Promise<object> {
-    const { source, agent, zone, start, end, skip = 0, context = 0, overlong } = header;
-    const route: Route = { site: siteOf(header.site, request), source, agent, zone };
+    const { source, agent, zone, labels, start, end, skip = 0, context = 0, overlong } = header;
+    const route: Route = { site: siteOf(header.site, request), source, agent, zone, labels };
     const expected = context + end - start - skip;
     if (!overlong && expected > wire.MAX_BODY_BYTES) throw tooLarge();
     // In a crowd, a batch that is early must not take the room that the one before it waits for.
@@ -89,7 +89,11 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
     }
     if (!header.before) warnIfPolled(route, agent);
     // V8 takes a slow path for a literal that begins with a spread and then adds a key.
-    const receipt = await ingest.batch(route, { body, ...header, follows: header.follows && !waited });
+    const { dropped: _, ...receipt } = await ingest.batch(route, {
+      body,
+      ...header,
+      follows: header.follows && !waited,
+    });
     // A file that is sent again says nothing of how the running agent is doing.
     if (!header.before) fleet.heard({ site: route.site.id, source, agent }, request.address, !header.more);
     return { protocol, ...receipt, ...noticesOn(core, route.site.id, receipt, Date.now()) };
@@ -124,7 +128,7 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
     const next = rest.length > cursors.length ? cursors.at(-1)?.stream : undefined;
     const polled = isPolled(route.site, route.source) || undefined;
     const days = resend ? resendDays(core, route.site.id, Date.now()) : undefined;
-    return { protocol, cursors, next, polled, run, journal: ingest.journalOf(route), resend: days };
+    return { protocol, cursors, next, polled, takesLabels: true, run, journal: ingest.journalOf(route), resend: days };
   }
 
   function takeReport({ site, source }: Route, report: Report, { address }: Request): wire.ReportReply {

@@ -2,6 +2,7 @@
 import type { TrialRequest } from '../../shared/messages.ts';
 import { PROTOCOL_VERSION, type TrialReply } from '../../shared/protocol.ts';
 import type { Core } from '../core/core.ts';
+import { describeMaskAndLabels, droppedBy } from '../rules/describe.ts';
 import type { Route } from './ingest.ts';
 import { countMisdated, noticesOn } from './misdated.ts';
 import { Portion } from './portion.ts';
@@ -10,8 +11,9 @@ import { Portion } from './portion.ts';
 const MAX_SHOWN = 200;
 
 export async function trial(core: Core, route: Route, request: TrialRequest): Promise<TrialReply> {
-  const context = core.ingest.contextOf({ ...route, zone: request.zone }, request, Date.now());
-  const parser = route.site.parserOf(route.source);
+  const context = core.ingest.contextOf({ ...route, zone: request.zone, labels: request.labels }, request, Date.now());
+  const { site, source } = route;
+  const parser = core.ingest.parsers.of(site, source);
   const portion = new Portion(parser, context, {});
   await portion.take(Buffer.from(request.sample, 'base64'));
   portion.flush('pause');
@@ -30,11 +32,18 @@ export async function trial(core: Core, route: Route, request: TrialRequest): Pr
     ...portion.notices,
     ...onDates.flatMap((notice) => (notice ? `some records are ${notice}` : [])),
   ];
+  const { stored, filtered, dropped: byRule = {} } = portion.counts;
+  const drops = droppedBy(site, source, (id) => byRule[id] ?? 0);
+  const rules = [
+    ...drops.map(({ rule, count }) => `drop ${rule}: leaves out ${count} of these ${stored + filtered} records`),
+    ...describeMaskAndLabels(site, source),
+  ];
   return {
     protocol: PROTOCOL_VERSION,
     records,
     rejects,
-    filtered: portion.counts.filtered,
+    filtered,
+    ...(rules.length > 0 && { rules, dropped: drops.reduce((sum, { count }) => sum + count, 0) }),
     tooOld: misdated.tooOld,
     future: misdated.future,
     ...(notices.length > 0 && { notices }),

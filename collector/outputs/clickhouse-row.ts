@@ -1,7 +1,9 @@
-// A record as a row of JSONEachRow: `time` in whole seconds with its zone, `ms` and `id` added, `geo` flat, and `fields`
-// as JSON text.
+// A record as a row of JSONEachRow: `time` in whole seconds with its zone, `ms` and `id` added, `geo` flat, and `labels`
+// and `fields` as JSON text.
 // The stored bytes are spliced, because parsing them would cost more than ingest does. That is safe since a record
-// starts with `time` and ends with `geo` and `fields`, and since a quote inside a value is always escaped.
+// starts with `time`, its origin and `labels` and ends with `geo` and `fields`, and since a quote inside a value is
+// always escaped.
+import { labelsOf } from '../store/record-json.ts';
 import { NEWLINE } from '../store/segment.ts';
 import type { Rows } from './rows.ts';
 
@@ -35,13 +37,18 @@ export function addClickhouseRow(rows: Rows, line: Buffer, id: string): void {
     throw new Error("the record's time is outside ClickHouse's years, 1970 to 2105");
   }
   const end = line.length - 1;
+  const [labelsAt, labelsEnd] = labelsOf(line) ?? [TIME_END, TIME_END];
   const fieldsAt = line[end - 1] === CLOSE ? line.lastIndexOf(FIELDS) : -1;
   const geoEnd = fieldsAt < 0 ? end : fieldsAt;
   const geoAt = line[geoEnd - 1] === CLOSE ? line.lastIndexOf(GEO, geoEnd) : -1;
 
   rows.copy(line, 0, SECONDS_END);
   rows.text(`Z","ms":${digits(line, SECONDS_END + 1, 3)},"id":"${id}"`);
-  rows.copy(line, TIME_END, geoAt < 0 ? geoEnd : geoAt);
+  if (labelsAt < labelsEnd) {
+    rows.copy(line, TIME_END, labelsAt);
+    addQuoted(rows, line, labelsAt, labelsEnd);
+  }
+  rows.copy(line, labelsEnd, geoAt < 0 ? geoEnd : geoAt);
   if (geoAt >= 0 && geoAt + GEO.length < geoEnd - 1) {
     rows.byte(COMMA);
     rows.copy(line, geoAt + GEO.length, geoEnd - 1);

@@ -26,7 +26,7 @@ const COLUMNS = new Map([
   ['ms', 'UInt16'],
   ...strings('id', 'site', 'source', 'agent', 'file'),
   ...KEY_ORDER.map((key): [string, string] => [key, TYPES[RECORD_KEYS[key]]]),
-  ...strings('country', 'region', 'city', 'fields'),
+  ...strings('country', 'region', 'city', 'fields', 'labels'),
 ]);
 
 /** Without these, a table is somebody else's, or can't make a resend harmless. */

@@ -1,6 +1,7 @@
 // ClickHouse over HTTP. Its table is described in clickhouse-schema.ts.
-import { printable } from '../../shared/log.ts';
+import { log, printable } from '../../shared/log.ts';
 import type { ClickhouseConfig } from '../config/outputs.ts';
+import { labelsOf } from '../store/record-json.ts';
 import { addClickhouseRow } from './clickhouse-row.ts';
 import { quoteName, tableFault } from './clickhouse-schema.ts';
 import { type Database, Refusal } from './database.ts';
@@ -11,13 +12,18 @@ const REFUSALS = new Set([6, 25, 26, 27, 38, 41, 69, 72, 117, 128, 130, 131, 349
 
 const SCHEMA_COMMAND = '"nginxpulse-collector schema clickhouse"';
 
-/** A table that can't be described gets the benefit of the doubt: the insert says what is wrong, if anything is. */
-async function checkTable(describe: Endpoint, signal: AbortSignal): Promise<void> {
+/**
+ * Gives the table's columns. One that can't be described gets the benefit of the doubt: the insert says what is wrong,
+ * if anything is.
+ */
+async function checkTable(describe: Endpoint, signal: AbortSignal): Promise<Map<string, string> | undefined> {
   const { status, text } = await describe.post(NO_ROWS, signal);
   const columns = [...text.matchAll(/^([^\t\n]+)\t([^\t\n]+)\t/gm)];
-  if (status !== 200 || columns.length === 0) return;
-  const fault = tableFault(new Map(columns.map(([, name = '', type = '']) => [name, type])));
+  if (status !== 200 || columns.length === 0) return undefined;
+  const types = new Map(columns.map(([, name = '', type = '']) => [name, type]));
+  const fault = tableFault(types);
   if (fault) throw new Error(`the table ${printable(fault)}: write to one that was made by ${SCHEMA_COMMAND}`);
+  return types;
 }
 
 export function clickhouse({ url, database, table, username, password }: ClickhouseConfig): Database {
@@ -38,12 +44,22 @@ export function clickhouse({ url, database, table, username, password }: Clickho
   const describe = new Endpoint({ ...server, query: { query: `DESCRIBE TABLE ${target} FORMAT TabSeparated` } });
   /** After a failure the table is looked at again, since the remedy may have been to create it. */
   let checked = false;
+  let labels: 'none' | 'first seen' | 'looked for' = 'none';
   return {
     // Each insert makes a part on disk, so ClickHouse wants few large ones: this is some 40,000 rows.
     batchBytes: 16 * 1024 * 1024,
-    encode: addClickhouseRow,
+    encode(rows, line, id) {
+      if (labels === 'none' && labelsOf(line)) labels = 'first seen';
+      addClickhouseRow(rows, line, id);
+    },
     async write(gzipped, signal) {
-      if (!checked) await checkTable(describe, signal);
+      const looksForLabels = labels === 'first seen';
+      const columns = !checked || looksForLabels ? await checkTable(describe, signal) : undefined;
+      if (looksForLabels) labels = 'looked for';
+      if (looksForLabels && columns?.has('labels') === false)
+        log.warn(
+          `${target} has no column for labels, so its rows get none. To add it: ALTER TABLE ${target} ADD COLUMN labels String`,
+        );
       checked = false;
       const reply = await endpoint.post(gzipped, signal);
       // An insert's reply is empty. One with a body is a late error, or some proxy's page.

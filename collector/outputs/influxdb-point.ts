@@ -2,7 +2,7 @@
 import { crc32 } from 'node:zlib';
 import { isRecordKey, RECORD_KEYS } from '../parse/record/keys.ts';
 
-/** In the order of their names, which InfluxDB reads fastest. */
+/** In the order of their names, which InfluxDB reads fastest. Labels are tags too. */
 const TAGS = ['agent', 'level', 'method', 'site', 'source', 'status'];
 /** A client may send any word as its method, and each new tag value is a series that InfluxDB keeps in memory. */
 const METHODS = new Set(
@@ -53,7 +53,7 @@ function timestamp(ms: number, id: string, counters: number[]): bigint {
 }
 
 export function influxPoint(line: string, id: string, counters: number[]): string {
-  const { time, geo, fields = {}, ...record } = JSON.parse(line);
+  const { time, labels, geo, fields = {}, ...record } = JSON.parse(line);
   const ms = Date.parse(time);
   if (Number.isNaN(ms)) throw new Error('the record has no time');
   if (record.method && !METHODS.has(record.method))
@@ -61,6 +61,7 @@ export function influxPoint(line: string, id: string, counters: number[]): strin
 
   let point = 'nginxpulse';
   for (const tag of TAGS) if ((record[tag] ?? '') !== '') point += `,${tag}=${escapeName(String(record[tag]))}`;
+  for (const name in labels) point += `,labels.${name}=${escapeName(labels[name])}`;
   point += ` id="${id}"`;
   for (const key in record) if (!TAGS.includes(key)) point += `,${key}=${fieldValue(key, record[key])}`;
   for (const key in geo) point += `,${key}=${quote(geo[key])}`;

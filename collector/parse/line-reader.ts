@@ -42,7 +42,7 @@ export class LineReader {
   constructor(
     private readonly dialect: Dialect,
     given: ParserState,
-    context: ParseContext,
+    private readonly context: ParseContext,
     private readonly sink: Sink,
   ) {
     const { header, open = {}, overflowed = false, envelope, lastLine } = given as State;
@@ -132,7 +132,8 @@ export class LineReader {
     if (joined) this.takeJoined(joined);
   }
 
-  private takeJoined({ text, line, envelope, bytes, isCut }: Joined): void {
+  private takeJoined({ text: joined, line, envelope, bytes, isCut }: Joined): void {
+    const text = this.context.redact?.(joined) ?? joined;
     if (isCut) this.sink.reject(tooLong(bytes, this.maxJoinedBytes, text), { text, line, envelope }, bytes);
     // One envelope may hold several lines.
     else for (const one of text.split('\n')) this.takeText({ text: withoutMarks(one), line, envelope });

@@ -1,17 +1,11 @@
 // Collects one call's records. Calls never overlap, so they all write to one buffer, and copy out of it when they end.
-import { discard } from '../runtime/discard.ts';
 import { FULL_BYTES, RECORDS, RECORDS_SIZE } from './fast/assembly/layout/addresses.ts';
 import { MEMORY } from './fast/memory.ts';
+import { borrow } from './record-memory.ts';
 import { DAY } from './time/zones.ts';
 import type { DayRun } from './types.ts';
 
-/** Smaller results are left to the garbage collector. */
-const LEAST_POOLED_BYTES = 64 * 1024;
-/** About what the batches that wait for one sync need. */
-const POOLED_BUFFERS = 8;
-
 const OUTPUT = MEMORY.subarray(RECORDS, RECORDS + RECORDS_SIZE);
-const pool: Buffer[] = [];
 
 interface Day {
   pieces: Buffer[];
@@ -56,19 +50,13 @@ export class Output {
   /** One run for each day, with its records in their order. */
   finish(): { records: DayRun[]; release(): void } {
     this.endRun();
-    const size = this.at + this.outsideBytes;
-    const memory = borrow(size);
+    const { memory, release } = borrow(this.at + this.outsideBytes);
     let end = 0;
     const records = Array.from(this.days, ([day, { pieces, lines }]) => {
       const start = end;
       for (const piece of pieces) end += piece.copy(memory, end);
       return { day: new Date(day * DAY).toISOString().slice(0, 10), bytes: memory.subarray(start, end), lines };
     });
-    let lent = size >= LEAST_POOLED_BYTES && size <= OUTPUT.length;
-    const release = (): void => {
-      if (lent && pool.push(memory) > POOLED_BUFFERS) discard(pool.shift() as Buffer);
-      lent = false;
-    };
     return { records, release };
   }
 
@@ -84,12 +72,4 @@ export class Output {
     day.pieces.push(piece);
     day.lines += lines;
   }
-}
-
-/** Sizes are powers of two, so that a buffer fits the next batches too. */
-function borrow(size: number): Buffer {
-  if (size < LEAST_POOLED_BYTES || size > OUTPUT.length) return Buffer.allocUnsafe(size);
-  const rounded = 2 ** Math.ceil(Math.log2(size));
-  const index = pool.findLastIndex((buffer) => buffer.length === rounded);
-  return (index < 0 ? undefined : pool.splice(index, 1)[0]) ?? Buffer.allocUnsafeSlow(rounded);
 }

@@ -1,4 +1,5 @@
 // What the rest of the collector knows of parsing. Nothing below parse/ does I/O.
+import type { Labels } from '../../shared/labels.ts';
 import type { ByteOrderMark } from '../../shared/protocol.ts';
 
 export interface ParseSettings {
@@ -17,6 +18,7 @@ export interface Origin {
   source: string;
   agent?: string;
   file?: string;
+  labels?: Labels;
 }
 
 /** Each method gives the bytes of `,"geo":{...}`, or undefined for an address that it can't place. */
@@ -41,6 +43,8 @@ export interface ParseContext {
   /** The same for a line that is joined from a container's parts. Default: 256 KiB. */
   maxJoinedBytes?: number;
   locator?: Locator;
+  /** For a line that is joined from a container's parts, in which a listed name or its value may have been cut in two. */
+  redact?(line: string): string;
 }
 
 /** What a parser remembers of a stream between batches. Plain JSON, stored in the cursor, never changed in place. */
@@ -73,6 +77,8 @@ export interface Parsed {
   records: DayRun[];
   rejects: Reject[];
   filtered: number;
+  /** Of those, how many each `drop` rule has left out, by its id. */
+  dropped?: Record<string, number>;
   /** What the operator should be told about these records. The texts are few and fixed, so each can be told once. */
   notices: string[];
   /** Bytes and lines taken. A parser stops early, at a line end, to bound its output and its time: call again with the rest. */

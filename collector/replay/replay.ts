@@ -6,6 +6,7 @@ import { stateOfReject } from '../parse/parser.ts';
 import type { ParserState } from '../parse/types.ts';
 import { Pace } from '../runtime/pace.ts';
 import { problemOf } from '../store/damage/fault.ts';
+import { labelledNotes } from '../store/labelled.ts';
 import type { Segment } from '../store/segment.ts';
 import { type SegmentFile, withSegment } from '../store/segment-file.ts';
 
@@ -77,8 +78,8 @@ function* runsOf(chunk: Buffer): Iterable<{ origin: Origin; rejects: StoredRejec
   let run: { key: string; origin: Origin; rejects: StoredReject[] } | undefined;
   for (const line of chunk.toString().split('\n').slice(0, -1)) {
     const reject = JSON.parse(line) as StoredReject;
-    const { time, site, source, agent, file, zone, context, size } = reject;
-    const origin = { time, site, source, agent, file, zone, context };
+    const { time, site, source, agent, file, labels, zone, context, size } = reject;
+    const origin = { time, site, source, agent, file, labels, zone, context };
     const key = JSON.stringify([origin, size === undefined]);
     if (run && run.key !== key) yield run;
     if (run?.key !== key) run = { key, origin, rejects: [] };
@@ -117,7 +118,7 @@ class SegmentReplay {
   }
 
   private async parse(origin: Origin, rejects: StoredReject[]): Promise<void> {
-    if (rejects[0]?.size !== undefined) return this.portion(origin, {}).reject(rejects);
+    if (rejects[0]?.size !== undefined) return this.portion(origin, {}).rejectAgain(rejects);
     const file = JSON.stringify([origin.source, origin.agent, origin.file]);
     let state = { ...this.open.get(file)?.state, ...stateOfReject(origin.context) };
     for (let rest = Buffer.from(rejects.map(({ raw = '' }) => `${raw}\n`).join('')); rest.length > 0; ) {
@@ -134,11 +135,12 @@ class SegmentReplay {
     this.open.clear();
   }
 
-  private portion({ time, source, agent, file, zone }: Origin, state: ParserState): Portion {
+  private portion({ time, source, agent, file, labels, zone }: Origin, state: ParserState): Portion {
     const { site, core } = this;
+    const route = { site, source, agent, labels, zone };
     // A reject holds decoded text, whatever its file's encoding was.
-    const context = core.ingest.contextOf({ site, source, agent, zone }, { file, encoding: 'utf-8' }, Date.parse(time));
-    const portion = new Portion(site.parserOf(source), context, state);
+    const context = core.ingest.contextOf(route, { file, encoding: 'utf-8' }, Date.parse(time));
+    const portion = new Portion(core.ingest.parsers.of(site, source, 'replay'), context, state);
     this.portions.push(portion);
     return portion;
   }
@@ -148,7 +150,9 @@ class SegmentReplay {
     this.portions = [];
     const position: Position = { offset: this.offset, open: [...this.open] };
     const runs = portions.flatMap((portion) => portion.runs);
-    await this.core.store.commit({ runs, notes: [[TABLE, String(this.segment.id), position]] });
+    const { store } = this.core;
+    const ofLabels = portions.some(({ hasLabels }) => hasLabels) ? labelledNotes(store) : [];
+    await store.commit({ runs, notes: [[TABLE, String(this.segment.id), position], ...ofLabels] });
     for (const portion of portions) {
       addCounts(this.counts, portion.counts);
       portion.release();

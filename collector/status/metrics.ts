@@ -110,7 +110,11 @@ export class Metrics {
       family('build_info', 'gauge', "The collector's version.", [[{ version: status.version }, 1]]),
       ofCounters('records_total', 'Records stored.', ({ stored }) => stored),
       ofCounters('rejects_total', 'Lines kept as rejects.', ({ rejected }) => rejected),
-      ofCounters('filtered_total', "Lines left out for not being of the site's domains.", ({ filtered }) => filtered),
+      ofCounters(
+        'filtered_total',
+        "Lines left out by a drop rule, or for not being of the site's domains.",
+        ({ filtered }) => filtered,
+      ),
       ofCounters('deduped_total', 'Lines left out for having been sent before.', ({ deduped = 0 }) => deduped),
       family('requests_total', 'counter', 'Requests that were recent on arrival.', counters.flatMap(requestSamples)),
       family('request_duration_seconds', 'histogram', 'Time that those took.', counters.flatMap(durationSamples)),

@@ -8,6 +8,7 @@ import type { Grant } from '../http/route.ts';
 import type { Indexer } from '../index/indexer.ts';
 import type { OutputStatus } from '../outputs/follower.ts';
 import type { Outputs } from '../outputs/outputs.ts';
+import { type Dropped, droppedBy } from '../rules/describe.ts';
 import type { Sources } from '../sources/sources.ts';
 import { isSilent } from './contact.ts';
 import type { Fleet, Member } from './fleet.ts';
@@ -50,7 +51,7 @@ export interface Status {
   store: StoreStatus;
   agents: AgentStatus[];
   /** An agent source sums up its agents. It is silent if one of them is, and none reports. */
-  sources: (Flow & { type: string; silent: boolean })[];
+  sources: (Flow & { type: string; silent: boolean; dropped?: Dropped[] })[];
   outputs: OutputStatus[];
 }
 
@@ -128,7 +129,9 @@ function sourcesOf({ core, sources }: Watched, members: Member[], grant: Grant, 
       const due = feeds.flatMap(({ contacts }) => contacts).filter(({ done }) => !done);
       const pull = pulls.find((status) => status.site === site.id && status.source === source);
       const silent = !pull && due.length > 0 && due.every((contact) => isSilent(contact, now));
-      return { type: pull?.type ?? 'agent', silent, ...(pull ? withPull(flow, pull) : flow) };
+      const dropped = droppedBy(site, source, (id) => senders.reduce((sum, one) => sum + (one.dropped?.[id] ?? 0), 0));
+      const ofRules = dropped.length > 0 && { dropped };
+      return { type: pull?.type ?? 'agent', silent, ...(pull ? withPull(flow, pull) : flow), ...ofRules };
     });
   });
 }

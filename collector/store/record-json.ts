@@ -14,6 +14,8 @@ const OPEN_LIST = 0x5b;
 const BACKSLASH = 0x5c;
 const CLOSE_LIST = 0x5d;
 
+const LABELS = Buffer.from(',"labels":{');
+
 /** The offset of the hour in `{"time":"2026-03-04T05:06:07.089Z"`. */
 const HOUR_OFFSET = 20;
 
@@ -59,6 +61,17 @@ export function endOfValue(bytes: Buffer, view: DataView, start: number, limit: 
   }
   while (at < limit && bytes[at] !== COMMA && bytes[at] !== CLOSE) at++;
   return at;
+}
+
+/** The offsets of the object that holds a record's labels. Nested values are all texts, so no other key fits. */
+export function labelsOf(record: Buffer): [start: number, end: number] | undefined {
+  const start = record.indexOf(LABELS) + LABELS.length - 1;
+  if (start < LABELS.length) return undefined;
+  const view = viewOf(record);
+  let at = start;
+  while (at < record.length && record[at] !== CLOSE)
+    at = record[at] === QUOTE ? endOfText(view, at, record.length) : at + 1;
+  return [start, at + 1];
 }
 
 export function decodeValue(bytes: Buffer, start: number, end: number): Value {

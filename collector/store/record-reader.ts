@@ -5,7 +5,7 @@ import { NEWLINE } from './segment.ts';
 
 /** A field that a query reads, and the offsets of its value in the last line that had it. */
 export interface FieldSlot {
-  /** The first letter of the enclosing object (`geo` or `fields`), or 0 for a key at the top level. */
+  /** The first letter of the enclosing object (`labels`, `geo` or `fields`), or 0 for a key at the top level. */
   readonly object: number;
   /** The key as JSON, with its quotes. */
   readonly key: Buffer;

@@ -15,9 +15,10 @@ const versionOf = (task: Task): number => ('repair' in task ? 2 : 1);
 const requestPath = (dataDir: string): string => join(dataDir, 'replay-request.json');
 const answerPath = (dataDir: string): string => join(dataDir, 'replay-outcome.json');
 
-/** A site's parse settings, without its sources' secrets. */
+/** A site's parse settings and rules, without its sources' secrets. */
 function withoutSecrets({ sources, logPath: _, ...website }: WebsiteConfig): WebsiteConfig {
-  return { ...website, sources: sources.map(({ id, parse }) => ({ id, type: 'agent', parse })) } as WebsiteConfig;
+  const bare = sources.map(({ id, parse, drop, mask, labels }) => ({ id, type: 'agent', parse, drop, mask, labels }));
+  return { ...website, sources: bare } as WebsiteConfig;
 }
 
 /** Gives no id while another request waits. */

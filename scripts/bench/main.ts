@@ -6,6 +6,7 @@ import { benchBackfill, benchCrowd, benchJson } from './collector.ts';
 import { benchFleet } from './fleet.ts';
 import { benchGroups } from './groups.ts';
 import { benchQuery } from './query.ts';
+import { benchRules } from './rules.ts';
 import { benchSearch } from './search.ts';
 import { benchEnvelopes, benchFormats, benchGeo, benchPipeline, benchScale, benchSmallBatches } from './speed.ts';
 
@@ -16,6 +17,7 @@ const BENCHES = new Map<string, () => Promise<string[]>>([
   ['small-batches', benchSmallBatches],
   ['json', benchJson],
   ['geo', benchGeo],
+  ['rules', benchRules],
   ['scale', benchScale],
   ['agent', benchAgent],
   ['many-files', benchManyFiles],

@@ -44,11 +44,11 @@ function onUnknown(unknown: UnknownKey, guards: readonly Guard[]): Remark {
   }
   const { guard, by } = miss;
   const isInPlace = parentOf(guard).toLowerCase() === plainPath(path.slice(0, -1));
-  const meant = isInPlace
-    ? nameOf(guard)
-    : `${nameOf(guard)}, which belongs in ${parentOf(guard) || 'the config itself'}`;
+  const place = guard.belongsIn ?? (isInPlace ? undefined : parentOf(guard) || 'the config itself');
+  const meant = place ? `${nameOf(guard)}, which belongs in ${place}` : nameOf(guard);
   const cause = by === 'content' ? `holds what looks like ${meant}` : `looks like ${meant}`;
-  const text = `unknown key ${key} ${cause}. A slip there could open access or delete data, so correct the key or remove it`;
+  const { harm = 'could open access or delete data' } = guard;
+  const text = `unknown key ${key} ${cause}. A slip there ${harm}, so correct the key or remove it`;
   return fault(path, text);
 }
 

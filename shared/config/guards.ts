@@ -1,4 +1,4 @@
-// Some keys guard access or delete data. A slip in one of them must be an error, since ignoring it would do harm.
+// Some keys guard access or privacy, or delete data. A slip in one of them must be an error, since ignoring it would do harm.
 import { isTypoOf } from './nearest.ts';
 import { isObject, type KeyPath, type UnknownKey } from './spelling.ts';
 
@@ -7,6 +7,8 @@ export interface Guard {
   key: string;
   /** Other names that people give it, in lower case and with no dashes or underscores. */
   otherNames?: RegExp;
+  /** The same, for names that are notes or mean something else unless their value is an object. */
+  objectNames?: RegExp;
   /** Other names that are long enough to be recognised with a typo in them. */
   longNames?: readonly string[];
   /** Text that only it has as a value, which shows it under any name. */
@@ -15,6 +17,10 @@ export interface Guard {
   alsoIn?: readonly string[];
   /** Without it everything is allowed, so neither empty text nor null stands for its default. */
   mustNotBeEmpty?: boolean;
+  /** What a slip does, in words that follow "A slip there". Default: it could open access or delete data. */
+  harm?: string;
+  /** For a key that this config does not have: where it belongs. */
+  belongsIn?: string;
 }
 
 export interface NearMiss {
@@ -48,11 +54,13 @@ function keysInside(value: unknown, levels = 3): string[] {
 /** The guard that an unknown key was probably meant to be, or to hold. */
 export function nearMissOf({ path, value }: UnknownKey, guards: readonly Guard[]): NearMiss | undefined {
   const [parent, name] = [plainPath(path.slice(0, -1)), String(path.at(-1))];
-  if (isNote(name)) return undefined;
   const nearby = guards.filter((guard) =>
     [parentOf(guard), ...(guard.alsoIn ?? [])].some((place) => place.toLowerCase() === parent),
   );
   const letters = name.toLowerCase().replace(/[-_.\s]/g, '');
+  const named = isObject(value) && nearby.find(({ objectNames }) => objectNames?.test(letters));
+  if (named) return { guard: named, by: 'name' };
+  if (isNote(name)) return undefined;
   const tests: [NearMiss['by'], (guard: Guard) => boolean | undefined][] = [
     ['name', (guard) => isTypoOf(name, nameOf(guard))],
     ['name', ({ otherNames }) => otherNames?.test(letters)],

@@ -13,8 +13,8 @@ export interface Event extends Pick<Content, 'keys' | 'fields' | 'notice'> {
 }
 
 /** `,"site":...` up to the last key of the origin. */
-export function originJson({ site, source, agent, file }: Origin): string {
-  return `,${JSON.stringify({ site, source, agent: agent || undefined, file: file || undefined }).slice(1, -1)}`;
+export function originJson({ site, source, agent, file, labels }: Origin): string {
+  return `,${JSON.stringify({ site, source, agent: agent || undefined, file: file || undefined, labels }).slice(1, -1)}`;
 }
 
 export function recordStart(time: number, origin: string): string {

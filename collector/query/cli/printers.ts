@@ -28,18 +28,23 @@ function csvCell(value: unknown): string {
 }
 
 const csvRow = (cells: unknown[]): string => `${cells.map(csvCell).join(',')}\n`;
-const csvColumns = (area: Area): string[] =>
-  area === 'sites' ? [...STORED_FIELDS.sites, 'fields'] : STORED_FIELDS.rejects;
+
+function csvRecords(...more: string[]): Pick<Printer, 'heading' | 'record'> {
+  const columns = { sites: [...STORED_FIELDS.sites, 'fields', ...more], rejects: [...STORED_FIELDS.rejects, ...more] };
+  return {
+    heading: (area) => csvRow(columns[area]),
+    record(json, area) {
+      const record = JSON.parse(json);
+      const cellOf = (name: string): unknown => (name.startsWith('geo.') ? record.geo?.[name.slice(4)] : record[name]);
+      return csvRow(columns[area].map(cellOf));
+    },
+  };
+}
 
 const CHANGE_COLUMNS = ['measure', 'among', 'before', 'now', 'count', 'field', 'value'] as const;
 
 const csv: Printer = {
-  heading: (area) => csvRow(csvColumns(area)),
-  record(json, area) {
-    const record = JSON.parse(json);
-    const cellOf = (name: string): unknown => (name.startsWith('geo.') ? record.geo?.[name.slice(4)] : record[name]);
-    return csvRow(csvColumns(area).map(cellOf));
-  },
+  ...csvRecords(),
   top: (field, { values }) => [[field, 'count'], ...values].map(csvRow).join(''),
   groups(field, groups) {
     const rows = groups.map((group) => [group.value, ...GROUP_FIGURES.map((name) => group[name])]);
@@ -127,5 +132,9 @@ const table: Printer = {
     ]),
   changes: (changes) => alignedTable([['WHAT ROSE', 'BEFORE', 'NOW', 'COUNT', 'VALUE'], ...changes.map(changeRow)]),
 };
+
+/** Only CSV has fixed columns. */
+export const withLabels = (printer: Printer): Printer =>
+  printer === csv ? { ...csv, ...csvRecords('labels') } : printer;
 
 export const PRINTERS = new Map(Object.entries({ table, jsonl, csv }));

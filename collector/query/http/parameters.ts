@@ -5,6 +5,7 @@ import { parseBoolean } from '../../../shared/flags.ts';
 import { listSites, type Site, type Sites } from '../../config/sites.ts';
 import { HttpError, type Request } from '../../http/route.ts';
 import { withSiteIds } from '../select/condition.ts';
+import type { MaskedAddresses } from '../select/masked-addresses.ts';
 import { Selection, type SelectionOptions } from '../select/selection.ts';
 
 /** Each condition is one more test of every record. */
@@ -15,6 +16,7 @@ export class Parameters {
   constructor(
     private readonly request: Request,
     private readonly sites: Sites,
+    private readonly masked: MaskedAddresses,
     names: string[],
   ) {
     for (const name of request.query.keys()) {
@@ -59,7 +61,15 @@ export class Parameters {
     const where = withSiteIds(this.request.query.getAll('where'), (name) => this.sites.find(name)?.id);
     if (where.length > MAX_CONDITIONS) throw new ConfigError(`give at most ${MAX_CONDITIONS} conditions`);
     return new Selection(
-      { rejects, where, since: this.text('since'), until: this.text('until'), grep: this.text('grep'), ...fixed },
+      {
+        rejects,
+        where,
+        since: this.text('since'),
+        until: this.text('until'),
+        grep: this.text('grep'),
+        masked: this.masked,
+        ...fixed,
+      },
       (id) => (site ? id === site.id : this.request.grant.allows(id)),
     );
   }

@@ -16,6 +16,7 @@ import { around, formatSortKey, newest, parseSortKey } from '../scan/page.ts';
 import { Snapshot, type Unread } from '../scan/snapshot.ts';
 import { StoreReader } from '../scan/store-reader.ts';
 import { checkField } from '../select/fields.ts';
+import { MaskedAddresses } from '../select/masked-addresses.ts';
 import type { Selection } from '../select/selection.ts';
 import { Parameters } from './parameters.ts';
 import { QueryQueue } from './query-queue.ts';
@@ -37,8 +38,9 @@ type Answer = { lines?: string[]; complete?: boolean } & object;
 type RunQuery = (selection: Selection, work: (snapshot: Snapshot) => Promise<Answer>) => Promise<Reply>;
 type Handler = (parameters: Parameters, runQuery: RunQuery, request: Request) => Promise<Reply>;
 
-function replyOf({ lines, complete = true, ...rest }: Answer, fault: string | undefined): Reply {
-  const json = { ...rest, complete: complete && !fault, reason: fault ?? (complete ? undefined : OUT_OF_TIME) };
+function replyOf({ lines, complete = true, ...rest }: Answer, fault: string | undefined, note?: string): Reply {
+  const reason = fault ?? (complete ? undefined : OUT_OF_TIME);
+  const json = { ...rest, complete: complete && !fault, reason, note };
   if (!lines) return { json };
   return { type: 'application/json', body: `{"records":[${lines.join(',')}],${JSON.stringify(json).slice(1)}` };
 }
@@ -57,10 +59,11 @@ export function queryRoutes(core: Pick<Core, 'sites' | 'store'>): Route[] {
         const [answer, unread] = await queue.run(selection, request.signal, (budget) =>
           Snapshot.run(storeReader, selection, budget, work),
         );
-        return replyOf(answer, faultOf(unread));
+        return replyOf(answer, faultOf(unread), selection.note);
       };
+      const masked = new MaskedAddresses(store, core.sites.all);
       try {
-        return await handler(new Parameters(request, core.sites, names), runQuery, request);
+        return await handler(new Parameters(request, core.sites, masked, names), runQuery, request);
       } catch (error) {
         throw error instanceof ConfigError ? new HttpError(400, error.message) : error;
       }

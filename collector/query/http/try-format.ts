@@ -6,6 +6,7 @@ import { prepareHints } from '../../parse/hints.ts';
 import { createParser, stateOfReject } from '../../parse/parser.ts';
 import type { ParseContext, Parser, ParseSettings } from '../../parse/types.ts';
 import { parseWhole } from '../../parse/whole.ts';
+import { withStandIns } from '../../rules/addresses/stand-ins.ts';
 import { withinTimeLimit } from './time-limit.ts';
 
 /** This is several times the length of the longest formats in use. */
@@ -53,8 +54,8 @@ export function overrideSettings(configured: ParseSettings, body: unknown): Pars
 }
 
 function tryOn(parser: Parser, reject: StoredReject): Result {
-  const { time, site, source, agent, file, raw, zone } = reject;
-  const origin = { site, source, agent, file };
+  const { time, site, source, agent, file, labels, raw, zone } = reject;
+  const origin = { site, source, agent, file, labels };
   const context: ParseContext = { origin, arrival: Date.parse(time), zone, encoding: 'utf-8' };
   const result: Result = { time, agent, file, raw, records: [] };
   const state = stateOfReject(reject.context);
@@ -74,7 +75,7 @@ export function tryFormat(settings: ParseSettings, rejects: StoredReject[]): For
   });
   prepareHints();
   return withinTimeLimit('these settings are too slow on these lines: simplify the regex, or use a logFormat', () => {
-    const parser = createParser(settings);
+    const parser = withStandIns(createParser(settings), { inLines: true });
     return { settings, results: tried.map((reject) => tryOn(parser, reject)) };
   });
 }

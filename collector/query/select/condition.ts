@@ -4,11 +4,15 @@ import type { Columns } from '../../index/columns/column.ts';
 import type { Fragment } from '../../index/tokens/tokens.ts';
 import type { Value } from '../../store/record-json.ts';
 import type { Area } from '../../store/segment.ts';
-import { checkField, holdsNumbers, sourceOf } from './fields.ts';
+import { checkField, holdsNumbers, mayHoldAddresses, sourceOf } from './fields.ts';
 import { ALIASES, OPERATORS, type Test } from './operators.ts';
 
 export interface Condition {
   field: string;
+  symbol: string;
+  operand: string;
+  /** The hash of the address that the condition names. A value that is this hash counts as the address. */
+  hash?: string;
   /** Tests the field's value. For a derived field that is the derived value. */
   holds(value: Value): boolean;
   /** Text that the stored value must contain, in this very letter case, for the condition to hold. */
@@ -37,7 +41,7 @@ function storedFragments(field: string, fragments: Fragment[]): Fragment[] {
   return field === 'time' || holdsNumbers(field) ? [] : fragments;
 }
 
-export function parseCondition(text: string, area: Area): Condition {
+export function parseCondition(text: string, area: Area, hashOf?: (address: string) => string | undefined): Condition {
   const [, name = '', written = '', operand = ''] = SYNTAX.exec(text) ?? [];
   const symbol = ALIASES[written] ?? written;
   const operator = OPERATORS[symbol];
@@ -49,11 +53,17 @@ export function parseCondition(text: string, area: Area): Condition {
   const field = checkField(name, area);
   const { compile, negated = false, mayBeSlow = false } = operator;
   // With no operand, `referer=` asks for records that lack the field, and `referer!=` for records that have it.
-  const asksForPresence = operand === '' && (symbol === '=' || symbol === '!=');
-  const test = asksForPresence ? () => true : compile(field, operand);
+  const isEquality = symbol === '=' || symbol === '!=';
+  const asksForPresence = operand === '' && isEquality;
+  const hash = isEquality && mayHoldAddresses(field) ? hashOf?.(operand) : undefined;
+  const asWritten = asksForPresence ? () => true : compile(field, operand);
+  const test: Test = hash ? (value) => value === hash || asWritten(value) : asWritten;
   const isNegated = negated !== asksForPresence;
   return {
     field,
+    symbol,
+    operand,
+    hash,
     mayBeSlow,
     holds: (value) => passes(value, test) !== isNegated,
     fragments: storedFragments(field, (!isNegated && operator.fragments?.(field, operand)) || []),

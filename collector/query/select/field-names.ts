@@ -4,7 +4,7 @@ import type { Area } from '../../store/segment.ts';
 
 const ORIGIN = ['time', 'site', 'source', 'agent', 'file'];
 
-/** A record may also have `fields.NAME`. */
+/** A record may also have `fields.NAME` and `labels.NAME`, and a reject `labels.NAME`. */
 export const STORED_FIELDS: Record<Area, string[]> = {
   sites: [...ORIGIN, ...KEY_ORDER, 'geo.country', 'geo.region', 'geo.city'],
   rejects: [...ORIGIN, 'reason', 'raw'],
@@ -20,5 +20,6 @@ export const fieldNames = (area: Area): string[] => [...STORED_FIELDS[area], ...
 /** `country` stands for `geo.country`, and so on. */
 export function hasField(name: string, area: Area): boolean {
   const known = fieldNames(area);
-  return known.includes(name) || known.includes(`geo.${name}`) || (area === 'sites' && /^fields\../s.test(name));
+  const nested = area === 'sites' ? /^(fields|labels)\../s : /^labels\../s;
+  return known.includes(name) || known.includes(`geo.${name}`) || nested.test(name);
 }

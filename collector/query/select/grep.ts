@@ -46,8 +46,15 @@ function contains(value: unknown, text: string): boolean {
 /** The Kelvin sign and the dotted capital I. In lower case they begin with ASCII letters, which a byte search misses. */
 const LIKE_ASCII = [Buffer.from('\u212a'), Buffer.from('\u0130')];
 
-/** Runs once for each chunk, and returns a test of the reader's current line. */
-export function grepTest(text: string): (lines: RecordReader) => () => boolean {
+/** Runs once for each chunk, and returns a test of the reader's current line. The other text may stand for the first. */
+export function grepTest(text: string, other?: string): (lines: RecordReader) => () => boolean {
+  if (other) {
+    const both = [grepTest(text), grepTest(other)];
+    return (lines) => {
+      const tests = both.map((testOf) => testOf(lines));
+      return () => tests.some((passes) => passes());
+    };
+  }
   const lower = text.toLowerCase();
   const hasNeedle = needleTest(needleOf(lower));
   return (lines) => {

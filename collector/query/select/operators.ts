@@ -101,7 +101,8 @@ function remembering(test: Test): Test {
     const known = verdicts.get(value);
     const verdict = known ?? test(value);
     if (known === undefined && characters < MAX_REMEMBERED_CHARACTERS) {
-      verdicts.set(value, verdict);
+      // A text that is a slice of a larger one would keep all of that in memory.
+      verdicts.set(structuredClone(value), verdict);
       characters += String(value).length + ENTRY_OVERHEAD;
     }
     return verdict;

@@ -1,10 +1,12 @@
 // The records that a query selects, by site, time range, conditions and grep text.
 import { ConfigError } from '../../../shared/errors.ts';
-import { type Needs, needsOf } from '../../index/tokens/tokens.ts';
+import { type Fragment, type Needs, needsOf } from '../../index/tokens/tokens.ts';
 import type { RecordReader } from '../../store/record-reader.ts';
 import type { Area, Segment } from '../../store/segment.ts';
 import { type Condition, parseCondition, storedTest } from './condition.ts';
+import { mayHoldAddresses } from './fields.ts';
 import { grepFragments, grepTest } from './grep.ts';
+import type { MaskedAddresses } from './masked-addresses.ts';
 import { DAY_MS, parseTime } from './time.ts';
 
 /** The flags or parameters, as the user wrote them. */
@@ -16,6 +18,7 @@ export interface SelectionOptions {
   grep?: string;
   /** A range with no `until` ends now. That is so in any case if it has a `since`. */
   endsNow?: boolean;
+  masked?: MaskedAddresses;
 }
 
 /** A sender's clock may be ahead by this much, so the next day begins a little early. */
@@ -34,6 +37,12 @@ function bytesTest(lines: RecordReader, text: string): (() => boolean)[] {
   ];
 }
 
+/** What a value needs to have the fragments, or else the hash. */
+function needsOfEither(fragments: Fragment[], hash: string | undefined): Needs {
+  const [ofHash = []] = hash ? needsOf({ text: hash, atStart: true, atEnd: true }) : [];
+  return fragments.flatMap(needsOf).map((tokens) => [...tokens, ...ofHash]);
+}
+
 export class Selection {
   readonly area: Area;
   /** The time range includes `since` and excludes `until`. */
@@ -42,6 +51,8 @@ export class Selection {
   readonly conditions: Condition[];
   /** The tokens that a selected record has. */
   readonly needs: Needs;
+  /** Why masked addresses keep it from selecting all that it names. */
+  readonly note?: string;
   private readonly endsNow: boolean;
   private readonly grep?: (lines: RecordReader) => () => boolean;
 
@@ -51,7 +62,7 @@ export class Selection {
     private readonly hasSite: (id: string) => boolean,
     now: number = Date.now(),
   ) {
-    const { rejects, since, until, where = [], grep, endsNow = Boolean(since) } = options;
+    const { rejects, since, until, where = [], grep, endsNow = Boolean(since), masked } = options;
     this.area = rejects ? 'rejects' : 'sites';
     this.since = since ? parseTime('since', since, now) : Number.NEGATIVE_INFINITY;
     this.until = until ? parseTime('until', until, now) : Number.POSITIVE_INFINITY;
@@ -59,9 +70,16 @@ export class Selection {
       throw new ConfigError(`since (${since}) must be before until (${until}), which is the first moment left out`);
     }
     this.endsNow = endsNow && !until && this.since <= now;
-    this.conditions = where.map((text) => parseCondition(text, this.area));
-    this.grep = grep ? grepTest(grep) : undefined;
-    this.needs = [...this.conditions.flatMap(({ fragments }) => fragments), ...grepFragments(grep)].flatMap(needsOf);
+    this.conditions = where.map((text) => parseCondition(text, this.area, (address) => masked?.hashOf(address)));
+    const grepHash = grep && masked?.hashOf(grep);
+    this.grep = grep ? grepTest(grep, grepHash) : undefined;
+    this.needs = [...this.conditions, { fragments: grepFragments(grep), hash: grepHash }].flatMap(
+      ({ fragments, hash }) => needsOfEither(fragments, hash),
+    );
+    const named = this.conditions.filter(({ field }) => mayHoldAddresses(field) && field !== 'upstream_addr');
+    this.note = [...named.map(({ operand }) => operand), grep ?? '']
+      .map((text) => masked?.noteOn(text, hasSite))
+      .find(Boolean);
   }
 
   /** The same selection in another time range. */
@@ -114,7 +132,9 @@ export class Selection {
       return () => holds(lines.value(slot));
     });
     tests.unshift(
-      ...this.conditions.flatMap(({ fragments }) => fragments.flatMap(({ text }) => bytesTest(lines, text))),
+      ...this.conditions.flatMap(({ fragments, hash }) =>
+        (hash ? [] : fragments).flatMap(({ text }) => bytesTest(lines, text)),
+      ),
     );
     const { since, until, grep } = this;
     if (grep) tests.push(grep(lines));

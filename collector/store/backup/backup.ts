@@ -10,6 +10,7 @@ import { expireDamaged } from '../damage/damaged-folder.ts';
 import { type Problem, problemOf } from '../damage/fault.ts';
 import { bytesOf, replaceFile, writeFile } from '../disk.ts';
 import { formatOf, formatPath } from '../format.ts';
+import { SECRETS_FOLDER } from '../hash-key.ts';
 import { journalPath, snapshotOf } from '../journal.ts';
 import { readCatalog } from '../read-catalog.ts';
 import { pathOf, placeKey, plainPath, type Segment, sealedPath } from '../segment.ts';
@@ -32,7 +33,7 @@ export interface BackupResult {
 export class Outdated extends Error {}
 
 /** What the collector keeps beside the segments, less the caches that it makes again. */
-const OTHER_FOLDERS = ['sources', 'host-keys', 'sent-lines', 'set-aside'];
+const OTHER_FOLDERS = ['sources', 'host-keys', 'sent-lines', 'set-aside', SECRETS_FOLDER];
 /** A collector that has run on the backup left these, and they would not fit the new segments. */
 const CACHES = ['index', 'summaries', 'earlier-journals'];
 

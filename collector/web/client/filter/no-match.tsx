@@ -2,7 +2,7 @@
 import type { VNode } from 'preact';
 import type { Count } from '../../../query/aggregate/count.ts';
 import { ALL_TIME, linkTo, narrowedBy, withRange } from '../address.ts';
-import { number, visible } from '../format.ts';
+import { number, sentence, visible } from '../format.ts';
 import { Incomplete, Problem } from '../frame/notice.tsx';
 import { useQuery } from '../use-query.ts';
 import { siteName, type ViewProps } from '../view-props.ts';
@@ -13,10 +13,11 @@ function Elsewhere({ atAnyTime, ...props }: ViewProps & { atAnyTime?: boolean })
   const { address, filter, websites } = props;
   const { since, until } = atAnyTime ? { since: undefined, until: '' } : filter;
   const query = { ...filter, site: '', since, until, rejects: address.view === 'rejects', top: 'site' };
-  const { data, error, isStale } = useQuery<Count>('api/records', query);
+  const { data, error, isStale } = useQuery<Count & { note?: string }>('api/records', query);
   if (error) return <Problem error={error} />;
   if (!data || isStale) return <p role="status">Looking elsewhere…</p>;
   const found = data.top?.values ?? [];
+  if (found.length === 0 && data.note) return <p class="odd">{visible(sentence(data.note))}</p>;
   if (found.length === 0 && data.reason) return <Incomplete reason={data.reason} />;
   if (found.length === 0 && (since || until)) return <Elsewhere {...props} atAnyTime />;
   if (found.length === 0) return <p>There is no match {websites.length > 1 && 'in any site, '}at any time.</p>;

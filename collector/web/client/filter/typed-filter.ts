@@ -3,7 +3,7 @@ import { fieldNames } from '../../../query/select/field-names.ts';
 
 const NAMES = [...fieldNames('sites'), ...fieldNames('rejects')]
   .map((name) => name.replace('geo.', '(?:geo\\.)?'))
-  .concat('fields\\.[\\w.-]+');
+  .concat('(?:fields|labels)\\.[\\w.-]+');
 const OPERATOR = '\\s*!?[=~<>]';
 const KNOWN = `(?:${NAMES.join('|')})${OPERATOR}`;
 /** A misspelt field gets the collector's suggestion, instead of a search for text that finds nothing. */

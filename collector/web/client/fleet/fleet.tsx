@@ -183,7 +183,16 @@ export function Fleet({ answer: { data, error }, filter, websites }: ViewProps &
             named(linked('site', site, nameOf(site)), source, type === source ? undefined : type),
           ...FLOW_COLUMNS,
         }}
-        detail={remarksOf}
+        detail={(source) => (
+          <>
+            {remarksOf(source)}
+            {source.dropped?.map(({ rule, count }) => (
+              <p key={rule} class="note">
+                {number(count)} dropped by <code>{visible(rule)}</code>
+              </p>
+            ))}
+          </>
+        )}
       />
       <Table
         title="Outputs"

@@ -13,10 +13,10 @@ type Values = Record<string, unknown>;
 const DISTINCT_ID_LENGTH = 15;
 const NO_FILTER: Partial<Address> = { where: [], grep: '', live: false };
 
-/** `geo` and `fields` become `geo.city` and so on, as conditions name them. */
+/** `labels`, `geo` and `fields` become `geo.city` and so on, as conditions name them. */
 function flatten(record: Values): [string, unknown][] {
   return Object.entries(record).flatMap(([name, value]): [string, unknown][] =>
-    name === 'geo' || name === 'fields'
+    ['labels', 'geo', 'fields'].includes(name)
       ? Object.entries(value as Values).map(([key, inner]) => [`${name}.${key}`, inner])
       : value === undefined
         ? []

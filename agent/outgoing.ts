@@ -1,0 +1,69 @@
+// What a route does to everything that it sends: it overwrites the values of `redact`, and adds the labels.
+import type { Labels } from '../shared/labels.ts';
+import type { Batch } from '../shared/protocol.ts';
+import { Redactor } from '../shared/redact/redactor.ts';
+import { Selection } from '../shared/tail/find/selection.ts';
+import type { RouteConfig } from './config.ts';
+
+type Lines = Pick<Batch, 'stream' | 'file' | 'start' | 'end' | 'body' | 'encoding' | 'context' | 'overlong'>;
+
+/** Room for several of a container's parts, and for any name with the start of its value. */
+const MAX_UNFINISHED_BYTES = 64 * 1024;
+/** Few batches end inside a line, and the next batch follows soon. */
+const MAX_UNFINISHED_LINES = 128;
+
+/** Routes with one site and source are one route, but each keeps its labels for its own files. */
+function labelsByFile({ fileSets }: RouteConfig): (file: string) => Labels | undefined {
+  const all = fileSets.map(({ labels }) => labels);
+  if (new Set(all.map((labels) => JSON.stringify(labels))).size === 1) return () => all[0];
+  const selections = fileSets.map((fileSet) => new Selection({ fileSets: [fileSet] }));
+  const shared = Object.entries(all[0] ?? {}).filter(([name, text]) => all.every((labels) => labels?.[name] === text));
+  return (file) => {
+    const index = selections.findIndex((selection) => selection.matches(selection.liveNameOf(file)));
+    if (index >= 0) return all[index];
+    return shared.length > 0 ? Object.fromEntries(shared) : undefined;
+  };
+}
+
+export class Outgoing {
+  private redactor?: Redactor;
+  private labelsOf!: (file: string) => Labels | undefined;
+  /** By a stream and an offset: the redacted start of the line that goes on there. */
+  private readonly unfinished = new Map<string, Buffer>();
+
+  constructor(config: RouteConfig) {
+    this.use(config);
+  }
+
+  use(config: RouteConfig): void {
+    this.redactor = config.redact && new Redactor(config.redact);
+    this.labelsOf = labelsByFile(config);
+  }
+
+  /**
+   * Redacts the body in place. Call it in the order of a stream's batches, and the result for each try to send this
+   * one, so that a batch which waits during a reload follows the new config too.
+   */
+  prepare<T extends Lines>(lines: T): () => T & { redacted?: boolean; labels?: Labels } {
+    let used = this.redactor;
+    if (used) this.redact(lines, used);
+    return () => {
+      if (this.redactor && this.redactor !== used) this.redact(lines, this.redactor);
+      used = this.redactor ?? used;
+      const labels = this.labelsOf(lines.file);
+      return used || labels ? { labels, redacted: used && true, ...lines } : lines;
+    };
+  }
+
+  private redact({ stream, start, end, body, encoding, context = 0, overlong }: Lines, redactor: Redactor): void {
+    redactor.inBytes(body.subarray(0, context), encoding);
+    const [before, own] = [this.unfinished.get(`${stream} ${start}`), body.subarray(context)];
+    const whole = before ? Buffer.concat([before, own]) : own;
+    const rest = whole.subarray(redactor.inBytes(whole, encoding));
+    if (before) whole.copy(own, 0, before.length);
+    if (rest.length === 0 || overlong) return;
+    this.unfinished.set(`${stream} ${end}`, Buffer.from(rest.subarray(-MAX_UNFINISHED_BYTES)));
+    if (this.unfinished.size > MAX_UNFINISHED_LINES)
+      this.unfinished.delete(this.unfinished.keys().next().value as string);
+  }
+}

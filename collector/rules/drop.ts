@@ -1,0 +1,56 @@
+// `drop`: which records are left out. The conditions are the query's, and so is the code that tests them.
+import { createHash } from 'node:crypto';
+import { isIP } from 'node:net';
+import { ConfigError } from '../../shared/errors.ts';
+import type { WrittenDrop } from '../config/rules.ts';
+import { type Condition, parseCondition, storedTest } from '../query/select/condition.ts';
+import { hasField } from '../query/select/field-names.ts';
+import { networkTest } from '../query/select/network.ts';
+import type { Value } from '../store/record-json.ts';
+import type { Members } from './members/members.ts';
+
+export interface DropRule {
+  /** Counts are kept under this, since the text may name an address that must not be stored. */
+  id: string;
+  text: string;
+  holds(record: Members): boolean;
+}
+
+/** A query that misses shows it at once. A rule that never holds, or always, would go unnoticed. */
+function faultOf({ field, symbol, operand }: Condition): string | undefined {
+  if (field === 'time' && symbol !== '~' && !/^\d{4}-/.test(operand))
+    return 'a time must have its date here, since an age or a time of day would be counted from the last reload';
+  if (symbol !== '=' && symbol !== '!=') return undefined;
+  const second = /[\s,&]([a-z_.]+)\s*!?[=~<>]/.exec(operand)?.[1];
+  if (second && hasField(second, 'sites') && !operand.includes('?'))
+    return 'it looks like two conditions: give a list of them, such as ["url=/healthz", "status=2xx"]';
+  if (/^(["']).*\1$/.test(operand)) return 'the quotes would be part of the value: leave them out';
+  const isMeantAsAddress = /^(ip|forwarded_for)$/.test(field) && /^[\d.*]*\d[./]|:/.test(operand);
+  if (isMeantAsAddress && !isIP(operand) && !networkTest(operand))
+    return 'the value is no address and no network: write one such as 10.0.0.7 or 10.0.0.0/8';
+  return undefined;
+}
+
+function testOf(text: string): DropRule['holds'] {
+  try {
+    const condition = parseCondition(text, 'sites');
+    const fault = faultOf(condition);
+    if (fault) throw new ConfigError(fault);
+    const [field, holds] = storedTest(condition);
+    const [key = '', inner] = field.split(/\.(.*)/s);
+    return (record) => holds(record.field(key, inner) as Value);
+  } catch (error) {
+    throw error instanceof ConfigError ? new ConfigError(`drop ${JSON.stringify(text)}: ${error.message}`) : error;
+  }
+}
+
+/** Throws a ConfigError for a rule that can't be understood. */
+export function dropRuleOf(written: WrittenDrop): DropRule {
+  const conditions = [written].flat();
+  const tests = conditions.map(testOf);
+  return {
+    id: createHash('sha256').update(JSON.stringify(conditions)).digest('base64url').slice(0, 6),
+    text: conditions.join(' and '),
+    holds: (record) => tests.every((holds) => holds(record)),
+  };
+}
