@@ -8,6 +8,8 @@ export function keepSmall(): void {
   setFlagsFromString('--no-wasm-dynamic-tiering');
   // A small young generation is collected often, which also frees the buffers of sent batches early.
   setFlagsFromString('--semi-space-growth-factor=1');
+  // Waking other threads takes longer than collecting so small a generation does.
+  setFlagsFromString('--no-parallel-scavenge');
   // A burst of work would otherwise leave up to three times the heap as garbage, which an idle agent never collects.
   setFlagsFromString('--heap-growing-percent=30');
   setFlagsFromString('--optimize-for-size');

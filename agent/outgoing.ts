@@ -1,9 +1,11 @@
 // What a route does to everything that it sends: it overwrites the values of `redact`, and adds the labels.
 import type { Labels } from '../shared/labels.ts';
 import type { Batch } from '../shared/protocol.ts';
-import { Redactor } from '../shared/redact/redactor.ts';
+import { startSearching } from '../shared/redact/names.ts';
+import { QUICK_BYTES, Redactor } from '../shared/redact/redactor.ts';
 import { Selection } from '../shared/tail/find/selection.ts';
 import type { RouteConfig } from './config.ts';
+import { withOptimisedWasm } from './footprint.ts';
 
 type Lines = Pick<Batch, 'stream' | 'file' | 'start' | 'end' | 'body' | 'encoding' | 'context' | 'overlong'>;
 
@@ -11,6 +13,8 @@ type Lines = Pick<Batch, 'stream' | 'file' | 'start' | 'end' | 'body' | 'encodin
 const MAX_UNFINISHED_BYTES = 64 * 1024;
 /** Few batches end inside a line, and the next batch follows soon. */
 const MAX_UNFINISHED_LINES = 128;
+
+let hasModule = false;
 
 /** Routes with one site and source are one route, but each keeps its labels for its own files. */
 function labelsByFile({ fileSets }: RouteConfig): (file: string) => Labels | undefined {
@@ -59,6 +63,10 @@ export class Outgoing {
     redactor.inBytes(body.subarray(0, context), encoding);
     const [before, own] = [this.unfinished.get(`${stream} ${start}`), body.subarray(context)];
     const whole = before ? Buffer.concat([before, own]) : own;
+    if (whole.length >= QUICK_BYTES && !hasModule) {
+      hasModule = true;
+      withOptimisedWasm(startSearching);
+    }
     const rest = whole.subarray(redactor.inBytes(whole, encoding));
     if (before) whole.copy(own, 0, before.length);
     if (rest.length === 0 || overlong) return;

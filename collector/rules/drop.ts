@@ -3,11 +3,13 @@ import { createHash } from 'node:crypto';
 import { isIP } from 'node:net';
 import { ConfigError } from '../../shared/errors.ts';
 import type { WrittenDrop } from '../config/rules.ts';
+import { ORIGIN_KEYS } from '../parse/record/keys.ts';
+import type { Origin } from '../parse/types.ts';
 import { type Condition, parseCondition, storedTest } from '../query/select/condition.ts';
 import { hasField } from '../query/select/field-names.ts';
 import { networkTest } from '../query/select/network.ts';
 import type { Value } from '../store/record-json.ts';
-import type { Members } from './members/members.ts';
+import type { Members } from './window/members.ts';
 
 export interface DropRule {
   /** Counts are kept under this, since the text may name an address that must not be stored. */
@@ -31,14 +33,25 @@ function faultOf({ field, symbol, operand }: Condition): string | undefined {
   return undefined;
 }
 
+/** For a stored field such as `status` or `geo.country`. */
+function readerOf(field: string): (record: Members) => unknown {
+  const [key = '', inner] = field.split(/\.(.*)/s);
+  if (inner !== undefined) {
+    const readObject = readerOf(key);
+    return (record) => Object.getOwnPropertyDescriptor(readObject(record) ?? {}, inner)?.value;
+  }
+  if (key === 'time') return (record) => record.time;
+  return ORIGIN_KEYS.includes(key) ? ({ origin }) => origin[key as keyof Origin] : (record) => record.get(key);
+}
+
 function testOf(text: string): DropRule['holds'] {
   try {
     const condition = parseCondition(text, 'sites');
     const fault = faultOf(condition);
     if (fault) throw new ConfigError(fault);
     const [field, holds] = storedTest(condition);
-    const [key = '', inner] = field.split(/\.(.*)/s);
-    return (record) => holds(record.field(key, inner) as Value);
+    const read = readerOf(field);
+    return (record) => holds(read(record) as Value);
   } catch (error) {
     throw error instanceof ConfigError ? new ConfigError(`drop ${JSON.stringify(text)}: ${error.message}`) : error;
   }
@@ -51,6 +64,6 @@ export function dropRuleOf(written: WrittenDrop): DropRule {
   return {
     id: createHash('sha256').update(JSON.stringify(conditions)).digest('base64url').slice(0, 6),
     text: conditions.join(' and '),
-    holds: (record) => tests.every((holds) => holds(record)),
+    holds: tests.reduce((first, second) => (record) => first(record) && second(record)),
   };
 }

@@ -1,12 +1,14 @@
 // Applies `drop` and `mask` to the records that a parser has written, whichever of its back ends wrote them.
+import { windowEnd } from '../../shared/line-windows.ts';
+import { ipv4Number } from '../parse/record/ipv4.ts';
 import { borrow } from '../parse/record-memory.ts';
-import type { DayRun } from '../parse/types.ts';
-import { NEWLINE } from '../store/segment.ts';
-import { isDottedAddress } from './addresses/find.ts';
+import type { DayRun, Origin } from '../parse/types.ts';
+import type { AddressMask } from './addresses/masks.ts';
 import type { DropRule } from './drop.ts';
-import { type Mask, OWN_KEYS } from './mask.ts';
-import { MAY_HAVE_ADDRESS, ROW_NUMBERS, WINDOW_BYTES } from './members/assembly/layout.ts';
-import { Members } from './members/members.ts';
+import type { Mask } from './mask.ts';
+import { MAY_HAVE_ADDRESS, ROW_NUMBERS, WINDOW_BYTES } from './window/assembly/layout.ts';
+import { Edits } from './window/edits.ts';
+import { headBytesOf, Members } from './window/members.ts';
 
 export interface Edited {
   records: DayRun[];
@@ -15,98 +17,80 @@ export interface Edited {
   release(): void;
 }
 
-/** The records of one window as they are changed. Texts have one character for each byte. */
-class Edits {
-  private readonly pieces: string[] = [];
-  private copied = 0;
-  /** Values that are one IPv4 address, as nearly every `ip` is, and their places in `pieces`. */
-  private readonly dotted: string[] = [];
-  private readonly places: number[] = [];
+/** The quick way for a value that is one IPv4 address, as nearly every `ip` is. Returns false for any other. */
+function maskIPv4(record: Members, member: number, mask: AddressMask, edits: Edits): boolean {
+  const start = record.valueStart(member) + 1;
+  const end = record.end(member) - 1;
+  const number = ipv4Number(record.text, start, end);
+  if (number < 0) return false;
+  if (mask.digitsOf) edits.replaceByHash(start, end, number);
+  else edits.replaceByZero(end - (record.text[end - 2] === '.' ? 1 : record.text[end - 3] === '.' ? 2 : 3), end);
+  return true;
+}
 
-  constructor(
-    private readonly record: Members,
-    private readonly mask: Mask | undefined,
-  ) {}
+function maskMember(record: Members, member: number, mask: Mask, edits: Edits): void {
+  const key = record.key(member);
+  const value = mask.removed.has(key) ? undefined : record.value(member);
+  const masked = value === undefined ? undefined : mask.inValue(key, value, record);
+  if (masked === undefined) edits.remove(record.start(member), record.end(member));
+  else if (masked !== value) edits.replace(record.valueStart(member), record.end(member), JSON.stringify(masked));
+}
 
-  dropRecord(): void {
-    const { record } = this;
-    this.replace(record.start(record.first), record.end(record.last) + '}\n'.length, '');
-  }
-
-  maskRecord(): void {
-    const { record, mask } = this;
-    if (!mask) return;
-    const editsKeys = mask.editedKeys.size > 0;
-    for (let member = record.first; member <= record.last; member += ROW_NUMBERS) {
-      const mayHaveAddress = mask.addresses !== undefined && record.has(member, MAY_HAVE_ADDRESS);
-      if (!mayHaveAddress && !editsKeys) continue;
-      const key = record.key(member);
-      if (mask.editedKeys.has(key) || (mayHaveAddress && !OWN_KEYS.has(key))) this.maskMember(mask, member, key);
+function maskRecord(record: Members, mask: Mask, edits: Edits): void {
+  const { addresses, editedKeys } = mask;
+  for (let member = record.first; member <= record.last; member += ROW_NUMBERS) {
+    if (record.hasAnyKey(member, editedKeys)) maskMember(record, member, mask, edits);
+    else if (addresses && record.has(member, MAY_HAVE_ADDRESS) && !record.hasKey(member, 'upstream_addr')) {
+      const isDone = record.hasKey(member, 'ip') && maskIPv4(record, member, addresses, edits);
+      if (!isDone) maskMember(record, member, mask, edits);
     }
-  }
-
-  finish(): string {
-    const { pieces, places } = this;
-    const masked = places.length > 0 ? (this.mask?.addresses?.ofDotted(this.dotted) ?? []) : [];
-    for (let index = 0; index < places.length; index++) pieces[places[index] ?? 0] = masked[index] ?? '';
-    pieces.push(this.record.text.slice(this.copied));
-    return pieces.join('');
-  }
-
-  private maskMember(mask: Mask, member: number, key: string): void {
-    const { record } = this;
-    const [start, end, value] = [record.valueStart(member), record.end(member), record.value(member)];
-    if (key === 'ip' && !mask.removed.has(key) && isDottedAddress(value as string)) {
-      this.dotted.push(value as string);
-      this.places.push(this.replace(start + 1, end - 1, ''));
-      return;
-    }
-    const masked = mask.inValue(key, value, record);
-    if (masked === undefined) this.replace(record.start(member), end, '');
-    else if (masked !== value) this.replace(start, end, Buffer.from(JSON.stringify(masked)).toString('latin1'));
-  }
-
-  /** Returns the new text's place in `pieces`. */
-  private replace(start: number, end: number, text: string): number {
-    const length = this.pieces.push(this.record.text.slice(this.copied, start), text);
-    this.copied = end;
-    return length - 1;
   }
 }
 
-/** Whole records that fit a window, or else one that is larger. */
-function windowEnd(bytes: Buffer, start: number): number {
-  const end = bytes.lastIndexOf(NEWLINE, start + WINDOW_BYTES - 1) + 1;
-  return end > start ? end : bytes.indexOf(NEWLINE, start) + 1;
+/** Returns how many records are left. */
+function editWindow(
+  record: Members,
+  drops: DropRule[],
+  mask: Mask | undefined,
+  edits: Edits,
+  dropped: Edited['dropped'],
+): number {
+  let kept = 0;
+  while (record.next()) {
+    let index = 0;
+    while (index < drops.length && !drops[index]?.holds(record)) index++;
+    if (index < drops.length) {
+      const { id } = drops[index] as DropRule;
+      dropped[id] = (dropped[id] ?? 0) + 1;
+      edits.remove(record.recordStart, record.recordEnd);
+    } else {
+      kept++;
+      if (mask) maskRecord(record, mask, edits);
+    }
+  }
+  return kept;
 }
 
 /** The result has memory of its own. */
-export function editRecords(runs: DayRun[], drops: DropRule[], mask: Mask | undefined): Edited {
+export function editRecords(runs: DayRun[], origin: Origin, drops: DropRule[], mask: Mask | undefined): Edited {
   const dropped: Edited['dropped'] = {};
+  const headBytes = headBytesOf(origin);
   const releases: (() => void)[] = [];
-  const records = runs.flatMap(({ day, bytes, lines }): DayRun[] => {
+  const records = runs.flatMap(({ day, bytes }): DayRun[] => {
     // A hash is a little longer than most addresses.
-    const lent = borrow(bytes.length + (bytes.length >> 4));
+    const lent = borrow(bytes.length + (bytes.length >> 5));
     releases.push(lent.release);
-    let [{ memory }, size, kept] = [lent, 0, lines];
-    for (let start = 0, end = 0; start < bytes.length; start = end) {
-      end = windowEnd(bytes, start);
-      const record = new Members(bytes.subarray(start, end));
-      const edits = new Edits(record, mask);
-      const holds = (rule: DropRule): boolean => rule.holds(record);
-      while (record.next()) {
-        const rule = drops.find(holds);
-        if (rule) {
-          edits.dropRecord();
-          dropped[rule.id] = (dropped[rule.id] ?? 0) + 1;
-          kept--;
-        } else edits.maskRecord();
-      }
-      const text = edits.finish();
-      if (size + text.length > memory.length) memory = Buffer.concat([memory], 2 * (size + text.length));
-      size += memory.write(text, size, 'latin1');
+    let [{ memory }, size, lines] = [lent, 0, 0];
+    for (let start = 0; start < bytes.length; ) {
+      const window = bytes.subarray(start, windowEnd(bytes, start, WINDOW_BYTES));
+      const edits = new Edits();
+      lines += editWindow(new Members(window, origin, headBytes), drops, mask, edits, dropped);
+      const edited = edits.applyTo(window, mask?.addresses);
+      if (size + edited.length > memory.length) memory = Buffer.concat([memory], 2 * (size + edited.length));
+      size += edited.copy(memory, size);
+      start += window.length;
     }
-    return kept > 0 ? [{ day, bytes: memory.subarray(0, size), lines: kept }] : [];
+    return lines > 0 ? [{ day, bytes: memory.subarray(0, size), lines }] : [];
   });
   const release = (): void => {
     for (const one of releases) one();

@@ -47,12 +47,12 @@ export function maskState(state: ParserState, mask: Mask, parser: Parser, contex
   if (state.open === undefined) return state;
   const close = (open: unknown, applied?: Mask): string => {
     const parsed = parser.flush({ ...state, open }, { ...context, locator: undefined });
-    const edited = editRecords(parsed.records, [], applied);
+    const edited = editRecords(parsed.records, context.origin, [], applied);
     const text = edited.records.map(({ bytes }) => bytes.toString()).join('');
     for (const { release } of [parsed, edited]) release();
     return text;
   };
-  const kept = mask.editedKeys.size > 0 ? withoutRemoved(state.open, mask, close) : state.open;
+  const kept = mask.editedKeys.length > 0 ? withoutRemoved(state.open, mask, close) : state.open;
   const open = mapTexts(kept, (text) => mask.inText(text)) as object;
   unmasked.set(open, state.open);
   return { ...state, open };

@@ -4,15 +4,13 @@ import { ConfigError } from '../../shared/errors.ts';
 import { Redactor } from '../../shared/redact/redactor.ts';
 import type { WrittenMask } from '../config/rules.ts';
 import { addFields } from '../parse/record/builder.ts';
-import { KEY_ORDER } from '../parse/record/keys.ts';
+import { KEY_ORDER, ORIGIN_KEYS } from '../parse/record/keys.ts';
 import { leavesOf } from '../store/record-json.ts';
 import { replaceAddresses } from './addresses/find.ts';
 import type { AddressMask } from './addresses/masks.ts';
 import { mapTexts } from './map-texts.ts';
-import type { Members } from './members/members.ts';
+import type { Members } from './window/members.ts';
 
-/** The operator wrote these, or they name the operator's own machines. */
-export const OWN_KEYS = new Set(['time', 'site', 'source', 'agent', 'file', 'labels', 'upstream_addr']);
 const REMOVABLE = [...KEY_ORDER, 'geo', 'geo.country', 'geo.region', 'geo.city', 'fields'];
 /** What nginx puts before the name of a parameter, a cookie or a header. */
 const VARIABLE_PREFIX = /^(?:arg|(?:upstream_)?cookie|(?:sent_|upstream_)?http)_/;
@@ -22,7 +20,7 @@ const plainName = (name: string): string => name.toLowerCase().replaceAll('-', '
 function checkRemovable(name: string): string {
   const full = [name, `geo.${name}`].find((one) => REMOVABLE.includes(one) || /^fields\../s.test(one));
   if (full) return full;
-  const hint = OWN_KEYS.has(name) ? '. The store needs it.' : suggest(name, REMOVABLE) || '.';
+  const hint = ['time', ...ORIGIN_KEYS].includes(name) ? '. The store needs it.' : suggest(name, REMOVABLE) || '.';
   throw new ConfigError(
     `mask.remove can't have ${JSON.stringify(name)}${hint} It takes ${REMOVABLE.join(', ')} and fields.NAME`,
   );
@@ -33,7 +31,7 @@ export class Mask {
   /** Keys such as `ua`, and names such as `fields.cookie`. */
   readonly removed: Set<string>;
   /** The keys whose values change or go even if they hold no address. */
-  readonly editedKeys: Set<string>;
+  readonly editedKeys: string[];
   private readonly params: string[];
 
   /** Throws a ConfigError for a key that can't be removed. */
@@ -45,7 +43,7 @@ export class Mask {
     this.params = params.map((name) => `.${plainName(name)}.`);
     this.removed = new Set(remove.map(checkRemovable));
     const holders = [...this.removed].map((name) => name.split('.', 1)[0] ?? '');
-    this.editedKeys = new Set([...holders, ...(this.redactor ? ['fields'] : [])]);
+    this.editedKeys = [...new Set([...holders, ...(this.redactor ? ['fields'] : [])])];
   }
 
   /** For a line that is not parsed, or not yet. */
@@ -57,8 +55,6 @@ export class Mask {
 
   /** The value that is stored under a record's key: the same object if nothing changes, and undefined if it goes. */
   inValue(key: string, value: unknown, record: Members): unknown {
-    if (this.removed.has(key)) return undefined;
-    if (OWN_KEYS.has(key)) return value;
     const inText = this.addressesIn(key, record);
     if (key !== 'fields' && key !== 'geo') return mapTexts(value, inText);
     const entries = Object.entries(value as Record<string, string>);
@@ -114,7 +110,7 @@ function addressesOf(value: unknown): string[] {
 
 /** Less the client's address, since a forward proxy may be asked for that. */
 function upstreamsOf(record: Members): Set<string> {
-  const upstreams = new Set(addressesOf(record.field('upstream_addr')));
-  if (upstreams.size > 0) for (const client of addressesOf(record.field('ip'))) upstreams.delete(client);
+  const upstreams = new Set(addressesOf(record.get('upstream_addr')));
+  if (upstreams.size > 0) for (const client of addressesOf(record.get('ip'))) upstreams.delete(client);
   return upstreams;
 }

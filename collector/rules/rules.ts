@@ -67,7 +67,7 @@ export function ruledParser(site: Site, source: string, { hashKey, isReplay }: R
   const forReasons = withStandIns(own, { inLines: true });
 
   const withRules = (parsed: Parsed, context: ParseContext): Parsed => {
-    const edited = editRecords(parsed.records, drops, mask);
+    const edited = editRecords(parsed.records, context.origin, drops, mask);
     parsed.release();
     const filtered = Object.values(edited.dropped).reduce((sum, count) => sum + count, parsed.filtered);
     if (!mask) return { ...parsed, ...edited, filtered };

@@ -40,8 +40,13 @@ function partAt(bytes: Buffer, start: number, end: number): Part | undefined {
 export function findCutLines(bytes: Buffer): CutLines {
   const lines: Stretch[][] = [];
   const open = new Map<string, Stretch[]>();
-  for (let start = 0, end = bytes.indexOf(0x0a); end >= 0; start = end + 1, end = bytes.indexOf(0x0a, start)) {
-    const part = open.size > 0 || end - start >= MIN_PART_BYTES ? partAt(bytes, start, end) : undefined;
+  for (let start = 0, end = 0; start < bytes.length; start = end + 1) {
+    // Short lines are passed over many at a time.
+    end = open.size > 0 ? -1 : bytes.lastIndexOf(0x0a, start + MIN_PART_BYTES - 1);
+    if (end >= start) continue;
+    end = bytes.indexOf(0x0a, start);
+    if (end < 0) break;
+    const part = partAt(bytes, start, end);
     const earlier = part && open.get(part.channel);
     if (!part || (part.isLast && !earlier)) continue;
     const stretches = earlier ?? [];

@@ -1,24 +1,31 @@
 // Overwrites the values of listed names in log lines, for the agent's `redact` and the collector's `mask.params`.
 // It knows no format and changes no length. docs/privacy.md says what it finds.
+import { windowEnd } from '../line-windows.ts';
+import { WINDOW_BYTES } from './assembly/layout.ts';
 import { findCutLines, type Stretch } from './container-parts.ts';
-import { AFTER_ESCAPE, holdsAt, matchAt, spellingsOf } from './escapes.ts';
-import { AFTER_NAME, addValue, type Overwrite } from './values.ts';
+import { AFTER_ESCAPE, holdsAt, matchAt } from './escapes.ts';
+import { Names, type Places } from './names.ts';
+import { addValue, type Overwrite } from './values.ts';
 
-/** Texts of this size stay in the processor's cache, and are cheap to collect as garbage. */
-const WINDOW_BYTES = 64 * 1024;
+/** For less, starting the WebAssembly module is not worth its memory. */
+export const QUICK_BYTES = 128 * 1024;
 /** Dashes before a name are those of a flag, as in `--token=`, unless they join it to another word. */
 const WORD_START = new RegExp(String.raw`(?<=(?:^|[^\w-])-{0,2})|${AFTER_ESCAPE}`, 'iy');
 /** Docker's own members, whose names an operator may have listed for another reason. */
 const DOCKER_MEMBER =
   /(?<=^\{")log":"|(?<=",")stream":"std(?:out|err)"|(?<=(?:"std(?:out|err)"|\}),")time":"[\d:.TZ-]+"\}$/my;
 
-function patternOf(name: string): string {
-  const ofCharacter = (character: string): string => {
-    if (/[a-z\d]/i.test(character)) return character;
-    const cases = new Set([character, character.toLowerCase(), character.toUpperCase()]);
-    return `(?:${[...cases].map(spellingsOf).join('|')})`;
-  };
-  return [...name].map(ofCharacter).join('');
+/** For a name that was found from `start` to `end`. Returns where the search goes on. */
+function addIfWhole(text: string, start: number, end: number, found: Overwrite[]): number {
+  const isWhole = text[start - 1] === '?' || text[start - 1] === '&' || holdsAt(WORD_START, text, start);
+  const isListed = isWhole && !(text[end] === '"' && holdsAt(DOCKER_MEMBER, text, start));
+  return isListed ? addValue(text, start, end, found) : start + 1;
+}
+
+function overwrite(bytes: Buffer, start: number, found: Overwrite[]): void {
+  for (const { at, text } of found) {
+    for (let index = 0; index < text.length; index++) bytes[start + at + index] = text.charCodeAt(index);
+  }
 }
 
 function writeOver(bytes: Buffer, stretches: Stretch[], text: string): void {
@@ -27,19 +34,18 @@ function writeOver(bytes: Buffer, stretches: Stretch[], text: string): void {
 }
 
 export class Redactor {
-  private readonly names: RegExp;
+  private readonly names: Names;
 
   /** There must be at least one name. */
   constructor(names: readonly string[]) {
-    const longestFirst = names.toSorted((a, b) => b.length - a.length);
-    this.names = new RegExp(`(?:${longestFirst.map(patternOf).join('|')})(?=${AFTER_NAME})`, 'gi');
+    this.names = new Names(names);
   }
 
   inText(text: string): string {
     let [result, copied] = ['', 0];
-    for (const overwrite of this.find(text)) {
-      result += text.slice(copied, overwrite.at) + overwrite.text;
-      copied = overwrite.at + overwrite.text.length;
+    for (const one of this.find(text)) {
+      result += text.slice(copied, one.at) + one.text;
+      copied = one.at + one.text.length;
     }
     return result + text.slice(copied);
   }
@@ -52,10 +58,11 @@ export class Redactor {
       this.inText(line.map((stretch) => bytes.toString('latin1', ...stretch)).join('')),
     );
     for (let start = 0, end = 0; start < bytes.length; start = end) {
-      end = bytes.indexOf(0x0a, start + WINDOW_BYTES) + 1 || bytes.length;
-      for (const { at, text } of this.find(bytes.toString('latin1', start, end))) {
-        for (let index = 0; index < text.length; index++) bytes[start + at + index] = text.charCodeAt(index);
-      }
+      end = windowEnd(bytes, start, WINDOW_BYTES);
+      const window = bytes.subarray(start, end);
+      const places = bytes.length >= QUICK_BYTES ? this.names.placesIn(window) : undefined;
+      if (places) this.inLikelyLines(window, places);
+      else overwrite(window, 0, this.find(window.toString('latin1')));
     }
     // What was found in a whole line replaces what was found in its parts.
     for (const [index, line] of lines.entries()) writeOver(bytes, line, joined[index] ?? '');
@@ -71,14 +78,29 @@ export class Redactor {
     return 2 * (whole.lastIndexOf('\n') + 1);
   }
 
+  /** Decodes only the lines that may have a name. */
+  private inLikelyLines(window: Buffer, places: Places): void {
+    const { length } = window;
+    const { atPlace } = this.names;
+    for (let at = places.nextPlace(0, length); at < length; ) {
+      const start = places.lineStart(at);
+      const line = window.toString('latin1', start, places.lineEnd(at, length));
+      const found: Overwrite[] = [];
+      do {
+        const offset = at - start;
+        const next = holdsAt(atPlace, line, offset) ? addIfWhole(line, offset, atPlace.lastIndex, found) : offset + 1;
+        at = places.nextPlace(start + next, length);
+      } while (at < start + line.length);
+      overwrite(window, start, found);
+    }
+  }
+
   /** In the order of the text. */
   private find(text: string): Overwrite[] {
+    const { anywhere } = this.names;
     const found: Overwrite[] = [];
-    for (let name = matchAt(this.names, text, 0); name; ) {
-      const { index: start } = name;
-      const isListed = holdsAt(WORD_START, text, start) && !holdsAt(DOCKER_MEMBER, text, start);
-      name = matchAt(this.names, text, isListed ? addValue(text, start, start + name[0].length, found) : start + 1);
-    }
+    let name = matchAt(anywhere, text, 0);
+    while (name) name = matchAt(anywhere, text, addIfWhole(text, name.index, name.index + name[0].length, found));
     return found;
   }
 }

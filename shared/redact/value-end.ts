@@ -90,8 +90,9 @@ export function unquotedEnd(text: string, start: number, place: Place): number {
   let openBrackets = 0;
   for (let next = start; ; ) {
     const at = nextMatch(MAY_END, text, next);
-    let [from, character] = [at, text[at]];
-    if (character === undefined) return at;
+    let from = at;
+    let character = text[at];
+    if (character === undefined || character === ' ') return at;
     next = at + 1;
     if (character === '"') from -= escapesOfQuote(text, at);
     else if (character === '%') {

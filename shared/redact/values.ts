@@ -17,8 +17,6 @@ const DOUBLED_QUOTE = String.raw`""|\\"\\"`;
 const ANY_QUOTE = `${DOUBLED_QUOTE}|${PLAIN_QUOTE}|${PERCENT}2[27]`;
 const SPACES = String.raw`(?:[ \t+]|%20|${BACKSLASHES}t){0,64}`;
 
-/** The first character after a name that has a value. */
-export const AFTER_NAME = String.raw`[=%"'\\ [\]\x1b]`;
 const EQUALS = new RegExp(
   `${BRACKETS}${COLOURS}( +${spellingsOf('=')}${spellingsOf('>')}? +|${spellingsOf('=')})${COLOURS}`,
   'iy',
@@ -35,6 +33,8 @@ const NUMBER = /-?\d[\d.]*(?:e[+-]?\d+)?(?=[\s,\]}\\"]|$)/iy;
 /** Another kind of quote closes the text that the JSON stands in. */
 const OUTER_END = /\\{0,16}"|[\r\n]|$/y;
 const BARE_END = /[,}\]\s"\\]/g;
+
+const isLetterOrDigit = (code: number): boolean => (code - 0x30) >>> 0 < 10 || ((code | 0x20) - 0x61) >>> 0 < 26;
 
 const stars = (start: number, end: number): Overwrite => ({ at: start, text: '*'.repeat(end - start) });
 
@@ -86,6 +86,12 @@ function addQuoted(text: string, start: number, quote: string, found: Overwrite[
   return end;
 }
 
+function addUnquoted(text: string, start: number, place: Place, found: Overwrite[]): number {
+  const end = unquotedEnd(text, start, place);
+  found.push(stars(start, end));
+  return end;
+}
+
 function addAfterEquals(text: string, start: number, place: Place, found: Overwrite[]): number {
   const quote = matchAt(OPENS_VALUE, text, start)?.[0];
   if (quote) {
@@ -93,13 +99,19 @@ function addAfterEquals(text: string, start: number, place: Place, found: Overwr
     const mayClose = quote.endsWith('"') && isDelimiterAt(text, start + quote.length);
     return mayClose && isInQuotes(text, start, quote.length - 1) ? start : addQuoted(text, start, quote, found);
   }
-  const end = unquotedEnd(text, start, place);
-  found.push(stars(start, end));
-  return end;
+  return addUnquoted(text, start, place, found);
 }
 
 /** Adds what hides the value of the name from `start` to `end`, if it has one. Returns where the search goes on. */
 export function addValue(text: string, start: number, end: number, found: Overwrite[]): number {
+  // The commonest case needs none of the patterns below.
+  if (
+    text[end] === '=' &&
+    isLetterOrDigit(text.charCodeAt(end + 1)) &&
+    (text[start - 1] === '?' || text[start - 1] === '&')
+  ) {
+    return addUnquoted(text, end + 1, { name: start, isQuery: true, encodings: 0 }, found);
+  }
   const equals = matchAt(EQUALS, text, end);
   if (equals) {
     const sign = equals[1] ?? '';

@@ -1,3 +1,6 @@
+/** They follow `time`, and say where a line came from. No line can set them. */
+export const ORIGIN_KEYS = ['site', 'source', 'agent', 'file', 'labels'];
+
 /** The keys that a line can set, in the order in which they are written, each with its kind of value. */
 export const RECORD_KEYS = {
   ip: 'address',

@@ -1,14 +1,7 @@
 // Tests whether an address lies in a network such as 10.0.0.0/8 or 2001:db8::/32.
 import { BlockList, isIP } from 'node:net';
 import { ConfigError } from '../../../shared/errors.ts';
-
-const IPV4 = /^(\d{1,3})\.(\d{1,3})\.(\d{1,3})\.(\d{1,3})(?::\d+)?$/;
-
-function ipv4Number(text: string): number | undefined {
-  const parts = IPV4.exec(text);
-  if (!parts) return undefined;
-  return ((Number(parts[1]) * 256 + Number(parts[2])) * 256 + Number(parts[3])) * 256 + Number(parts[4]);
-}
+import { ipv4Number } from '../../parse/record/ipv4.ts';
 
 /** Returns undefined if the text is not a network. The test accepts an address with a port, as in `upstream_addr`. */
 export function networkTest(text: string): ((address: string) => boolean) | undefined {
@@ -21,10 +14,11 @@ export function networkTest(text: string): ((address: string) => boolean) | unde
   network.addSubnet(base, bits, family === 4 ? 'ipv4' : 'ipv6');
   // BlockList takes a microsecond or two for an address, so IPv4 addresses are compared as numbers instead.
   const size = 2 ** (32 - bits);
-  const prefix = Math.floor((ipv4Number(base) ?? Number.NaN) / size);
+  const prefix = family === 4 ? Math.floor(ipv4Number(base) / size) : Number.NaN;
   return (address) => {
-    const number = ipv4Number(address);
-    if (number !== undefined) return Math.floor(number / size) === prefix;
+    let number = ipv4Number(address);
+    if (number < 0) number = ipv4Number(address.replace(/:\d+$/, ''));
+    if (number >= 0) return Math.floor(number / size) === prefix;
     const bare = address.replace(/^\[(.*)\](:\d+)?$/, '$1');
     return isIP(bare) === 6 && network.check(bare, 'ipv6');
   };

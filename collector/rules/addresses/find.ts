@@ -1,7 +1,8 @@
 // Finds the IP addresses in a text. The text may be escaped or percent-encoded, as a rejected line is.
-// members/assembly/main.ts rules out the values that need no search, so a new spelling must be taught to it too.
+// ../window/assembly/members.ts rules out the values that need no search, so a new spelling must be taught to it too.
 import { isIP, isIPv6 } from 'node:net';
 import { AFTER_ESCAPE, holdsAt } from '../../../shared/redact/escapes.ts';
+import { ipv4Number } from '../../parse/record/ipv4.ts';
 
 /** Gives what stands in an address's place. */
 export type Replace = (address: string) => string;
@@ -28,30 +29,13 @@ function startsOf(text: string, start: number, end: number): number[] {
   return after > start ? [after, start] : [start];
 }
 
-/** Unlike `isIPv4`, this takes leading zeros. */
-export function isDottedAddress(text: string): boolean {
-  let [dots, digits, number] = [0, 0, 0];
-  for (let at = 0; at < text.length; at++) {
-    const digit = text.charCodeAt(at) - 0x30;
-    if (digit >= 0 && digit <= 9) {
-      number = number * 10 + digit;
-      if (++digits > 3 || number > 255) return false;
-    } else if (text[at] !== '.' || digits === 0) return false;
-    else {
-      dots++;
-      digits = number = 0;
-    }
-  }
-  return dots === 3 && digits > 0;
-}
-
 function inDotted(text: string, start: number, end: number, version: RegExp, replace: Replace): string {
   for (const from of holdsAt(version, text, start) ? [] : startsOf(text, start, end)) {
     const numbers = text.slice(from, end).split('.');
     const address = numbers.slice(0, 4).join('.');
     // Some tools write a port as a fifth number. An object identifier has small ones, or more.
     const isWhole = numbers.length === 4 || (numbers.length === 5 && Number(numbers[4]) > 255);
-    if (isWhole && isDottedAddress(address))
+    if (isWhole && ipv4Number(address) >= 0)
       return text.slice(start, from) + replace(address) + text.slice(from + address.length, end);
   }
   return text.slice(start, end);

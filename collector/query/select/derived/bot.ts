@@ -46,13 +46,15 @@ export function botOf(value: Value): string | undefined {
   const ua = value.slice(0, MAX_LENGTH).replace(LONG_VERSION, '/1.1.1 ');
   let name = known.get(ua);
   if (name === undefined) {
-    name = isBot(ua) ? nameOf(ua).slice(0, MAX_NAME_LENGTH) : null;
+    // A text that is a slice of a larger one would keep all of that in memory.
+    const copy = structuredClone(ua);
+    name = isBot(copy) ? nameOf(copy).slice(0, MAX_NAME_LENGTH) : null;
     characters += value.length + ENTRY_OVERHEAD;
     if (characters > MAX_REMEMBERED_CHARACTERS) {
       known.clear();
       characters = 0;
     }
-    known.set(ua, name);
+    known.set(copy, name);
   }
   return name ?? undefined;
 }
