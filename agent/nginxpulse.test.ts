@@ -32,11 +32,12 @@ test('a NginxPulse server gets the lines in order, and a second run goes on from
   const rig = await Rig.create(t);
   const { lines } = await startStandIn(t, rig);
   rig.append(1000);
-  appendFileSync(rig.log, '\nsaid "中文" \\ \r\n');
+  appendFileSync(rig.log, '\nsaid "中文" token=abc \\ \r\n');
+  rig.agent.redact = ['token'];
   assert.equal((await runAgent(rig, 0, '-once')).match(/at-least-once/g)?.length, 1);
   rig.append(5);
   assert.match(await runAgent(rig, 0, '-once'), / 5 stored/);
-  assert.deepEqual(lines, [...linesOf(0, 1000), 'said "中文" \\ ', ...linesOf(1000, 5)]);
+  assert.deepEqual(lines, [...linesOf(0, 1000), 'said "中文" token=*** \\ ', ...linesOf(1000, 5)]);
 });
 
 test('-check stores nothing in a NginxPulse server, and a wrong site or key is named', async (t) => {

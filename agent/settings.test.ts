@@ -92,6 +92,21 @@ test("a route adds to the top level's exclude and rotatedPaths, and replaces its
   assert.throws(() => load({ paths: ['!debug.log'] }), /only leave files out/);
 });
 
+test("a route adds to the top level's redact and labels, and a slip in either is an error", () => {
+  const routes = [{ websiteID: 'a', paths: ['a.log'], redact: ['pin'], labels: { env: 'test' } }];
+  const [route] = load({ routes, redact: ['token'], labels: { env: 'prod', zone: 'eu' } }).routes;
+  assert.deepEqual([route.redact, route.fileSets[0].labels], [['token', 'pin'], { env: 'test', zone: 'eu' }]);
+  const faults = [
+    ...['redacted', 'redcat', 'redactParams'].map((key) => [{ [key]: ['token'] }, /looks like redact\b/]),
+    [{ routes: [{ ...routes[0], label: { a: 'b' } }] }, /looks like labels/],
+    [{ mask: { ip: 'hash' } }, /belongs in a site of the collector's config/],
+    [{ redact: 'token' }, /must be a list/],
+    [{ redact: ['token='] }, /must be one whole name/],
+    [{ routes, labels: { a: 'x'.repeat(1010) } }, /together must be at most 1024 bytes/],
+  ];
+  for (const [keys, message] of faults) assert.throws(() => load(keys), message);
+});
+
 test('a route with no sourceID takes the top-level one', () => {
   const routes = [
     { websiteID: 'shop', paths: ['a'] },

@@ -52,6 +52,7 @@ test("only a record's own ip counts, and no other byte changes", () => {
   const locator = MmdbLocator.open(DATABASE);
   const same = [
     { fields: { a: '1', ip: '8.8.8.8' } },
+    { labels: { a: '}', ip: '8.8.8.8' } },
     { message: ',"ip":"8.8.8.8"' },
     { ip: '8.8.8.8', geo: { country: 'XX' } },
   ];
@@ -88,6 +89,19 @@ test('records from each time without a database are filled, as if they had been 
   assert.throws(() => use(late, geo, 'absent.mmdb'), /system\.geoDatabase: .* cannot be read \(ENOENT\)/);
   assert.throws(() => use(late, geo, 'package.json'), /is no MMDB database/);
   assert.equal(late.ingest.locator, locator);
+});
+
+test('a site that removes geo gets none later', async (t) => {
+  const core = await openCore(t, { config: { websites: [{ id: 'main', name: 'Main', mask: { remove: ['geo'] } }] } });
+  const geo = new Geo(core);
+  await core.ingest.lines({ site: core.sites.all[0] as Site, source: 's' }, 'client', Buffer.from(trafficLines(0, 20)));
+  core.config.system.geoDatabase = DATABASE;
+  geo.reload();
+  assert.equal(await geo.fill(new AbortController().signal), true);
+  assert.deepEqual(
+    readStored(join(core.store.dataDir, 'sites')).map((record) => record.geo),
+    Array(20).fill(undefined),
+  );
 });
 
 test('filling goes on after kill -9', async (t) => {

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
+import { log } from '../../shared/log.ts';
 import { needProgram } from '../../shared/testing/debian.ts';
 import { addClickhouseRow } from './clickhouse-row.ts';
 import { clickhouseSchema } from './clickhouse-schema.ts';
@@ -14,25 +15,40 @@ process.env.NO_PROXY = '*';
 
 test('a spliced row equals the row made by parsing', () => {
   const text = fc.string({
-    unit: fc.constantFrom(',"geo":{', ',"fields":{', '"', '\\', '}', '}}', ',', 'geo', 'fields', '中', '\n'),
+    unit: fc.constantFrom(
+      ',"labels":{',
+      ',"geo":{',
+      ',"fields":{',
+      '"',
+      '\\',
+      '}',
+      '}}',
+      ',',
+      'geo',
+      'fields',
+      '中',
+      '\n',
+    ),
   });
   const record = fc.record(
     {
+      labels: fc.dictionary(fc.constantFrom('geo', 'fields', 'labels'), text),
       message: text,
       geo: fc.record({ country: text, city: text }, { requiredKeys: [] }),
       fields: fc.dictionary(text, text),
     },
     { requiredKeys: [] },
   );
-  const holds = fc.property(record, fc.nat(999), ({ message, geo, fields }, ms) => {
+  const holds = fc.property(record, fc.nat(999), ({ labels, message, geo, fields }, ms) => {
     const time = new Date(Date.parse(TIME) + ms).toISOString();
     const rows = new Rows();
-    addClickhouseRow(rows, Buffer.from(JSON.stringify({ time, ...ORIGIN, message, geo, fields })), 'a-1-1');
+    addClickhouseRow(rows, Buffer.from(JSON.stringify({ time, ...ORIGIN, labels, message, geo, fields })), 'a-1-1');
     const flat = {
       time: `${TIME.slice(0, 19)}Z`,
       ms,
       id: 'a-1-1',
       ...ORIGIN,
+      labels: JSON.stringify(labels),
       message,
       ...geo,
       fields: JSON.stringify(fields),
@@ -66,7 +82,24 @@ test('ClickHouse', async (t) => {
     const row = await first.query('SELECT * FROM `my db`.`odd\\`name` FORMAT JSONEachRow');
     const { geo, fields, ...rest } = FULL_RECORD;
     const changed = { time: '2026-03-04 05:06:07', ms: 89, id: `${feed.store.id}-1-1`, fields: JSON.stringify(fields) };
-    assert.deepEqual(JSON.parse(row), { ...rest, ...geo, ...changed });
+    assert.deepEqual(JSON.parse(row), { ...rest, ...geo, ...changed, labels: JSON.stringify(rest.labels) });
+  });
+
+  await t.test('writes to a table from before labels, and says once how to add their column', async (t) => {
+    const target = { database: 'default', table: 'older' };
+    await first.runScript(clickhouseSchema(target).replace(/,\s+`labels` String/, ''));
+    const warn = t.mock.method(log, 'warn', () => {});
+    const feed = await Feed.open(t, [{ ...output, ...target }]);
+    const send = async () => {
+      await feed.add([FULL_RECORD]);
+      assert.equal(await feed.drain(), true);
+    };
+    await send();
+    await send();
+    assert.equal(warn.mock.callCount(), 1);
+    await first.query(/ALTER TABLE.*/.exec(warn.mock.calls[0].arguments[0])[0]);
+    await send();
+    assert.equal(await first.query("SELECT count(), countIf(labels != '') FROM older"), '3\t1');
   });
 
   await t.test('writes nothing to a table of another design, and -check says so too', async (t) => {

@@ -85,18 +85,19 @@ test('InfluxDB', async (t) => {
     return { type: 'influxdb', url: server.url, database, ...ADMIN };
   };
 
-  await t.test('holds every key of a record, with six tags', async (t) => {
+  await t.test('holds every key of a record, with six tags and its labels', async (t) => {
     const feed = await Feed.open(t, [await outputTo('whole')]);
     await feed.add([FULL_RECORD, { time: '2026-03-04T06:00:00.000Z', ...ORIGIN, method: 'XYZZY' }]);
     assert.equal(await feed.drain(), true);
     const [{ time, ...point } = {}, odd] = await server.query('SELECT * FROM nginxpulse', 'whole');
-    const { time: _, geo, fields, ...rest } = FULL_RECORD;
+    const { time: _, labels, geo, fields, ...rest } = FULL_RECORD;
     assert.match(String(time), /^2026-03-04T05:06:07\.089\d*Z$/);
     assert.deepEqual(point, {
       ...rest,
       ...geo,
       id: `${feed.store.id}-1-1`,
       status: '502',
+      'labels.env': labels.env,
       forwarded_for: '203.0.113.7, -',
       upstream_addr: '10.0.0.1:80, 10.0.0.2:80',
       upstream_status: '-, 502',
@@ -106,7 +107,7 @@ test('InfluxDB', async (t) => {
     });
     assert.deepEqual([odd?.method, odd?.other_method], ['OTHER', 'XYZZY']);
     const tags = (await server.query('SHOW TAG KEYS', 'whole')).map(({ tagKey }) => tagKey);
-    assert.deepEqual(tags, ['agent', 'level', 'method', 'site', 'source', 'status']);
+    assert.deepEqual(tags, ['agent', 'labels.env', 'level', 'method', 'site', 'source', 'status']);
   });
 
   await t.test('takes any text in a tag, a name and a value', async (t) => {

@@ -28,6 +28,7 @@ async function signIn(page: Page, key: string): Promise<void> {
 async function start(t: TestContext): Promise<{ url: string; dataDir: string; post(lines: string[]): Promise<void> }> {
   const rig = await Rig.create(t);
   rig.collector.system.webBasePath = PREFIX;
+  Object.assign(rig.collector.websites[0], { labels: { env: 'prod' }, drop: ['url=/dropped'] });
   rig.start('collector');
   await waitFor('the collector to answer', async () => (await rig.fetch(`${PREFIX}/healthz`)).ok);
   const post = async (lines: string[]): Promise<void> => {
@@ -62,7 +63,11 @@ test('the page, in Chromium and under a path prefix', async (t) => {
 
   await t.test('shows a hostile user agent as text, and finds its records', async () => {
     const usual = Array.from({ length: 120 }, (_, n) => line(n));
-    await post([...usual, ...[1, 2, 3].map((n) => line(n, { ua: SCRIPT, status: 499 + n, url: `/hostile/${n}` }))]);
+    await post([
+      line(0, { url: '/dropped' }),
+      ...usual,
+      ...[1, 2, 3].map((n) => line(n, { ua: SCRIPT, status: 499 + n, url: `/hostile/${n}` })),
+    ]);
     await page.reload();
     await page.locator('.plot canvas').first().waitFor();
     assert.match((await page.locator('.figures').textContent()) ?? '', /Requests123 Server errors2.4% 3/);
@@ -71,6 +76,8 @@ test('the page, in Chromium and under a path prefix', async (t) => {
     await rowsOf(page, 3);
     await page.locator('.records summary').first().press('Enter');
     await page.locator('.values').getByText(SCRIPT, { exact: true }).waitFor();
+    const label = page.locator('.values div', { hasText: 'labels.env' }).getByRole('link', { name: 'prod' });
+    assert.match(decodeURIComponent((await label.getAttribute('href')) ?? ''), /labels.env=prod/);
     assert.equal(await page.locator('main :is(script, img)').count(), 0);
     assert.equal(await page.title(), 'nginxpulse');
   });
@@ -88,7 +95,7 @@ test('the page, in Chromium and under a path prefix', async (t) => {
     assert.match((await page.getByRole('alert').textContent()) ?? '', /did you mean status/);
     await page.getByRole('link', { name: /as text$/ }).click();
     await page.getByText('No records match').waitFor();
-    await page.getByRole('searchbox').fill('HOSTILE/2 status<600 protocol="HTTP/1.1"');
+    await page.getByRole('searchbox').fill('HOSTILE/2 status<600 labels.env=prod protocol="HTTP/1.1"');
     await page.keyboard.press('Enter');
     assert.match((await rowsOf(page, 1)).join(), /hostile\/2/);
     for (let back = 0; back < 3; back++) await page.goBack();

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { Redactor } from './redactor.ts';
+import { startSearching } from './names.ts';
+import { QUICK_BYTES, Redactor } from './redactor.ts';
 
 const redactor = new Redactor(['token', 'api_key', 'pin', 'пароль', 'stream', 'time']);
 
@@ -84,6 +85,26 @@ test("the same holds inside Docker's envelope, which stays whole", () => {
     assert.equal(squeezed(log), squeezed(`${starred(line)}\n`));
     assert.deepEqual(rest, { stream: 'stdout', time: '2026-03-04T05:06:07.1Z' });
   }
+});
+
+test('a large batch, which the module searches, gives what the pattern alone does', () => {
+  assert.ok(startSearching());
+  const many = new Redactor([
+    'x',
+    '_a',
+    'Ünï',
+    ...'abcdefghij'.split('').map((one) => `${one}key`),
+    'token',
+    'api_key',
+    'pin',
+    'пароль',
+  ]);
+  const lines = `${[...LINES, ...ESCAPED_LINES, '?x=1&_a=2&%5Fa=3&üNÏ=4&JKEY=5'].map(plain).join('\n')}\n`;
+  const text = `${Array.from({ length: 60 }, (_, n) => `${' '.repeat(n)}${lines}`).join('')}${'y'.repeat(70_000)} pin=1\npin=2`;
+  const bytes = Buffer.from(text);
+  assert.ok(bytes.length >= QUICK_BYTES);
+  many.inBytes(bytes);
+  assert.equal(bytes.toString(), many.inText(text));
 });
 
 test('a JSON number becomes text, or 0 if it is too short for that', () => {

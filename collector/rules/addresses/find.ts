@@ -15,6 +15,8 @@ const ESCAPE_END = new RegExp(AFTER_ESCAPE, 'iy');
 const MAX_ESCAPE_DIGITS = 8;
 /** A public, private or link-local IPv6 address. Nothing else in a log begins so. */
 const USUAL_IPV6 = /^[23f][\da-f]{3}:/i;
+/** A line's end or a format may cut an address short. A year and an hour, as in nginx's time, begin none. */
+const CUT_IPV6 = /^(?=[23][\da-f]{3}:(?![0-2]\d:))(?:[\da-f]{1,4}:){3,6}[\da-f]{1,4}$/i;
 const WORD = /\w/;
 
 const BROWSERS = 'Chrome|Chromium|CriOS|Edge?|EdgA|EdgiOS|OPR|Opera|Firefox|Safari|Vivaldi|Whale|Browser';
@@ -57,7 +59,7 @@ function inColons(text: string, start: number, end: number, replace: Replace): s
   // A word's last letters and a colon may stand before the address, and a colon and a port after it.
   for (const from of [...startsOf(text, start, start + first.index + 1), start + first.index + first[0].length]) {
     for (const to of [end, start + last.index]) {
-      const address = text.slice(from, to).replace(ENCODED_COLON, ':');
+      const address = text.slice(from, to).replace(ENCODED_COLON, ':').replace(CUT_IPV6, '$&::');
       if (!isMeant(address, text, from, to)) continue;
       return text.slice(start, from) + replace(address).replaceAll(':', last[0]) + text.slice(to, end);
     }
@@ -67,7 +69,7 @@ function inColons(text: string, start: number, end: number, replace: Replace): s
 
 export function replaceAddresses(text: string, replace: Replace, isUserAgent = false): string {
   if (isIP(text) && !text.includes('%')) return replace(text);
-  const rest = /::|:[\da-f]{1,4}:[\da-f]{1,4}:[\da-f]{1,4}:|%3a/i.test(text)
+  const rest = /::|:[\da-f]{1,4}:[\da-f]{1,4}:|%3a/i.test(text)
     ? text.replace(WITH_COLONS, (run, at) => inColons(text, at, at + run.length, replace))
     : text;
   const version = isUserAgent ? VERSION_IN_USER_AGENT : VERSION;

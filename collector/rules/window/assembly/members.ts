@@ -14,7 +14,7 @@ let isUserAgent: bool = false;
 
 /** Whether a letter and a slash stand before the numbers that have this dot. */
 function isVersion(dot: i32): bool {
-  while (isDigit(byteAt(dot)) || byteAt(dot) === Char.Dot) dot--;
+  while (isDigit(byteAt(dot)) || (byteAt(dot) === Char.Dot && isDigit(byteAt(dot - 1)))) dot--;
   return byteAt(dot) === SLASH && isLetter(byteAt(dot - 1));
 }
 
@@ -40,7 +40,8 @@ function readText(at: i32): i32 {
     const beforeDigit = i8x16.le_u(v128.xor(following, repeated(Char.Zero)), repeated(9));
     dots = (dots >>> 16) | ((i8x16.bitmask(v128.and(equalTo(chunk, Char.Dot), beforeDigit)) & inside) << 16);
     for (let third = (dots & afterNumber(dots & afterNumber(dots))) >>> 16; third; third &= third - 1) {
-      if (!isUserAgent || !isVersion(at + ctz(third))) flags |= MAY_HAVE_ADDRESS;
+      // After an escape, the letter before a slash may be that of `\n`.
+      if (!isUserAgent || flags || !isVersion(at + ctz(third))) flags |= MAY_HAVE_ADDRESS;
     }
     colons >>>= 16;
     // The colon of `https://` is in no address. Other colons, percent signs and bytes beyond ASCII are rare.
@@ -49,8 +50,8 @@ function readText(at: i32): i32 {
       colons |= (i8x16.bitmask(equalTo(chunk, Char.Colon)) & inside) << 16;
       const encoded = i8x16.bitmask(v128.and(equalTo(chunk, Char.Percent), equalTo(following, THREE))) & inside;
       const doubled = i8x16.bitmask(v128.and(colon, equalTo(following, Char.Colon))) & inside;
-      const fourth = colons & afterGroup(colons & afterGroup(colons & afterGroup(colons)));
-      if (encoded | doubled | fourth) flags |= MAY_HAVE_ADDRESS;
+      const thirdColons = colons & afterGroup(colons & afterGroup(colons));
+      if (encoded | doubled | thirdColons) flags |= MAY_HAVE_ADDRESS;
       if (i8x16.bitmask(chunk) & inside) flags |= NEEDS_DECODING;
     }
     if (!stops) continue;
