@@ -141,6 +141,7 @@ async function tryFile(server: Server, route: RouteConfig, file: string, say: Sa
   if (route.redact)
     say('ok', `redact ${route.redact.join(', ')}: values are overwritten in ${redactedLines} of these lines`);
   for (const rule of rules) say('ok', rule);
+  if (dropped > 0 && records.length === 0) say('WARN', `first lines of ${file}: the drop rules leave out every record`);
   if (tooOld + future) say('WARN', `first lines of ${file}: ${tooOld} too old to be kept, ${future} in the future`);
   return notices;
 }

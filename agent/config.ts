@@ -111,7 +111,7 @@ export const GUARDS: Guard[] = [
     alsoIn: ['routes'],
   },
   ...['', 'routes.'].flatMap((place): Guard[] => [
-    { key: `${place}redact`, ...PRIVACY_GUARDS.redact },
+    { key: `${place}redact`, ...PRIVACY_GUARDS.redact, alsoIn: ['tls'] },
     { key: `${place}labels`, ...PRIVACY_GUARDS.labels },
     { key: `${place}mask`, ...PRIVACY_GUARDS.mask, belongsIn: ON_THE_COLLECTOR },
     { key: `${place}drop`, ...PRIVACY_GUARDS.drop, belongsIn: ON_THE_COLLECTOR },

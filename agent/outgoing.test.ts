@@ -14,6 +14,7 @@ test('a value that goes on in the next batch is overwritten there too', () => {
   const docker = (log) => `${JSON.stringify({ log, stream: 'stdout', time: '2026-03-04T05:06:07Z' })}\n`;
   const long = 'x'.repeat(16_000);
   const histories = [
+    ['{\n  "token": [\n', '    "abc",\n', '    "def"\n  ],\n  "a": "b"\n}\n'],
     ['one\nlogin tok', 'en=abc', 'def next\n'],
     [docker(`${long} tok`), docker('en=abc'), docker('def next\n')],
   ];
@@ -30,6 +31,17 @@ test('a value that goes on in the next batch is overwritten there too', () => {
       bodies.map((text) => text.replace(/abc|def/, '***')),
     );
   }
+});
+
+test("a container's line goes on in the file after a rotation", () => {
+  const outgoing = new Outgoing({ ...ROUTE, redact: ['token'] });
+  const send = (text, keys) =>
+    String(
+      outgoing.prepare({ ...keys, start: 0, end: 9, body: Buffer.from(`2026-03-04T05:06:07Z stdout ${text}\n`) })()
+        .body,
+    );
+  send(`P ${'x'.repeat(16_000)} token=abc`, { stream: 'old' });
+  assert.match(send('F def next', { stream: 'new', previous: 'old' }), /F \*\*\* next/);
 });
 
 test('a batch that waits during a reload follows the new config', () => {
@@ -52,7 +64,10 @@ test('routes of one site and source keep their own labels', () => {
 
 test('-check, a backlog and -resend send no secret, and a change of the list repeats nothing', async (t) => {
   const rig = await Rig.create(t);
-  Object.assign(rig.collector.websites[0], { drop: ['status=404', 'status=999'], mask: { ip: 'prefix' } });
+  Object.assign(rig.collector.websites[0], {
+    drop: ['status=404', 'status=999'],
+    mask: { ip: 'prefix', remove: ['ua', 'user'] },
+  });
   await rig.startCollector();
   const relay = await startRelay(t, rig.url);
   const append = (count) => {
@@ -72,6 +87,9 @@ test('-check, a backlog and -resend send no secret, and a change of the list rep
     output,
     /1 filtered\n.*\nok +drop status=404: leaves out 1 of these 1 records\nok +drop status=999: leaves out 0 .*\nok +mask.ip/,
   );
+
+  assert.match(output, /mask.remove ua: found in 20 of these 20 records\nok +mask.remove user: found in 0 of/);
+  assert.match(output, /^WARN .*other.log: the drop rules leave out every record/m);
 
   const agent = rig.start('agent');
   await rig.allStored();

@@ -7,7 +7,10 @@ import { Selection } from '../shared/tail/find/selection.ts';
 import type { RouteConfig } from './config.ts';
 import { withOptimisedWasm } from './footprint.ts';
 
-type Lines = Pick<Batch, 'stream' | 'file' | 'start' | 'end' | 'body' | 'encoding' | 'context' | 'overlong'>;
+type Lines = Pick<
+  Batch,
+  'stream' | 'file' | 'start' | 'end' | 'body' | 'encoding' | 'context' | 'overlong' | 'previous'
+>;
 
 /** Room for several of a container's parts, and for any name with the start of its value. */
 const MAX_UNFINISHED_BYTES = 64 * 1024;
@@ -32,7 +35,7 @@ function labelsByFile({ fileSets }: RouteConfig): (file: string) => Labels | und
 export class Outgoing {
   private redactor?: Redactor;
   private labelsOf!: (file: string) => Labels | undefined;
-  /** By a stream and an offset: the redacted start of the line that goes on there. */
+  /** The redacted start of a line that goes on later: by its stream and offset, and by the stream alone at its end. */
   private readonly unfinished = new Map<string, Buffer>();
 
   constructor(config: RouteConfig) {
@@ -59,9 +62,13 @@ export class Outgoing {
     };
   }
 
-  private redact({ stream, start, end, body, encoding, context = 0, overlong }: Lines, redactor: Redactor): void {
+  private redact(
+    { stream, start, end, body, encoding, context = 0, overlong, previous }: Lines,
+    redactor: Redactor,
+  ): void {
     redactor.inBytes(body.subarray(0, context), encoding);
-    const [before, own] = [this.unfinished.get(`${stream} ${start}`), body.subarray(context)];
+    const before = this.unfinished.get(previous ?? `${stream} ${start}`);
+    const own = body.subarray(context);
     const whole = before ? Buffer.concat([before, own]) : own;
     if (whole.length >= QUICK_BYTES && !hasModule) {
       hasModule = true;
@@ -69,9 +76,13 @@ export class Outgoing {
     }
     const rest = whole.subarray(redactor.inBytes(whole, encoding));
     if (before) whole.copy(own, 0, before.length);
+    this.unfinished.delete(stream);
     if (rest.length === 0 || overlong) return;
-    this.unfinished.set(`${stream} ${end}`, Buffer.from(rest.subarray(-MAX_UNFINISHED_BYTES)));
-    if (this.unfinished.size > MAX_UNFINISHED_LINES)
+    const kept = Buffer.from(rest.subarray(-MAX_UNFINISHED_BYTES));
+    this.unfinished.set(`${stream} ${end}`, kept);
+    // Only whole lines, such as a container's parts, go on in the file that follows a rotation.
+    if (kept.at(-1) === 0x0a) this.unfinished.set(stream, kept);
+    while (this.unfinished.size > MAX_UNFINISHED_LINES)
       this.unfinished.delete(this.unfinished.keys().next().value as string);
   }
 }

@@ -105,6 +105,7 @@ test("a route adds to the top level's redact and labels, and a slip in either is
     [{ routes, labels: { a: 'x'.repeat(1010) } }, /together must be at most 1024 bytes/],
   ];
   for (const [keys, message] of faults) assert.throws(() => load(keys), message);
+  assert.throws(() => load({}, { NGINXPULSE_AGENT_REDACT: 'token' }), /would do nothing/);
 });
 
 test('a route with no sourceID takes the top-level one', () => {

@@ -21,6 +21,9 @@ export interface Settings extends Omit<AgentConfig, 'routes'>, Pick<Checked<Agen
 }
 
 export function loadSettings(file: string, env: NodeJS.ProcessEnv = process.env): Settings {
+  const ignored = ['NGINXPULSE_AGENT_REDACT', 'NGINXPULSE_AGENT_LABELS'].find((name) => env[name]);
+  if (ignored)
+    throw new ConfigError(`${ignored} would do nothing: set that key in ${file}, where \${NAME} may fill it in`);
   const repeated: KeyPath[] = [];
   const { value, origins } = applyEnvironment(agentConfigSchema, readJsonFile(file, repeated), env);
   const options = { origin: file, origins, repeated, env, guards: GUARDS };

@@ -14,7 +14,7 @@ function ruleGuards(place: string, alsoIn: string[]): Guard[] {
   const { mask, drop, labels, redact } = PRIVACY_GUARDS;
   const { harm } = mask;
   return [
-    { key: `${place}.mask`, ...mask, alsoIn },
+    { key: `${place}.mask`, ...mask, values: /^(prefix|hash)$/, alsoIn },
     { key: `${place}.drop`, ...drop, alsoIn: [...alsoIn, `${place}.mask`] },
     { key: `${place}.labels`, ...labels, alsoIn: [...alsoIn, `${place}.mask`] },
     { key: `${place}.mask.remove`, otherNames: /^(remove|delete|omit)|^(fields|keys)$/, alsoIn: [place], harm },
@@ -24,6 +24,7 @@ function ruleGuards(place: string, alsoIn: string[]): Guard[] {
       alsoIn: [place, ...alsoIn],
       harm,
     },
+    { key: `${place}.mask.params`, otherNames: /header|query|cookie|arg|name|secret|token/, harm },
     // Any other key in a mask is a slip too.
     { key: `${place}.mask.ip`, otherNames: /./, mustNotBeEmpty: true, harm },
   ];

@@ -15,7 +15,8 @@ export interface Settings extends Checked<Config> {
 /** For a command that stores lines, and so must understand every rule. */
 export function sitesToStore(config: Config, file: string | undefined): Sites {
   const sites = sitesOf(config, file);
-  buildFromConfig(config, file, () => sites.all.forEach(checkRules));
+  const hasGeo = config.system.geoDatabase !== undefined;
+  for (const site of sites.all) buildFromConfig(config, file, () => checkRules(site, hasGeo));
   return sites;
 }
 

@@ -2,7 +2,7 @@
 import type { TrialRequest } from '../../shared/messages.ts';
 import { PROTOCOL_VERSION, type TrialReply } from '../../shared/protocol.ts';
 import type { Core } from '../core/core.ts';
-import { describeMaskAndLabels, droppedBy } from '../rules/describe.ts';
+import { effectsOn } from '../rules/effects.ts';
 import type { Route } from './ingest.ts';
 import { countMisdated, noticesOn } from './misdated.ts';
 import { Portion } from './portion.ts';
@@ -15,7 +15,8 @@ export async function trial(core: Core, route: Route, request: TrialRequest): Pr
   const { site, source } = route;
   const parser = core.ingest.parsers.of(site, source);
   const portion = new Portion(parser, context, {});
-  await portion.take(Buffer.from(request.sample, 'base64'));
+  const sample = Buffer.from(request.sample, 'base64');
+  await portion.take(sample);
   portion.flush('pause');
   const linesOf = <T>(wanted: string): T[] =>
     portion.runs
@@ -32,18 +33,14 @@ export async function trial(core: Core, route: Route, request: TrialRequest): Pr
     ...portion.notices,
     ...onDates.flatMap((notice) => (notice ? `some records are ${notice}` : [])),
   ];
-  const { stored, filtered, dropped: byRule = {} } = portion.counts;
-  const drops = droppedBy(site, source, (id) => byRule[id] ?? 0);
-  const rules = [
-    ...drops.map(({ rule, count }) => `drop ${rule}: leaves out ${count} of these ${stored + filtered} records`),
-    ...describeMaskAndLabels(site, source),
-  ];
+  const { filtered, dropped = {} } = portion.counts;
+  const rules = effectsOn(sample, site, context, dropped);
   return {
     protocol: PROTOCOL_VERSION,
     records,
     rejects,
     filtered,
-    ...(rules.length > 0 && { rules, dropped: drops.reduce((sum, { count }) => sum + count, 0) }),
+    ...(rules.length > 0 && { rules, dropped: Object.values(dropped).reduce((sum, count) => sum + count, 0) }),
     tooOld: misdated.tooOld,
     future: misdated.future,
     ...(notices.length > 0 && { notices }),

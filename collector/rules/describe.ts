@@ -1,4 +1,4 @@
-// Rules in words, for the status and for both programs' -check.
+// Rules in words, for the status and for the collector's -check.
 import type { Site } from '../config/sites.ts';
 import { replaceAddresses } from './addresses/find.ts';
 import { PREFIX_MASK } from './addresses/masks.ts';
@@ -8,6 +8,8 @@ export interface Dropped {
   rule: string;
   count: number;
 }
+
+export const IP_MASKS = { prefix: 'addresses are cut to /24 and /48', hash: 'addresses are stored as hashes' };
 
 /** Each of the source's rules with its count. `countOf` takes a rule's id. */
 export function droppedBy(site: Site, source: string | undefined, countOf: (id: string) => number): Dropped[] {
@@ -24,8 +26,7 @@ export function droppedBy(site: Site, source: string | undefined, countOf: (id: 
 export function describeMaskAndLabels(site: Site, source: string | undefined): string[] {
   const { mask: { ip, params, remove } = {}, labels } = site.rulesOf(source);
   return [
-    ip === 'prefix' && 'mask.ip: addresses are cut to /24 and /48',
-    ip === 'hash' && 'mask.ip: addresses are stored as hashes',
+    ip && `mask.ip: ${IP_MASKS[ip]}`,
     params?.length && `mask.params: the values of ${params.join(', ')} are overwritten`,
     remove?.length && `mask.remove: records lose ${remove.join(', ')}`,
     labels && `labels: ${JSON.stringify(labels)}`,

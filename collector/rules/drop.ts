@@ -15,18 +15,29 @@ export interface DropRule {
   /** Counts are kept under this, since the text may name an address that must not be stored. */
   id: string;
   text: string;
+  needsGeo: boolean;
   holds(record: Members): boolean;
 }
+
+const AFTER_SEPARATOR = /[\s,&]([a-z_.]+)\s*!?[=~<>]/;
+const AFTER_CONJUNCTION = /\s(?:and|or|AND|OR|&&|\|\|)\s+([a-z_.]+)\s*!?[=~<>]/;
 
 /** A query that misses shows it at once. A rule that never holds, or always, would go unnoticed. */
 function faultOf({ field, symbol, operand }: Condition): string | undefined {
   if (field === 'time' && symbol !== '~' && !/^\d{4}-/.test(operand))
     return 'a time must have its date here, since an age or a time of day would be counted from the last reload';
-  if (symbol !== '=' && symbol !== '!=') return undefined;
-  const second = /[\s,&]([a-z_.]+)\s*!?[=~<>]/.exec(operand)?.[1];
-  if (second && hasField(second, 'sites') && !operand.includes('?'))
+  const isEquality = symbol === '=' || symbol === '!=';
+  const joined = isEquality && !operand.includes('?') ? AFTER_SEPARATOR : AFTER_CONJUNCTION;
+  if (hasField(joined.exec(operand)?.[1] ?? '', 'sites'))
     return 'it looks like two conditions: give a list of them, such as ["url=/healthz", "status=2xx"]';
+  if (operand === '') return isEquality ? undefined : 'it has no value, and an empty pattern matches every text';
   if (/^(["']).*\1$/.test(operand)) return 'the quotes would be part of the value: leave them out';
+  if (!isEquality) return undefined;
+  if (/^\*.|^[^?]*[^?*]\*$/.test(operand) && !/^(ip|forwarded_for)$/.test(field))
+    return '= takes no wildcard: use a pattern, such as path~^/static/';
+  if (field === 'method' && !/^[A-Z_-]+$/.test(operand))
+    return 'give one method in capitals, or a pattern such as method~^(GET|HEAD)$';
+  if (/^(url|path|route)$/.test(field) && !/^[/*]|:/.test(operand)) return `a ${field} begins with /`;
   const isMeantAsAddress = /^(ip|forwarded_for)$/.test(field) && /^[\d.*]*\d[./]|:/.test(operand);
   if (isMeantAsAddress && !isIP(operand) && !networkTest(operand))
     return 'the value is no address and no network: write one such as 10.0.0.7 or 10.0.0.0/8';
@@ -64,6 +75,7 @@ export function dropRuleOf(written: WrittenDrop): DropRule {
   return {
     id: createHash('sha256').update(JSON.stringify(conditions)).digest('base64url').slice(0, 6),
     text: conditions.join(' and '),
+    needsGeo: conditions.some((text) => parseCondition(text, 'sites').field.startsWith('geo.')),
     holds: tests.reduce((first, second) => (record) => first(record) && second(record)),
   };
 }

@@ -90,7 +90,7 @@ test('keys and fields are removed, and a field that is named like a parameter is
     arg_token: 'abc',
     'auth.Token': 'de',
     tokens: 'f',
-    'user.email': 'g',
+    'User.email': 'g',
     '1.2.3.4': 'h',
     '1.2.3.5': 'i',
   };

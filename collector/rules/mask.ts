@@ -6,7 +6,7 @@ import type { WrittenMask } from '../config/rules.ts';
 import { addFields } from '../parse/record/builder.ts';
 import { KEY_ORDER, ORIGIN_KEYS } from '../parse/record/keys.ts';
 import { leavesOf } from '../store/record-json.ts';
-import { replaceAddresses } from './addresses/find.ts';
+import { addressesIn, replaceAddresses } from './addresses/find.ts';
 import type { AddressMask } from './addresses/masks.ts';
 import { mapTexts } from './map-texts.ts';
 import type { Members } from './window/members.ts';
@@ -18,8 +18,12 @@ const VARIABLE_PREFIX = /^(?:arg|(?:upstream_)?cookie|(?:sent_|upstream_)?http)_
 const plainName = (name: string): string => name.toLowerCase().replaceAll('-', '_');
 
 function checkRemovable(name: string): string {
+  if (/[*$]/.test(name))
+    throw new ConfigError(
+      `mask.remove can't have ${JSON.stringify(name)}: give a whole name as records have it, with no * or $`,
+    );
   const full = [name, `geo.${name}`].find((one) => REMOVABLE.includes(one) || /^fields\../s.test(one));
-  if (full) return full;
+  if (full) return full.toLowerCase();
   const hint = ['time', ...ORIGIN_KEYS].includes(name) ? '. The store needs it.' : suggest(name, REMOVABLE) || '.';
   throw new ConfigError(
     `mask.remove can't have ${JSON.stringify(name)}${hint} It takes ${REMOVABLE.join(', ')} and fields.NAME`,
@@ -28,7 +32,7 @@ function checkRemovable(name: string): string {
 
 export class Mask {
   readonly redactor?: Redactor;
-  /** Keys such as `ua`, and names such as `fields.cookie`. */
+  /** Keys such as `ua`, and names such as `fields.cookie`, in lower case. */
   readonly removed: Set<string>;
   /** The keys whose values change or go even if they hold no address. */
   readonly editedKeys: string[];
@@ -46,10 +50,10 @@ export class Mask {
     this.editedKeys = [...new Set([...holders, ...(this.redactor ? ['fields'] : [])])];
   }
 
-  /** For a line that is not parsed, or not yet. */
-  inText(text: string): string {
+  /** For a line that is not parsed, or not yet. `isCut`: the text is only its beginning. */
+  inText(text: string, isCut = false): string {
     const { redactor, addresses } = this;
-    const redacted = redactor?.inText(text) ?? text;
+    const redacted = redactor?.inText(text, isCut) ?? text;
     return addresses ? replaceAddresses(redacted, addresses.of) : redacted;
   }
 
@@ -72,7 +76,7 @@ export class Mask {
   /** A name also stands for all below it, as `fields.user` does for `fields.user.email`. */
   isRemoved(name: string): boolean {
     for (let end = name.length; end > 0; end = name.lastIndexOf('.', end - 1)) {
-      if (this.removed.has(name.slice(0, end))) return true;
+      if (this.removed.has(name.slice(0, end).toLowerCase())) return true;
     }
     return false;
   }
@@ -98,15 +102,7 @@ export class Mask {
   }
 }
 
-function addressesOf(value: unknown): string[] {
-  const found: string[] = [];
-  const note = (address: string): string => {
-    found.push(address);
-    return address;
-  };
-  for (const leaf of leavesOf(value)) replaceAddresses(String(leaf), note);
-  return found;
-}
+const addressesOf = (value: unknown): string[] => leavesOf(value).map(String).flatMap(addressesIn);
 
 /** Less the client's address, since a forward proxy may be asked for that. */
 function upstreamsOf(record: Members): Set<string> {

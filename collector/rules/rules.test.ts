@@ -147,6 +147,16 @@ test('a rule that cannot be understood, or a near miss of its key, is a config e
     [{ drop: ['url!=/a status=200'] }, /looks like two conditions/],
     [{ drop: ['url="/a"'] }, /quotes/],
     [{ drop: ['ip=10.0.0/8'] }, /no address and no network/],
+    [{ drop: ['country!=US'] }, /without system.geoDatabase/],
+    [{ drop: ['ua~'] }, /empty pattern/],
+    [{ drop: ['ua~kube-probe and status=200'] }, /looks like two conditions/],
+    ...['path=/static/*', 'ua=*bot*'].map((rule) => [{ drop: [rule] }, /no wildcard/]),
+    ...['method=get', 'method=GET,HEAD'].map((rule) => [{ drop: [rule] }, /one method in capitals/]),
+    [{ drop: ['path=healthz'] }, /begins with \//],
+    [{ mask: { remove: ['fields.*'] } }, /whole name/],
+    [{ mask: { params: ['$arg_token'] } }, /as it stands in a request/],
+    [{ mask: { headers: ['cookie'] } }, /looks like params/],
+    [{ ip: 'hash' }, /looks like mask/],
     [{ drop: ['time<7d'] }, /must have its date/],
     [{ labels: { 'a b': 'c' } }, /must not have the name "a b"/],
     [{ labels: { a: '' } }, /not empty/],
@@ -217,6 +227,8 @@ test('rules reload and count; hashes are found, replayed and backed up', async (
   for (const [query, count] of Object.entries(counts))
     assert.equal((await json(`/api/records?count&${query}`)).count, count, query);
   assert.match((await json('/api/records?count&where=ip=203.0.113.0/24')).note, /hashes, which lie in no network/);
+
+  assert.match((await json('/api/records?count&where=ip~^203\\.0\\.113\\.77')).note, /search for 203.0.113.77 alone/);
 
   const backup = join(rig.folder, 'backup');
   await run('backup', backup);

@@ -36,10 +36,14 @@ export function dropRulesOf(site: Site, source: string | undefined): DropRule[] 
 }
 
 /** Throws a ConfigError that names the site and the source. */
-export function checkRules(site: Site): void {
+export function checkRules(site: Site, hasGeo: boolean): void {
   for (const source of [undefined, ...site.sources.map(({ id }) => id)]) {
     try {
-      dropRulesOf(site, source);
+      const onGeo = dropRulesOf(site, source).find(({ needsGeo }) => needsGeo);
+      if (onGeo && !hasGeo)
+        throw new ConfigError(
+          `drop ${JSON.stringify(onGeo.text)}: no record has geo without system.geoDatabase: set it`,
+        );
       new Mask(site.rulesOf(source).mask ?? {});
     } catch (error) {
       throw error instanceof ConfigError ? new ConfigError(`${site.placeOf(source)}: ${error.message}`) : error;
@@ -82,7 +86,7 @@ export function ruledParser(site: Site, source: string, { hashKey, isReplay }: R
     continues: (bytes, context, state) => parser.continues(bytes, context, state && trueState(state)),
     decode(bytes, context) {
       const text = parser.decode(bytes, context);
-      return mask?.inText(text) ?? text;
+      return mask?.inText(text, true) ?? text;
     },
     redacted(bytes, context) {
       const copy = redactor ? Buffer.from(bytes) : bytes;

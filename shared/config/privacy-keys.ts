@@ -7,9 +7,16 @@ import type { Guard } from './guards.ts';
 /** Each name is one more alternative in a pattern that reads every byte. */
 const MAX_NAMES = 100;
 const NAME_RULE = 'must be one whole name, such as "token", with no space, wildcard or =';
+const VARIABLE_RULE = 'must be the name as it stands in a request, such as "token" for $arg_token';
 
 export function namesKey(description: string): z.ZodMiniOptional<z.ZodMiniType<string[], string[]>> {
-  const name = z.string().check(z.trim(), z.regex(/^[^\x00-\x20=&?*%,;|"'\\/^+(){}<>]{1,128}$/, NAME_RULE));
+  const name = z
+    .string()
+    .check(
+      z.trim(),
+      z.regex(/^[^\x00-\x20=&?*%,;|"'\\/^+(){}<>]{1,128}$/, NAME_RULE),
+      z.regex(/^(?!\$(arg|cookie|http)_)/, VARIABLE_RULE),
+    );
   return z.optional(described(z.array(name).check(z.maxLength(MAX_NAMES)), description));
 }
 

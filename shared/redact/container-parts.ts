@@ -6,7 +6,7 @@ import { DOCKER_START } from './value-end.ts';
 export type Stretch = [start: number, end: number];
 
 export interface CutLines {
-  /** Each line that has several parts, as the stretches that would stand together had it not been cut. */
+  /** Each line that is cut, as the stretches that would stand together had it not been cut. */
   lines: Stretch[][];
   /** The start of the first line that lacks its last part. */
   unfinished?: number;
@@ -50,8 +50,8 @@ export function findCutLines(bytes: Buffer): CutLines {
     const earlier = part && open.get(part.channel);
     if (!part || (part.isLast && !earlier)) continue;
     const stretches = earlier ?? [];
-    stretches.push([earlier ? part.text[0] : start, part.isLast ? end : part.text[1]]);
-    if (stretches.length === 2) lines.push(stretches);
+    stretches.push([earlier ? part.text[0] : start, part.isLast ? end + 1 : part.text[1]]);
+    if (!earlier) lines.push(stretches);
     if (part.isLast) open.delete(part.channel);
     else open.set(part.channel, stretches);
   }

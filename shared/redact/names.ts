@@ -12,7 +12,7 @@ export interface Places {
 }
 
 /** A name that has a value is followed by one of these. */
-const AFTER_NAME = '=%"\'\\ []\x1b';
+const AFTER_NAME = '=:%"\'\\ []\x1b';
 const PLAIN = /[a-z\d]/i;
 
 export const startSearching = lazyModule<Places>(moduleBytes, MEMORY_SIZE);

@@ -51,6 +51,13 @@ first#012token=«abc»#012next
 1,"{""token"":""«abc»"",""x"":1}","a token=""«b c»"" d"
 "{\x22token\x22:\x22«ab\x5C\x22c»\x22,\x22pin\x22:«12»}" "x token='«open»" "it's"
 {"token":"«cut off»
+"GET /?token=«a9).b»&pin=«a)(b'-c;d=1#22e» HTTP/1.1" "/?token=«'a»&b" "/?token[first]=«a»&pin=-"
+GET /shop token='«abc» 443 - 203.0.113.7 200
+bad token="«abc», client: 203.0.113.7, request: "GET / HTTP/1.1"
+ids=[1,2] login token=«a,b» pin='«a''b»' api_key=[«a, b»] -Dtoken=«abc»
+{ token: '«abc»', :pin=>"«12»" } Invalid "token": expected a text
+[04/Mar/2026:05:06:07 +0000] /a?token=«abc»|200|5
+{https://example.org/?token=«abc»|203.0.113.7} "GET / HTTP/1.1"
 `
   .trim()
   .split('\n');
@@ -105,6 +112,19 @@ test('a large batch, which the module searches, gives what the pattern alone doe
   assert.ok(bytes.length >= QUICK_BYTES);
   many.inBytes(bytes);
   assert.equal(bytes.toString(), many.inText(text));
+});
+
+test('a value in indented JSON is followed over its lines, and no further', () => {
+  const event =
+    '{\n  "token": [\n    "«a»",\n    {\n      "b": "«c»"\n    }\n  ],\n  "pin":\n    "«d»",\n  "x": "y"\n}\n';
+  const lines = `${event}torn {"token":[\n"next" 12\nlacks "token":\n"next" 12\n`;
+  for (const text of [lines, lines.repeat(1500)]) {
+    for (const encoding of [undefined, 'utf-16le']) assert.equal(inBytes(plain(text), encoding), starred(text));
+  }
+});
+
+test('a line that is cut off has no stray quote', () => {
+  assert.equal(inBytes('login token="a b'), 'login token="***');
 });
 
 test('a JSON number becomes text, or 0 if it is too short for that', () => {

@@ -9,8 +9,12 @@ import { addValue, type Overwrite } from './values.ts';
 
 /** For less, starting the WebAssembly module is not worth its memory. */
 export const QUICK_BYTES = 128 * 1024;
-/** Dashes before a name are those of a flag, as in `--token=`, unless they join it to another word. */
-const WORD_START = new RegExp(String.raw`(?<=(?:^|[^\w-])-{0,2})|${AFTER_ESCAPE}`, 'iy');
+/** A JSON value is followed over further lines for about this far. */
+const MAX_VALUE_BYTES = 64 * 1024;
+/** Enough to hold the quote that opens a dotted name. */
+const NAME_CONTEXT_BYTES = 256;
+/** Dashes before a name are those of a flag, as in `--token=` and Java's `-Dtoken=`, unless they join it to another word. */
+const WORD_START = new RegExp(String.raw`(?<=(?:^|[^\w-])(?:--?|-D)?)|${AFTER_ESCAPE}`, 'iy');
 /** Docker's own members, whose names an operator may have listed for another reason. */
 const DOCKER_MEMBER =
   /(?<=^\{")log":"|(?<=",")stream":"std(?:out|err)"|(?<=(?:"std(?:out|err)"|\}),")time":"[\d:.TZ-]+"\}$/my;
@@ -41,9 +45,10 @@ export class Redactor {
     this.names = new Names(names);
   }
 
-  inText(text: string): string {
+  /** `isCut`: the text is only the beginning of its line. */
+  inText(text: string, isCut = false): string {
     let [result, copied] = ['', 0];
-    for (const one of this.find(text)) {
+    for (const one of this.find(isCut ? text : `${text}\n`)) {
       result += text.slice(copied, one.at) + one.text;
       copied = one.at + one.text.length;
     }
@@ -55,43 +60,66 @@ export class Redactor {
     if (encoding === 'utf-16le' || encoding === 'utf-16be') return this.inUtf16(bytes, encoding === 'utf-16be');
     const { lines, unfinished } = findCutLines(bytes);
     const joined = lines.map((line) =>
-      this.inText(line.map((stretch) => bytes.toString('latin1', ...stretch)).join('')),
+      this.inText(line.map((stretch) => bytes.toString('latin1', ...stretch)).join(''), true),
     );
+    const openNames: number[] = [];
+    const write = (start: number, found: Overwrite[]): void => {
+      overwrite(bytes, start, found);
+      const openName = found.at(-1)?.openName;
+      if (openName !== undefined) openNames.push(start + openName);
+    };
     for (let start = 0, end = 0; start < bytes.length; start = end) {
       end = windowEnd(bytes, start, WINDOW_BYTES);
       const window = bytes.subarray(start, end);
       const places = bytes.length >= QUICK_BYTES ? this.names.placesIn(window) : undefined;
-      if (places) this.inLikelyLines(window, places);
-      else overwrite(window, 0, this.find(window.toString('latin1')));
+      if (places) this.inLikelyLines(window, places, (at, found) => write(start + at, found));
+      else write(start, this.find(window.toString('latin1')));
     }
+    const [stillOpen = bytes.length] = openNames.filter((name) => !this.followValue(bytes, name));
     // What was found in a whole line replaces what was found in its parts.
     for (const [index, line] of lines.entries()) writeOver(bytes, line, joined[index] ?? '');
-    return unfinished ?? bytes.lastIndexOf(0x0a) + 1;
+    return Math.min(unfinished ?? bytes.length, bytes.lastIndexOf(0x0a, stillOpen) + 1);
   }
 
   private inUtf16(bytes: Buffer, isBigEndian: boolean): number {
     const units = bytes.subarray(0, bytes.length - (bytes.length % 2));
     if (isBigEndian) units.swap16();
     const whole = units.toString('utf16le');
-    for (const { at, text } of this.find(whole)) units.write(text, 2 * at, 'utf16le');
+    const found = this.find(whole);
+    for (const { at, text } of found) units.write(text, 2 * at, 'utf16le');
     if (isBigEndian) units.swap16();
-    return 2 * (whole.lastIndexOf('\n') + 1);
+    return 2 * (whole.lastIndexOf('\n', found.at(-1)?.openName) + 1);
+  }
+
+  /** For a JSON value over several lines, whose name is at this offset. Returns false if the bytes end before it does. */
+  private followValue(bytes: Buffer, name: number): boolean {
+    const start = Math.max(0, name - NAME_CONTEXT_BYTES);
+    for (let size = 1024; ; size *= 8) {
+      const end = bytes.indexOf(0x0a, name + size) + 1 || bytes.length;
+      const [text, found]: [string, Overwrite[]] = [bytes.toString('latin1', start, end), []];
+      const { atPlace } = this.names;
+      if (holdsAt(atPlace, text, name - start)) addValue(text, name - start, atPlace.lastIndex, found);
+      const isOpen = found.at(-1)?.openName !== undefined;
+      if (isOpen && end < bytes.length && size < MAX_VALUE_BYTES) continue;
+      overwrite(bytes, start, found);
+      return !isOpen || end < bytes.length;
+    }
   }
 
   /** Decodes only the lines that may have a name. */
-  private inLikelyLines(window: Buffer, places: Places): void {
+  private inLikelyLines(window: Buffer, places: Places, write: (start: number, found: Overwrite[]) => void): void {
     const { length } = window;
     const { atPlace } = this.names;
     for (let at = places.nextPlace(0, length); at < length; ) {
       const start = places.lineStart(at);
-      const line = window.toString('latin1', start, places.lineEnd(at, length));
+      const line = window.toString('latin1', start, places.lineEnd(at, length) + 1);
       const found: Overwrite[] = [];
       do {
         const offset = at - start;
         const next = holdsAt(atPlace, line, offset) ? addIfWhole(line, offset, atPlace.lastIndex, found) : offset + 1;
         at = places.nextPlace(start + next, length);
       } while (at < start + line.length);
-      overwrite(window, start, found);
+      write(start, found);
     }
   }
 

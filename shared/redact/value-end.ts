@@ -19,13 +19,18 @@ const LOOK_BACK = 512;
 export const DELIMITER = /[ \t\r\n,;:|.\-/\\"'()[\]{}<>]|$/y;
 const BLANK = /[ \t\r\n]|$/y;
 const NEXT_PAIR = /\+?[\w.[\]-]{1,64}=(?!=)|amp;/y;
-const SYSLOG_ESCAPE = /#0[0-3][0-7]/y;
+const ENDS_WORD = /[)\]}>'.,;:]{0,8}(?:[ \t\r\n"]|\\+["n]|$)/y;
+const ONE_MORE_BAR = /[^\s"|]{0,256}\|/y;
+const OPENERS: Record<string, string> = { ')': '(', ']': '[', '}': '{', '>': '<' };
+/** These two follow a `#`. */
+const SYSLOG_ESCAPE = /0[0-3][0-7]/y;
+const HAPROXY_ESCAPE = /2[23]|7[B-D]/y;
 const HEX_ESCAPE = /x([\da-f]{2})|u00([\da-f]{2})/iy;
 const PERCENT_ESCAPE = /%((?:25){0,3})(2[0236]|0[9ad])/iy;
 const MAY_END = /[ \t\r\n\x1b&#,;|?"'%()[\]{}<>]|\\[^\\]/g;
 const QUOTE_OR_LINE_END = /["\r\n]|\\[nr]/g;
 /** A separator has no space after it. A comma before three digits and a space is part of a time. */
-const SEPARATORS: Record<string, RegExp> = { '|': /\|(?! )/, ';': /;(?![ +])/, ',': /,(?![ +]|\d{3}[ \]])/ };
+const SEPARATORS: Record<string, RegExp> = { ';': /;(?![ +])/, ',': /,(?![ +]|\d{3}[ \]])/ };
 
 export const isDelimiterAt = (text: string, at: number): boolean => holdsAt(DELIMITER, text, at);
 
@@ -53,33 +58,51 @@ function lineBefore(text: string, at: number): string {
   return before.slice(before.lastIndexOf('\n') + 1);
 }
 
-/** Whether the line uses the character between its fields, as in `time|address|url|status`. */
-function isSeparator(character: string, text: string, { name }: Place): boolean {
+/** Whether the line uses the character before `next` between its fields, as in `time|address|url|status`. */
+function isSeparator(character: string, text: string, next: number, { name, isQuery }: Place): boolean {
   const line = lineBefore(text, name);
   const before = line.startsWith(DOCKER_START) ? line.slice(DOCKER_START.length) : line;
   const quote = before.lastIndexOf('"');
   if (quote >= 0 && isOpening(before, quote)) return false;
-  return SEPARATORS[character]?.test(before.slice(quote + 1).split('?', 1)[0] ?? '') ?? false;
+  const [fields = ''] = before
+    .slice(quote + 1)
+    .replace(/\[[^[\]]*\]/g, '')
+    .split('?', 1);
+  if (character !== '|') return SEPARATORS[character]?.test(fields) ?? false;
+  // HAProxy writes headers as `{a|b}`.
+  return /\|(?! )|\{[^}]*$/.test(fields) || (isQuery && holdsAt(ONE_MORE_BAR, text, next));
+}
+
+/** Whether a bracket or a lesser quote, which a secret may hold too, closes something that began before the name. */
+function closes(character: string, text: string, next: number, { name }: Place): boolean {
+  if (holdsAt(ENDS_WORD, text, next)) return true;
+  const before = lineBefore(text, name);
+  const count = (wanted: string): number => before.split(wanted).length - 1;
+  const opener = OPENERS[character];
+  const isOpen = opener ? count(opener) > count(character) : count(character) % 2 === 1;
+  return isOpen && isDelimiterAt(text, next);
 }
 
 /** `next` is the offset after the character, which may have been written as an escape. */
 function endsValue(character: string, text: string, next: number, place: Place): boolean {
+  const beforePair = (): boolean => !place.isQuery && holdsAt(NEXT_PAIR, text, next);
   switch (character) {
     case '"':
+      return text[next - 1] === '"' ? isDelimiterAt(text, next) : holdsAt(ENDS_WORD, text, next);
     case "'":
-      return isDelimiterAt(text, next);
+      return closes(character, text, next, place);
     case '&':
-      return place.isQuery || holdsAt(NEXT_PAIR, text, next);
+      return place.isQuery || beforePair();
     case '#':
-      return place.isQuery || holdsAt(SYSLOG_ESCAPE, text, next - 1);
+      return place.isQuery ? !holdsAt(HAPROXY_ESCAPE, text, next) : holdsAt(SYSLOG_ESCAPE, text, next);
     case '<':
       return text[next] === '/';
     case '?':
-      return !place.isQuery && holdsAt(NEXT_PAIR, text, next);
+      return beforePair();
     case ',':
     case ';':
     case '|':
-      return holdsAt(BLANK, text, next) || holdsAt(NEXT_PAIR, text, next) || isSeparator(character, text, place);
+      return holdsAt(BLANK, text, next) || beforePair() || isSeparator(character, text, next, place);
     default:
       return ' \t\r\n\x1b'.includes(character);
   }
@@ -110,7 +133,7 @@ export function unquotedEnd(text: string, start: number, place: Place): number {
     }
     if (endsValue(character, text, next, place)) return Math.max(start, from);
     if ('([{<'.includes(character)) openBrackets++;
-    else if (')]}>'.includes(character) && openBrackets-- <= 0 && isDelimiterAt(text, next)) return from;
+    else if (')]}>'.includes(character) && openBrackets-- <= 0 && closes(character, text, next, place)) return from;
   }
 }
 
@@ -139,7 +162,9 @@ function otherQuotedEnd(text: string, start: number, quote: string): number {
     closer = new RegExp(`(${own})|${outer}${quote.startsWith('%') ? '|[ \t&]' : ''}`, 'gi');
     closers.set(quote, closer);
   }
-  const found = matchAt(closer, text, start);
+  let found = matchAt(closer, text, start);
+  // SQL doubles a quote inside a text.
+  while (found?.[1] === "'" && text[found.index + 1] === "'") found = matchAt(closer, text, found.index + 2);
   if (!found) return text.length;
   const { 0: character, 1: own, index } = found;
   if (own === undefined && character === '"') return index - escapesOfQuote(text, index);

@@ -4,7 +4,6 @@ import { type Fragment, type Needs, needsOf } from '../../index/tokens/tokens.ts
 import type { RecordReader } from '../../store/record-reader.ts';
 import type { Area, Segment } from '../../store/segment.ts';
 import { type Condition, parseCondition, storedTest } from './condition.ts';
-import { mayHoldAddresses } from './fields.ts';
 import { grepFragments, grepTest } from './grep.ts';
 import type { MaskedAddresses } from './masked-addresses.ts';
 import { DAY_MS, parseTime } from './time.ts';
@@ -76,9 +75,11 @@ export class Selection {
     this.needs = [...this.conditions, { fragments: grepFragments(grep), hash: grepHash }].flatMap(
       ({ fragments, hash }) => needsOfEither(fragments, hash),
     );
-    const named = this.conditions.filter(({ field }) => mayHoldAddresses(field) && field !== 'upstream_addr');
-    this.note = [...named.map(({ operand }) => operand), grep ?? '']
-      .map((text) => masked?.noteOn(text, hasSite))
+    const named = this.conditions.filter(
+      ({ field }) => !['upstream_addr', 'agent', 'file', 'ua'].includes(field) && !field.startsWith('labels.'),
+    );
+    this.note = [...named, { operand: grep ?? '', symbol: '=' }]
+      .map(({ operand, symbol }) => masked?.noteOn(operand, symbol.endsWith('~'), hasSite))
       .find(Boolean);
   }
 

@@ -47,6 +47,8 @@ function inDotted(text: string, start: number, end: number, version: RegExp, rep
 function isMeant(address: string, text: string, from: number, to: number): boolean {
   if (!isIPv6(address) || !/\d/.test(address)) return false;
   if (USUAL_IPV6.test(address) || /^::ffff:/i.test(address)) return true;
+  // A fingerprint of eight bytes.
+  if (/^(?:\w\w:){7}\w\w$/.test(address)) return false;
   const startsWord = !WORD.test(text.charAt(from - 1)) || holdsAt(ESCAPE_END, text, from);
   return startsWord && !WORD.test(text.charAt(to)) && !address.startsWith('::');
 }
@@ -74,4 +76,13 @@ export function replaceAddresses(text: string, replace: Replace, isUserAgent = f
     : text;
   const version = isUserAgent ? VERSION_IN_USER_AGENT : VERSION;
   return rest.replace(DOTTED, (run, at) => inDotted(rest, at, at + run.length, version, replace));
+}
+
+export function addressesIn(text: string): string[] {
+  const found: string[] = [];
+  replaceAddresses(text, (address) => {
+    found.push(address);
+    return '';
+  });
+  return found;
 }
