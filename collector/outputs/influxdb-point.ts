@@ -25,6 +25,9 @@ function escapeName(text: string): string {
   );
 }
 
+/** A tag's value may hold a quote, and the config has ruled out line breaks. */
+const escapeLabel = (text: string): string => text.split('"').map(escapeName).join('"');
+
 function quote(value: unknown): string {
   return `"${String(value).replace(/["\\]/g, '\\$&')}"`;
 }
@@ -61,7 +64,7 @@ export function influxPoint(line: string, id: string, counters: number[]): strin
 
   let point = 'nginxpulse';
   for (const tag of TAGS) if ((record[tag] ?? '') !== '') point += `,${tag}=${escapeName(String(record[tag]))}`;
-  for (const name in labels) point += `,labels.${name}=${escapeName(labels[name])}`;
+  for (const name in labels) point += `,labels.${name}=${escapeLabel(labels[name])}`;
   point += ` id="${id}"`;
   for (const key in record) if (!TAGS.includes(key)) point += `,${key}=${fieldValue(key, record[key])}`;
   for (const key in geo) point += `,${key}=${quote(geo[key])}`;

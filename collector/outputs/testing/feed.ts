@@ -21,7 +21,7 @@ export type StoredRecord = { time: string; site: string } & Record<string, unkno
 export const FULL_RECORD = {
   time: '2026-03-04T05:06:07.089Z',
   ...ORIGIN,
-  labels: { env: 'a "b", c=}' },
+  labels: { env: 'a "b, c=}' },
   ...(Object.fromEntries(KEY_ORDER.map((key) => [key, `${key}, a="b" \\ 中😀\n\\`])) as object),
   method: 'GET',
   status: 502,

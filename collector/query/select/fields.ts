@@ -16,7 +16,7 @@ import { type DerivedField, fieldNames, hasField } from './field-names.ts';
 export function checkField(name: string, area: Area): string {
   const known = fieldNames(area);
   if (hasField(name, area)) return known.includes(`geo.${name}`) ? `geo.${name}` : name;
-  const all = `${known.join(', ')}${area === 'sites' ? ', fields.NAME' : ''} and labels.NAME`;
+  const all = `${known.join(', ').replace('file,', 'file, labels.NAME,')}${area === 'sites' ? ' and fields.NAME' : ''}`;
   throw new ConfigError(
     `there is no field ${JSON.stringify(name)}${suggest(name, known) || '.'} The fields are ${all}`,
   );
