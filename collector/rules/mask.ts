@@ -64,8 +64,8 @@ export class Mask {
     const entries = Object.entries(value as Record<string, string>);
     const kept = new Map<string, string>();
     for (const [name, text] of entries) {
-      if (this.isRemoved(`${key}.${name}`)) continue;
-      const isSecret = key === 'fields' && this.isParam(name);
+      if (this.removed.size > 0 && this.isRemoved(`${key}.${name}`)) continue;
+      const isSecret = this.redactor && key === 'fields' && this.isParam(name);
       addFields(kept, [[inText(name), isSecret ? '*'.repeat(text.length) : inText(text)]]);
     }
     if (kept.size === 0) return undefined;

@@ -123,6 +123,14 @@ test('a value in indented JSON is followed over its lines, and no further', () =
   }
 });
 
+test('values that are never closed do not make the search read the same bytes again and again', (t) => {
+  const read = t.mock.method(Buffer.prototype, 'toString');
+  const bytes = Buffer.from(' "token":[\n'.repeat(15_000));
+  redactor.inBytes(bytes);
+  const decoded = read.mock.calls.reduce((sum, { result }) => sum + result.length, 0);
+  assert.ok(decoded < 4 * bytes.length, `${decoded} bytes were decoded`);
+});
+
 test('a line that is cut off has no stray quote', () => {
   assert.equal(inBytes('login token="a b'), 'login token="***');
 });

@@ -75,7 +75,9 @@ export class Redactor {
       if (places) this.inLikelyLines(window, places, (at, found) => write(start + at, found));
       else write(start, this.find(window.toString('latin1')));
     }
-    const [stillOpen = bytes.length] = openNames.filter((name) => !this.followValue(bytes, name));
+    let [followed, lastOpen] = [0, bytes.length];
+    for (const name of openNames) if (name >= followed) [followed, lastOpen] = [this.followValue(bytes, name), name];
+    const stillOpen = followed === bytes.length ? lastOpen : bytes.length;
     // What was found in a whole line replaces what was found in its parts.
     for (const [index, line] of lines.entries()) writeOver(bytes, line, joined[index] ?? '');
     return Math.min(unfinished ?? bytes.length, bytes.lastIndexOf(0x0a, stillOpen) + 1);
@@ -91,18 +93,17 @@ export class Redactor {
     return 2 * (whole.lastIndexOf('\n', found.at(-1)?.openName) + 1);
   }
 
-  /** For a JSON value over several lines, whose name is at this offset. Returns false if the bytes end before it does. */
-  private followValue(bytes: Buffer, name: number): boolean {
+  /** For a JSON value over several lines, whose name is at this offset. Returns how far it was followed. */
+  private followValue(bytes: Buffer, name: number): number {
     const start = Math.max(0, name - NAME_CONTEXT_BYTES);
     for (let size = 1024; ; size *= 8) {
       const end = bytes.indexOf(0x0a, name + size) + 1 || bytes.length;
       const [text, found]: [string, Overwrite[]] = [bytes.toString('latin1', start, end), []];
       const { atPlace } = this.names;
-      if (holdsAt(atPlace, text, name - start)) addValue(text, name - start, atPlace.lastIndex, found);
-      const isOpen = found.at(-1)?.openName !== undefined;
-      if (isOpen && end < bytes.length && size < MAX_VALUE_BYTES) continue;
+      const next = holdsAt(atPlace, text, name - start) ? addValue(text, name - start, atPlace.lastIndex, found) : 0;
+      if (next === text.length && end < bytes.length && size < MAX_VALUE_BYTES) continue;
       overwrite(bytes, start, found);
-      return !isOpen || end < bytes.length;
+      return start + next;
     }
   }
 

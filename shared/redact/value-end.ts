@@ -20,6 +20,7 @@ export const DELIMITER = /[ \t\r\n,;:|.\-/\\"'()[\]{}<>]|$/y;
 const BLANK = /[ \t\r\n]|$/y;
 const NEXT_PAIR = /\+?[\w.[\]-]{1,64}=(?!=)|amp;/y;
 const ENDS_WORD = /[)\]}>'.,;:]{0,8}(?:[ \t\r\n"]|\\+["n]|$)/y;
+const QUOTE_AHEAD = /[^"\n]{0,512}"/y;
 const ONE_MORE_BAR = /[^\s"|]{0,256}\|/y;
 const OPENERS: Record<string, string> = { ')': '(', ']': '[', '}': '{', '>': '<' };
 /** These two follow a `#`. */
@@ -56,6 +57,11 @@ export function isInQuotes(text: string, at: number, escapes: number): boolean {
 function lineBefore(text: string, at: number): string {
   const before = text.slice(Math.max(0, at - LOOK_BACK), at);
   return before.slice(before.lastIndexOf('\n') + 1);
+}
+
+/** Whether the line has a double quote not far before the name, or after this offset. */
+function isNearQuote(text: string, name: number, at: number): boolean {
+  return lineBefore(text, name).includes('"') || holdsAt(QUOTE_AHEAD, text, at);
 }
 
 /** Whether the line uses the character before `next` between its fields, as in `time|address|url|status`. */
@@ -128,8 +134,7 @@ export function unquotedEnd(text: string, start: number, place: Place): number {
       const [whole, byte, unit] = matchAt(HEX_ESCAPE, text, at) ?? [];
       if (whole) [character, next] = [String.fromCharCode(Number.parseInt(byte ?? unit ?? '', 16)), at + whole.length];
       // Outside of quotes, nothing has escaped the line, and a backslash is part of the value.
-      else if ('nrt'.includes(character) && quoteBefore(text, place.name, Number.POSITIVE_INFINITY) >= 0)
-        character = ' ';
+      else if ('nrt'.includes(character) && isNearQuote(text, place.name, at)) character = ' ';
     }
     if (endsValue(character, text, next, place)) return Math.max(start, from);
     if ('([{<'.includes(character)) openBrackets++;

@@ -1,16 +1,20 @@
 // Finds the IP addresses in a text. The text may be escaped or percent-encoded, as a rejected line is.
 // ../window/assembly/members.ts rules out the values that need no search, so a new spelling must be taught to it too.
-import { isIP, isIPv6 } from 'node:net';
+import { isIPv6 } from 'node:net';
 import { AFTER_ESCAPE, holdsAt } from '../../../shared/redact/escapes.ts';
 import { ipv4Number } from '../../parse/record/ipv4.ts';
 
 /** Gives what stands in an address's place. */
 export type Replace = (address: string) => string;
 
+const MAY_HAVE_IPV6 = /::|:[\da-f]{1,4}:[\da-f]{1,4}:|%3a/i;
+const MAY_HAVE_ADDRESS = new RegExp(String.raw`\.\d+\.\d+\.\d|${MAY_HAVE_IPV6.source}`, 'i');
+const ONLY_IPV6_CHARACTERS = /^[\da-f:.]+$/i;
 const DOTTED = /(?<!\d)\d+(?:\.\d+){3,}/g;
 const WITH_COLONS = /(?<![\da-f])[\da-f]*(?:(?::|%3a)[\da-f]*){2,}(?:(?:\.\d{1,3}){3}(?!\.?\d))?/gi;
 const ENCODED_COLON = /%3a/gi;
 const ESCAPE_END = new RegExp(AFTER_ESCAPE, 'iy');
+const NEAR_ESCAPE = /(?<=[%\\#].{0,5})/y;
 /** So many of a number's first digits may be those of an escape, as in `%2520`. */
 const MAX_ESCAPE_DIGITS = 8;
 /** A public, private or link-local IPv6 address. Nothing else in a log begins so. */
@@ -26,6 +30,7 @@ const VERSION_IN_USER_AGENT = /(?<=[A-Za-z]\/|\brv:|\bv)/y;
 
 /** Where an address in the run from `start` may begin: after an escape that reaches into the run, or else at `start`. */
 function startsOf(text: string, start: number, end: number): number[] {
+  if (!holdsAt(NEAR_ESCAPE, text, start)) return [start];
   let after = Math.min(end - 1, start + MAX_ESCAPE_DIGITS);
   while (after > start && !holdsAt(ESCAPE_END, text, after)) after--;
   return after > start ? [after, start] : [start];
@@ -33,11 +38,11 @@ function startsOf(text: string, start: number, end: number): number[] {
 
 function inDotted(text: string, start: number, end: number, version: RegExp, replace: Replace): string {
   for (const from of holdsAt(version, text, start) ? [] : startsOf(text, start, end)) {
+    if (ipv4Number(text, from, end) >= 0) return text.slice(start, from) + replace(text.slice(from, end));
     const numbers = text.slice(from, end).split('.');
     const address = numbers.slice(0, 4).join('.');
     // Some tools write a port as a fifth number. An object identifier has small ones, or more.
-    const isWhole = numbers.length === 4 || (numbers.length === 5 && Number(numbers[4]) > 255);
-    if (isWhole && ipv4Number(address) >= 0)
+    if (numbers.length === 5 && Number(numbers[4]) > 255 && ipv4Number(address) >= 0)
       return text.slice(start, from) + replace(address) + text.slice(from + address.length, end);
   }
   return text.slice(start, end);
@@ -70,8 +75,9 @@ function inColons(text: string, start: number, end: number, replace: Replace): s
 }
 
 export function replaceAddresses(text: string, replace: Replace, isUserAgent = false): string {
-  if (isIP(text) && !text.includes('%')) return replace(text);
-  const rest = /::|:[\da-f]{1,4}:[\da-f]{1,4}:|%3a/i.test(text)
+  if (!MAY_HAVE_ADDRESS.test(text)) return text;
+  if (ipv4Number(text) >= 0 || (ONLY_IPV6_CHARACTERS.test(text) && isIPv6(text))) return replace(text);
+  const rest = MAY_HAVE_IPV6.test(text)
     ? text.replace(WITH_COLONS, (run, at) => inColons(text, at, at + run.length, replace))
     : text;
   const version = isUserAgent ? VERSION_IN_USER_AGENT : VERSION;

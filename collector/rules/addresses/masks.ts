@@ -28,30 +28,28 @@ function blocksOf(addresses: number[]): Buffer {
   return blocks;
 }
 
-function bytesOf(address: string): Buffer {
-  if (!address.includes(':')) return blocksOf([ipv4Number(address)]);
-  const bytes = Buffer.alloc(BLOCK_BYTES);
-  const sideOf = (side: string): number[] =>
-    side.split(':').flatMap((group) => {
-      if (group.includes('.')) return group.split('.').map(Number);
-      const number = Number.parseInt(group, 16);
-      return group ? [number >> 8, number & 0xff] : [];
-    });
-  const [left = [], right = []] = address.split('::').map(sideOf);
-  bytes.set(left);
-  bytes.set(right, BLOCK_BYTES - right.length);
-  return bytes;
+/** The eight numbers of an address. */
+function groupsOf(address: string): number[] {
+  const written = address.includes(':') ? address.split(':') : ['', '', 'ffff', address];
+  const ipv4 = ipv4Number(written.at(-1) ?? '');
+  const groups: number[] = [];
+  for (const group of ipv4 < 0 ? written : written.slice(0, -1)) if (group) groups.push(Number.parseInt(group, 16));
+  if (ipv4 >= 0) groups.push(ipv4 >>> 16, ipv4 & 0xffff);
+  const gap = written.indexOf('');
+  while (groups.length < 8) groups.splice(gap, 0, 0);
+  return groups;
 }
 
 /** Keeps 24 bits of an IPv4 address, and 48 of an IPv6 one. */
 export const PREFIX_MASK: AddressMask = {
   of(address) {
     if (!address.includes(':')) return `${address.slice(0, address.lastIndexOf('.'))}.0`;
-    const bytes = bytesOf(address);
-    if (bytes.toString('hex', 0, 12) === 'ffff'.padStart(24, '0'))
-      return `::ffff:${bytes.subarray(12, 15).join('.')}.0`;
-    const groups = [0, 2, 4].map((at) => bytes.readUInt16BE(at).toString(16));
-    return `${groups.slice(0, groups.findLastIndex((group) => group !== '0') + 1).join(':')}::`;
+    const groups = groupsOf(address);
+    const [high = 0, low = 0] = groups.slice(6);
+    if (groups.findIndex(Boolean) === 5 && groups[5] === 0xffff)
+      return `::ffff:${high >> 8}.${high & 255}.${low >> 8}.0`;
+    const kept = groups.slice(0, groups.slice(0, 3).findLastIndex(Boolean) + 1);
+    return `${kept.map((group) => group.toString(16)).join(':')}::`;
   },
 };
 
@@ -61,8 +59,12 @@ export const PREFIX_MASK: AddressMask = {
  */
 export function hashMask(key: Buffer): AddressMask {
   const cipher = createCipheriv('aes-256-ecb', key, null).setAutoPadding(false);
+  const block = Buffer.alloc(BLOCK_BYTES);
   return {
-    of: (address) => HASH_START + cipher.update(bytesOf(address)).toString('hex', 0, HASH_DIGITS / 2),
+    of(address) {
+      for (const [index, group] of groupsOf(address).entries()) block.writeUInt16BE(group, 2 * index);
+      return HASH_START + cipher.update(block).toString('hex', 0, HASH_DIGITS / 2);
+    },
     digitsOf: (addresses) => cipher.update(blocksOf(addresses)).toString('hex'),
   };
 }
