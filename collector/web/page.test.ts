@@ -28,7 +28,7 @@ async function signIn(page: Page, key: string): Promise<void> {
 async function start(t: TestContext): Promise<{ url: string; dataDir: string; post(lines: string[]): Promise<void> }> {
   const rig = await Rig.create(t);
   rig.collector.system.webBasePath = PREFIX;
-  Object.assign(rig.collector.websites[0], { labels: { env: 'prod' }, drop: ['url=/dropped'] });
+  Object.assign(rig.collector.websites[0], { labels: { env: 'prod' }, drop: ['url=/dropped'], mask: { ip: 'prefix' } });
   rig.start('collector');
   await waitFor('the collector to answer', async () => (await rig.fetch(`${PREFIX}/healthz`)).ok);
   const post = async (lines: string[]): Promise<void> => {
@@ -103,6 +103,14 @@ test('the page, in Chromium and under a path prefix', async (t) => {
     await rowsOf(page, 2);
   });
 
+  await t.test('says why a masked address is not found', async () => {
+    await page.getByRole('searchbox').fill('ip=203.0.113.77');
+    await page.keyboard.press('Enter');
+    await page.getByText(/cuts addresses to .* search for 203\.0\.113\.0/).waitFor();
+    await page.goBack();
+    await rowsOf(page, 2);
+  });
+
   await t.test('follows new records that match', async () => {
     await page.getByRole('button', { name: 'Live' }).click();
     await page.getByText('New records appear at the top.').waitFor();
@@ -118,7 +126,7 @@ test('the page, in Chromium and under a path prefix', async (t) => {
     await page.getByRole('textbox', { name: 'logFormat' }).fill('$remote_addr|$time_iso8601|$status');
     await page.getByRole('button', { name: 'Try' }).click();
     await page.getByText('1 of the newest 1 fit.').waitFor();
-    assert.match((await page.locator('.values').textContent()) ?? '', /ip10\.0\.0\.1status404/);
+    assert.match((await page.locator('.values').textContent()) ?? '', /labels\.envprodip10\.0\.0\.0status404/);
   });
 
   await t.test('lists the fleet, fits a phone, and narrows the range by keyboard', async () => {
@@ -128,6 +136,7 @@ test('the page, in Chromium and under a path prefix', async (t) => {
     await page.getByRole('link', { name: 'Fleet' }).click();
     await page.locator('td[data-label=Stored]').last().getByText('126', { exact: true }).waitFor();
     assert.equal(await page.getByText(/1 records are dated more than a day after/).count(), 2);
+    await page.getByText('1 dropped by url=/dropped').waitFor();
     assert.ok(await fits());
     await post([line(7, { status: 503, url: `/hostile/${'long'.repeat(200)}` })]);
     await page.getByRole('link', { name: 'Overview' }).click();
