@@ -12,6 +12,7 @@ import { describeMaskAndLabels, droppedBy } from '../rules/describe.ts';
 import { checkSources } from '../sources/check.ts';
 import { polledAndPushed } from '../sources/pushed.ts';
 import { checkFormat } from '../store/format.ts';
+import { readHashKey } from '../store/hash-key.ts';
 
 function describe({ logType = 'nginx', logFormat, logRegex }: ParseSettings): string {
   return logRegex ? 'logRegex' : `${logType}, ${logFormat ? 'with its logFormat' : 'in its default formats'}`;
@@ -33,6 +34,7 @@ function storeFault(dataDir: string): string | undefined {
   if (fault) return `${fault}: change system.dataDir or the permissions`;
   try {
     checkFormat(dataDir);
+    readHashKey(dataDir);
     return undefined;
   } catch (error) {
     return messageOf(error);

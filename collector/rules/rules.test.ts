@@ -241,9 +241,9 @@ test('rules reload and count; hashes are found, replayed and backed up', async (
   const keyFile = join(backup, 'secrets/hash-key.json');
   assert.ok(!JSON.stringify([collector.stderr, rows]).includes(JSON.parse(readFileSync(keyFile, 'utf8')).key));
   writeFileSync(keyFile, '{}');
-  const damaged = rig.start('collector');
+  const damaged = rig.start('collector', '-check');
   assert.equal(await damaged.exited, 1);
-  assert.match(damaged.stderr, /hash-key.json is damaged/);
+  assert.match(damaged.stdout, /hash-key.json is damaged/);
   rmSync(keyFile);
   assert.match(await run('-once'), /hash-key.json is missing/);
 });
