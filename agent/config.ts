@@ -34,15 +34,22 @@ const lineKeys = {
   labels: labelsKey,
 };
 
+const serverConfig = optionalText(
+  "The path of nginx's or Apache's main config. Its logs are followed, each with its own format.",
+);
+
 const routeSchema = z.object({
   websiteID: described(name, "The site's id or name on the collector."),
   sourceID: z.optional(
     described(name, 'The source of that site whose parse settings apply. Default: the top-level one.'),
   ),
-  paths: described(
-    globs.check(z.minLength(1)),
-    'The live log files: names or globs, and !glob to leave files out. Rotated files are found without being listed.',
+  paths: z.optional(
+    described(
+      globs,
+      'The live log files: names or globs, and !glob to leave files out. Rotated files are found without being listed.',
+    ),
   ),
+  serverConfig,
   ...fileKeys,
   ...lineKeys,
 });
@@ -57,6 +64,7 @@ export const agentConfigSchema = z.object({
   websiteID: z.optional(routeSchema.shape.websiteID),
   sourceID: z._default(described(name, 'The source of that site whose parse settings apply.'), DEFAULT_SOURCE),
   paths: z.optional(described(globs, 'The live log files: names or globs, and !glob to leave files out.')),
+  serverConfig,
   ...fileKeys,
   ...lineKeys,
   routes: z.optional(described(z.array(routeSchema), 'Several sites or sources. Replaces websiteID and paths.')),
@@ -120,10 +128,14 @@ export const GUARDS: Guard[] = [
 
 export type WrittenRoute = z.infer<typeof routeSchema>;
 
+export type LabelledFiles = FileSet & { labels?: Labels };
+
 export interface RouteConfig extends FileChoice {
   websiteID: string;
   sourceID: string;
-  fileSets: (FileSet & { labels?: Labels })[];
+  fileSets: LabelledFiles[];
+  /** Without `followed`, a config only gives the formats of the files in `fileSets`. */
+  serverConfigs?: { path: string; followed?: Omit<LabelledFiles, 'paths'> }[];
   /** The names of all routes with this site and source. */
   redact?: string[];
   /** Older agents sent a route with no `sourceID` to this source, so its checkpoint and cursors may be under that. */

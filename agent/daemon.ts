@@ -1,10 +1,9 @@
 // Follows every route until the agent is stopped, and takes a new config at SIGHUP.
 import { messageOf } from '../shared/errors.ts';
 import { log } from '../shared/log.ts';
-import { Budget } from '../shared/tail/send/budget.ts';
 import { VERSION } from '../shared/version.ts';
 import { Choice } from './choice.ts';
-import { Route } from './route.ts';
+import { Route, type Shared, sharedOf } from './route.ts';
 import type { Link } from './sender.ts';
 import { routeKey, type Settings } from './settings.ts';
 
@@ -29,7 +28,7 @@ interface Running {
 }
 
 export class Daemon {
-  private readonly budget: Budget;
+  private readonly shared: Shared;
   private readonly running = new Map<string, Running>();
   private readonly ending = new AbortController();
   private failure?: unknown;
@@ -37,7 +36,7 @@ export class Daemon {
   private reloading: Promise<void> = Promise.resolve();
 
   constructor(private settings: Settings) {
-    this.budget = new Budget({ maxBytesPerSecond: settings.maxBytesPerSecond });
+    this.shared = sharedOf(settings);
   }
 
   /** Rejects when a route gives up, as it does with `exitOnMaxBackoff`. */
@@ -81,7 +80,7 @@ export class Daemon {
       const known = this.running.get(routeKey(config));
       known?.route.update(config, link);
       if (known) continue;
-      const route = new Route(config, link, this.budget, false);
+      const route = new Route(config, link, this.shared, false);
       const stop = new AbortController();
       const ended = route.run(stop.signal).catch((error) => {
         this.failure ??= error;

@@ -6,7 +6,7 @@ import { log } from '../shared/log.ts';
 import { nameProcess, runProgram, stopSignal } from '../shared/program.ts';
 import { reserveThreads } from '../shared/tail/disk.ts';
 import { VERSION } from '../shared/version.ts';
-import { check } from './check.ts';
+import { check } from './check/check.ts';
 import { adoptFormerCheckpoints } from './checkpoints.ts';
 import { Choice } from './choice.ts';
 import { Daemon } from './daemon.ts';

@@ -2,18 +2,17 @@
 import { messageOf } from '../shared/errors.ts';
 import { log, printable } from '../shared/log.ts';
 import type { Summary } from '../shared/tail/report.ts';
-import { Budget } from '../shared/tail/send/budget.ts';
-import { Route, shortfallOf } from './route.ts';
+import { Route, sharedOf, shortfallOf } from './route.ts';
 import type { Link } from './sender.ts';
 import { routeLabel } from './settings.ts';
 
 /** Whether every route is complete. One that fails does not stop the others. */
 export async function sendOnce(link: Link, signal: AbortSignal): Promise<boolean> {
-  const budget = new Budget({ maxBytesPerSecond: link.settings.maxBytesPerSecond });
+  const shared = sharedOf(link.settings);
   const outcomes = link.settings.routes.map(async (config) => {
     const label = routeLabel(config);
     try {
-      const summary = await new Route(config, link, budget, true).drain(signal);
+      const summary = await new Route(config, link, shared, true).drain(signal);
       for (const line of describe(summary)) process.stdout.write(`${printable(`${label}: ${line}`)}\n`);
       return !signal.aborted && shortfallOf(summary) === undefined;
     } catch (error) {

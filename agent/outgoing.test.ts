@@ -5,10 +5,13 @@ import { test } from 'node:test';
 import { Rig } from '../shared/testing/rig.ts';
 import { trafficLines } from '../shared/testing/traffic.ts';
 import { Outgoing } from './outgoing.ts';
+import { RouteFiles } from './route-files.ts';
+import { ServerConfigs } from './server-config/server-config.ts';
 import { startRelay } from './testing/relay.ts';
 import { reload, runAgent, storedOnce } from './testing/steps.ts';
 
 const ROUTE = { websiteID: 'main', sourceID: 'agent', fileSets: [{ paths: ['a.log'] }] };
+const filesOf = (route) => new RouteFiles(route, new ServerConfigs({ stateDir: 'unused' }));
 
 test('a value that goes on in the next batch is overwritten there too', () => {
   const docker = (log) => `${JSON.stringify({ log, stream: 'stdout', time: '2026-03-04T05:06:07Z' })}\n`;
@@ -19,7 +22,7 @@ test('a value that goes on in the next batch is overwritten there too', () => {
     [docker(`${long} tok`), docker('en=abc'), docker('def next\n')],
   ];
   for (const bodies of histories) {
-    const outgoing = new Outgoing({ ...ROUTE, redact: ['token'] });
+    const outgoing = new Outgoing(filesOf({ ...ROUTE, redact: ['token'] }));
     let end = 0;
     const sent = bodies.map((text) => {
       const start = end;
@@ -34,7 +37,7 @@ test('a value that goes on in the next batch is overwritten there too', () => {
 });
 
 test("a container's line goes on in the file after a rotation", () => {
-  const outgoing = new Outgoing({ ...ROUTE, redact: ['token'] });
+  const outgoing = new Outgoing(filesOf({ ...ROUTE, redact: ['token'] }));
   const send = (text, keys) =>
     String(
       outgoing.prepare({ ...keys, start: 0, end: 9, body: Buffer.from(`2026-03-04T05:06:07Z stdout ${text}\n`) })()
@@ -45,15 +48,17 @@ test("a container's line goes on in the file after a rotation", () => {
 });
 
 test('a batch that waits during a reload follows the new config', () => {
-  const outgoing = new Outgoing(ROUTE);
+  const files = filesOf(ROUTE);
+  const outgoing = new Outgoing(files);
   const prepared = outgoing.prepare({ stream: 's', file: 'a.log', start: 0, end: 8, body: Buffer.from('token=a\n') });
-  outgoing.use({ ...ROUTE, redact: ['token'] });
+  files.use({ ...ROUTE, redact: ['token'] });
+  outgoing.update();
   assert.deepEqual([String(prepared().body), prepared().redacted], ['token=*\n', true]);
 });
 
 test('routes of one site and source keep their own labels', () => {
   const fileSets = ['a', 'b'].map((app) => ({ paths: [`${app}.log`], labels: { app, env: 'prod' } }));
-  const outgoing = new Outgoing({ ...ROUTE, fileSets });
+  const outgoing = new Outgoing(filesOf({ ...ROUTE, fileSets }));
   const labelsOf = (name) => outgoing.prepare({ file: resolve(name), body: Buffer.alloc(0) })().labels;
   assert.deepEqual(['a.log', 'b.log.1', 'c.log'].map(labelsOf), [
     fileSets[0].labels,

@@ -1,16 +1,25 @@
-// What a route does to everything that it sends: it overwrites the values of `redact`, and adds the labels.
+// What a route does to everything that it sends: it overwrites the values of `redact`, and adds the labels and
+// what the web server's config says of the file.
 import type { Labels } from '../shared/labels.ts';
+import type { DescribedLog } from '../shared/log-description.ts';
 import type { Batch } from '../shared/protocol.ts';
 import { startSearching } from '../shared/redact/names.ts';
 import { QUICK_BYTES, Redactor } from '../shared/redact/redactor.ts';
 import { Selection } from '../shared/tail/find/selection.ts';
 import type { RouteConfig } from './config.ts';
 import { withOptimisedWasm } from './footprint.ts';
+import type { RouteFiles } from './route-files.ts';
 
 type Lines = Pick<
   Batch,
   'stream' | 'file' | 'start' | 'end' | 'body' | 'encoding' | 'context' | 'overlong' | 'previous'
 >;
+
+export interface Additions {
+  redacted?: boolean;
+  labels?: Labels;
+  described?: DescribedLog;
+}
 
 /** Room for several of a container's parts, and for any name with the start of its value. */
 const MAX_UNFINISHED_BYTES = 64 * 1024;
@@ -33,32 +42,46 @@ function labelsByFile({ fileSets }: RouteConfig): (file: string) => Labels | und
 }
 
 export class Outgoing {
+  private names?: string[];
   private redactor?: Redactor;
   private labelsOf!: (file: string) => Labels | undefined;
   /** The redacted start of a line that goes on later: by its stream and offset, and by the stream alone at its end. */
   private readonly unfinished = new Map<string, Buffer>();
 
-  constructor(config: RouteConfig) {
-    this.use(config);
+  /** With `isResend`, a file may lie anywhere. */
+  constructor(
+    private readonly files: RouteFiles,
+    private readonly isResend = false,
+  ) {
+    this.update();
   }
 
-  use(config: RouteConfig): void {
-    this.redactor = config.redact && new Redactor(config.redact);
-    this.labelsOf = labelsByFile(config);
+  /** Call it when the route's config or its files have changed. */
+  update(): void {
+    const { chosen } = this.files;
+    if (chosen.redact !== this.names) this.redactor = chosen.redact && new Redactor(chosen.redact);
+    this.names = chosen.redact;
+    this.labelsOf = labelsByFile(chosen);
+  }
+
+  /** Lines that were read before this call may be in a format that the web server's config has only just got. */
+  formatsAreKnown(): Promise<void> | undefined {
+    return this.files.serverConfigs.length > 0 ? this.files.refresh() : undefined;
   }
 
   /**
    * Redacts the body in place. Call it in the order of a stream's batches, and the result for each try to send this
    * one, so that a batch which waits during a reload follows the new config too.
    */
-  prepare<T extends Lines>(lines: T): () => T & { redacted?: boolean; labels?: Labels } {
+  prepare<T extends Lines>(lines: T): () => T & Additions {
     let used = this.redactor;
     if (used) this.redact(lines, used);
     return () => {
       if (this.redactor && this.redactor !== used) this.redact(lines, this.redactor);
       used = this.redactor ?? used;
       const labels = this.labelsOf(lines.file);
-      return used || labels ? { labels, redacted: used && true, ...lines } : lines;
+      const described = this.files.describe(lines.file, this.isResend);
+      return used || labels || described ? { labels, described, redacted: used && true, ...lines } : lines;
     };
   }
 

@@ -15,7 +15,9 @@ import { holds, type Position, startAt } from '../shared/tail/read/position.ts';
 import { LOOK_BACK_BYTES, noLines, readLines } from '../shared/tail/read/read-lines.ts';
 import { Choice } from './choice.ts';
 import { Outgoing } from './outgoing.ts';
+import { RouteFiles } from './route-files.ts';
 import { Sender } from './sender.ts';
+import { ServerConfigs } from './server-config/server-config.ts';
 import { routeLabel, type Settings } from './settings.ts';
 
 export interface ResendRequest {
@@ -56,7 +58,8 @@ function senderFor(settings: Settings, label: string | undefined): Sender {
   const { url } = new Choice(settings);
   const own = { ...settings, stateDir: devNull, endpoints: settings.endpoints.filter((to) => to.url === url) };
   const identity = { agent, site: route.websiteID, source: route.sourceID };
-  return new Sender(identity, { settings: own, choice: new Choice(own) }, new Outgoing(route), true);
+  const files = new RouteFiles(route, new ServerConfigs({ stateDir: settings.stateDir }));
+  return new Sender(identity, { settings: own, choice: new Choice(own) }, new Outgoing(files, true), true);
 }
 
 interface Transfer {

@@ -84,9 +84,10 @@ export class Sender implements Destination {
     });
   }
 
-  send(batch: Batch, signal: AbortSignal): Promise<Receipt> {
+  async send(batch: Batch, signal: AbortSignal): Promise<Receipt> {
     if (batch.more) allowOptimising();
     const prepared = this.outgoing.prepare(batch);
+    await this.outgoing.formatsAreKnown();
     return this.persist(signal, (server) => server.send(prepared(), signal));
   }
 

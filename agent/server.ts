@@ -1,8 +1,8 @@
 // One route's talk with one server, a single try at a time. Each method rejects with a `Failure`.
 import { randomUUID } from 'node:crypto';
 import type * as z from 'zod/mini';
-import type { Labels } from '../shared/labels.ts';
 import { log } from '../shared/log.ts';
+import type { DescribedLog } from '../shared/log-description.ts';
 import type { CursorsRequest, Message, Report, TrialRequest } from '../shared/messages.ts';
 import * as wire from '../shared/protocol.ts';
 import { TooLarge } from '../shared/tail/destination.ts';
@@ -12,6 +12,7 @@ import type { Endpoint } from './http/endpoint.ts';
 import { unexpected } from './http/failure.ts';
 import type { Reply } from './http/reply.ts';
 import { acceptedSchema, isFromNginxPulse, linesOf, receiptFor, websitesSchema } from './nginxpulse.ts';
+import type { Additions } from './outgoing.ts';
 import { localZone } from './zone.ts';
 
 export type Identity = Pick<wire.BatchHeader, 'agent' | 'site' | 'source'>;
@@ -27,12 +28,25 @@ const RUN_ID = randomUUID();
 /** A shared name stays until someone changes a config, so a daily reminder is enough. */
 const SAME_NAME_REMINDER_MS = 86_400_000;
 
+/** Past this many, the ids of the formats that a collector has are forgotten, and each is sent once more. */
+const MAX_SENT_FORMATS = 1000;
+
 const warnedOf = new Set<string>();
 let sameNameWarningDue = 0;
 
-/** What the log and -check say of a server that ignores labels. */
-export function noLabelsWarning(url: string): string {
-  return `${url} is too old for labels, so its records get none: upgrade the collector there. No line is lost`;
+const LACKS = {
+  labels: 'labels, so its records get none',
+  formats: "the formats of serverConfig, so it parses all lines by the site's own settings",
+};
+
+/** What the log and -check say of a server that ignores a part of each batch. */
+export function tooOldWarning(url: string, feature: keyof typeof LACKS): string {
+  return `${url} is too old for ${LACKS[feature]}: upgrade the collector there. No line is lost`;
+}
+
+export function similarSourceWarning(site: string, source: string, similar: string): string {
+  const fact = `the site ${site} lists no source ${JSON.stringify(source)}`;
+  return `${fact}, so no source's format and rules apply to these lines: did you mean the sourceID ${JSON.stringify(similar)}?`;
 }
 
 function warnOnce(text: string): void {
@@ -51,7 +65,8 @@ export class Server {
   /** Once it has answered as a collector, no reply makes it a NginxPulse: that would end exactly-once unnoticed. */
   kind: 'unknown' | 'collector' | 'nginxpulse' = 'unknown';
   /** Known once it has been asked for cursors. */
-  takesLabels = false;
+  takes = { labels: false, formats: false };
+  private readonly sentFormats = new Set<string>();
   private readonly connections: Connections;
   private readonly envelope: Identity & { protocol: typeof wire.PROTOCOL_VERSION };
 
@@ -68,18 +83,20 @@ export class Server {
     const reply = await this.ask({ ...this.envelope, type: 'cursors', ...query }, signal);
     if (this.kind !== 'collector' && isFromNginxPulse(reply)) {
       this.kind = 'nginxpulse';
-      this.takesLabels = false;
+      this.takes = { labels: false, formats: false };
       return undefined;
     }
     const page = this.expect(wire.cursorsReplySchema, reply);
     this.kind = 'collector';
-    this.takesLabels = page.takesLabels ?? false;
+    this.takes = { labels: page.takesLabels ?? false, formats: page.takesFormats ?? false };
     return page;
   }
 
   /** The first page, with the cursors of all pages. */
   async cursors(signal: AbortSignal, query?: CursorQuery): Promise<wire.CursorsReply | undefined> {
     const first = await this.cursorPage(signal, query);
+    const { site, source } = this.envelope;
+    if (first?.similarSource && !query) warnOnce(similarSourceWarning(site, source, first.similarSource));
     for (let page = first; page?.next; ) {
       page = await this.cursorPage(signal, { ...query, after: page.next });
       first?.cursors.push(...(page?.cursors ?? []));
@@ -87,18 +104,32 @@ export class Server {
     return first;
   }
 
-  async send(batch: wire.Batch & { labels?: Labels }, signal: AbortSignal): Promise<wire.Receipt> {
+  async send(batch: wire.Batch & Additions, signal: AbortSignal): Promise<wire.Receipt> {
     if (this.kind === 'unknown') await this.cursorPage(signal);
-    if (batch.labels && !this.takesLabels) warnOnce(noLabelsWarning(this.endpoint.url));
+    if (batch.labels && !this.takes.labels) warnOnce(tooOldWarning(this.endpoint.url, 'labels'));
+    if (batch.described && !this.takes.formats) warnOnce(tooOldWarning(this.endpoint.url, 'formats'));
     if (this.kind === 'nginxpulse') return this.sendLines(batch, signal);
-    const { body, ...range } = batch;
+    const { body, described, ...range } = batch;
     const packed = this.endpoint.gzip && body.length >= MIN_GZIP_BYTES;
     const headers = {
       'content-type': 'application/octet-stream',
-      [wire.BATCH_HEADER]: wire.encodeBatchHeader({ ...this.envelope, zone: localZone(), ...range }),
+      [wire.BATCH_HEADER]: wire.encodeBatchHeader({
+        ...this.envelope,
+        zone: localZone(),
+        log: described?.description,
+        ...range,
+      }),
       ...(packed && { 'content-encoding': 'gzip' }),
     };
-    const reply = await this.postBatch(headers, packed ? await gzipBatch(batch) : body, signal);
+    const content = packed ? await gzipBatch(batch) : body;
+    if (described && this.takes.formats) await this.sendFormats(described, signal);
+    let reply = await this.postBatch(headers, content, signal);
+    // The collector has been restored or upgraded, or the format has given way to others.
+    if (described && reply.status === wire.UNKNOWN_FORMAT_STATUS && reply.headers[wire.PROTOCOL_HEADER]) {
+      this.sentFormats.clear();
+      await this.sendFormats(described, signal);
+      reply = await this.postBatch(headers, content, signal);
+    }
     const receipt = this.expect(wire.receiptReplySchema, reply);
     if (receipt.stream !== batch.stream) throw unexpected(reply, this.endpoint);
     return receipt;
@@ -123,6 +154,15 @@ export class Server {
   async websites(signal: AbortSignal): Promise<{ id: string; name: string }[]> {
     const reply = await this.connections.request({ method: 'GET', path: '/api/websites' }, signal);
     return this.expect(websitesSchema, reply).websites;
+  }
+
+  private async sendFormats({ texts }: DescribedLog, signal: AbortSignal): Promise<void> {
+    for (const [id, text] of texts) {
+      if (this.sentFormats.has(id)) continue;
+      this.expect(wire.formatReplySchema, await this.ask({ ...this.envelope, type: 'format', text }, signal));
+      if (this.sentFormats.size >= MAX_SENT_FORMATS) this.sentFormats.clear();
+      this.sentFormats.add(id);
+    }
   }
 
   private async sendLines(batch: wire.Batch, signal: AbortSignal): Promise<wire.Receipt> {

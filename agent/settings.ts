@@ -13,11 +13,16 @@ import { type AgentConfig, agentConfigSchema, GUARDS, type RouteConfig, type Wri
 import { applyEnvironment } from './environment.ts';
 import { type Endpoint, endpointOf } from './http/endpoint.ts';
 
+const NO_FILES =
+  'is missing or empty: list log files, such as ["/var/log/nginx/access.log"], or set serverConfig, as to "/etc/nginx/nginx.conf"';
+
 export interface Settings extends Omit<AgentConfig, 'routes'>, Pick<Checked<AgentConfig>, 'warnings' | 'unknownKeys'> {
   name: string;
   stateDir: string;
   routes: RouteConfig[];
   endpoints: Endpoint[];
+  /** Those of the `warnings` that are about logs which the config names, and which are not followed. */
+  ignoredLogs: string[];
 }
 
 export function loadSettings(file: string, env: NodeJS.ProcessEnv = process.env): Settings {
@@ -36,7 +41,9 @@ export function loadSettings(file: string, env: NodeJS.ProcessEnv = process.env)
   if (accessKey && exposed.length) {
     warnings.push(`the access key and the logs go to ${exposed.join(', ')} in the clear: use an https:// address`);
   }
-  if (config.routes?.length && (config.websiteID || config.paths?.length)) {
+  const ignoredLogs = ignoredLogsOf(config).map((text) => `${file}: ${text}`);
+  warnings.push(...ignoredLogs);
+  if (config.routes?.length && config.websiteID && !config.paths?.length) {
     warnings.push(`${file}: websiteID and paths are ignored, because routes replaces them`);
   }
   return {
@@ -46,6 +53,7 @@ export function loadSettings(file: string, env: NodeJS.ProcessEnv = process.env)
     routes: routesOf(config, file),
     endpoints: [...new Map(endpoints.map((endpoint) => [endpoint.url, endpoint])).values()],
     warnings,
+    ignoredLogs,
     unknownKeys,
   };
 }
@@ -73,12 +81,27 @@ function keyOf(written: string | undefined, config: AgentConfig, env: NodeJS.Pro
   return key || undefined;
 }
 
-function writtenRoutes({ routes, websiteID, sourceID, paths }: AgentConfig, file: string): WrittenRoute[] {
+/** Whether the route names no file itself, and so follows the logs of the top-level `serverConfig`. */
+const namesNoFile = ({ paths = [], serverConfig }: WrittenRoute): boolean => paths.every(isNegated) && !serverConfig;
+
+function ignoredLogsOf({ routes = [], paths = [], serverConfig }: AgentConfig): string[] {
+  if (routes.length === 0) return [];
+  const ofPaths = `websiteID and paths are ignored, because routes replaces them: move ${paths.join(', ')} into a route`;
+  const ofServer =
+    "the top-level serverConfig only gives the formats of files in the routes' paths: to follow its other logs, add a route with no paths";
+  return [paths.length > 0 ? ofPaths : [], serverConfig && !routes.some(namesNoFile) ? ofServer : []].flat();
+}
+
+function writtenRoutes(
+  { routes, websiteID, sourceID, paths, serverConfig }: AgentConfig,
+  file: string,
+): WrittenRoute[] {
   if (routes?.length) return routes;
-  if (websiteID && paths?.length) return [{ websiteID, sourceID, paths }];
+  const namesFiles = paths?.length || serverConfig;
+  if (websiteID && namesFiles) return [{ websiteID, sourceID, paths, serverConfig }];
   const faults = [
     websiteID ? [] : `${file}: websiteID is missing: give the site's id or name on the collector, or use routes`,
-    paths?.length ? [] : `${file}: paths is missing or empty: list log files, such as ["/var/log/nginx/access.log"]`,
+    namesFiles ? [] : `${file}: paths ${NO_FILES}`,
   ];
   throw new ConfigError(faults.flat().join('\n'));
 }
@@ -86,9 +109,11 @@ function writtenRoutes({ routes, websiteID, sourceID, paths }: AgentConfig, file
 /** Routes with the same site and source become one, so that a file which both match is sent once. */
 function routesOf(config: AgentConfig, file: string): RouteConfig[] {
   const merged = new Map<string, RouteConfig>();
-  for (const written of writtenRoutes(config, file)) {
-    const { websiteID, sourceID = config.sourceID, paths, ignoreOlder = config.ignoreOlder } = written;
-    if (paths.every(isNegated))
+  for (const [index, written] of writtenRoutes(config, file).entries()) {
+    const { websiteID, sourceID = config.sourceID, paths = [], ignoreOlder = config.ignoreOlder } = written;
+    const serverConfig = written.serverConfig || config.serverConfig;
+    if (paths.length === 0 && !serverConfig) throw new ConfigError(`${file}: routes[${index}].paths ${NO_FILES}`);
+    if (paths.every(isNegated) && !serverConfig)
       throw new ConfigError(`${file}: the paths of ${websiteID} only leave files out: add one with no ! before it`);
     const route: RouteConfig = merged.get(routeKey({ websiteID, sourceID })) ?? { websiteID, sourceID, fileSets: [] };
     merged.set(routeKey(route), route);
@@ -98,7 +123,14 @@ function routesOf(config: AgentConfig, file: string): RouteConfig[] {
     if (fault)
       throw new ConfigError(`${file}: the labels of ${routeLabel(route)} and of the top level together ${fault}`);
     const exclude = joined(config.exclude, written.exclude);
-    route.fileSets.push({ paths, exclude, ignoreOlderMs: ignoreOlder, ...(labels && { labels }) });
+    const choice = { exclude, ignoreOlderMs: ignoreOlder, ...(labels && { labels }) };
+    if (!paths.every(isNegated)) route.fileSets.push({ paths, ...choice });
+    if (serverConfig) {
+      const negated = paths.filter(isNegated).map((path) => path.slice(1));
+      const isFollowed = written.serverConfig || namesNoFile(written);
+      const followed = isFollowed ? { ...choice, exclude: joined(exclude, negated) } : undefined;
+      route.serverConfigs = [...(route.serverConfigs ?? []), { path: resolve(serverConfig), followed }];
+    }
     const redact = joined(route.redact, config.redact, written.redact);
     if (redact) route.redact = redact;
     route.rotatedPaths = joined(route.rotatedPaths, config.rotatedPaths, written.rotatedPaths);

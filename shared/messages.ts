@@ -1,8 +1,9 @@
 // The protocol's JSON requests. Only the collector checks them, so the agent imports just their types and stays small.
 import * as z from 'zod/mini';
+import { formatTextSchema, MAX_FORMATS } from './log-description.ts';
 import { MAX_ERROR_LENGTH, MAX_REPORTED_FILES, MAX_UNMATCHED_LENGTH, MAX_UNMATCHED_PATHS, parts } from './protocol.ts';
 
-const { protocol, routeShape, count, file, randomId, streamId, zone, labels, byteOrderMark } = parts;
+const { protocol, routeShape, count, file, randomId, streamId, zone, labels, log, byteOrderMark } = parts;
 const errorText = z.string().check(z.maxLength(MAX_ERROR_LENGTH));
 
 const fileReportSchema = z.object({
@@ -53,6 +54,9 @@ const reportRequestSchema = z.object({
   failure: z.optional(errorText),
 });
 
+/** Gives the site the text of a format, which batches then name by its id. */
+const formatRequestSchema = z.object({ protocol, type: z.literal('format'), ...routeShape, text: formatTextSchema });
+
 /** Has the collector parse a sample, as base64, and store nothing. */
 const trialRequestSchema = z.object({
   protocol,
@@ -60,6 +64,9 @@ const trialRequestSchema = z.object({
   ...routeShape,
   zone,
   labels,
+  log,
+  /** The texts of the formats that `log` names. */
+  formats: z.optional(z.array(formatTextSchema).check(z.maxLength(MAX_FORMATS))),
   file,
   encoding: z.optional(byteOrderMark),
   sample: z.string().check(z.maxLength(128 * 1024)),
@@ -69,6 +76,7 @@ const trialRequestSchema = z.object({
 export const messageSchema = z.discriminatedUnion('type', [
   cursorsRequestSchema,
   reportRequestSchema,
+  formatRequestSchema,
   trialRequestSchema,
 ]);
 

@@ -2,6 +2,7 @@
 // define it.
 import * as z from 'zod/mini';
 import { labelsSchema } from './labels.ts';
+import { logDescriptionSchema } from './log-description.ts';
 
 export const PROTOCOL_VERSION = 1;
 export const INGEST_PATH = '/api/ingest/logs';
@@ -12,6 +13,8 @@ export const BATCH_HEADER = 'x-nginxpulse-batch';
 export const PROTOCOL_HEADER = 'x-nginxpulse-protocol';
 /** The source of an agent that names none, and of a request of NginxPulse's JSON that names none. */
 export const DEFAULT_SOURCE = 'agent';
+/** The status of the reply to a batch that names a format whose text the collector lacks. Nothing was stored. */
+export const UNKNOWN_FORMAT_STATUS = 412;
 /** After decompression. */
 export const MAX_BODY_BYTES = 32 * 1024 * 1024;
 /** Keeps the batch header under the 8 KiB of a stock nginx, whatever the path's characters. */
@@ -84,11 +87,12 @@ const routeShape = { agent: name, site: name, source: name };
 const zone = z.optional(z.string().check(z.maxLength(64)));
 
 const labels = z.optional(labelsSchema);
+const log = z.optional(logDescriptionSchema);
 
 /** What shared/messages.ts builds on. */
-export const parts = { protocol, routeShape, count, file, randomId, streamId, zone, labels, byteOrderMark };
+export const parts = { protocol, routeShape, count, file, randomId, streamId, zone, labels, log, byteOrderMark };
 
-export const batchHeaderSchema = z.object({ protocol, ...routeShape, zone, labels, ...rangeShape });
+export const batchHeaderSchema = z.object({ protocol, ...routeShape, zone, labels, log, ...rangeShape });
 
 /**
  * Where the stream stands on disk: the sender checks the mark against its file and goes on from `offset`.
@@ -133,6 +137,10 @@ export const cursorsReplySchema = z.object({
   polled: z.optional(z.boolean()),
   /** The collector stores labels. An older one ignores them. */
   takesLabels: z.optional(z.boolean()),
+  /** The collector parses a batch by its `log`. An older one ignores that. */
+  takesFormats: z.optional(z.boolean()),
+  /** The site does not list the source, but lists this one, whose id is nearly the same. */
+  similarSource: z.optional(name),
   /** A random id of the collector's process. */
   run: z.optional(randomId),
   /** Names the journal that keeps this route's cursors. A restored backup has the same id, and a wiped store another. */
@@ -152,6 +160,8 @@ export const reportReplySchema = z.object({
   run: z.optional(randomId),
 });
 
+export const formatReplySchema = z.object({ protocol, id: z.string() });
+
 export const trialReplySchema = z.object({
   protocol,
   records: z.array(z.record(z.string(), z.unknown())),
@@ -162,6 +172,8 @@ export const trialReplySchema = z.object({
   rules: z.optional(z.array(z.string())),
   /** How many of the filtered lines those rules dropped. */
   dropped: z.optional(count),
+  /** The site or the source names a format of its own, so that of the request's `log` was not used. */
+  hasOwnFormat: z.optional(z.boolean()),
   /** What the operator should know about the format, or about these records. */
   notices: z.optional(z.array(z.string())),
 });

@@ -1,5 +1,6 @@
 // The configured sites, each with its sources and their parsers.
 import { createHash } from 'node:crypto';
+import { isTypoOf } from '../../shared/config/nearest.ts';
 import { ConfigError } from '../../shared/errors.ts';
 import { createParser } from '../parse/parser.ts';
 import type { Parser, ParseSettings } from '../parse/types.ts';
@@ -72,6 +73,12 @@ export class Site {
     return `site ${JSON.stringify(this.name)}${source === undefined ? '' : `, source ${JSON.stringify(source)}`}`;
   }
 
+  /** For a source that the config doesn't list: a listed one for which it may be a slip. */
+  similarSource(source: string): string | undefined {
+    if (this.parsers.has(source)) return undefined;
+    return this.sources.find(({ id }) => isTypoOf(source, id))?.id;
+  }
+
   /** A source that the config doesn't list gets the site's own rules. */
   rulesOf(source: string | undefined): Rules {
     return (this.rules.get(source) ?? this.rules.get(undefined)) as Rules;
@@ -114,13 +121,21 @@ export class Sites {
     }
   }
 
+  /** Letter case counts only where two sites could be meant. */
   find(idOrName: string): Site | undefined {
     return (
       this.all.find(({ id }) => id === idOrName) ??
       this.all.find(({ name }) => name === idOrName) ??
       // Unicode has two encodings of an accented letter, and they look the same.
-      this.all.find(({ name }) => name.normalize() === idOrName.normalize())
+      this.all.find(({ name }) => name.normalize() === idOrName.normalize()) ??
+      this.onlyInAnyCase(idOrName)
     );
+  }
+
+  private onlyInAnyCase(idOrName: string): Site | undefined {
+    const fold = (text: string): string => text.normalize().toLowerCase();
+    const [site, another] = this.all.filter(({ id, name }) => [fold(id), fold(name)].includes(fold(idOrName)));
+    return another ? undefined : site;
   }
 }
 

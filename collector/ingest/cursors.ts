@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Labels } from '../../shared/labels.ts';
 import { ListMap } from '../../shared/list-map.ts';
+import type { LogDescription } from '../../shared/log-description.ts';
 import { digestOf } from '../../shared/mark.ts';
 import type { ByteOrderMark, KnownCursor, Mark } from '../../shared/protocol.ts';
 import type { ParserState } from '../parse/types.ts';
@@ -18,6 +19,8 @@ export interface Cursor {
   encoding?: ByteOrderMark;
   /** The agent's, for the record of the open event. */
   labels?: Labels;
+  /** As in the last batch, for the open event and for a replay of the file's rejects. */
+  log?: LogDescription;
   /** The sender had more lines waiting, which may continue the open event. */
   more?: boolean;
   /** As in a batch: the stream is a file that is sent again. */
@@ -62,8 +65,8 @@ export function nameOf({ source, agent }: Sender): string {
   return `${agent === undefined ? '' : `${JSON.stringify(agent)} on `}the source ${JSON.stringify(source)}`;
 }
 
-function bytesOf({ file = '', mark, state }: Cursor): number {
-  return BASE_BYTES + file.length + (mark?.hint?.length ?? 0) + JSON.stringify(state).length;
+function bytesOf({ file = '', mark, state, log }: Cursor): number {
+  return BASE_BYTES + file.length + (mark?.hint?.length ?? 0) + JSON.stringify(log ? [state, log] : state).length;
 }
 
 export class Cursors {

@@ -9,12 +9,13 @@ import type { Site, Sites } from '../config/sites.ts';
 import type { Locator, ParseContext, ParserState } from '../parse/types.ts';
 import type { Note } from '../store/catalog.ts';
 import type { Store } from '../store/store.ts';
+import { AgentFormats } from './agent-formats.ts';
 import type { Arrival } from './arrival.ts';
 import { BatchOrder } from './batch-order.ts';
 import { Committer, type Move } from './committer.ts';
 import { type Cursor, Cursors, cursorKey, type Sender, senderOf } from './cursors.ts';
 import { OpenEvents } from './open-events.ts';
-import { Parsers } from './parsers.ts';
+import { type ParsedSource, Parsers } from './parsers.ts';
 import { addCounts, type Counts, Portion } from './portion.ts';
 import { Refill } from './refill/refill.ts';
 import { historyNameOf } from './resends/history.ts';
@@ -22,9 +23,7 @@ import type { Lines } from './resends/lines.ts';
 import { Resends } from './resends/resends.ts';
 
 /** Where lines come from and go to. A pull source has no agent. */
-export interface Route {
-  site: Site;
-  source: string;
+export interface Route extends ParsedSource {
   agent?: string;
   zone?: string;
   /** The agent's. */
@@ -45,6 +44,7 @@ export class Ingest {
   /** Hears of every commit. */
   onCommit?: (sender: Sender, counts: Counts, arrival: Arrival) => void;
   readonly parsers: Parsers;
+  readonly formats: AgentFormats;
   private readonly known: Cursors;
   private readonly openEvents = new OpenEvents();
   private readonly resends: Resends;
@@ -62,6 +62,7 @@ export class Ingest {
     private readonly settings: () => { config: Config; sites: Sites },
   ) {
     this.parsers = new Parsers(store, log);
+    this.formats = new AgentFormats(store);
     this.known = new Cursors(store);
     this.resends = new Resends(store);
     this.refill = new Refill(store, log);
@@ -154,7 +155,7 @@ export class Ingest {
   }
 
   contextOf(route: Route, { file, encoding }: Pick<Cursor, 'file' | 'encoding'>, arrival: number): ParseContext {
-    const { site, source, zone, maxLineBytes } = route;
+    const { site, source, zone, maxLineBytes, log } = route;
     const domains = site.domains.length > 0 ? site.domains : undefined;
     const origin = { file, ...sender(route), labels: mergeLabels(route.labels, site.rulesOf(source).labels) };
     return {
@@ -162,6 +163,8 @@ export class Ingest {
       arrival,
       zone,
       encoding,
+      host: log?.description.host,
+      formatEnds: log?.description.formats.map(({ until }) => until),
       domains,
       maxLineBytes,
       maxJoinedBytes: this.settings().config.system.maxLineBytes,
@@ -215,6 +218,7 @@ export class Ingest {
       zone: route.zone,
       encoding,
       labels: state.open === undefined ? undefined : route.labels,
+      log: route.log?.description,
       more,
       before,
       start,
@@ -256,7 +260,7 @@ export class Ingest {
     const { open, ...state } = from?.state ?? {};
     if (!from || open === undefined) return [];
     const context = this.contextOf(route, batch, Date.now());
-    if (!this.parsers.of(route.site, route.source).continues(batch.body, context, from.state)) return [];
+    if (!this.parsers.of(route).continues(batch.body, context, from.state)) return [];
     portion.state = { ...portion.state, open, envelope: state.envelope };
     return [{ key, from, to: { ...from, state } }];
   }
@@ -265,8 +269,16 @@ export class Ingest {
     const from = this.known.latest(key);
     if (from?.state.open === undefined) return this.openEvents.track(key, null, 0);
     const who = senderOf(key);
+    const log = from.log && this.formats.withTexts(site.id, from.log);
     // A client of the JSON route is known by its address, which is no agent's name.
-    const route = { site, source: who.source, agent: from.mark && who.agent, zone: from.zone, labels: from.labels };
+    const route = {
+      site,
+      source: who.source,
+      agent: from.mark && who.agent,
+      zone: from.zone,
+      labels: from.labels,
+      log,
+    };
     const portion = this.portion(route, from, from.state);
     portion.flush(at);
     await this.commit(who, portion, [{ key, from, to: { ...from, state: portion.state } }]);
@@ -274,7 +286,7 @@ export class Ingest {
 
   private portion(route: Route, stream: Pick<Cursor, 'file' | 'encoding' | 'before'>, state: ParserState): Portion {
     const context = this.contextOf(route, stream, Date.now());
-    return new Portion(this.parsers.of(route.site, route.source), context, state, stream.before);
+    return new Portion(this.parsers.of(route), context, state, { before: stream.before, log: route.log?.description });
   }
 
   /** False, with nothing stored, if one of the cursors moved while the portion was parsed. */

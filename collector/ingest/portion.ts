@@ -1,6 +1,7 @@
 // What one commit takes from one sender: records and rejects, ready for the store.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Labels } from '../../shared/labels.ts';
+import type { LogDescription } from '../../shared/log-description.ts';
 import { MAX_DROP_RULES } from '../config/rules.ts';
 import { aboutReturns } from '../parse/hints.ts';
 import type { ParseContext, Parsed, ParserState, Reject } from '../parse/types.ts';
@@ -32,6 +33,8 @@ export interface StoredReject extends Omit<Reject, 'line'> {
   labels?: Labels;
   /** The agent's time zone, for a replay. */
   zone?: string;
+  /** What the agent knew of the file from the web server's config, for a replay. */
+  log?: LogDescription;
 }
 
 /** Short lines grow a hundredfold as rejects, so a body is committed in parts once it has made this much. */
@@ -59,20 +62,32 @@ export function addCounts(total: Counts, counts: Counts): void {
   addMisdated(total, counts);
 }
 
+export interface PortionOptions {
+  /** For a file that is sent again. Its rejects, and its records from this day on, are stored already. */
+  before?: string;
+  log?: LogDescription;
+}
+
 export class Portion {
   readonly runs: Run[] = [];
   readonly counts: Counts = { stored: 0, rejected: 0, filtered: 0 };
   readonly notices = new Set<string>();
   private outputBytes = 0;
   private readonly held: Parsed[] = [];
+  private readonly before?: string;
+  private readonly log?: LogDescription;
 
   constructor(
     private readonly parser: RuledParser,
     private readonly context: ParseContext,
     public state: ParserState,
-    /** For a file that is sent again. Its rejects, and its records from this day on, are stored already. */
-    private readonly before?: string,
-  ) {}
+    { before, log }: PortionOptions = {},
+  ) {
+    this.before = before;
+    this.log = log;
+    // The config's own formats are warned of when it is read.
+    if (log) for (const warning of parser.warnings()) this.notices.add(warning);
+  }
 
   get hasLabels(): boolean {
     return this.context.origin.labels !== undefined;
@@ -125,7 +140,7 @@ export class Portion {
     const head = { time: new Date(arrival).toISOString(), ...origin };
     let text = '';
     for (const { reason, raw, size, context } of rejects) {
-      text += `${JSON.stringify({ ...head, reason, raw, size, context, zone } satisfies StoredReject)}\n`;
+      text += `${JSON.stringify({ ...head, reason, raw, size, context, zone, log: this.log } satisfies StoredReject)}\n`;
     }
     const bytes = Buffer.from(text);
     this.keep({ area: 'rejects', site: origin.site, day: dayOf(arrival), bytes, lines: rejects.length });

@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import * as z from 'zod/mini';
 import { isObject } from '../../shared/config/spelling.ts';
+import { formatIdOf } from '../../shared/log-description.ts';
 import { type CursorsRequest, messageSchema, type Report } from '../../shared/messages.ts';
 import { orUndefined } from '../../shared/or-undefined.ts';
 import * as wire from '../../shared/protocol.ts';
@@ -87,6 +88,10 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
       const fault = `the body has ${body.length} bytes where its header says ${expected}`;
       throw new HttpError(400, `${fault}: check that no proxy changes request bodies`);
     }
+    route.log = header.log && (await ingest.formats.use(route.site.id, header.log, Date.now()));
+    if (header.log && !route.log) {
+      throw new HttpError(wire.UNKNOWN_FORMAT_STATUS, 'the batch names a format that the site lacks: send that first');
+    }
     if (!header.before) warnIfPolled(route, agent);
     // V8 takes a slow path for a literal that begins with a spread and then adds a key.
     const { dropped: _, ...receipt } = await ingest.batch(route, {
@@ -128,7 +133,13 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
     const next = rest.length > cursors.length ? cursors.at(-1)?.stream : undefined;
     const polled = isPolled(route.site, route.source) || undefined;
     const days = resend ? resendDays(core, route.site.id, Date.now()) : undefined;
-    return { protocol, cursors, next, polled, takesLabels: true, run, journal: ingest.journalOf(route), resend: days };
+    const about = {
+      polled,
+      takesLabels: true,
+      takesFormats: true,
+      similarSource: route.site.similarSource(route.source),
+    };
+    return { protocol, cursors, next, ...about, run, journal: ingest.journalOf(route), resend: days };
   }
 
   function takeReport({ site, source }: Route, report: Report, { address }: Request): wire.ReportReply {
@@ -149,6 +160,9 @@ export function pushRoute(core: Core, fleet: Fleet, gate: Gate): HttpRoute {
     switch (message.type) {
       case 'cursors':
         return listCursors(route, message);
+      case 'format':
+        await ingest.formats.add(route.site.id, message.text, Date.now());
+        return { protocol, id: formatIdOf(message.text) };
       case 'trial':
         return trial(core, route, message);
       case 'report':

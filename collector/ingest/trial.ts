@@ -1,8 +1,10 @@
 // Parses an agent's sample as its batches would be, and stores nothing.
+import { formatIdOf } from '../../shared/log-description.ts';
 import type { TrialRequest } from '../../shared/messages.ts';
 import { PROTOCOL_VERSION, type TrialReply } from '../../shared/protocol.ts';
 import type { Core } from '../core/core.ts';
 import { effectsOn } from '../rules/effects.ts';
+import { takesAgentFormats } from './described-log.ts';
 import type { Route } from './ingest.ts';
 import { countMisdated, noticesOn } from './misdated.ts';
 import { Portion } from './portion.ts';
@@ -10,10 +12,13 @@ import { Portion } from './portion.ts';
 /** A sample of very short lines would make a reply far larger than itself. */
 const MAX_SHOWN = 200;
 
-export async function trial(core: Core, route: Route, request: TrialRequest): Promise<TrialReply> {
-  const context = core.ingest.contextOf({ ...route, zone: request.zone, labels: request.labels }, request, Date.now());
+export async function trial(core: Core, named: Route, request: TrialRequest): Promise<TrialReply> {
+  const { zone, labels, log: description, formats = [] } = request;
+  const log = description && { description, texts: new Map(formats.map((text) => [formatIdOf(text), text])) };
+  const route = { ...named, zone, labels, log };
+  const context = core.ingest.contextOf(route, request, Date.now());
   const { site, source } = route;
-  const parser = core.ingest.parsers.of(site, source);
+  const parser = core.ingest.parsers.of(route);
   const portion = new Portion(parser, context, {});
   const sample = Buffer.from(request.sample, 'base64');
   await portion.take(sample);
@@ -34,13 +39,14 @@ export async function trial(core: Core, route: Route, request: TrialRequest): Pr
     ...onDates.flatMap((notice) => (notice ? `some records are ${notice}` : [])),
   ];
   const { filtered, dropped = {} } = portion.counts;
-  const rules = effectsOn(sample, site, context, dropped);
+  const rules = effectsOn(sample, { site, parser: core.ingest.parsers.withoutRules(route), context }, dropped);
   return {
     protocol: PROTOCOL_VERSION,
     records,
     rejects,
     filtered,
     ...(rules.length > 0 && { rules, dropped: Object.values(dropped).reduce((sum, count) => sum + count, 0) }),
+    ...(description && !takesAgentFormats(site.settingsOf(source), description) && { hasOwnFormat: true }),
     tooOld: misdated.tooOld,
     future: misdated.future,
     ...(notices.length > 0 && { notices }),

@@ -25,6 +25,11 @@ function envelopeNamed(name: string | undefined): Wrapping | 'auto' {
   throw new ConfigError(`envelope ${JSON.stringify(name)} is unknown: use one of ${allowed.join(', ')}`);
 }
 
+export interface DialectSettings extends ParseSettings {
+  /** Tried in order on the lines that `logFormat` does not fit. An empty text stands for the type's defaults. */
+  otherFormats?: string[];
+}
+
 /** Parse settings, checked and ready for use. */
 export class Dialect {
   readonly type: LogType;
@@ -40,7 +45,7 @@ export class Dialect {
   private ambiguities: string[] | undefined;
   private readonly withHeader = new Cache<string, Grammar>(MAX_GRAMMARS);
 
-  constructor(private readonly settings: ParseSettings) {
+  constructor(private readonly settings: DialectSettings) {
     const { logFormat, logRegex, timeLayout, timeZone } = settings;
     this.type = logTypeNamed(settings.logType);
     this.isCustom = Boolean(logRegex?.trim() || logFormat?.trim());
@@ -89,10 +94,15 @@ export class Dialect {
   }
 
   private compile(header: string | undefined): Grammar {
-    const { logRegex } = this.settings;
+    const { logRegex, otherFormats = [] } = this.settings;
     const logFormat = !logRegex?.trim() && this.settings.logFormat?.trim() ? this.settings.logFormat : undefined;
     const layouts: Layout[] = logRegex?.trim() ? [regexLayout(logRegex)] : this.type.layouts(logFormat, header);
+    const others = otherFormats.flatMap((format) => this.type.layouts(format || undefined, header));
     const { multiline, otherLog } = this.type;
-    return new Grammar(layouts, { multiline, otherLog: otherLog?.(logFormat), timeLayout: this.timeLayout });
+    return new Grammar([...layouts, ...others], {
+      multiline,
+      otherLog: otherLog?.(logFormat),
+      timeLayout: this.timeLayout,
+    });
   }
 }

@@ -1,15 +1,15 @@
 import { Cache } from './cache.ts';
-import { Dialect } from './dialect.ts';
+import { Dialect, type DialectSettings } from './dialect.ts';
 import { FastPath } from './fast/fast-path.ts';
 import { parseAsUtf8 } from './fast/transcode.ts';
 import { type Extras, Pass } from './pass.ts';
-import type { ParseContext, Parsed, Parser, ParserState, ParseSettings } from './types.ts';
+import type { ParseContext, Parsed, Parser, ParserState } from './types.ts';
 
 /** Most sites of a large config have the same settings, and compiling them takes milliseconds and some 300 KB. */
 const dialects = new Cache<string, Dialect>(32);
 
 /** Throws a ConfigError for settings that can't work. */
-export function createParser(settings: ParseSettings, extras: Extras = { fastPath: true, hints: true }): Parser {
+export function createParser(settings: DialectSettings, extras: Extras = { fastPath: true, hints: true }): Parser {
   const dialect = dialects.get(JSON.stringify(settings), () => new Dialect(settings));
   return {
     parse(bytes, state, context) {

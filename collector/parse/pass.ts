@@ -102,7 +102,9 @@ export class Pass implements Sink {
     if (envelope && isContainer(envelope.kind)) addFields(event.fields, Object.entries(this.containerFields()));
     if (envelope?.time === undefined) this.noteTime(event.timeSource);
     if (event.notice) this.notice(event.notice);
-    if (isFiltered(event, this.context.domains)) this.filtered++;
+    const { host, domains } = this.context;
+    if (host && !event.keys.has('host')) event.keys.set('host', host);
+    if (isFiltered(event.keys.get('host'), domains)) this.filtered++;
     else this.output.add(event.time, recordJson(event, this.origin, this.context.locator));
   }
 

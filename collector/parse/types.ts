@@ -36,6 +36,10 @@ export interface ParseContext {
   zone?: string;
   /** What the stream's byte order mark says. It beats the configured encoding. */
   encoding?: ByteOrderMark;
+  /** The `host` of each record whose line has none. */
+  host?: string;
+  /** For a parser of several formats: when each left the web server's config, if it has. */
+  formatEnds?: (number | undefined)[];
   /** In lower case. A record whose `host` is none of them, nor below one, is filtered. */
   domains?: readonly string[];
   /** A longer line becomes a reject that gives its size. Absent where the sender has applied its own limit. */

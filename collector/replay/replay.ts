@@ -9,6 +9,7 @@ import { problemOf } from '../store/damage/fault.ts';
 import { labelledNotes } from '../store/labelled.ts';
 import type { Segment } from '../store/segment.ts';
 import { type SegmentFile, withSegment } from '../store/segment-file.ts';
+import { LogDescriptions } from './log-descriptions.ts';
 
 /** What rejects must share to be parsed in one go. */
 type Origin = Omit<StoredReject, 'reason' | 'raw' | 'size'>;
@@ -78,8 +79,8 @@ function* runsOf(chunk: Buffer): Iterable<{ origin: Origin; rejects: StoredRejec
   let run: { key: string; origin: Origin; rejects: StoredReject[] } | undefined;
   for (const line of chunk.toString().split('\n').slice(0, -1)) {
     const reject = JSON.parse(line) as StoredReject;
-    const { time, site, source, agent, file, labels, zone, context, size } = reject;
-    const origin = { time, site, source, agent, file, labels, zone, context };
+    const { time, site, source, agent, file, labels, zone, context, log, size } = reject;
+    const origin = { time, site, source, agent, file, labels, zone, context, log };
     const key = JSON.stringify([origin, size === undefined]);
     if (run && run.key !== key) yield run;
     if (run?.key !== key) run = { key, origin, rejects: [] };
@@ -91,6 +92,7 @@ function* runsOf(chunk: Buffer): Iterable<{ origin: Origin; rejects: StoredRejec
 class SegmentReplay {
   private offset: number;
   private readonly open: Map<string, Position['open'][number][1]>;
+  private readonly descriptions: LogDescriptions;
   private portions: Portion[] = [];
 
   constructor(
@@ -102,6 +104,7 @@ class SegmentReplay {
     const position = core.store.notes(TABLE).get(String(segment.id)) as Position | undefined;
     this.offset = position?.offset ?? 0;
     this.open = new Map(position?.open);
+    this.descriptions = new LogDescriptions(core.store, site.id);
   }
 
   async run(file: SegmentFile, pause: () => Promise<void> | void): Promise<void> {
@@ -135,12 +138,15 @@ class SegmentReplay {
     this.open.clear();
   }
 
-  private portion({ time, source, agent, file, labels, zone }: Origin, state: ParserState): Portion {
+  private portion(origin: Origin, state: ParserState): Portion {
+    const { time, source, agent, file, labels, zone } = origin;
     const { site, core } = this;
-    const route = { site, source, agent, labels, zone };
+    const description = this.descriptions.of(origin);
+    const log = description && core.ingest.formats.withTexts(site.id, description);
+    const route = { site, source, agent, labels, zone, log };
     // A reject holds decoded text, whatever its file's encoding was.
     const context = core.ingest.contextOf(route, { file, encoding: 'utf-8' }, Date.parse(time));
-    const portion = new Portion(core.ingest.parsers.of(site, source, 'replay'), context, state);
+    const portion = new Portion(core.ingest.parsers.of(route, 'replay'), context, state, { log: description });
     this.portions.push(portion);
     return portion;
   }

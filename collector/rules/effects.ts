@@ -1,16 +1,23 @@
 // What each rule does to an agent's sample, for the agent's -check. A rule that changes nothing may have a slip in it.
 import { Redactor } from '../../shared/redact/redactor.ts';
 import type { Site } from '../config/sites.ts';
-import type { ParseContext } from '../parse/types.ts';
+import type { ParseContext, Parser } from '../parse/types.ts';
 import { parseWhole } from '../parse/whole.ts';
 import { addressesIn } from './addresses/find.ts';
 import { droppedBy, IP_MASKS } from './describe.ts';
 import { Mask } from './mask.ts';
 
+/** `parser` has no rules. */
+interface Trial {
+  site: Site;
+  parser: Parser;
+  context: ParseContext;
+}
+
 /** The keys of each record without rules, and the names inside `geo` and `fields`. */
-function namesInRecords(site: Site, source: string, sample: Buffer, context: ParseContext): string[][] {
+function namesInRecords(sample: Buffer, { parser, context }: Trial): string[][] {
   const lines: string[] = [];
-  for (const { records } of parseWhole(site.parserOf(source), sample, context)) {
+  for (const { records } of parseWhole(parser, sample, context)) {
     for (const { bytes } of records) lines.push(...bytes.toString().split('\n').slice(0, -1));
   }
   const namesOf = ([key, value]: [string, unknown]): string[] =>
@@ -19,17 +26,13 @@ function namesInRecords(site: Site, source: string, sample: Buffer, context: Par
 }
 
 /** A sentence for each rule. `dropped` has the sample's counts, by the ids of the rules. */
-export function effectsOn(
-  sample: Buffer,
-  site: Site,
-  context: ParseContext,
-  dropped: Record<string, number> = {},
-): string[] {
+export function effectsOn(sample: Buffer, trial: Trial, dropped: Record<string, number> = {}): string[] {
+  const { site, parser, context } = trial;
   const { source, labels } = context.origin;
   const { drop, mask: { ip, params = [], remove = [] } = {} } = site.rulesOf(source);
-  const records = drop.length + remove.length > 0 ? namesInRecords(site, source, sample, context) : [];
+  const records = drop.length + remove.length > 0 ? namesInRecords(sample, trial) : [];
   const ofRecords = (count: number): string => `${count} of these ${records.length} records`;
-  const lines = site.parserOf(source).decode(sample, context).trimEnd().split('\n');
+  const lines = parser.decode(sample, context).trimEnd().split('\n');
   const ofLines = (holds: (line: string) => boolean): string =>
     `${lines.filter(holds).length} of these ${lines.length} lines`;
   const removal = (name: string): string => {

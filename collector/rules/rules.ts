@@ -56,11 +56,13 @@ export interface RuleOptions {
   hashKey(): Buffer;
   /** The lines are stored rejects, which may be masked already. */
   isReplay: boolean;
+  /** The parser without rules. Default: the one of the source's settings. */
+  own?: Parser;
 }
 
-export function ruledParser(site: Site, source: string, { hashKey, isReplay }: RuleOptions): RuledParser {
+export function ruledParser(site: Site, source: string, options: RuleOptions): RuledParser {
+  const { hashKey, isReplay, own = site.parserOf(source) } = options;
   const { mask: written } = site.rulesOf(source);
-  const own = site.parserOf(source);
   const parser = isReplay || written?.ip === 'hash' ? withStandIns(own, { inLines: isReplay }) : own;
   const drops = dropRulesOf(site, source);
   if (!written && drops.length === 0) return parser;

@@ -1,5 +1,5 @@
 import { createParser } from '../parse/parser.ts';
-import type { ParseContext, Parsed, ParserState, ParseSettings, Reject } from '../parse/types.ts';
+import type { ParseContext, Parsed, Parser, ParserState, ParseSettings, Reject } from '../parse/types.ts';
 import { parseWhole } from '../parse/whole.ts';
 
 export interface Outcome {
@@ -24,9 +24,13 @@ function gather(outcome: Outcome, { records, rejects, notices }: Parsed, linesBe
 
 /** Parses a whole log and closes its last event. Unless told otherwise, it arrives at 2026-12-21T12:00Z from an agent in UTC. */
 export function parseAll(settings: ParseSettings, text: string | Buffer, context: Partial<ParseContext> = {}): Outcome {
+  return parseAllWith(createParser(settings), text, context);
+}
+
+export function parseAllWith(parser: Parser, text: string | Buffer, context: Partial<ParseContext> = {}): Outcome {
   const outcome: Outcome = { records: [], rejects: [], notices: [] };
   let linesBefore = 0;
-  for (const parsed of parseWhole(createParser(settings), Buffer.from(text), { ...TEST_CONTEXT, ...context })) {
+  for (const parsed of parseWhole(parser, Buffer.from(text), { ...TEST_CONTEXT, ...context })) {
     gather(outcome, parsed, linesBefore);
     linesBefore += parsed.lines;
   }

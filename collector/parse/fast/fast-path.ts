@@ -7,7 +7,7 @@
 import type { Wrapping } from '../envelope/recognise.ts';
 import type { Grammar } from '../grammar.ts';
 import type { Output } from '../output.ts';
-import { recordStart } from '../record/json.ts';
+import { isFiltered, recordStart } from '../record/json.ts';
 import type { Encoding } from '../text/encoding.ts';
 import { type Clock, Moment, type TimeSource } from '../time/moment.ts';
 import { pieceEnd, pieceValue } from '../time/pieces.ts';
@@ -68,8 +68,9 @@ export class FastPath {
   }
 
   /** Whether the call's settings fit in the memory. */
-  static serves({ encoding, origin, context: { domains = [] } }: Call): boolean {
-    const fits = origin.length * 4 < addresses.ORIGIN_SIZE && domains.join().length < addresses.DOMAINS_SIZE - 2;
+  static serves({ encoding, origin, context: { host = '', domains = [] } }: Call): boolean {
+    const fits =
+      (origin.length + host.length) * 4 < addresses.ORIGIN_SIZE && domains.join().length < addresses.DOMAINS_SIZE - 2;
     return fits && encoding.extendsAscii && domains.every((one) => /^[!-~]{1,255}$/.test(one));
   }
 
@@ -123,7 +124,7 @@ function instantiate(): Exports | null {
 
 function load(call: Call, tables: GrammarTables): void {
   if (loaded?.call === call && loaded.tables === tables) return;
-  const { domains = [], locator, maxLineBytes = MAX_FAST_BYTES } = call.context;
+  const { host, domains = [], locator, maxLineBytes = MAX_FAST_BYTES } = call.context;
   // If the copy ends within a line, that line is too long for the fast path anyway.
   if (loaded?.call !== call) MEMORY[INPUT + call.bytes.copy(MEMORY, INPUT, 0, addresses.INPUT_SIZE)] = 0x0a;
   loaded = { call, tables };
@@ -131,13 +132,16 @@ function load(call: Call, tables: GrammarTables): void {
   const domainList = `${domains.map((one) => String.fromCharCode(one.length) + one).join('')}\0`;
   MEMORY.write(domainList, addresses.DOMAINS, 'latin1');
   const originEnd = addresses.ORIGIN + MEMORY.write(call.origin, addresses.ORIGIN);
+  const containerEnd = originEnd + (tables.isContainer ? MEMORY.write(call.containerJson(), originEnd) : 0);
   const settings = bytesOfStruct(Settings, tables.settings, {
     hasDirectives: call.hasDirectives,
     isUtf8: call.encoding.name === 'utf-8',
     maxLineBytes: Math.min(maxLineBytes, MAX_FAST_BYTES),
     hasLocator: locator !== undefined,
     originEnd,
-    containerEnd: originEnd + (tables.isContainer ? MEMORY.write(call.containerJson(), originEnd) : 0),
+    containerEnd,
+    givenHostEnd: containerEnd + (host ? MEMORY.write(`,"host":${JSON.stringify(host)}`, containerEnd) : 0),
+    isGivenHostFiltered: isFiltered(host, domains),
     arrivalInMinute: call.clock.arrival % MINUTE,
   });
   MEMORY.set(settings, addresses.SETTINGS);

@@ -40,8 +40,7 @@ export function recordJson({ time, keys, fields }: Event, origin: string, locato
 }
 
 /** A record with no host is kept, and so is every record of a site with no domains. */
-export function isFiltered({ keys }: Event, domains: readonly string[] | undefined): boolean {
-  const host = keys.get('host');
+export function isFiltered(host: unknown, domains: readonly string[] | undefined): boolean {
   if (typeof host !== 'string' || !domains?.length) return false;
   const name = host.toLowerCase().replace(/\.$/, '');
   return !domains.some((domain) => name === domain || name.endsWith(`.${domain}`));

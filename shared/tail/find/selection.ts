@@ -11,6 +11,8 @@ export interface FileSet {
   exclude?: string[];
   /** A file that was last written longer ago when it is first seen is sent only from its end on. 0: no limit. */
   ignoreOlderMs?: number;
+  /** It is no fault if these paths match no file. */
+  isOptional?: boolean;
 }
 
 export interface FileChoice {
@@ -33,6 +35,7 @@ interface Included {
   pattern: Pattern;
   exclusions: Exclusion[];
   ignoreOlderMs?: number;
+  isOptional?: boolean;
 }
 
 /** `!(a).log` is a glob of its own. */
@@ -65,9 +68,9 @@ export class Selection {
   ) {
     const patternsOf = (paths: string[]): Pattern[] =>
       paths.flatMap((path) => (isNegated(path) ? [] : new Pattern(path)));
-    this.included = fileSets.flatMap(({ paths, exclude = [], ignoreOlderMs }) => {
+    this.included = fileSets.flatMap(({ paths, exclude = [], ignoreOlderMs, isOptional }) => {
       const exclusions = [...exclude, ...paths.filter(isNegated).map((path) => path.slice(1))].map(exclusionOf);
-      return patternsOf(paths).map((pattern) => ({ pattern, exclusions, ignoreOlderMs }));
+      return patternsOf(paths).map((pattern) => ({ pattern, exclusions, ignoreOlderMs, isOptional }));
     });
     this.rotatedPaths = rotatedPaths.map((path) => new Pattern(path.replace(/(?<=.)[\\/]+$/, '')));
     this.plainPaths = new Set(this.included.flatMap(({ pattern }) => (pattern.isGlob ? [] : pattern.path)));
@@ -121,14 +124,16 @@ export class Selection {
     return this.takes(path) ? undefined : 'it is compressed, so it is read only for lines that its log had not sent';
   }
 
-  /** The entries of `paths` as they were written, without the negated ones. */
+  /** The entries of `paths` as they were written, without the negated and the optional ones. */
   get entries(): string[] {
-    return this.included.map(({ pattern }) => pattern.written);
+    return this.included.flatMap(({ pattern, isOptional }) => (isOptional ? [] : pattern.written));
   }
 
   /** The entries of `paths` that match none of these names. */
   unmatched(names: string[]): string[] {
-    return this.included.flatMap(({ pattern }) => (names.some((name) => pattern.matches(name)) ? [] : pattern.written));
+    return this.included.flatMap(({ pattern, isOptional }) =>
+      isOptional || names.some((name) => pattern.matches(name)) ? [] : pattern.written,
+    );
   }
 
   /** The folders that `paths` reach. One that is excluded is not entered, and `leftOut` hears of it. */

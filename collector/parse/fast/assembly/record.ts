@@ -65,6 +65,10 @@ function writeKey(out: i32, key: Key, format: Format): i32 {
   const start = slot.start;
   let end = slot.end;
   if (kind === KeyKind.split) return splitRequest(slot, format) ? out : 0;
+  if (kind === KeyKind.givenHost) {
+    isFiltered = settings.isGivenHostFiltered !== 0;
+    return copy(out, settings.containerEnd, settings.givenHostEnd);
+  }
   if (kind === KeyKind.request && isRequestSplit) return out;
   slot.start = 0;
   out = copy(out, key.prefix.start, key.prefix.end);

@@ -32,7 +32,8 @@ export function recordTables(tables: TableWriter, program: Program, slots: numbe
     ...KEY_ORDER.map((key) => {
       const part = parts[REQUEST_PARTS.indexOf(key)];
       const paths = key === 'url' ? aimedAt('path') : [];
-      return [...(part ? [{ slot: part }] : []), ...aimedAt(key), ...paths].map((one) => keyEntry(tables, key, one));
+      const ofLine = [...(part ? [{ slot: part }] : []), ...aimedAt(key), ...paths];
+      return [...ofLine.map((one) => keyEntry(tables, key, one)), ...(key === 'host' ? [givenHost(tables)] : [])];
     }),
   ];
   const keys = candidatesByKey.reduceRight((nextKey, candidates) => {
@@ -55,6 +56,11 @@ export function recordTables(tables: TableWriter, program: Program, slots: numbe
     protocol,
     queries: tables.slotList(aimedAt('query').map(({ slot }) => slot)),
   };
+}
+
+/** Its slot is a constant text, so it wins whenever the line has no host. */
+function givenHost(tables: TableWriter): Entry<Key> {
+  return { slot: tables.text('given'), kind: KeyKind.givenHost };
 }
 
 function keyEntry(tables: TableWriter, key: RecordKey, { slot, unit, target }: Partial<Value>): Entry<Key> {

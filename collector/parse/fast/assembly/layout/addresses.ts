@@ -16,7 +16,7 @@ export const MAX_FAST_BYTES = 64 * KIB;
 export const SETTINGS = 16 * KIB;
 /** Eight bytes for each ASCII character: how JSON writes the character, and in the last byte the length of that. */
 export const JSON_ESCAPES = SETTINGS + KIB;
-/** The origin's keys as JSON, and then the fields that its file's path gives. */
+/** The origin's keys as JSON, then the fields that its file's path gives, and then its given host. */
 export const ORIGIN = JSON_ESCAPES + KIB + GAP;
 export const ORIGIN_SIZE = 16 * KIB;
 /** The fields of the current line's envelope, as JSON. */

@@ -40,6 +40,8 @@ export enum KeyKind {
   request,
   /** Writes nothing, but splits a request line into method, URL and protocol. */
   split,
+  /** Writes the host that the call gives to lines which have none. */
+  givenHost,
   /** A line that has this value goes to the general matcher. */
   unsupported,
 }
@@ -115,6 +117,9 @@ export class Settings {
   hasLocator: i32 = 0;
   originEnd: i32 = 0;
   containerEnd: i32 = 0;
+  /** The end of `,"host":"..."`, which follows the container's fields, and whether the site's domains lack that host. */
+  givenHostEnd: i32 = 0;
+  isGivenHostFiltered: i32 = 0;
   /** The milliseconds from the last whole minute to the batch's arrival. */
   arrivalInMinute: i32 = 0;
 }

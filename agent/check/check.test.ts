@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
-import { chmodSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { appendFileSync, chmodSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { needProgram } from '../shared/testing/debian.ts';
-import { freePort } from '../shared/testing/ports.ts';
-import { KEY } from '../shared/testing/rig.ts';
-import { trafficLines } from '../shared/testing/traffic.ts';
-import { readyRig, runAgent } from './testing/steps.ts';
+import { needProgram } from '../../shared/testing/debian.ts';
+import { freePort } from '../../shared/testing/ports.ts';
+import { KEY } from '../../shared/testing/rig.ts';
+import { trafficLines } from '../../shared/testing/traffic.ts';
+import { readyRig, runAgent } from '../testing/steps.ts';
 
 test('-check tries the first lines and changes nothing', async (t) => {
   const rig = await readyRig(t);
@@ -15,6 +15,19 @@ test('-check tries the first lines and changes nothing', async (t) => {
   assert.match(output, /20 parsed, 0 rejected.*"url":"\/n\/0\//);
   assert.ok(!output.includes(KEY));
   assert.deepEqual([rig.records(), rig.rejects(), existsSync(String(rig.agent.stateDir))], [[], [], false]);
+});
+
+test('-check warns of unread values, a source that is nearly a listed one and overridden paths, and exits with 0', async (t) => {
+  const rig = await readyRig(t);
+  assert.match(await runAgent(rig, 0, '-check'), /^All is well.$/m);
+  // Only the newest lines have the further value.
+  appendFileSync(rig.log, trafficLines(100, 5).replaceAll('\n', ' 0.123\n'));
+  rig.agent.routes = [{ websiteID: 'MAIN', sourceID: 'agnet', paths: [rig.log] }];
+  const output = await runAgent(rig, 0, '-check');
+  assert.match(output, /^WARN .*paths are ignored, because routes replaces them/m);
+  assert.match(output, /^WARN .*lists no source "agnet".*did you mean the sourceID "agent"/m);
+  assert.match(output, /^WARN last lines .*"0.123".*fields.extra: set serverConfig .* logFormat/m);
+  assert.match(output, /\nNothing failed, but see the 3 warnings above.\n$/);
 });
 
 test('-check ends by counting unknown keys', async (t) => {

@@ -1,0 +1,105 @@
+// Finds the logs in Apache's config: which files each server writes, and in which format.
+import { resolve } from 'node:path';
+import { type Directive, serversOf, unsetVariable } from './apache-directives.ts';
+import type { ConfigFiles } from './config-files.ts';
+import { BrokenConfig, type Found, type LogType, quoted } from './found.ts';
+
+/** Of a TransferLog where no LogFormat lacks a nickname. */
+const COMMON = '%h %l %u %t "%r" %>s %b';
+const CONTROLS: Record<string, string> = { t: '\t', n: '\n', r: '\r' };
+
+const named = (server: Directive[], ...names: string[]): Directive[] =>
+  server.filter(({ name }) => names.includes(name));
+
+/** The directive for the collector. Apache's log modules undo these escapes themselves, after the config's are undone. */
+const directiveOf = (name: string, format: string): string =>
+  `${name} ${quoted(format.replace(/\\([\\tnr])/g, (_, char) => CONTROLS[char] ?? char))}`;
+
+function namesOf(server: Directive[]): string[] {
+  const name = named(server, 'servername').at(-1)?.args[0];
+  const aliases = named(server, 'serveralias').flatMap(({ args }) => args);
+  return name === undefined ? [] : [name.replace(/^\w+:\/\/|:\d+$/g, ''), ...aliases];
+}
+
+/** `text` is that of the main config. Throws BrokenConfig. */
+export async function readApache(
+  path: string,
+  text: string,
+  files: ConfigFiles,
+  found: Found,
+  env: NodeJS.ProcessEnv,
+): Promise<void> {
+  const { root, main, virtualHosts } = await serversOf(path, text, files, found, env);
+
+  function add({ args: [written = ''], place }: Directive, type: LogType, format: string, names: string[]): void {
+    if (written.startsWith('|')) {
+      const program = written.replace(/^\|[|$]?\s*/, '').split(/\s/, 1)[0];
+      found.tell(
+        'unfollowed',
+        place,
+        `a log that is piped to ${program} can't be followed: put the files that it writes in "paths"`,
+      );
+    } else if (type === 'apache-error' && /^syslog(?::|$)/i.test(written)) found.tellOfSyslog(written, place);
+    else if (written.includes('${'))
+      found.tell('unfollowed', place, `${written} is not followed, ${unsetVariable(written)}`);
+    else if (!found.isDevice(written, place)) found.add({ path: resolve(root, written), type, format, place, names });
+  }
+
+  /** `formats` are the LogFormats that the server sees, in their order. Nicknames are in any letter case. */
+  function addAccessLog(log: Directive, formats: Directive[], names: string[]): void {
+    const { name, args, place } = log;
+    const isTransferLog = name === 'transferlog';
+    if (isTransferLog ? args.length !== 1 : args.length < 2 || args.length > 3)
+      throw new BrokenConfig(`${place}: this log has too few or too many arguments: check its quotes`);
+    const written = (isTransferLog ? formats.findLast((each) => each.args.length === 1)?.args[0] : args[1]) ?? COMMON;
+    const format =
+      formats.findLast((each) => each.args[1]?.toLowerCase() === written.toLowerCase())?.args[0] ?? written;
+    if (!format.includes('%')) {
+      const fact = `no LogFormat that could be read is named ${JSON.stringify(written)}`;
+      found.tell('unfollowed', place, `${fact}, so the lines of that log may be rejected: define it with LogFormat`);
+    }
+    add(log, 'apache', format.includes('%') ? directiveOf('LogFormat', format) : '', names);
+  }
+
+  const faulty = named([...main, ...virtualHosts.flat()], 'logformat', 'errorlogformat').find(
+    ({ args }) => !args[0] || args.length > 2,
+  );
+  if (faulty)
+    throw new BrokenConfig(`${faulty.place}: this format has too few or too many arguments: check its quotes`);
+  const defaultErrorLog = { name: 'errorlog', args: ['logs/error_log'], place: path };
+  const hasDefault = named(main, 'errorlog').length === 0 && (await files.kindOf(resolve(root, 'logs/error_log')));
+  const mainErrorLog = named(main, 'errorlog').at(-1) ?? (hasDefault ? defaultErrorLog : undefined);
+  if (!mainErrorLog) {
+    const fact =
+      'with no ErrorLog outside the virtual hosts, Apache uses its default, which is no file that could be found';
+    found.tell('assumed', path, `${fact}: to have those lines sent, add an ErrorLog there`);
+  }
+
+  for (const server of [main, ...virtualHosts]) {
+    const seen = server === main ? main : [...main, ...server];
+    // Beside virtual hosts, the main server takes the requests for any address that they leave over.
+    const names = server === main && virtualHosts.length > 0 ? [] : namesOf(server);
+    const own = named(server, 'customlog', 'transferlog');
+    for (const log of own) addAccessLog(log, named(seen, 'logformat'), names);
+    const inherited = named(main, 'globallog', ...(own.length > 0 ? [] : ['customlog', 'transferlog']));
+    for (const log of inherited) addAccessLog(log, named(main, 'logformat'), names);
+
+    const errorLog = named(server, 'errorlog').at(-1) ?? mainErrorLog;
+    const errorFormats = named(seen, 'errorlogformat').map(({ args }) => args);
+    // A format for `connection` or `request` writes a further line before the first message of each.
+    const [usual, further] = [
+      errorFormats.findLast((args) => args.length === 1),
+      errorFormats.filter((args) => args.length === 2),
+    ];
+    for (const format of [usual?.[0], ...further.map((args) => args[1])]) {
+      // The main error log also has the lines of Apache itself, so it belongs to no server.
+      if (errorLog)
+        add(
+          errorLog,
+          'apache-error',
+          format ? directiveOf('ErrorLogFormat', format) : '',
+          server === main ? [] : names,
+        );
+    }
+  }
+}
