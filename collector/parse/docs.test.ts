@@ -4,10 +4,10 @@ import { parseAll, TEST_CONTEXT } from '../testing/parse.ts';
 import { ACCESS_LOG_TYPES } from './access/log-types.ts';
 import { detectLogType } from './detect.ts';
 import { LOG_TYPES, logTypeNamed } from './log-types.ts';
-import { DOCS, EXAMPLES } from './testing/samples.ts';
+import { DOCS, EXAMPLE_TEXT, EXAMPLES } from './testing/samples.ts';
 
 test('each sample parses with the keys above it, and has a time of its own', () => {
-  assert.equal(EXAMPLES.length, DOCS.match(/^```log$/gm)?.length);
+  assert.equal(EXAMPLES.length, EXAMPLE_TEXT.match(/^```log$/gm)?.length);
   for (const { settings, log } of EXAMPLES) {
     const { records, rejects } = parseAll(settings, log);
     assert.deepEqual(rejects, [], log);

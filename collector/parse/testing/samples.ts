@@ -1,4 +1,4 @@
-// Parse settings of every dialect, for tests: those of the docs' examples, and those that wrote the fixtures.
+// Parse settings of every dialect, for tests: those of the examples, and those that wrote the fixtures.
 import { readFileSync } from 'node:fs';
 import type { ParseSettings } from '../types.ts';
 
@@ -6,8 +6,11 @@ const read = (path: string): string => readFileSync(new URL(`../../../${path}`, 
 
 export const DOCS = read('docs/formats.md') + read('docs/application-logs.md');
 
-/** In the docs, a json block of parse keys is followed by a log block that they must parse. */
-export const EXAMPLES = [...DOCS.matchAll(/^```json\n([^`]*)```\n+```log\n([^`]*)```$/gm)].map(
+/** The manual shows a few examples, and examples.md has those of the other types. */
+export const EXAMPLE_TEXT = DOCS + read('collector/parse/testing/examples.md');
+
+/** A json block of parse keys is followed by a log block that they must parse. */
+export const EXAMPLES = [...EXAMPLE_TEXT.matchAll(/^```json\n([^`]*)```\n+```log\n([^`]*)```$/gm)].map(
   ([, keys = '', log = '']) => ({ settings: JSON.parse(keys) as ParseSettings, log }),
 );
 

@@ -66,7 +66,7 @@ export function namesIn(part: TimePart, locales: readonly string[]): Names | und
 
 const everyLanguage = new Map<TimePart, Names | undefined>();
 
-/** Asking Intl takes time and memory, so call this only once a line has failed in English. */
+/** Asking Intl takes time and about 25 MB, so call this only once a line has failed in English. */
 export function inAnyLanguage(tokens: readonly Token[]): Token[] {
   return tokens.map((token) => {
     if (token.kind === 'choice') return choice(...token.options.map(inAnyLanguage));
