@@ -1,7 +1,8 @@
-// The format of a part's file. A part is the index of a run of a segment's chunks. docs/search-index.md shows the layout.
+// The format of a part's file. A part is the index of a run of a segment's chunks.
 //
-// The file is the head's length and checksum, the head as JSON, and the sections that the head points to. Each section
-// has its own checksum, so a query reads and checks only what it needs.
+// The file is `index/v<version>/<sequence>.<revision>.<offset>`. It holds the head's length and CRC-32 in four bytes
+// each, the head as JSON, and the sections that the head points to: the columns, the times, the totals, and the token
+// filter's pages with their directory. Each section has its own CRC-32, so a query reads and checks only what it needs.
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { type Checksum, placeKey, type Segment } from '../store/segment.ts';
