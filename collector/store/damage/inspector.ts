@@ -1,5 +1,7 @@
 // Notices what other programs do to the files of a running store: days that are deleted or put back, and segments that
 // are changed, removed or restored. It compares names, sizes and times, and reads a file only when those have changed.
+// So bytes that the disk itself has spoilt stay unnoticed until a reader meets them. Until then, counts, top values and
+// the overview may come from the journal and the index, and describe the records as they were stored.
 import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
