@@ -1,4 +1,5 @@
 // A whole log from its file to synced JSONL. Contenders take turns, and each figure is the median of its runs.
+// Two things limit a run: the disk, which disk.ts measures alone, and the collector's main thread, which parses.
 import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { findProgram } from '../../shared/testing/debian.ts';
