@@ -30,7 +30,8 @@ function addQuoted(rows: Rows, line: Buffer, start: number, end: number): void {
   rows.byte(QUOTE);
 }
 
-export function addClickhouseRow(rows: Rows, line: Buffer, id: string): void {
+/** Gives whether the row has labels. */
+export function addClickhouseRow(rows: Rows, line: Buffer, id: string): boolean {
   const year = digits(line, YEAR_AT, 4);
   // ClickHouse would store a wrong time without a word.
   if (line[TIME_END - 2] !== ZULU || year < 1970 || year > 2105) {
@@ -60,4 +61,5 @@ export function addClickhouseRow(rows: Rows, line: Buffer, id: string): void {
   }
   rows.byte(CLOSE);
   rows.byte(NEWLINE);
+  return labelsAt < labelsEnd;
 }

@@ -36,11 +36,13 @@ const NUMERIC = /^(\w+\()*(U?Int|Float|Decimal)\d*[()\d, ]*$/;
 /**
  * Why a table with these columns and types can't hold records. ClickHouse itself would fill a foreign table with empty
  * rows, or refuse each record in turn as if the record were at fault. Columns may be left out or given narrower types.
+ * A table may have a column `labels` for a purpose of its own, which is in the way only once a row has labels.
  */
-export function tableFault(found: Map<string, string>): string | undefined {
+export function tableFault(found: Map<string, string>, hasLabels: boolean): string | undefined {
   const missing = REQUIRED.find((name) => !found.has(name));
   if (missing) return `has no column ${missing}`;
   for (const [name, wanted] of COLUMNS) {
+    if (name === 'labels' && !hasLabels) continue;
     const type = found.get(name) ?? wanted;
     const textAsNumber = wanted.includes('String') && NUMERIC.test(type);
     if (textAsNumber || type.startsWith('Array') !== wanted.startsWith('Array')) {

@@ -5,7 +5,7 @@ import { log } from '../../shared/log.ts';
 import { needProgram } from '../../shared/testing/debian.ts';
 import { addClickhouseRow } from './clickhouse-row.ts';
 import { clickhouseSchema } from './clickhouse-schema.ts';
-import { checkOutputs } from './databases.ts';
+import { checkOutputs, databaseOf } from './databases.ts';
 import { Rows } from './rows.ts';
 import { CLUSTER, clickhouseShards, WRITER } from './testing/clickhouse.ts';
 import { Feed, FULL_RECORD, ORIGIN, records, TIME } from './testing/feed.ts';
@@ -58,6 +58,14 @@ test('a spliced row equals the row made by parsing', () => {
   fc.assert(holds, { seed: 1, numRuns: 3000 });
 });
 
+test('a record without labels is searched for them once', (t) => {
+  const line = Buffer.from(JSON.stringify(records(0, 1)[0]));
+  const indexOf = t.mock.method(line, 'indexOf');
+  const database = databaseOf({ type: 'clickhouse', url: 'http://127.0.0.1:8123', database: 'd', table: 't' });
+  database.encode(new Rows(), line, 'a-1-1', []);
+  assert.equal(indexOf.mock.calls.filter((call) => String(call.arguments[0]).includes('labels')).length, 1);
+});
+
 test('ClickHouse', async (t) => {
   const program = needProgram(t, 'clickhouse-server');
   if (!program) return;
@@ -100,6 +108,21 @@ test('ClickHouse', async (t) => {
     await first.query(/ALTER TABLE.*/.exec(warn.mock.calls[0].arguments[0])[0]);
     await send();
     assert.equal(await first.query("SELECT count(), countIf(labels != '') FROM older"), '3\t1');
+  });
+
+  await t.test("writes to a table with a column labels of the owner's, until a record has labels", async (t) => {
+    for (const [table, type] of Object.entries({ listed: 'Array(String)', numbered: 'UInt8' })) {
+      await first.query(
+        `CREATE TABLE ${table} (time DateTime, id String, site String, labels ${type}) ENGINE = Memory`,
+      );
+      const feed = await Feed.open(t, [{ ...output, database: 'default', table }]);
+      await feed.add(records(0, 5, TIME));
+      assert.deepEqual([(await checkOutputs(feed.core.config.outputs)).ok, await feed.drain()], [true, true]);
+      await feed.add([FULL_RECORD]);
+      assert.deepEqual([await feed.drain(), await feed.drain(), feed.setAside()], [false, false, []]);
+      assert.ok(feed.outputs.status()[0]?.error?.includes(`has labels as ${type}, where String is needed`));
+      assert.equal(await first.query(`SELECT count() FROM ${table}`), '5');
+    }
   });
 
   await t.test('writes nothing to a table of another design, and -check says so too', async (t) => {

@@ -1,7 +1,6 @@
 // ClickHouse over HTTP. Its table is described in clickhouse-schema.ts.
 import { log, printable } from '../../shared/log.ts';
 import type { ClickhouseConfig } from '../config/outputs.ts';
-import { labelsOf } from '../store/record-json.ts';
 import { addClickhouseRow } from './clickhouse-row.ts';
 import { quoteName, tableFault } from './clickhouse-schema.ts';
 import { type Database, Refusal } from './database.ts';
@@ -16,12 +15,16 @@ const SCHEMA_COMMAND = '"nginxpulse-collector schema clickhouse"';
  * Gives the table's columns. One that can't be described gets the benefit of the doubt: the insert says what is wrong,
  * if anything is.
  */
-async function checkTable(describe: Endpoint, signal: AbortSignal): Promise<Map<string, string> | undefined> {
+async function checkTable(
+  describe: Endpoint,
+  hasLabels: boolean,
+  signal: AbortSignal,
+): Promise<Map<string, string> | undefined> {
   const { status, text } = await describe.post(NO_ROWS, signal);
   const columns = [...text.matchAll(/^([^\t\n]+)\t([^\t\n]+)\t/gm)];
   if (status !== 200 || columns.length === 0) return undefined;
   const types = new Map(columns.map(([, name = '', type = '']) => [name, type]));
-  const fault = tableFault(types);
+  const fault = tableFault(types, hasLabels);
   if (fault) throw new Error(`the table ${printable(fault)}: write to one that was made by ${SCHEMA_COMMAND}`);
   return types;
 }
@@ -49,12 +52,12 @@ export function clickhouse({ url, database, table, username, password }: Clickho
     // Each insert makes a part on disk, so ClickHouse wants few large ones: this is some 40,000 rows.
     batchBytes: 16 * 1024 * 1024,
     encode(rows, line, id) {
-      if (labels === 'none' && labelsOf(line)) labels = 'first seen';
-      addClickhouseRow(rows, line, id);
+      const hasLabels = addClickhouseRow(rows, line, id);
+      if (hasLabels && labels === 'none') labels = 'first seen';
     },
     async write(gzipped, signal) {
       const looksForLabels = labels === 'first seen';
-      const columns = !checked || looksForLabels ? await checkTable(describe, signal) : undefined;
+      const columns = !checked || looksForLabels ? await checkTable(describe, labels !== 'none', signal) : undefined;
       if (looksForLabels) labels = 'looked for';
       if (looksForLabels && columns?.has('labels') === false)
         log.warn(
