@@ -56,12 +56,18 @@ async function get<T>(path: string): Promise<T> {
   return (await fetch(url + path, { headers: { authorization: `Bearer ${key}` } })).json() as Promise<T>;
 }
 
+/**
+ * A terminal gets a line for each change. A file or a pipe gets one at the first records, one when the made-up past is
+ * stored, and one at the first reject.
+ */
 async function showArrivals(): Promise<void> {
   for (let shown = ''; !stop.signal.aborted; await sleep(1000)) {
     const { store, sources } = await get<Status>('/api/status');
     const counts = `${store.records} records, ${store.rejects} rejects`;
-    if (counts === shown) continue;
-    shown = counts;
+    const hasPast = given.length === 0 && store.records >= PAST_VISITS;
+    const state = process.stdout.isTTY ? counts : [store.records > 0, hasPast, store.rejects > 0].join();
+    if (state === shown) continue;
+    shown = state;
     const { records: [newest] = [] } = await get<{ records?: object[] }>('/api/records?limit=1');
     const record = { ...newest, site: undefined, source: undefined, agent: undefined, file: undefined };
     const example = newest ? JSON.stringify(record) : (sources[0]?.last_reject_reason ?? 'waiting for lines');
