@@ -127,6 +127,17 @@ test('the page, in Chromium and under a path prefix', async (t) => {
     await page.getByRole('button', { name: 'Try' }).click();
     await page.getByText('1 of the newest 1 fit.').waitFor();
     assert.match((await page.locator('.values').textContent()) ?? '', /labels\.envprodip10\.0\.0\.0status404/);
+
+    const logFormat = `log_format piped "$remote_addr|"\n  '$time_iso8601|$status';`;
+    await page.getByRole('textbox', { name: 'logFormat' }).fill(logFormat);
+    await page.getByRole('textbox', { name: 'timeZone' }).fill('Europe/Berlin');
+    await page.getByRole('button', { name: 'Try' }).click();
+    const json = await page.locator('.copyable pre', { hasText: 'piped' }).textContent();
+    assert.deepEqual(JSON.parse(`{${json}}`), { logFormat, timeZone: 'Europe/Berlin' });
+    await page.getByRole('textbox', { name: 'logRegex' }).fill('(');
+    await page.getByRole('button', { name: 'Try' }).click();
+    await page.getByRole('alert').waitFor();
+    assert.equal(await page.locator('.copyable').count(), 0);
   });
 
   await t.test('lists the fleet, fits a phone, and narrows the range by keyboard', async () => {

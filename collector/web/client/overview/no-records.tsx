@@ -1,9 +1,9 @@
 // What stands in for an empty overview: where the site's records are, or how to send the first.
 import type { VNode } from 'preact';
-import { useRef, useState } from 'preact/hooks';
 import { between, linkTo } from '../address.ts';
 import { BASE, key } from '../api.ts';
 import { localIso, number } from '../format.ts';
+import { Copyable } from '../frame/copyable.tsx';
 import { Waiting } from '../frame/notice.tsx';
 import { useQuery } from '../use-query.ts';
 import type { ViewProps, Website } from '../view-props.ts';
@@ -11,8 +11,6 @@ import type { ViewProps, Website } from '../view-props.ts';
 const DAY_MS = 86_400_000;
 
 function AgentConfig({ site }: { site: Website }): VNode {
-  const text = useRef<HTMLPreElement>(null);
-  const [label, setLabel] = useState('Copy');
   const config = {
     server: BASE.slice(0, -1),
     accessKey: key.get() ? 'AN INGEST KEY' : undefined,
@@ -20,28 +18,13 @@ function AgentConfig({ site }: { site: Website }): VNode {
     sourceID: site.sourceIds[0],
     paths: ['/var/log/nginx/access.log'],
   };
-  // Over plain HTTP a page has no clipboard, so the text is selected for the user to copy.
-  const copy = async (): Promise<void> => {
-    try {
-      await navigator.clipboard.writeText(text.current?.textContent ?? '');
-      setLabel('Copied');
-    } catch {
-      if (text.current) getSelection()?.selectAllChildren(text.current);
-      setLabel('Press Ctrl+C');
-    }
-  };
   return (
     <section class="card welcome">
       <h2>No records of {site.name} yet</h2>
       <p>
         On the server that writes the log, save this as <code>agent.json</code>:
       </p>
-      <div class="copyable">
-        <pre ref={text}>{JSON.stringify(config, null, 2)}</pre>
-        <button type="button" onClick={copy}>
-          {label}
-        </button>
-      </div>
+      <Copyable text={JSON.stringify(config, null, 2)} />
       <p>Check it, and start the agent:</p>
       <pre>{'nginxpulse-agent -config agent.json -check\nnginxpulse-agent -config agent.json'}</pre>
       <p class="note">This page shows the records as soon as they arrive.</p>

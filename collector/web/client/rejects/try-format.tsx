@@ -4,6 +4,7 @@ import { useEffect, useState } from 'preact/hooks';
 import type { FormatResults } from '../../../query/http/try-format.ts';
 import { ask } from '../api.ts';
 import { day, second, visible } from '../format.ts';
+import { Copyable } from '../frame/copyable.tsx';
 import { Problem, Waiting } from '../frame/notice.tsx';
 import { ValueList } from '../records/record-row.tsx';
 
@@ -23,6 +24,13 @@ function Result({ result, open }: { result: FormatResults['results'][number]; op
       />
     </details>
   );
+}
+
+/** The settings as members of a JSON object, to paste among the keys of a site or of a source's `parse`. */
+function configLines(settings: FormatResults['settings']): string {
+  return Object.entries(settings)
+    .map(([name, value]) => `"${name}": ${JSON.stringify(value)}`)
+    .join(',\n');
 }
 
 export function TryFormat({ query }: { query: string }): VNode {
@@ -51,6 +59,7 @@ export function TryFormat({ query }: { query: string }): VNode {
   );
   const results = tried?.results ?? [];
   const fitting = results.filter(({ reason }) => !reason).length;
+  const json = error ? '' : configLines(tried?.settings ?? {});
   return (
     <section class="card">
       <div class="heading">
@@ -88,6 +97,14 @@ export function TryFormat({ query }: { query: string }): VNode {
         </div>
       </form>
       <Problem error={error} />
+      {json && (
+        <div class="as-json">
+          <p class="note">
+            These settings as JSON, for the site or for its source's <code>parse</code>:
+          </p>
+          <Copyable key={json} text={json} />
+        </div>
+      )}
       {results.map((result, at) => (
         <Result key={at} result={result} open={at === 0} />
       ))}
