@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { type ParseError, parse, printParseErrorCode, visit } from 'jsonc-parser';
 import { ConfigError, codeOf } from '../errors.ts';
+import { pastedFormatAt } from './pasted-format.ts';
 import { secretsIn } from './secrets.ts';
 import type { KeyPath } from './spelling.ts';
 
@@ -30,8 +31,25 @@ export function shownPath(path: string, what: string): string {
   return mayBeSecret ? '(not shown, as it may be a secret and not the name of a file)' : resolve(path);
 }
 
+/** A file's text, and what it takes to save the file again as it was. */
+export interface SavedText {
+  text: string;
+  encoding: 'utf-8' | 'utf-16le' | 'utf-16be';
+  /** The byte order marks before the text. */
+  marks: string;
+}
+
 /** The text of a small file of settings. `what` says in an error what the file is for. */
 export function readTextFile(path: string, what: string): string {
+  return readSavedText(path, what).text;
+}
+
+export function bytesToSave({ text, encoding, marks }: SavedText): Buffer {
+  const bytes = Buffer.from(marks + text, encoding === 'utf-8' ? 'utf8' : 'utf16le');
+  return encoding === 'utf-16be' ? bytes.swap16() : bytes;
+}
+
+export function readSavedText(path: string, what: string): SavedText {
   let bytes: Buffer;
   try {
     bytes = readFileSync(path);
@@ -41,14 +59,16 @@ export function readTextFile(path: string, what: string): string {
   }
   const encoding = encodingOf(bytes);
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/^\uFEFF+/, '');
+    const whole = new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
+    const text = whole.replace(/^\uFEFF+/, '');
+    return { text, encoding, marks: whole.slice(0, whole.length - text.length) };
   } catch {
     throw new ConfigError(`${path} is not valid ${encoding.toUpperCase()}: save it as UTF-8`);
   }
 }
 
 /** Settings begin with an ASCII character, so a NUL beside it shows UTF-16 that has no byte order mark. */
-function encodingOf([first, second]: Buffer): string {
+function encodingOf([first, second]: Buffer): SavedText['encoding'] {
   if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
   return 'utf-8';
@@ -70,8 +90,8 @@ function repeatedKeys(text: string): KeyPath[] {
 }
 
 /**
- * `origin` names the file or the environment variable. Keys that are set twice are added to `repeated`. An error never
- * quotes the text, which may hold secrets.
+ * `origin` names the file or the environment variable. Keys that are set twice are added to `repeated`. The text may
+ * hold secrets, so an error quotes nothing of it but a format that was pasted without JSON's escapes.
  */
 export function parseJson(text: string, origin: string, repeated?: KeyPath[]): unknown {
   if (text.includes('\0')) throw new ConfigError(`${origin} holds NUL bytes: save it as UTF-8`);
@@ -84,6 +104,11 @@ export function parseJson(text: string, origin: string, repeated?: KeyPath[]): u
   if (!first) return value;
   const lines = text.slice(0, first.offset).split(/\r\n|\r|\n/);
   const place = `line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`;
+  const pasted = pastedFormatAt(text, first.offset);
+  if (pasted) {
+    const remedy = `Replace the key and its value with this:\n"${pasted.key}": ${JSON.stringify(pasted.value)}`;
+    throw new ConfigError(`${origin}, ${place}: not valid JSON: ${pasted.key} lacks JSON's quoting. ${remedy}`);
+  }
   const code = printParseErrorCode(first.error);
   const problem = SYNTAX_HINTS[code] ?? code.replace(/\B[A-Z]/g, ' $&').toLowerCase();
   throw new ConfigError(`${origin}, ${place}: not valid JSON: ${problem}`);
