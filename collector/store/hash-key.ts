@@ -1,12 +1,13 @@
 // The secret by which addresses are hashed. The store makes it once. It is in no reply and no log, and a backup keeps it.
 import { createHash, randomBytes } from 'node:crypto';
-import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import * as z from 'zod/mini';
 import { codeOf } from '../../shared/errors.ts';
 import type { Log } from '../../shared/log.ts';
 import { orUndefined } from '../../shared/or-undefined.ts';
 import type { Catalog } from './catalog.ts';
+import { replaceFileSync, syncFolderSync } from './replace-file-sync.ts';
 import type { Store } from './store.ts';
 
 export const SECRETS_FOLDER = 'secrets';
@@ -49,14 +50,9 @@ function writeKey(path: string): Buffer {
   const key = randomBytes(32);
   mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
   const text = `${JSON.stringify({ version: VERSION, key: key.toString('hex') })}\n`;
-  writeFileSync(`${path}.new`, text, { mode: 0o600, flush: true });
-  renameSync(`${path}.new`, path);
-  // Windows can't sync a folder.
-  for (const folder of process.platform === 'win32' ? [] : [dirname(path), dirname(dirname(path))]) {
-    const descriptor = openSync(folder, 'r');
-    fsyncSync(descriptor);
-    closeSync(descriptor);
-  }
+  replaceFileSync(path, Buffer.from(text), { mode: 0o600 });
+  // The folder of secrets may be new too.
+  syncFolderSync(dirname(dirname(path)));
   return key;
 }
 
