@@ -7,6 +7,8 @@ type Command = (args: string[]) => Promise<number>;
 
 /** Loaded when asked for, so that each command starts with only what it uses. */
 const COMMANDS = new Map<string, () => Promise<Command>>([
+  ['add-key', async () => (await import('./commands/add-key.ts')).addKeyCommand],
+  ['add-site', async () => (await import('./commands/add-site.ts')).addSiteCommand],
   ['backup', async () => (await import('./commands/backup.ts')).backupCommand],
   ['init', async () => (await import('./commands/init.ts')).initCommand],
   ['parse', async () => (await import('./commands/parse.ts')).parseCommand],

@@ -24,13 +24,15 @@ const COMMAND = {
 Takes lines from agents and pull sources, parses them, and stores each once.
 
 Commands, each with its own -help:
-  init    Write a first config with a fresh key, and print the agent's.
-  parse   Print the records of log files, with no config and no store.
-  query   Search the store.
-  replay  Parse the stored rejects again, after a format was corrected.
-  backup  Copy the store to a folder, while the collector runs or not.
-  verify  Read the whole store, and name each damaged or missing file.
-  schema  Print the table for a ClickHouse output.`,
+  init      Write a first config with a fresh key, and print the agent's.
+  add-site  Add a site and its ingest key to the config, and print the agent's.
+  add-key   Add an access key to the config, and print it.
+  parse     Print the records of log files, with no config and no store.
+  query     Search the store.
+  replay    Parse the stored rejects again, after a format was corrected.
+  backup    Copy the store to a folder, while the collector runs or not.
+  verify    Read the whole store, and name each damaged or missing file.
+  schema    Print the table for a ClickHouse output.`,
   flags: {
     config: CONFIG_FLAG,
     once: { help: 'Read all that the pull sources have, see it stored, print a summary, and exit.' },
