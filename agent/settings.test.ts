@@ -175,3 +175,31 @@ test('each mistake is an error that says what is allowed, and shows no secret', 
     );
   }
 });
+
+test('serverConfig stands in for paths, at the top or in a route', () => {
+  const serverConfig = '/etc/nginx/nginx.conf';
+  const routesOf = (more) =>
+    defined(load({ paths: undefined, ...more }).routes).map(({ fileSets, serverConfigs }) => [fileSets, serverConfigs]);
+  const followed = (exclude) => [{ path: serverConfig, followed: exclude ? { exclude } : {} }];
+  assert.deepEqual(routesOf({ serverConfig }), [[[], followed()]]);
+  assert.deepEqual(routesOf({ serverConfig, paths: ['!*debug*'] }), [[[], followed(['*debug*'])]]);
+  assert.deepEqual(routesOf({ routes: [{ websiteID: 'a', serverConfig, paths: ['a.log'] }] }), [
+    [[{ paths: ['a.log'] }], followed()],
+  ]);
+  const routes = [
+    { websiteID: 'a', exclude: ['b.log'] },
+    { websiteID: 'b', paths: ['b.log'] },
+  ];
+  assert.deepEqual(routesOf({ serverConfig, routes }), [
+    [[], followed(['b.log'])],
+    [[{ paths: ['b.log'] }], [{ path: serverConfig }]],
+  ]);
+  assert.match(
+    load({ paths: undefined, serverConfig, routes: routes.slice(1) }).ignoredLogs.join(),
+    /only gives the formats/,
+  );
+  assert.throws(
+    () => load({ routes: routes.slice(0, 1) }),
+    /routes\[0\].paths is missing or empty: .* or set serverConfig/,
+  );
+});
