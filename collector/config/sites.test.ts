@@ -14,6 +14,8 @@ test("a site's id is the start of its name's MD5, and it is found by either", ()
 });
 
 test('a name is found however its accents are composed', () => {
+  assert.equal(sitesOf({ name: 'Main' }).find('main').name, 'Main');
+  assert.equal(sitesOf({ name: 'Main' }, { name: 'MAIN' }).find('main'), undefined);
   assert.equal(sitesOf({ name: 'Caf\u00e9', id: 'a' }).find('Cafe\u0301').id, 'a');
   assert.equal(sitesOf({ name: 'Cafe\u0301', id: 'a' }).find('Caf\u00e9').id, 'a');
 });

@@ -1,8 +1,10 @@
 // Gives ingest its locator, and adds `geo` to the records that were stored without one.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../shared/errors.ts';
 import type { Core } from '../core/core.ts';
 import type { Locator } from '../parse/types.ts';
+import { removesGeo } from '../rules/mask.ts';
 import { Pace } from '../runtime/pace.ts';
 import { Forecast, type Progress } from '../runtime/progress.ts';
 import { problemOf } from '../store/damage/fault.ts';
@@ -105,7 +107,7 @@ export class Geo {
   /** A record can't show whether it lacks geo because a rule has removed it. */
   private removesGeo(siteId: string | undefined): boolean {
     const masks = this.core.sites.all.find(({ id }) => id === siteId)?.masks ?? [];
-    return masks.some(({ remove = [] }) => remove.some((name) => /^(geo\b|country$|region$|city$)/.test(name)));
+    return masks.some(removesGeo);
   }
 
   private logSkipped(id: number): void {

@@ -23,6 +23,13 @@ export function takesAgentFormats({ logType, logFormat, logRegex }: ParseSetting
   return own === 'nginx' || TYPES.get(own)?.server === TYPES.get(type)?.server;
 }
 
+/** The settings by which the file's new lines are parsed, as an operator would write them. */
+export function presentSettings(settings: ParseSettings, log: DescribedLog | undefined): ParseSettings {
+  if (!log || !takesAgentFormats(settings, log.description)) return settings;
+  const { type, formats } = log.description;
+  return { ...settings, logType: type, logFormat: log.texts.get(formats[0]?.id ?? '') };
+}
+
 /** A format whose text is gone has the first stock format in its place. */
 export function describedParser(settings: ParseSettings, { description, texts }: DescribedLog): Parser {
   const { stock = [] } = TYPES.get(description.type) ?? {};

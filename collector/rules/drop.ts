@@ -55,14 +55,14 @@ function readerOf(field: string): (record: Members) => unknown {
   return ORIGIN_KEYS.includes(key) ? ({ origin }) => origin[key as keyof Origin] : (record) => record.get(key);
 }
 
-function testOf(text: string): DropRule['holds'] {
+function testOf(text: string): Pick<DropRule, 'holds' | 'needsGeo'> {
   try {
     const condition = parseCondition(text, 'sites');
     const fault = faultOf(condition);
     if (fault) throw new ConfigError(fault);
     const [field, holds] = storedTest(condition);
     const read = readerOf(field);
-    return (record) => holds(read(record) as Value);
+    return { holds: (record) => holds(read(record) as Value), needsGeo: condition.field.startsWith('geo.') };
   } catch (error) {
     throw error instanceof ConfigError ? new ConfigError(`drop ${JSON.stringify(text)}: ${error.message}`) : error;
   }
@@ -75,7 +75,7 @@ export function dropRuleOf(written: WrittenDrop): DropRule {
   return {
     id: createHash('sha256').update(JSON.stringify(conditions)).digest('base64url').slice(0, 6),
     text: conditions.join(' and '),
-    needsGeo: conditions.some((text) => parseCondition(text, 'sites').field.startsWith('geo.')),
-    holds: tests.reduce((first, second) => (record) => first(record) && second(record)),
+    needsGeo: tests.some(({ needsGeo }) => needsGeo),
+    holds: tests.map(({ holds }) => holds).reduce((first, second) => (record) => first(record) && second(record)),
   };
 }

@@ -1,5 +1,4 @@
 // What each rule does to an agent's sample, for the agent's -check. A rule that changes nothing may have a slip in it.
-import { Redactor } from '../../shared/redact/redactor.ts';
 import type { Site } from '../config/sites.ts';
 import type { ParseContext, Parser } from '../parse/types.ts';
 import { parseWhole } from '../parse/whole.ts';
@@ -30,7 +29,7 @@ export function effectsOn(sample: Buffer, trial: Trial, dropped: Record<string, 
   const { site, parser, context } = trial;
   const { source, labels } = context.origin;
   const { drop, mask: { ip, params = [], remove = [] } = {} } = site.rulesOf(source);
-  const records = drop.length + remove.length > 0 ? namesInRecords(sample, trial) : [];
+  const records = drop.length + remove.length + params.length > 0 ? namesInRecords(sample, trial) : [];
   const ofRecords = (count: number): string => `${count} of these ${records.length} records`;
   const lines = parser.decode(sample, context).trimEnd().split('\n');
   const ofLines = (holds: (line: string) => boolean): string =>
@@ -39,14 +38,19 @@ export function effectsOn(sample: Buffer, trial: Trial, dropped: Record<string, 
     const mask = new Mask({ remove: [name] });
     return `mask.remove ${name}: found in ${ofRecords(records.filter((names) => names.some((one) => mask.isRemoved(one))).length)}`;
   };
-  const redactor = params.length > 0 ? new Redactor(params) : undefined;
+  const secrets = new Mask({ params });
+  const { redactor } = secrets;
+  const withSecretField = records.filter((names) =>
+    names.some((name) => name.startsWith('fields.') && secrets.isParam(name.slice('fields.'.length))),
+  );
+  const ofFields = withSecretField.length > 0 ? `, and in the fields of ${ofRecords(withSecretField.length)}` : '';
   return [
     ...droppedBy(site, source, (id) => dropped[id] ?? 0).map(
       ({ rule, count }) => `drop ${rule}: leaves out ${ofRecords(count)}`,
     ),
     ip && `mask.ip: ${IP_MASKS[ip]}, in ${ofLines((line) => addressesIn(line).length > 0)}`,
     redactor &&
-      `mask.params ${params.join(', ')}: overwrites values in ${ofLines((line) => redactor.inText(line) !== line)}`,
+      `mask.params ${params.join(', ')}: overwrites values in ${ofLines((line) => redactor.inText(line) !== line)}${ofFields}`,
     ...remove.map(removal),
     labels && `labels: ${JSON.stringify(labels)}`,
   ].flatMap((text) => text || []);

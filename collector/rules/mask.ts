@@ -30,6 +30,10 @@ function checkRemovable(name: string): string {
   );
 }
 
+/** Whether the rule takes `geo`, or a part of it, out of records. */
+export const removesGeo = ({ remove = [] }: WrittenMask): boolean =>
+  remove.some((name) => /^geo\b/.test(checkRemovable(name)));
+
 export class Mask {
   readonly redactor?: Redactor;
   /** Keys such as `ua`, and names such as `fields.cookie`, in lower case. */
@@ -82,7 +86,7 @@ export class Mask {
   }
 
   /** As `arg_token` and `auth.token` are for `token`. */
-  private isParam(field: string): boolean {
+  isParam(field: string): boolean {
     const name = plainName(field);
     const names = `.${name}.${name.replace(VARIABLE_PREFIX, '')}.`;
     return this.params.some((param) => names.includes(param));

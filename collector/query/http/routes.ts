@@ -4,6 +4,8 @@ import { ConfigError } from '../../../shared/errors.ts';
 import type { Core } from '../../core/core.ts';
 import { readJson } from '../../http/json.ts';
 import { HttpError, type Reply, type Request, type Route } from '../../http/route.ts';
+import { AgentFormats } from '../../ingest/agent-formats.ts';
+import { presentSettings } from '../../ingest/described-log.ts';
 import type { StoredReject } from '../../ingest/portion.ts';
 import { problemOf, reasonOf } from '../../store/damage/fault.ts';
 import { StoreMoved } from '../../store/location.ts';
@@ -49,6 +51,7 @@ export function queryRoutes(core: Pick<Core, 'sites' | 'store'>): Route[] {
   const { store } = core;
   const storeReader = new StoreReader(store);
   const queue = new QueryQueue(store);
+  const formats = new AgentFormats(store);
   const faultOf = (unread: Unread[]): string | undefined =>
     !store.location.holds
       ? new StoreMoved().message
@@ -80,7 +83,7 @@ export function queryRoutes(core: Pick<Core, 'sites' | 'store'>): Route[] {
     route('GET', '/api/overview', [...FILTER, 'rejects', 'tops'], getOverview),
     route('GET', '/api/groups', [...FILTER, 'limit', 'rejects', 'by', 'sort'], getGroups),
     route('GET', '/api/changes', [...FILTER, 'limit'], getChanges),
-    route('POST', '/api/rejects/try', [...FILTER, 'limit'], tryRejects),
+    route('POST', '/api/rejects/try', [...FILTER, 'limit'], (...args) => tryRejects(formats, ...args)),
   ];
 }
 
@@ -134,14 +137,20 @@ async function getChanges(parameters: Parameters, runQuery: RunQuery): Promise<R
   return runQuery(parameters.selection(), (snapshot) => findChanges(snapshot, limit, Date.now()));
 }
 
-async function tryRejects(parameters: Parameters, runQuery: RunQuery, request: Request): Promise<Reply> {
+async function tryRejects(
+  formats: AgentFormats,
+  parameters: Parameters,
+  runQuery: RunQuery,
+  request: Request,
+): Promise<Reply> {
   const site = parameters.site();
   if (!site) throw new ConfigError('say whose rejects to try, with the parameter site');
   const [limit, body] = [parameters.limit(10, 100), readJson(await request.body()).value];
   return runQuery(parameters.selection({ rejects: true }), async (snapshot) => {
     const rejects: StoredReject[] = (await newest(snapshot, limit)).records.map((line) => JSON.parse(line));
-    const source = rejects[0]?.source;
+    const { source, log } = rejects[0] ?? {};
+    const settings = presentSettings(site.settingsOf(source), log && formats.withTexts(site.id, log));
     const ofSource = rejects.filter((reject) => reject.source === source);
-    return { source, ...tryFormat(overrideSettings(site.settingsOf(source), body), ofSource) };
+    return { source, ...tryFormat(overrideSettings(settings, body), ofSource) };
   });
 }
