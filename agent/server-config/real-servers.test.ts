@@ -1,7 +1,7 @@
 // The agent with `serverConfig` alone, beside Debian's nginx and Apache.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync } from 'node:fs';
+import { appendFileSync, chmodSync, readFileSync, rmSync } from 'node:fs';
 import { get } from 'node:http';
 import { join } from 'node:path';
 import { test } from 'node:test';
@@ -96,6 +96,11 @@ test("nginx's hosts flow with their formats through edits, a broken config, a st
     requestsOf(rig).flatMap(({ url, host, status }) => (host === 'shop.example.com' ? [[url, status]] : []));
   await stored(rig, '/after-the-swap');
   assert.deepEqual([statuses(), rig.rejects()], [shop.map((url) => [url, 404]), []]);
+
+  appendFileSync(join(rig.folder, 'logs/shop.log'), 'nonsense\n');
+  await waitFor('the reject', () => rig.rejects().length > 0);
+  const tried = await rig.fetch('/api/rejects/try?site=main', { method: 'POST', body: '{}' });
+  assert.match((await tried.json()).settings.logFormat, /\$bytes_sent \$status/);
 
   await collector.stop();
   rmSync(rig.dataDir, { recursive: true });

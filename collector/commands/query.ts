@@ -3,7 +3,7 @@ import { ConfigError } from '../../shared/errors.ts';
 import { type Arguments, withFlags } from '../../shared/flags.ts';
 import { log } from '../../shared/log.ts';
 import { CONFIG_FLAG, loadStoreConfig, sitesOf } from '../config/load.ts';
-import { listSites, type Sites } from '../config/sites.ts';
+import { listSites, type Sites, siteCalledExactly } from '../config/sites.ts';
 import { PRINTERS, withLabels } from '../query/cli/printers.ts';
 import { QueryRunner } from '../query/cli/query-runner.ts';
 import { withSiteIds } from '../query/select/condition.ts';
@@ -51,7 +51,8 @@ function limitOf({ limit, top, by, changes, follow, format = 'table' }: Flags): 
 function siteTest(names: string[], sites: Sites, segments: Segment[]): (id: string) => boolean {
   const ids = names.map((name) => {
     // A site that has left the config can still be searched by its id.
-    const id = sites.find(name)?.id ?? segments.find(({ site }) => site === name)?.site;
+    const stored = segments.find(({ site }) => site === name)?.site;
+    const id = siteCalledExactly(name, sites.all)?.id ?? stored ?? sites.find(name)?.id;
     if (id === undefined)
       throw new ConfigError(`there is no site ${JSON.stringify(name)}. The sites are ${listSites(sites.all)}`);
     return id;

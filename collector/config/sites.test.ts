@@ -13,7 +13,7 @@ test("a site's id is the start of its name's MD5, and it is found by either", ()
   assert.throws(() => sitesOf({ name: 'abc' }, { name: 'B', id: '9001' }), /"abc" and "B" both have the id 9001/);
 });
 
-test('a name is found however its accents are composed', () => {
+test('a name is found in any letter case, and however its accents are composed', () => {
   assert.equal(sitesOf({ name: 'Main' }).find('main').name, 'Main');
   assert.equal(sitesOf({ name: 'Main' }, { name: 'MAIN' }).find('main'), undefined);
   assert.equal(sitesOf({ name: 'Caf\u00e9', id: 'a' }).find('Cafe\u0301').id, 'a');

@@ -121,25 +121,34 @@ export class Sites {
     }
   }
 
-  /** Letter case counts only where two sites could be meant. */
   find(idOrName: string): Site | undefined {
-    return (
-      this.all.find(({ id }) => id === idOrName) ??
-      this.all.find(({ name }) => name === idOrName) ??
-      // Unicode has two encodings of an accented letter, and they look the same.
-      this.all.find(({ name }) => name.normalize() === idOrName.normalize()) ??
-      this.onlyInAnyCase(idOrName)
-    );
-  }
-
-  private onlyInAnyCase(idOrName: string): Site | undefined {
-    const fold = (text: string): string => text.normalize().toLowerCase();
-    const [site, another] = this.all.filter(({ id, name }) => [fold(id), fold(name)].includes(fold(idOrName)));
-    return another ? undefined : site;
+    return siteCalled(idOrName, this.all);
   }
 }
 
+type SiteNames = Pick<Site, 'id' | 'name'>;
+
+/** Unicode has two encodings of an accented letter, and they look the same. */
+export function isCalledInAnyCase({ id, name }: SiteNames, idOrName: string): boolean {
+  return [id, name].some((own) => own.normalize().toLowerCase() === idOrName.normalize().toLowerCase());
+}
+
+export function siteCalledExactly<T extends SiteNames>(idOrName: string, sites: readonly T[]): T | undefined {
+  return (
+    sites.find(({ id }) => id === idOrName) ??
+    sites.find(({ name }) => name === idOrName) ??
+    sites.find(({ name }) => name.normalize() === idOrName.normalize())
+  );
+}
+
+/** Letter case counts only where two sites could be meant. */
+export function siteCalled<T extends SiteNames>(idOrName: string, sites: readonly T[]): T | undefined {
+  const exact = siteCalledExactly(idOrName, sites);
+  const [site, another] = exact ? [exact] : sites.filter((each) => isCalledInAnyCase(each, idOrName));
+  return another ? undefined : site;
+}
+
 /** Lists the sites for an error message. */
-export function listSites(sites: readonly Site[]): string {
+export function listSites(sites: readonly SiteNames[]): string {
   return sites.map(({ id, name }) => `${id} (${name})`).join(', ');
 }

@@ -8,6 +8,7 @@ import { replay } from '../replay/replay.ts';
 import { openCore } from '../testing/ingest.ts';
 import { MAX_FORMATS_PER_SITE } from './agent-formats.ts';
 import { takesAgentFormats } from './described-log.ts';
+import { trial } from './trial.ts';
 
 const TIMED = '$time_iso8601 $status $request_time';
 const LINE = `${new Date().toISOString().slice(0, 19)}+00:00 200 0.250\n`;
@@ -107,4 +108,14 @@ test('the longest formats, however odd, lose no line', async (t) => {
     const { stored, rejected } = await send(core, `stream-${n}`, `${'a '.repeat(3000)}\n`.repeat(2), format);
     assert.equal(stored + rejected, 2);
   }
+});
+
+test("a trial goes by the agent's format, stores nothing of it, and counts a parameter that has a field", async (t) => {
+  const core = await openCore(t, { config: { websites: [{ id: 'main', name: 'Main', mask: { params: ['token'] } }] } });
+  const format = '$status $arg_token';
+  const request = { file: '/a.log', sample: btoa('200 secret\n'), log: describe(format), formats: [format] };
+  const { records, rules } = await trial(core, { site: core.sites.all[0], source: 'agent', agent: 'web-1' }, request);
+  assert.deepEqual(records[0].fields, { arg_token: '******' });
+  assert.match(rules.join(), /in 0 of these 1 lines, and in the fields of 1 of these 1 records/);
+  assert.equal(await core.ingest.formats.use('main', request.log, 0), undefined);
 });

@@ -33,9 +33,14 @@ export function statusRoutes(watched: Watched, metrics: Metrics): Route[] {
       handle({ grant, query }) {
         if (!mayForget(grant)) throw new HttpError(403, 'forgetting an agent needs a key with no role: use one');
         const isAsked = (key: string, value: string): boolean => (query.get(key) ?? value) === value;
+        // A site that has left the config is still known by its id.
+        const named = core.sites.find(query.get('site') ?? '')?.id;
         const forgotten = fleet.forget(
           ({ site, source, agent }) =>
-            agent === query.get('name') && isAsked('site', site) && isAsked('source', source) && grant.allows(site),
+            agent === query.get('name') &&
+            (site === named || isAsked('site', site)) &&
+            isAsked('source', source) &&
+            grant.allows(site),
         );
         if (forgotten === 0) {
           throw new HttpError(404, 'no such agent: give ?name=, and any site and source, as /api/status shows them');

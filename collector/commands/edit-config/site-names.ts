@@ -2,12 +2,10 @@
 import { suggest } from '../../../shared/config/nearest.ts';
 import { withoutSecrets } from '../../../shared/config/secrets.ts';
 import { ConfigError } from '../../../shared/errors.ts';
-import { siteIdOf } from '../../config/sites.ts';
+import { isCalledInAnyCase, listSites, siteCalled, siteIdOf } from '../../config/sites.ts';
 import type { SiteNames } from './draft.ts';
 
 const MAX_ID_LENGTH = 64;
-
-const folded = (text: string): string => text.normalize().toLowerCase();
 
 /** The name in lower-case letters, digits and dashes. A name in another script gets the id that it has by default. */
 export function idFromName(name: string): string {
@@ -22,7 +20,7 @@ export function idFromName(name: string): string {
 export function refuseTaken(added: SiteNames, sites: SiteNames[]): void {
   const remedies = { name: 'choose another with -site', id: 'give the new site another with -id' };
   for (const part of ['name', 'id'] as const) {
-    const other = sites.find(({ id, name }) => [folded(id), folded(name)].includes(folded(added[part])));
+    const other = sites.find((site) => isCalledInAnyCase(site, added[part]));
     if (!other) continue;
     throw new ConfigError(
       `the ${part} ${JSON.stringify(added[part])} is taken by the site ${other.id} (${other.name}): ${remedies[part]}. ` +
@@ -32,13 +30,9 @@ export function refuseTaken(added: SiteNames, sites: SiteNames[]): void {
 }
 
 export function findSite(given: string, sites: SiteNames[]): SiteNames {
-  const alike = sites.filter(({ id, name }) => [folded(id), folded(name)].includes(folded(given)));
-  const site =
-    alike.find(({ id }) => id === given) ??
-    alike.find(({ name }) => name === given) ??
-    (alike.length === 1 ? alike[0] : undefined);
+  const site = siteCalled(given, sites);
   if (site) return site;
-  const listed = sites.map(({ id, name }) => `${id} (${name})`).join(', ');
+  const listed = listSites(sites);
   const choice = listed ? `the sites are ${listed}` : 'the config has none; add one with add-site';
   const nearest = suggest(
     given,
