@@ -117,9 +117,9 @@ for (const manager of [DPKG_MANAGER, RPM_MANAGER]) {
     for (const name of [AGENT, COLLECTOR]) {
       assert.equal(manager.verify(root, name), '');
       assert.ok(root.has(unitSetting(root, name, 'Documentation').replace('file://', '')));
-      const key = fs.statSync(root.path(unitSetting(root, name, 'LoadCredential').replace(/.*:/, '')));
+      const key: fs.Stats = fs.statSync(root.path(unitSetting(root, name, 'LoadCredential').replace(/.*:/, '')));
       assert.deepEqual([key.size, key.uid, key.mode & 0o777], [0, 0, 0o600]);
-      const state = fs.statSync(root.path(`/var/lib/${name}`));
+      const state: fs.Stats = fs.statSync(root.path(`/var/lib/${name}`));
       assert.deepEqual([state.uid, state.mode & 0o777], [Number(root.shell('id -u', name)), 0o700]);
       assert.ok(!root.has(enabledLink(name)));
       const licences = format === DEB ? `doc/${name}/copyright` : `licenses/${name}/THIRD-PARTY-LICENSES.txt`;
@@ -209,6 +209,12 @@ for (const manager of [DPKG_MANAGER, RPM_MANAGER]) {
       manager.remove(root, name);
       assert.ok(!root.has(`${prefix}/bin/${name}`));
     }
+    manager.install(root, await packageOf(format, AGENT));
+    assert.equal(
+      root.shell(`readlink -f /usr/local/bin/${AGENT}`),
+      `/usr/bin/${AGENT}\n`,
+      'the drop-in still needs it',
+    );
     assertKept(root);
   });
 }

@@ -75,6 +75,12 @@ take_over() {
     say "the old unit is kept as $etc_unit.replaced. Put any changes of yours in a drop-in: systemctl edit $name"
   fi
   other=$root/usr/local/bin/$name
+  # A removal takes the link away, but leaves the drop-ins that need it.
+  if [ ! -e "$other" ] && [ -d "$root/usr/local/bin" ]; then
+    case $(cat "$root$etc_unit" "$root$etc_unit".d/*.conf 2>/dev/null || true) in
+      *"/usr/local/bin/$name"*) ln -sfn "$binary" "$other" ;;
+    esac
+  fi
   if [ -e "$other" ] && [ "$(readlink "$other")" != "$binary" ] && ! [ "$other" -ef "$root$binary" ]; then
     say "/usr/local/bin/$name is not from install.sh, and hides $binary in a shell: remove it" >&2
   fi
