@@ -1,8 +1,10 @@
 // `binaries` and `archives` fill prebuilt/.
+import { writeFileSync } from 'node:fs';
 import { withFlags } from '../../shared/flags.ts';
 import { runProgram } from '../../shared/program.ts';
 import { buildArchive } from './archive.ts';
 import { buildBinaries } from './binaries.ts';
+import { binaryLicences } from './contents.ts';
 import { PLATFORMS, platformNamed } from './platforms.ts';
 
 const what = process.argv[2];
@@ -19,6 +21,8 @@ const build = withFlags(COMMAND, async ({ flags: { all, platform } }) => {
     buildBinaries(chosen);
     if (what === 'archives') await buildArchive(chosen);
   }
+  // The Dockerfiles copy this beside a binary.
+  writeFileSync('prebuilt/THIRD-PARTY-LICENSES.txt', await binaryLicences());
   return 0;
 });
 runProgram((args) => build(args.slice(1)));

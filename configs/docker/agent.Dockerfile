@@ -1,0 +1,16 @@
+# Needs BuildKit, which sets TARGETARCH. In a checkout:
+#   npm run build:binaries      (on arm64, add: -- --platform linux-arm64)
+#   docker build -f configs/docker/agent.Dockerfile -t nginxpulse-agent prebuilt
+FROM debian:12-slim
+ARG TARGETARCH
+RUN groupadd --gid 10001 nginxpulse \
+ && useradd --uid 10001 --gid 10001 --no-create-home --shell /usr/sbin/nologin nginxpulse \
+ && install -d -m 700 -o 10001 -g 10001 /var/lib/nginxpulse-agent
+COPY nginxpulse-agent-linux-${TARGETARCH} /usr/bin/nginxpulse-agent
+COPY THIRD-PARTY-LICENSES.txt /usr/share/doc/nginxpulse-agent/copyright
+USER 10001:10001
+# The checkpoints must outlive the container, so mount a named volume or a folder of the host here.
+ENV STATE_DIRECTORY=/var/lib/nginxpulse-agent
+VOLUME /var/lib/nginxpulse-agent
+ENTRYPOINT ["/usr/bin/nginxpulse-agent"]
+CMD ["-config", "/etc/nginxpulse/agent.json"]
