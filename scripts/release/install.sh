@@ -2,6 +2,14 @@
 # Installs or upgrades nginxpulse from this folder. It needs no network, and never changes a config, a key or any state.
 #   ./install.sh [agent] [collector]     both, when neither is named
 # PREFIX (/usr/local) is where the programs go. DESTDIR puts everything below another root, and starts nothing.
+# To upgrade, run the new archive's install.sh. It checks the files, replaces these, and restarts a service that runs:
+#   /usr/local/bin/nginxpulse-*                        the programs
+#   /usr/local/lib/systemd/system/nginxpulse-*.service the units
+#   /usr/local/share/nginxpulse/                       the manual, example configs, JSON Schemas and licences
+# To remove nginxpulse, disable the services, then delete those files and the users nginxpulse-agent and
+# nginxpulse-collector. Configs and keys are in /etc/nginxpulse, and checkpoints and the store in /var/lib/nginxpulse-*.
+# macOS runs no unsigned program on arm64, so this script signs both for that machine. It sets up no service there.
+# To sign by hand: xattr -c bin/nginxpulse-agent && codesign --force --sign - bin/nginxpulse-agent
 set -eu
 umask 022
 cd "$(dirname "$0")"
