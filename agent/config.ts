@@ -69,7 +69,9 @@ export const agentConfigSchema = z.object({
   ...lineKeys,
   routes: z.optional(described(z.array(routeSchema), 'Several sites or sources. Replaces websiteID and paths.')),
   name: z.optional(described(name, "This agent's name in records and in the status. Default: the host name.")),
-  stateDir: optionalText('Where checkpoints are kept. Default: $STATE_DIRECTORY, else var/nginxpulse_agent.'),
+  stateDir: optionalText(
+    'Where checkpoints are kept. Default: $STATE_DIRECTORY, else /var/lib/nginxpulse-agent for its owner, else var/nginxpulse_agent.',
+  ),
 
   pollInterval: duration('1s', 'How often files are looked at.'),
   flushInterval: duration('2s', 'The longest that a line waits for its batch to fill.'),

@@ -65,8 +65,8 @@ export class Outgoing {
   }
 
   /** Lines that were read before this call may be in a format that the web server's config has only just got. */
-  formatsAreKnown(): Promise<void> | undefined {
-    return this.files.serverConfigs.length > 0 ? this.files.refresh() : undefined;
+  formatsAreKnown(file: string): Promise<void> | undefined {
+    return this.files.serverConfigs.length > 0 ? this.files.refresh(file) : undefined;
   }
 
   /**

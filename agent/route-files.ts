@@ -65,9 +65,9 @@ export class RouteFiles {
     this.announce();
   }
 
-  /** Resolves once the configs have been looked at after this call. It never rejects. */
-  async refresh(): Promise<void> {
-    await Promise.all(this.serverConfigs.map((config) => config.refresh()));
+  /** Resolves once the configs have been looked at after this call, or their parts about this file. It never rejects. */
+  async refresh(file?: string): Promise<void> {
+    await Promise.all(this.serverConfigs.map((config) => (file ? config.refreshFor(file) : config.refresh())));
     this.announce();
   }
 

@@ -87,7 +87,7 @@ export class Sender implements Destination {
   async send(batch: Batch, signal: AbortSignal): Promise<Receipt> {
     if (batch.more) allowOptimising();
     const prepared = this.outgoing.prepare(batch);
-    await this.outgoing.formatsAreKnown();
+    await this.outgoing.formatsAreKnown(batch.file);
     return this.persist(signal, (server) => server.send(prepared(), signal));
   }
 

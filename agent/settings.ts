@@ -1,5 +1,5 @@
 // Turns the config file and the environment into everything that the agent runs by.
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { type Checked, checkConfig } from '../shared/config/check.ts';
@@ -49,13 +49,20 @@ export function loadSettings(file: string, env: NodeJS.ProcessEnv = process.env)
   return {
     ...config,
     name: config.name ?? hostname().slice(0, 128),
-    stateDir: resolve(config.stateDir ?? (env.STATE_DIRECTORY?.split(delimiter)[0] || 'var/nginxpulse_agent')),
+    stateDir: resolve(config.stateDir ?? (env.STATE_DIRECTORY?.split(delimiter)[0] || defaultStateDir())),
     routes: routesOf(config, file),
     endpoints: [...new Map(endpoints.map((endpoint) => [endpoint.url, endpoint])).values()],
     warnings,
     ignoredLogs,
     unknownKeys,
   };
+}
+
+/** A command that the service's user runs by hand, such as -check, has no $STATE_DIRECTORY, and means the service's. */
+function defaultStateDir(): string {
+  const [local, ofService] = ['var/nginxpulse_agent', '/var/lib/nginxpulse-agent'];
+  const owner = existsSync(ofService) && !existsSync(local) ? statSync(ofService).uid : 0;
+  return owner > 0 && owner === process.getuid?.() ? ofService : local;
 }
 
 type RouteName = Pick<RouteConfig, 'websiteID' | 'sourceID'>;

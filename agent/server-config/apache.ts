@@ -2,7 +2,7 @@
 import { resolve } from 'node:path';
 import { type Directive, serversOf, unsetVariable } from './apache-directives.ts';
 import type { ConfigFiles } from './config-files.ts';
-import { BrokenConfig, type Found, type LogType, quoted } from './found.ts';
+import { BrokenConfig, type Found, type LogUse, quoted } from './found.ts';
 
 /** Of a TransferLog where no LogFormat lacks a nickname. */
 const COMMON = '%h %l %u %t "%r" %>s %b';
@@ -31,7 +31,7 @@ export async function readApache(
 ): Promise<void> {
   const { root, main, virtualHosts } = await serversOf(path, text, files, found, env);
 
-  function add({ args: [written = ''], place }: Directive, type: LogType, format: string, names: string[]): void {
+  function add({ args: [written = ''], place }: Directive, use: Omit<LogUse, 'path' | 'place'>): void {
     if (written.startsWith('|')) {
       const program = written.replace(/^\|[|$]?\s*/, '').split(/\s/, 1)[0];
       found.tell(
@@ -39,10 +39,10 @@ export async function readApache(
         place,
         `a log that is piped to ${program} can't be followed: put the files that it writes in "paths"`,
       );
-    } else if (type === 'apache-error' && /^syslog(?::|$)/i.test(written)) found.tellOfSyslog(written, place);
+    } else if (use.type === 'apache-error' && /^syslog(?::|$)/i.test(written)) found.tellOfSyslog(written, place);
     else if (written.includes('${'))
       found.tell('unfollowed', place, `${written} is not followed, ${unsetVariable(written)}`);
-    else if (!found.isDevice(written, place)) found.add({ path: resolve(root, written), type, format, place, names });
+    else if (!found.isDevice(written, place)) found.add({ ...use, path: resolve(root, written), place });
   }
 
   /** `formats` are the LogFormats that the server sees, in their order. Nicknames are in any letter case. */
@@ -51,14 +51,16 @@ export async function readApache(
     const isTransferLog = name === 'transferlog';
     if (isTransferLog ? args.length !== 1 : args.length < 2 || args.length > 3)
       throw new BrokenConfig(`${place}: this log has too few or too many arguments: check its quotes`);
-    const written = (isTransferLog ? formats.findLast((each) => each.args.length === 1)?.args[0] : args[1]) ?? COMMON;
-    const format =
-      formats.findLast((each) => each.args[1]?.toLowerCase() === written.toLowerCase())?.args[0] ?? written;
+    const unnamed = isTransferLog ? formats.findLast((each) => each.args.length === 1) : undefined;
+    const written = args[1] ?? unnamed?.args[0] ?? COMMON;
+    const definition = formats.findLast((each) => each.args[1]?.toLowerCase() === written.toLowerCase()) ?? unnamed;
+    const format = definition?.args[0] ?? written;
     if (!format.includes('%')) {
       const fact = `no LogFormat that could be read is named ${JSON.stringify(written)}`;
       found.tell('unfollowed', place, `${fact}, so the lines of that log may be rejected: define it with LogFormat`);
     }
-    add(log, 'apache', format.includes('%') ? directiveOf('LogFormat', format) : '', names);
+    const directive = format.includes('%') ? directiveOf('LogFormat', format) : '';
+    add(log, { type: 'apache', format: directive, formatPlace: definition?.place, names });
   }
 
   const faulty = named([...main, ...virtualHosts.flat()], 'logformat', 'errorlogformat').find(
@@ -85,21 +87,15 @@ export async function readApache(
     for (const log of inherited) addAccessLog(log, named(main, 'logformat'), names);
 
     const errorLog = named(server, 'errorlog').at(-1) ?? mainErrorLog;
-    const errorFormats = named(seen, 'errorlogformat').map(({ args }) => args);
+    if (!errorLog) continue;
+    const formats = named(seen, 'errorlogformat');
+    const usual = formats.findLast(({ args }) => args.length === 1);
     // A format for `connection` or `request` writes a further line before the first message of each.
-    const [usual, further] = [
-      errorFormats.findLast((args) => args.length === 1),
-      errorFormats.filter((args) => args.length === 2),
-    ];
-    for (const format of [usual?.[0], ...further.map((args) => args[1])]) {
+    for (const definition of [usual, ...formats.filter(({ args }) => args.length === 2)]) {
+      const format = definition ? directiveOf('ErrorLogFormat', definition.args.at(-1) ?? '') : '';
       // The main error log also has the lines of Apache itself, so it belongs to no server.
-      if (errorLog)
-        add(
-          errorLog,
-          'apache-error',
-          format ? directiveOf('ErrorLogFormat', format) : '',
-          server === main ? [] : names,
-        );
+      const owner = server === main ? [] : names;
+      add(errorLog, { type: 'apache-error', format, formatPlace: definition?.place, names: owner });
     }
   }
 }

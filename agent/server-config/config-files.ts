@@ -35,9 +35,11 @@ export class ConfigFiles {
     return this.versions.size;
   }
 
-  async haveChanged(): Promise<boolean> {
-    for (const [path, { version, withContent }] of this.versions) {
-      if (versionOf(await this.look(path), withContent) !== version) return true;
+  /** By default, any of those that were looked at. */
+  async haveChanged(paths: Iterable<string> = this.versions.keys()): Promise<boolean> {
+    for (const path of paths) {
+      const known = this.versions.get(path);
+      if (!known || versionOf(await this.look(path), known.withContent) !== known.version) return true;
     }
     return false;
   }

@@ -31,6 +31,8 @@ export class BrokenConfig extends Error {}
 export interface LogUse extends Omit<ServerLog, 'formats' | 'host'> {
   format: string;
   place: string;
+  /** Where the format is defined, if that is another place. */
+  formatPlace?: string;
   /** That server's names. Empty if it has none, or if the lines belong to no server. */
   names: string[];
 }
@@ -49,12 +51,18 @@ function onlyHost(names: string[]): string | undefined {
   return HOST_NAME.test(first) && others.every((name) => bare(name) === bare(first)) ? first : undefined;
 }
 
+interface Uses extends LogUse {
+  formats: Set<string>;
+  allNames: Set<string>;
+  configFiles: Set<string>;
+}
+
 export class Found {
   /** Files that a glob may match, and that have no lines in them. */
   readonly packedPaths = new Set<string>();
   /** The first include that names a file which is not there. */
   missing?: string;
-  private readonly uses = new Map<string, LogUse & { formats: Set<string>; allNames: Set<string> }>();
+  private readonly uses = new Map<string, Uses>();
   private readonly byText = new Map<string, Notice>();
 
   get notices(): Notice[] {
@@ -72,6 +80,11 @@ export class Found {
       const longestFirst = [...formats].sort((a, b) => b.length - a.length);
       return { path, ...(isGlob && { isGlob }), type, formats: longestFirst, ...(host && { host }) };
     });
+  }
+
+  /** For each log's path, the config files that name the log or define its formats. */
+  get configFilesByLog(): Map<string, string[]> {
+    return new Map([...this.uses].map(([path, { configFiles }]) => [path, [...configFiles]]));
   }
 
   /** The same text counts once, however many servers it is about. */
@@ -103,9 +116,15 @@ export class Found {
       this.tell('unread', place, `only ${MAX_LOGS} logs are followed: have servers share their log files`);
       return;
     }
-    const known = this.uses.get(path) ?? { ...use, formats: new Set<string>(), allNames: new Set<string>() };
+    const known = this.uses.get(path) ?? {
+      ...use,
+      formats: new Set<string>(),
+      allNames: new Set<string>(),
+      configFiles: new Set<string>(),
+    };
     this.uses.set(path, known);
     for (const name of names.length > 0 ? names : ['']) known.allNames.add(name);
+    for (const each of [place, use.formatPlace ?? place]) known.configFiles.add(each.replace(/:\d+$/, ''));
     // The parser of an access log reads error lines too.
     if (type !== known.type && type.endsWith('-error')) return;
     if (type !== known.type) Object.assign(known, { type, formats: new Set() });

@@ -14,6 +14,8 @@ const MAX_DIRECTIVES = 500_000;
 const ACCESS_LOG_PARAMETER = /^(?:buffer=|flush=|if=|gzip(?:=|$))/;
 
 type Log = Omit<LogUse, 'names'>;
+/** By their names. */
+type Formats = Map<string, Pick<Log, 'format' | 'formatPlace'>>;
 
 const named = (block: Directive[], name: string): Directive[] => block.filter((each) => each.name === name);
 const blocksIn = (block: Directive[]): Directive[][] => block.flatMap((each) => (each.block ? [each.block] : []));
@@ -96,7 +98,7 @@ class NginxConfig {
   }
 
   /** Undefined if this level has no such directive. */
-  private async accessLogs(block: Directive[], formats: Map<string, string>): Promise<Log[] | undefined> {
+  private async accessLogs(block: Directive[], formats: Formats): Promise<Log[] | undefined> {
     const directives = named(block, 'access_log');
     const logs: Log[] = [];
     for (const { args, place } of directives) {
@@ -108,10 +110,10 @@ class NginxConfig {
       )
         throw new BrokenConfig(`${place}: access_log has arguments that nginx does not take: a ; may be missing`);
       if (written === 'off') continue;
-      const format = formats.get(name) ?? this.unknownFormat(name, place);
+      const format = formats.get(name) ?? { format: this.unknownFormat(name, place) };
       const path = await this.paths.of(written, place, true);
       if (path && parameters.some((one) => one.startsWith('gzip'))) this.tellOfGzip(path.path, place);
-      else if (path) logs.push({ ...path, type: 'nginx', format, place });
+      else if (path) logs.push({ ...path, type: 'nginx', ...format, place });
     }
     if (directives.length === 0) return undefined;
     return directives.some(({ args }) => args[0] === 'off') ? [] : logs;
@@ -160,15 +162,15 @@ class NginxConfig {
 }
 
 /** `http` and `stream` each have formats of their own. */
-function formatsIn(module: string, block: Directive[]): Map<string, string> {
-  const formats = new Map(module === 'http' ? [['combined', formatOf([COMBINED])]] : []);
+function formatsIn(module: string, block: Directive[]): Formats {
+  const formats: Formats = new Map(module === 'http' ? [['combined', { format: formatOf([COMBINED]) }]] : []);
   for (const { args, place } of named(block, 'log_format')) {
     const [name = '', ...strings] = args;
     const escaping = strings[0]?.startsWith('escape=') ? strings.splice(0, 1) : [];
     if (strings.length === 0 || !escaping.every((one) => /^escape=(?:default|json|none)$/.test(one)))
       throw new BrokenConfig(`${place}: log_format takes a name, any escape=default, json or none, and the format`);
     if (formats.has(name)) throw new BrokenConfig(`${place}: there are two log_formats named ${JSON.stringify(name)}`);
-    formats.set(name, formatOf(strings, escaping));
+    formats.set(name, { format: formatOf(strings, escaping), formatPlace: place });
   }
   return formats;
 }

@@ -58,6 +58,22 @@ test('former formats and logs stay, across restarts and while the config is brok
   assert.deepEqual([formatsOf(later, 'a.log'), later.fault], ['$one ($two) ($one)', undefined]);
 });
 
+test("before a batch, a large config's change is noticed in the files that name its log or its format", async () => {
+  const { folder, write, start, formatsOf } = scene();
+  const hosts = Array.from({ length: 50 }, (_, n) => [`sites/${n}`, `access_log DIR/${n}.log f;`]);
+  writeFiles({ ...Object.fromEntries(hosts), formats: 'log_format f $one; log_format g $other;' }, folder);
+  write('include formats; include sites/*;');
+  const config = start();
+  const edits = [{}, { formats: 'log_format f $two; log_format g $other;' }, { 'sites/7': 'access_log DIR/7.log g;' }];
+  const seen = [];
+  for (const edit of edits) {
+    writeFiles(edit, folder);
+    await config.refreshFor(join(folder, '7.log'));
+    seen.push(formatsOf(config, '7.log'));
+  }
+  assert.deepEqual(seen, ['$one', '$two ($one)', '$other ($two) ($one)']);
+});
+
 test('a first reading goes on without an include that is not there, as in a container', async () => {
   const { write, start, formatsOf } = scene();
   const config = start();

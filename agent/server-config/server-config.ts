@@ -10,6 +10,9 @@ import { ConfigFiles } from './config-files.ts';
 import { BrokenConfig, type Notice } from './found.ts';
 import { type History, historyFileOf, KEEP_MS, type KnownLog, loadHistory, saveHistory, withLogs } from './history.ts';
 
+/** Of a config with more files than this, only those that name a log or its format are looked at before each batch. */
+const FEW_FILES = 30;
+
 export interface ServerConfigOptions {
   stateDir: string;
   /** Absent for -check and -resend, which log nothing of it and save nothing. */
@@ -33,6 +36,7 @@ export class ServerConfig {
   private globs: { pattern: Pattern; log: KnownLog }[] = [];
   private readonly disk = new Disk();
   private files?: ConfigFiles;
+  private configFilesByLog = new Map<string, string[]>();
   /** When the files were last seen as they had been read. */
   private unchangedAt = 0;
   private running: Promise<void> = Promise.resolve();
@@ -69,14 +73,28 @@ export class ServerConfig {
     return this.waiting;
   }
 
+  /** As `refresh`, as far as this file's formats go. */
+  async refreshFor(file: string): Promise<void> {
+    await this.running;
+    const { files, disk } = this;
+    const own =
+      this.fileCount > FEW_FILES && !disk.hungPath() && (this.configFilesByLog.get(this.logOf(file)?.path ?? '') ?? []);
+    if (!files || !own || (await disk.unlessHung(HUNG_MS, files.haveChanged(own)).catch(() => false)))
+      await this.refresh();
+  }
+
   /** For a log, or for one of its rotated files. With `anywhere`, that may lie in another folder if its name is unique. */
   describe(file: string, anywhere = false): DescribedLog | undefined {
-    const names = [file, ...liveNamesOf(file)];
-    const log =
-      names.flatMap((name) => this.byPath.get(name) ?? [])[0] ??
-      this.globs.find(({ pattern }) => names.some((name) => pattern.matches(name)))?.log ??
-      (anywhere ? this.onlyLogNamed(formerNamesOf(basename(file))) : undefined);
+    const log = this.logOf(file) ?? (anywhere ? this.onlyLogNamed(formerNamesOf(basename(file))) : undefined);
     return log && describedLog(log);
+  }
+
+  private logOf(file: string): KnownLog | undefined {
+    const names = [file, ...liveNamesOf(file)];
+    return (
+      names.flatMap((name) => this.byPath.get(name) ?? [])[0] ??
+      this.globs.find(({ pattern }) => names.some((name) => pattern.matches(name)))?.log
+    );
   }
 
   private onlyLogNamed(names: string[]): KnownLog | undefined {
@@ -122,6 +140,7 @@ export class ServerConfig {
     const told = new Set(this.notices.map(({ text }) => text));
     for (const { place, text } of found.notices) if (!told.has(text)) log?.warn(`${place}: ${text}`);
     [this.fault, this.notices, this.unchangedAt] = [undefined, found.notices, readAt];
+    this.configFilesByLog = found.configFilesByLog;
     if (!isSame) this.use(history);
     if (!log) return;
     await saveHistory(historyFileOf(stateDir, this.path), history).catch((error) =>

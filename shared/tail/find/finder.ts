@@ -1,5 +1,5 @@
 // Lists the files that `paths` match, and the rotated files beside them. It opens none of them.
-import { basename, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import type { Disk } from '../disk.ts';
 import type { FoundFile, Named } from './found-file.ts';
 import { ListedFile, PIPE } from './listed-file.ts';
@@ -85,8 +85,7 @@ export class Finder {
     const want = async (path: string): Promise<ListedFolder> => {
       let folder = wanted.get(path) ?? this.folders.get(path);
       if (!folder) {
-        const knownNames = [...selection.plainPaths].flatMap((file) => (dirname(file) === path ? basename(file) : []));
-        folder = new ListedFolder(path, this.choose, knownNames);
+        folder = new ListedFolder(path, this.choose, selection.plainNames.get(path));
         await folder.look(this.disk, this.watcher);
       }
       wanted.set(path, folder);

@@ -1,5 +1,6 @@
 // Which files the config chooses for a route, by their names alone.
 import { basename, dirname, join, parse } from 'node:path';
+import { ListMap } from '../../list-map.ts';
 import { formerNamesOf, isOtherArchiveName, isPackedName, liveNamesOf, toolOfName } from './names.ts';
 import { globTest, Pattern, type Subfolders, slashed } from './pattern.ts';
 
@@ -56,9 +57,13 @@ function exclusionOf(written: string): Exclusion {
 
 export class Selection {
   readonly rotatedPaths: Pattern[];
-  /** The entries of `paths` that have no wildcard. */
+  /** The entries of `paths` that have no wildcard, and their names by their folders. */
   readonly plainPaths: Set<string>;
+  readonly plainNames = new ListMap<string, string>();
   private readonly included: Included[];
+  /** A web server's config may name thousands of logs, so a name is not tried on each. */
+  private readonly byPlainPath = new ListMap<string, Included>();
+  private readonly globs: Included[];
   private readonly otherPatterns: Pattern[];
 
   /** With `takesGzips`, `paths` match gzip files too. */
@@ -73,13 +78,16 @@ export class Selection {
       return patternsOf(paths).map((pattern) => ({ pattern, exclusions, ignoreOlderMs, isOptional }));
     });
     this.rotatedPaths = rotatedPaths.map((path) => new Pattern(path.replace(/(?<=.)[\\/]+$/, '')));
-    this.plainPaths = new Set(this.included.flatMap(({ pattern }) => (pattern.isGlob ? [] : pattern.path)));
+    for (const entry of this.included) if (!entry.pattern.isGlob) this.byPlainPath.add(entry.pattern.path, entry);
+    this.globs = this.included.filter(({ pattern }) => pattern.isGlob);
+    this.plainPaths = new Set(this.byPlainPath.keys());
+    for (const path of this.plainPaths) this.plainNames.add(dirname(path), basename(path));
     this.otherPatterns = patternsOf(otherPaths);
   }
 
   /** Whether `paths` match the name, and `exclude` does not. */
   matches(path: string): boolean {
-    return this.included.some((entry) => includes(entry, path));
+    return this.entriesFor(path).some((entry) => !exclusionFor(entry, path));
   }
 
   /** Whether the file is sent as a log of its own. Of a packed file, only what its log had not sent is read. */
@@ -111,13 +119,14 @@ export class Selection {
   isTooOld(path: string, ageMs: number): boolean {
     const passesOver = ({ ignoreOlderMs }: Included): boolean => ageMs > (ignoreOlderMs || Number.POSITIVE_INFINITY);
     return (
-      this.included.some(passesOver) && this.included.every((entry) => passesOver(entry) || !includes(entry, path))
+      this.included.some(passesOver) &&
+      this.entriesFor(path).every((entry) => passesOver(entry) || exclusionFor(entry, path))
     );
   }
 
   /** For a name that `paths` match and that is not taken: why. */
   whyLeftOut(path: string): string | undefined {
-    const entry = this.included.find(({ pattern }) => pattern.matches(path));
+    const [entry] = this.entriesFor(path);
     if (!entry) return undefined;
     if (!this.matches(path)) return excludedBy(exclusionFor(entry, path));
     if (isOtherArchiveName(path)) return 'it is an archive, not a log';
@@ -131,8 +140,11 @@ export class Selection {
 
   /** The entries of `paths` that match none of these names. */
   unmatched(names: string[]): string[] {
+    const known = new Set(names);
+    const isMatched = (pattern: Pattern): boolean =>
+      pattern.isGlob ? names.some((name) => pattern.matches(name)) : known.has(pattern.path);
     return this.included.flatMap(({ pattern, isOptional }) =>
-      isOptional || names.some((name) => pattern.matches(name)) ? [] : pattern.written,
+      isOptional || isMatched(pattern) ? [] : pattern.written,
     );
   }
 
@@ -151,15 +163,16 @@ export class Selection {
     }
     return folders.flat();
   }
+
+  /** The entries of `paths` that match the name, whether or not it is excluded. */
+  private entriesFor(path: string): Included[] {
+    return [...this.byPlainPath.get(path), ...this.globs.filter(({ pattern }) => pattern.matches(path))];
+  }
 }
 
 /** A log's rotated files are left out with the log. */
 function exclusionFor({ exclusions }: Included, path: string): Exclusion | undefined {
   return exclusions.find(({ matches }) => matches(path) || liveNamesOf(path).some(matches));
-}
-
-function includes(entry: Included, path: string): boolean {
-  return entry.pattern.matches(path) && !exclusionFor(entry, path);
 }
 
 function excludedBy(exclusion: Exclusion | undefined): string {
