@@ -7,7 +7,7 @@ import type { TrackedFile } from '../state/tracked-file.ts';
 import { type Candidate, isBeginningOf } from './candidate.ts';
 import type { Likeness, Match } from './evidence.ts';
 import { HeadIndex } from './head-index.ts';
-import { COPY_LAG_MS } from './rules.ts';
+import { COPY_LAG_MS, isSameTime } from './rules.ts';
 
 /** Streams that begin alike are told apart by reading the file once for each, so only the likeliest are tried. */
 const MAX_TRIES = 64;
@@ -65,7 +65,8 @@ export class DetachedStreams {
   async pairByContent(candidate: Candidate): Promise<Pair[]> {
     const { file, head, firstLine } = candidate;
     // A very short stream fits many files. Only one with a rotated name, and no older than the stream, can continue it.
-    const mayContinue = (stream: Stream): boolean => !stream.isTooShortToIdentify || mayBeRotationOf(file, stream);
+    const fitsMany = (stream: Stream): boolean => stream.isTooShortToIdentify && !isCopiedBack(file, stream);
+    const mayContinue = (stream: Stream): boolean => !fitsMany(stream) || mayBeRotationOf(file, stream);
     const isUnsearched = ({ location }: Stream): number => Number(location.is === 'unsearched');
     const streams = [...new Set([...this.byFirstLine.get(firstLine.sum), ...this.byHead.find(head)])]
       .filter((stream) => isDetached(stream) && mayContinue(stream))
@@ -78,7 +79,7 @@ export class DetachedStreams {
       if (likeness === 'different') continue;
       if (likeness === 'same' && stream.file && !(await isBeginningOf(stream.file, file))) continue;
       // A file in another folder may belong to another log of the same name and header, so its next lines must fit too.
-      const needsProof = stream.isTooShortToIdentify && !hasRotatedName(file, stream);
+      const needsProof = fitsMany(stream) && !hasRotatedName(file, stream);
       const needsSamples = needsProof || (likeness === 'shorter' && file.matchedAs !== undefined);
       const agreeingLines = needsSamples ? await candidate.linesAgreeingWith(stream) : 0;
       if (needsProof && (agreeingLines < 2 || stream.state.onlyHeader)) continue;
@@ -107,6 +108,7 @@ export function matchOf(
     isTooShortToIdentify: stream.isTooShortToIdentify,
     awaitsReceipt: next.offset > state.committed.offset,
     isSameFile: isSameFile(file, stream),
+    isCopiedBack: isCopiedBack(file, stream),
     isTruncated: stream.isTruncatedIn(file),
     hasRotatedName: hasRotatedName(file, stream),
     sharedHead: head.length < headBytes ? 'part' : headBytes > firstLine.length ? 'several lines' : 'one line',
@@ -132,6 +134,10 @@ export function mayBeRotationOf(file: TrackedFile, stream: Stream): boolean {
 
 function isSameFile(file: TrackedFile, { state: { trace } }: Stream): boolean {
   return file.inode === trace.inode && file.birth === trace.birth;
+}
+
+function isCopiedBack(file: TrackedFile, { state: { path, trace } }: Stream): boolean {
+  return file.path === path && file.size === trace.size && isSameTime(file.mtime, trace.mtime);
 }
 
 function latestFirst(a: Stream, b: Stream): number {

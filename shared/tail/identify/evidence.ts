@@ -42,6 +42,8 @@ export interface Match {
   awaitsReceipt: boolean;
   /** This file has the inode and the birth time of the stream's last file. */
   isSameFile: boolean;
+  /** This file has the path, the size and the time of the stream's last file, as after `rsync -a` or a restore. */
+  isCopiedBack: boolean;
   /** The stream is too short to identify, and once had more bytes than this file has. */
   isTruncated: boolean;
   /** This file's name is one that a rotation could have given to the stream. */

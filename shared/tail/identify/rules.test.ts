@@ -79,6 +79,11 @@ const TABLE = {
     ],
   ],
   'same content': [
+    [
+      'a log of one line that rsync has put back',
+      { matches: [{ ...veryShort, isCopiedBack: true }] },
+      continues('short'),
+    ],
     ['a copy after its original was truncated', { file: rotated, matches: [stream] }, continues('long')],
     [
       'the gzip of a header, which has its time',

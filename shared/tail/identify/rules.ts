@@ -222,9 +222,11 @@ function mayHaveBeenTruncated(file: FileFacts, match: Match): boolean {
   return match.isTruncated || (match.isTooShortToIdentify && wasAbsent && file.mtime !== match.lastMtime);
 }
 
-/** The digests of a very short stream fit many files. But a packed file with the time of the stream's last file is its own. */
+/** The digests of a very short stream fit many files. But a copy or packing with its last file's time is its own. */
 function isCertain(file: FileFacts, match: Match): boolean {
-  return !match.isTooShortToIdentify || (file.isPacked && isSameTime(file.mtime, match.lastMtime));
+  return (
+    !match.isTooShortToIdentify || match.isCopiedBack || (file.isPacked && isSameTime(file.mtime, match.lastMtime))
+  );
 }
 
 function isCopy(file: FileFacts, { comparison, relation }: Original): boolean {
