@@ -15,6 +15,8 @@ export const logDescriptionSchema = z.object({
   type: z.string().check(z.maxLength(32)),
   /** The log's only server name. Records that have no host get it. */
   host: z.optional(z.string().check(z.regex(HOST_NAME))),
+  /** Lines from before this time may be another server's, and get no host. */
+  hostSince: z.optional(z.int().check(z.minimum(0))),
   /** The present formats, and then the former ones, the newest first. */
   formats: z
     .array(

@@ -174,6 +174,8 @@ export const trialReplySchema = z.object({
   dropped: z.optional(count),
   /** The site or the source names a format of its own, so that of the request's `log` was not used. */
   hasOwnFormat: z.optional(z.boolean()),
+  /** Those of the `notices` which say that values may be wrong, or lines not kept. */
+  warnings: z.optional(z.array(z.string())),
   /** What the operator should know about the format, or about these records. */
   notices: z.optional(z.array(z.string())),
 });

@@ -60,7 +60,9 @@ export async function tryFile(file: string, trials: Trials): Promise<string[]> {
   tellOfUnreadValues(last ? [last, first] : [first], say);
   const ownFormat =
     "the site or the source names a format of its own, so the formats in the server's config are not used: to use them, remove logType, logFormat and logRegex there";
-  return [...(judged.notices ?? []), ...(first.hasOwnFormat ? [ownFormat] : [])];
+  const { notices = [], warnings = [] } = judged;
+  for (const warning of warnings) say('WARN', `${file}: ${warning}`);
+  return [...notices.filter((notice) => !warnings.includes(notice)), ...(first.hasOwnFormat ? [ownFormat] : [])];
 }
 
 function tellOfRecords(tried: Tried, { route, say }: Trials): void {
@@ -69,7 +71,7 @@ function tellOfRecords(tried: Tried, { route, say }: Trials): void {
   const [reject] = rejects;
   if (reject) {
     const remedy = isDescribed
-      ? "the format is the one in the server's config, so reload the server if that was edited, or see what else writes the file"
+      ? "the format is the one in the server's config, so reload the server if that was edited, see what else writes the file, or exclude it"
       : "set this site's logType or logFormat on the collector to the format that writes the file";
     const verdict = isFormatWrong(tried) ? 'FAIL' : isDescribed ? 'WARN' : 'note';
     say(verdict, `${counts}: ${reject.reason}; ${remedy}. The line: ${reject.raw.slice(0, MAX_SHOWN_LENGTH)}`);

@@ -22,7 +22,7 @@ export interface Servers {
   virtualHosts: Directive[][];
 }
 
-const LOGS = ['customlog', 'transferlog', 'globallog', 'errorlog'];
+const LOGS = ['customlog', 'transferlog', 'globallog', 'errorlog', 'forensiclog'];
 const KEPT = new Set([...LOGS, 'logformat', 'errorlogformat', 'servername', 'serveralias']);
 /** Apache's own limit for includes. Here macros and sections count too. */
 const MAX_DEPTH = 128;

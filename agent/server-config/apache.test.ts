@@ -95,7 +95,7 @@ test("what can't be followed is named once, with the remedy, and without a pipe'
   assert.deepEqual(logs, { 'b.log': { type: 'apache', formats: [''] } });
   const expected = [
     /^unread .*:7: .*sets UNSET: set it in the agent's environment/,
-    /^unfollowed .*:2: a log that is piped to \/usr\/bin\/ship can't be followed: put .* in "paths"$/,
+    /^unfollowed .*:2: a log that is piped to \/usr\/bin\/ship can't be followed: .*to a file too$/,
     /^unfollowed .*:4: .*fd\/1 can't be followed/,
     /^unfollowed .*:5: .*sets UNSET/,
     /^unfollowed .*:6: no LogFormat .* "nameless"/,
@@ -103,6 +103,18 @@ test("what can't be followed is named once, with the remedy, and without a pipe'
   ];
   assert.equal(notices.length, expected.length, notices.join('\n'));
   for (const [index, notice] of notices.entries()) assert.match(notice, expected[index]);
+});
+
+test('the files of rotatelogs and cronolog are followed, and a ForensicLog is named', async () => {
+  const { logs, notices } = await read(`CustomLog "|/usr/bin/rotatelogs -l -L link DIR/a.%Y%m%d 86400" %h
+    CustomLog "|$/usr/sbin/rotatelogs2 -n 5 b.log 1M" %h
+    CustomLog "||cronolog --symlink=link DIR/%Y/%b/c.log" %h
+    ForensicLog forensic.log`);
+  assert.deepEqual(Object.keys(logs), ['a.[0-9]*', 'b.log{,.[0-9]*}', '[0-9]*/*/c.log', 'error.log']);
+  assert.deepEqual(
+    notices.map((notice) => /^(\w+).*(rotatelogs|cronolog|ForensicLog)/.exec(notice).slice(1).join(' ')),
+    ['unfollowed ForensicLog', 'assumed rotatelogs', 'assumed rotatelogs', 'assumed cronolog'],
+  );
 });
 
 test('a broken config is named by its file and line', async () => {

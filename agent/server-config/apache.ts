@@ -1,8 +1,9 @@
 // Finds the logs in Apache's config: which files each server writes, and in which format.
 import { resolve } from 'node:path';
 import { type Directive, serversOf, unsetVariable } from './apache-directives.ts';
+import { pipeOf } from './apache-pipe.ts';
 import type { ConfigFiles } from './config-files.ts';
-import { BrokenConfig, type Found, type LogUse, quoted } from './found.ts';
+import { BrokenConfig, type Found, type LogUse, quoted, TO_A_FILE } from './found.ts';
 
 /** Of a TransferLog where no LogFormat lacks a nickname. */
 const COMMON = '%h %l %u %t "%r" %>s %b';
@@ -33,12 +34,17 @@ export async function readApache(
 
   function add({ args: [written = ''], place }: Directive, use: Omit<LogUse, 'path' | 'place'>): void {
     if (written.startsWith('|')) {
-      const program = written.replace(/^\|[|$]?\s*/, '').split(/\s/, 1)[0];
-      found.tell(
-        'unfollowed',
-        place,
-        `a log that is piped to ${program} can't be followed: put the files that it writes in "paths"`,
-      );
+      const { program, glob } = pipeOf(written);
+      const piped = `a log that is piped to ${program}`;
+      const path = glob && resolve(root, glob);
+      if (path)
+        found.tell(
+          'assumed',
+          place,
+          `${piped} is followed in the files ${path}: if it writes others, put them in "paths"`,
+        );
+      else found.tell('unfollowed', place, `${piped} can't be followed: ${TO_A_FILE}`);
+      if (path) found.add({ ...use, path, isGlob: true, place });
     } else if (use.type === 'apache-error' && /^syslog(?::|$)/i.test(written)) found.tellOfSyslog(written, place);
     else if (written.includes('${'))
       found.tell('unfollowed', place, `${written} is not followed, ${unsetVariable(written)}`);
@@ -80,7 +86,13 @@ export async function readApache(
   for (const server of [main, ...virtualHosts]) {
     const seen = server === main ? main : [...main, ...server];
     // Beside virtual hosts, the main server takes the requests for any address that they leave over.
-    const names = server === main && virtualHosts.length > 0 ? [] : namesOf(server);
+    const names = server === main && (virtualHosts.length > 0 || found.isIncomplete) ? [] : namesOf(server);
+    for (const { place } of named(server, 'forensiclog'))
+      found.tell(
+        'unfollowed',
+        place,
+        'a ForensicLog is not followed: put it in "paths", with a logRegex on the collector',
+      );
     const own = named(server, 'customlog', 'transferlog');
     for (const log of own) addAccessLog(log, named(seen, 'logformat'), names);
     const inherited = named(main, 'globallog', ...(own.length > 0 ? [] : ['customlog', 'transferlog']));

@@ -44,11 +44,13 @@ const STANDARD_STREAM = /^\/(?:dev\/(?:std(?:out|err)|console|tty|fd\/\d+)|proc\
 
 export const TO_A_FILE = 'have the server write that log to a file too';
 
-/** `example.com www.example.com` is one site. Wildcards, regular expressions and `_` are no host's name. */
+/** `example.com www.example.com` is one site. Wildcards, regular expressions, `_` and `localhost` stand for any host. */
 function onlyHost(names: string[]): string | undefined {
   const [first = '', ...others] = names.map((name) => name.toLowerCase().replace(/\.$/, ''));
   const bare = (name: string): string => name.replace(/^www\./, '');
-  return HOST_NAME.test(first) && others.every((name) => bare(name) === bare(first)) ? first : undefined;
+  return HOST_NAME.test(first) && first !== 'localhost' && others.every((name) => bare(name) === bare(first))
+    ? first
+    : undefined;
 }
 
 interface Uses extends LogUse {

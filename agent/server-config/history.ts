@@ -18,6 +18,8 @@ const knownLogSchema = z.object({
   isGlob: z.optional(z.boolean()),
   type: z.string(),
   host: z.optional(z.string()),
+  /** When the log got this host, if it had another or none before. */
+  hostSince: z.optional(z.number()),
   /** The present formats, and then the former ones, the newest first. `until` is when one left the config. */
   formats: z.array(z.object({ text: z.string(), until: z.optional(z.number()) })).check(z.minLength(1)),
   /** When the log left the config. */
@@ -46,10 +48,18 @@ export function withLogs(before: KnownLog[], logs: ServerLog[], changedAt: numbe
     const former = (known?.type === log.type ? known.formats : [])
       .filter(({ text, until }) => (until === undefined ? !formats.includes(text) : until > changedAt - KEEP_MS))
       .map(({ text, until = changedAt }) => ({ text, until }));
-    return { ...log, formats: [...formats.map((text) => ({ text })), ...former].slice(0, MAX_FORMATS) };
+    const hostSince = known && known.host !== log.host ? changedAt : known?.hostSince;
+    return { ...log, hostSince, formats: [...formats.map((text) => ({ text })), ...former].slice(0, MAX_FORMATS) };
   });
   const gone = [...earlier.values()].map((log) => ({ ...log, until: log.until ?? changedAt }));
   return [...present, ...gone.slice(0, MAX_LOGS)];
+}
+
+/** Whether the two differ only in when they were read. The schema puts the keys in one order. */
+export function isSameReading(one: History, other: History): boolean {
+  const textOf = (history: History): string =>
+    JSON.stringify(historySchema.parse({ ...history, version: VERSION, readAt: 0 }));
+  return textOf(one) === textOf(other);
 }
 
 export function historyFileOf(stateDir: string, config: string): string {

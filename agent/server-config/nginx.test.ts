@@ -102,7 +102,9 @@ test('a log has a host only if it belongs to one server name', async () => {
       server('f.example.com', 'shared'),
       server('g.example.com', 'with-nameless'),
       'server { access_log DIR/with-nameless; }',
-      ...['_', '*.example.com', '.example.com', '~^a', '""', '$hostname'].map((name, n) => server(name, `odd-${n}`)),
+      ...['_', 'localhost', '*.example.com', '.example.com', '~^a', '""', '$hostname'].map((name, n) =>
+        server(name, `odd-${n}`),
+      ),
     ].join('\n'),
   );
   assert.deepEqual(
@@ -115,6 +117,11 @@ test('a log has a host only if it belongs to one server name', async () => {
       www: 'b.example.com',
     },
   );
+});
+
+test('an inherited log has no host while an include is unread', async () => {
+  const logs = await accessLogs('access_log DIR/a; server { server_name a.example.com; } include absent;');
+  assert.deepEqual(Object.keys(logs.a), ['type', 'formats']);
 });
 
 test('off, variables, stream blocks, Lua and a file with two formats', async () => {

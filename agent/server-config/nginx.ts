@@ -93,8 +93,9 @@ class NginxConfig {
       }
       await addInner(server, names);
     }
-    // A log that no server inherits may still have lines from before.
-    for (const logs of [shared.access, shared.error]) if (!used.has(logs)) this.add(logs, []);
+    // A log that no server inherits may still have lines from before. And an unread include may have further servers.
+    for (const logs of [shared.access, shared.error])
+      if (!used.has(logs) || this.found.isIncomplete) this.add(logs, []);
   }
 
   /** Undefined if this level has no such directive. */

@@ -98,9 +98,11 @@ test("nginx's hosts flow with their formats through edits, a broken config, a st
   assert.deepEqual([statuses(), rig.rejects()], [shop.map((url) => [url, 404]), []]);
 
   appendFileSync(join(rig.folder, 'logs/shop.log'), 'nonsense\n');
-  await waitFor('the reject', () => rig.rejects().length > 0);
-  const tried = await rig.fetch('/api/rejects/try?site=main', { method: 'POST', body: '{}' });
-  assert.match((await tried.json()).settings.logFormat, /\$bytes_sent \$status/);
+  const tried = await waitFor('the reject', async () => {
+    const answer = await (await rig.fetch('/api/rejects/try?site=main', { method: 'POST', body: '{}' })).json();
+    return answer.results.length > 0 && answer;
+  });
+  assert.match(tried.settings.logFormat, /\$bytes_sent \$status/);
 
   await collector.stop();
   rmSync(rig.dataDir, { recursive: true });
@@ -141,6 +143,7 @@ test("Apache's hosts flow with their formats, in Debian's layout", async (t) => 
         ${Array.from({ length: 20 }, (_, n) => `Use Site h${n}`).join('\n')}
         <VirtualHost *:${port}>
           ServerName other.example.com
+          ErrorLog "|/usr/bin/rotatelogs -f ${'$'}{APACHE_LOG_DIR}/piped-error.%Y%m%d 86400"
         </VirtualHost>
         LogFormat "%t\t%a \"%r\" %>s %D \\ \"%{User-Agent}i\"" timed`,
     },
@@ -163,7 +166,7 @@ test("Apache's hosts flow with their formats, in Debian's layout", async (t) => 
 
   Object.assign(rig.agent, { paths: undefined, serverConfig: join(rig.folder, 'etc/apache2.conf') });
   await rig.startCollector();
-  assert.match(await runAgent(rig, 0, '-check'), /names 42 logs.*All is well/s);
+  assert.match(await runAgent(rig, 0, '-check'), /names 43 logs.*All is well/s);
   await runAgent(rig, 0, '-once');
   const seen = requestsOf(rig).map(({ url, host, status, ua, duration_ms }) => [
     url,
@@ -175,10 +178,7 @@ test("Apache's hosts flow with their formats, in Debian's layout", async (t) => 
   const expected = names.map((name) => [`/${name}`, `${name}.example.com`, 403, 'a "b"\\', name !== 'other']);
   assert.deepEqual([seen.sort(), rig.rejects()], [expected.sort(), []]);
   const denied = rig.records().filter(({ level, message }) => level === 'error' && /client denied/.test(message));
-  assert.deepEqual(
-    denied.map(({ host }) => host).sort(),
-    names.map((name) => (name === 'other' ? undefined : `${name}.example.com`)).sort(),
-  );
+  assert.deepEqual(denied.map(({ host }) => host).sort(), names.map((name) => `${name}.example.com`).sort());
 });
 
 test('an agent says once that its collector is too old for formats, and -once fails on a broken config', async (t) => {

@@ -114,6 +114,15 @@ test('a log that left the config 30 days ago is forgotten, unless it is still wr
   assert.match(config.fault, /is not there: set serverConfig/);
 });
 
+test('a log that gets another host remembers since when', () => {
+  const hosts = ['a', 'a', undefined, 'b', 'b'];
+  const after = (count) =>
+    hosts
+      .slice(0, count)
+      .reduce((known, host, n) => withLogs(known, [{ path: '/a', type: 'nginx', formats: [''], host }], n), []);
+  assert.deepEqual([after(2)[0].hostSince, after(5)[0].hostSince], [undefined, 3]);
+});
+
 test('a log has at most 8 formats, and none that left 30 days before the last change', () => {
   const log = (text) => [{ path: '/a', type: 'nginx', formats: [text] }];
   const many = [...'abcdefghij'].reduce((known, text, n) => withLogs(known, log(text), n), []);

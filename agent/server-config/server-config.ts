@@ -8,7 +8,16 @@ import { formerNamesOf, liveNamesOf } from '../../shared/tail/find/names.ts';
 import { Pattern } from '../../shared/tail/find/pattern.ts';
 import { ConfigFiles } from './config-files.ts';
 import { BrokenConfig, type Notice } from './found.ts';
-import { type History, historyFileOf, KEEP_MS, type KnownLog, loadHistory, saveHistory, withLogs } from './history.ts';
+import {
+  type History,
+  historyFileOf,
+  isSameReading,
+  KEEP_MS,
+  type KnownLog,
+  loadHistory,
+  saveHistory,
+  withLogs,
+} from './history.ts';
 
 /** Of a config with more files than this, only those that name a log or its format are looked at before each batch. */
 const FEW_FILES = 30;
@@ -19,10 +28,10 @@ export interface ServerConfigOptions {
   log?: Log;
 }
 
-function describedLog({ type, host, formats }: KnownLog): DescribedLog {
+function describedLog({ type, host, hostSince, formats }: KnownLog): DescribedLog {
   const texts = new Map(formats.flatMap(({ text }) => (text ? [[formatIdOf(text), text]] : [])));
   const named = formats.map(({ text, until }) => ({ id: text ? formatIdOf(text) : undefined, until }));
-  return { description: { type, host, formats: named }, texts };
+  return { description: { type, host, hostSince: host ? hostSince : undefined, formats: named }, texts };
 }
 
 export class ServerConfig {
@@ -134,7 +143,7 @@ export class ServerConfig {
     const changedAt = Math.floor(Math.min(files.firstChangeAfter(knownAt) ?? readAt, readAt));
     const logs = await this.withoutExpired(withLogs(this.logs, found.logs, changedAt), readAt);
     const history = { readAt, lacksInclude: Boolean(found.missing), packedPaths: [...found.packedPaths], logs };
-    const isSame = JSON.stringify({ ...this.history, version: undefined, readAt }) === JSON.stringify(history);
+    const isSame = this.history && isSameReading(this.history, history);
     const { log, stateDir } = this.options;
     if (!isSame || this.fault) log?.info(`read ${this.path}, which names ${found.logs.length} logs`);
     const told = new Set(this.notices.map(({ text }) => text));

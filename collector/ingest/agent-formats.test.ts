@@ -86,6 +86,24 @@ test("the site's rules hold for lines in an agent's format, and for an event tha
   );
 });
 
+test("it is told when the site's domains filter out a log for its server name", async (t) => {
+  const core = await openCore(t, { config: { websites: [{ id: 'main', name: 'Main', domains: ['example.com'] }] } });
+  await send(core, 'stream-1', LINE, TIMED, { host: 'shop.example.com' });
+  assert.deepEqual(
+    core.messages.filter((text) => text.includes('domains')),
+    [],
+  );
+  assert.equal((await send(core, 'stream-2', LINE, TIMED, { host: 'example.org' })).filtered, 1);
+  assert.match(core.messages.join(), /server name .* is not among the site's domains/);
+  const request = {
+    file: '/a.log',
+    sample: btoa(LINE),
+    log: describe(TIMED, { host: 'example.org' }),
+    formats: [TIMED],
+  };
+  assert.match((await trial(core, { site: core.sites.all[0], source: 'agent' }, request)).warnings.join(), /domains/);
+});
+
 test('a site keeps a bounded number of formats, and the one that was used longest ago gives way', async (t) => {
   const { formats } = (await openCore(t)).ingest;
   const has = (site, text) => formats.withTexts(site, describe(text)).texts.size > 0;

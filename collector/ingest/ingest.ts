@@ -164,6 +164,7 @@ export class Ingest {
       zone,
       encoding,
       host: log?.description.host,
+      hostSince: log?.description.hostSince,
       formatEnds: log?.description.formats.map(({ until }) => until),
       domains,
       maxLineBytes,

@@ -4,6 +4,7 @@ import type { Labels } from '../../shared/labels.ts';
 import type { LogDescription } from '../../shared/log-description.ts';
 import { MAX_DROP_RULES } from '../config/rules.ts';
 import { aboutReturns } from '../parse/hints.ts';
+import { isFiltered } from '../parse/record/json.ts';
 import type { ParseContext, Parsed, ParserState, Reject } from '../parse/types.ts';
 import type { RuledParser } from '../rules/rules.ts';
 import type { Run } from '../store/plan.ts';
@@ -36,6 +37,9 @@ export interface StoredReject extends Omit<Reject, 'line'> {
   /** What the agent knew of the file from the web server's config, for a replay. */
   log?: LogDescription;
 }
+
+export const OTHER_SERVER_NAME =
+  "lines are filtered out because their log's server name in the web server's config is not among the site's domains. To keep them, add that name to domains. Otherwise, exclude the log in the agent's config";
 
 /** Short lines grow a hundredfold as rejects, so a body is committed in parts once it has made this much. */
 const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;
@@ -177,6 +181,7 @@ export class Portion {
     }
     this.counts.filtered += parsed.filtered;
     addDropped(this.counts, parsed.dropped);
+    if (parsed.filtered > 0 && isFiltered(this.context.host, this.context.domains)) this.notices.add(OTHER_SERVER_NAME);
     for (const notice of parsed.notices) this.notices.add(notice);
     this.reject(parsed.rejects);
     return parsed.consumed;

@@ -3,11 +3,12 @@ import { formatIdOf } from '../../shared/log-description.ts';
 import type { TrialRequest } from '../../shared/messages.ts';
 import { PROTOCOL_VERSION, type TrialReply } from '../../shared/protocol.ts';
 import type { Core } from '../core/core.ts';
+import { BOTH_FIT } from '../parse/several-formats.ts';
 import { effectsOn } from '../rules/effects.ts';
 import { takesAgentFormats } from './described-log.ts';
 import type { Route } from './ingest.ts';
 import { countMisdated, noticesOn } from './misdated.ts';
-import { Portion } from './portion.ts';
+import { OTHER_SERVER_NAME, Portion } from './portion.ts';
 
 /** A sample of very short lines would make a reply far larger than itself. */
 const MAX_SHOWN = 200;
@@ -38,6 +39,7 @@ export async function trial(core: Core, named: Route, request: TrialRequest): Pr
     ...portion.notices,
     ...onDates.flatMap((notice) => (notice ? `some records are ${notice}` : [])),
   ];
+  const warnings = notices.filter((notice) => notice === BOTH_FIT || notice === OTHER_SERVER_NAME);
   const { filtered, dropped = {} } = portion.counts;
   const rules = effectsOn(sample, { site, parser: core.ingest.parsers.withoutRules(route), context }, dropped);
   return {
@@ -50,5 +52,6 @@ export async function trial(core: Core, named: Route, request: TrialRequest): Pr
     tooOld: misdated.tooOld,
     future: misdated.future,
     ...(notices.length > 0 && { notices }),
+    ...(warnings.length > 0 && { warnings }),
   };
 }

@@ -25,6 +25,9 @@ function envelopeNamed(name: string | undefined): Wrapping | 'auto' {
   throw new ConfigError(`envelope ${JSON.stringify(name)} is unknown: use one of ${allowed.join(', ')}`);
 }
 
+/** A reject's reason is about the format that was expected. */
+const withoutReasons = (layout: Layout): Layout => ({ ...layout, looseSteps: Number.POSITIVE_INFINITY });
+
 export interface DialectSettings extends ParseSettings {
   /** Tried in order on the lines that `logFormat` does not fit. An empty text stands for the type's defaults. */
   otherFormats?: string[];
@@ -97,7 +100,7 @@ export class Dialect {
     const { logRegex, otherFormats = [] } = this.settings;
     const logFormat = !logRegex?.trim() && this.settings.logFormat?.trim() ? this.settings.logFormat : undefined;
     const layouts: Layout[] = logRegex?.trim() ? [regexLayout(logRegex)] : this.type.layouts(logFormat, header);
-    const others = otherFormats.flatMap((format) => this.type.layouts(format || undefined, header));
+    const others = otherFormats.flatMap((format) => this.type.layouts(format || undefined, header).map(withoutReasons));
     const { multiline, otherLog } = this.type;
     return new Grammar([...layouts, ...others], {
       multiline,

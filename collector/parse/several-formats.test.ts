@@ -55,6 +55,20 @@ test("a line is read by any format that fits, and a format that can't be used sp
   assert.match(parser.warnings().join(), /can't be used, so its lines are rejects: logFormat has none/);
 });
 
+test('lines from before the log got its host get none', () => {
+  const text = [1, 2, 3, 4].map((n) => `${seconds(n)} 1 2\n`).join('');
+  const { records } = parseAllWith(parserOfFormats({}, [FORMATS[0]], []), text, { host: 'a', hostSince: START + 3000 });
+  assert.deepEqual(
+    records.map(({ host }) => host),
+    [undefined, undefined, 'a', 'a'],
+  );
+});
+
+test("a reject's reason is about the expected format", () => {
+  const { rejects } = parseAllWith(parserOfFormats({}, ['$status|$uri'], ['$msec $uri [x]']), `${seconds(1)} /a [y]\n`);
+  assert.match(rejects[0].reason, /expected "\|"/);
+});
+
 test('the given host goes to the records that have none, on the fast path too, and the domains apply to it', () => {
   const text = Array.from({ length: 100 }, (_, n) => `${seconds(n)} "${n % 2 ? 'own.example.org' : '-'}" 200\n`).join(
     '',

@@ -1,5 +1,6 @@
 // A parser for a file that has lines in several formats: after a change of the format, or because servers share it.
 // Two formats may fit the same line, so a line is tried first in the format that was in the config at the line's time.
+// For the same reason, a line from before the log got its present host gets none.
 import { messageOf } from '../../shared/errors.ts';
 import { Cache } from './cache.ts';
 import { createParser } from './parser.ts';
@@ -16,7 +17,7 @@ const MAX_TRIED_BYTES = 16 * 1024;
 const MAX_ORDERS = 8;
 const TIME_IN_RECORD = /^\{"time":"([^"]+)"/;
 
-const BOTH_FIT =
+export const BOTH_FIT =
   "two of a file's formats fit the same lines and read them differently, so values may be under the wrong keys. After a change of the format, that concerns the lines between the edit and the server's reload. If servers share the file, give each format a file of its own";
 
 /** A line's time, and the record that each format makes of the line. */
@@ -106,13 +107,15 @@ export function parserOfFormats(settings: ParseSettings, formats: string[], last
     continues: (bytes, context, state) => present(context).continues(bytes, context, state),
     decode: (bytes, context) => present(context).decode(bytes, context),
     parse(bytes, state, context) {
-      const first = formats.length > 1 ? readingAt(bytes, 0, context) : undefined;
+      const { hostSince = 0 } = context;
+      const first = formats.length > 1 || hostSince > 0 ? readingAt(bytes, 0, context) : undefined;
       if (!first) return present(context).parse(bytes, state, context);
       const ends = endsIn(context);
-      const nextEnd = Math.min(...ends.filter((end) => end > first.time));
-      const isLater = (start: number): boolean => (readingAt(bytes, start, context)?.time ?? 0) >= nextEnd;
-      const lines = nextEnd < NEVER ? bytes.subarray(0, firstLineWhere(bytes, isLater)) : bytes;
-      const parsed = parserAt(first.time, ends).parse(lines, state, context);
+      const nextChange = Math.min(...[...ends, hostSince].filter((time) => time > first.time));
+      const isLater = (start: number): boolean => (readingAt(bytes, start, context)?.time ?? 0) >= nextChange;
+      const lines = nextChange < NEVER ? bytes.subarray(0, firstLineWhere(bytes, isLater)) : bytes;
+      const then = first.time < hostSince ? { ...context, host: undefined } : context;
+      const parsed = parserAt(first.time, ends).parse(lines, state, then);
       return isInDoubt(first, ends) ? { ...parsed, notices: [...parsed.notices, BOTH_FIT] } : parsed;
     },
   };

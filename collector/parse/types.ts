@@ -38,8 +38,9 @@ export interface ParseContext {
   encoding?: ByteOrderMark;
   /** The `host` of each record whose line has none. */
   host?: string;
-  /** For a parser of several formats: when each left the web server's config, if it has. */
+  /** For a parser of several formats: when each left the web server's config, and from when on `host` holds. */
   formatEnds?: (number | undefined)[];
+  hostSince?: number;
   /** In lower case. A record whose `host` is none of them, nor below one, is filtered. */
   domains?: readonly string[];
   /** A longer line becomes a reject that gives its size. Absent where the sender has applied its own limit. */

@@ -75,7 +75,10 @@ export class Selection {
       paths.flatMap((path) => (isNegated(path) ? [] : new Pattern(path)));
     this.included = fileSets.flatMap(({ paths, exclude = [], ignoreOlderMs, isOptional }) => {
       const exclusions = [...exclude, ...paths.filter(isNegated).map((path) => path.slice(1))].map(exclusionOf);
-      return patternsOf(paths).map((pattern) => ({ pattern, exclusions, ignoreOlderMs, isOptional }));
+      return patternsOf(paths).map((pattern) => {
+        const isExcluded = !pattern.isGlob && exclusions.some(({ matches }) => matches(pattern.path));
+        return { pattern, exclusions, ignoreOlderMs, isOptional: isOptional || isExcluded };
+      });
     });
     this.rotatedPaths = rotatedPaths.map((path) => new Pattern(path.replace(/(?<=.)[\\/]+$/, '')));
     for (const entry of this.included) if (!entry.pattern.isGlob) this.byPlainPath.add(entry.pattern.path, entry);
