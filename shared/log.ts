@@ -1,29 +1,60 @@
 // The programs' own log: readable on a terminal, JSON elsewhere. Writes are synchronous, so an exit loses none.
 import { mkdirSync, openSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { isatty } from 'node:tty';
-import pino from 'pino';
 import { ConfigError, messageOf } from './errors.ts';
 
-export type Log = pino.Logger;
+type Level = 'info' | 'warn' | 'error';
+type Entry = [message: string] | [fields: object, message: string];
 
-let write = writerTo(2, (text) => process.stderr.write(text));
+/** Each entry is one line of JSON, with `level`, `time`, the log's own fields, the entry's fields and `msg`. */
+export class Log {
+  level: 'info' | 'silent' = 'info';
 
-export const log: Log = pino(
-  { base: null, timestamp: pino.stdTimeFunctions.isoTime, formatters: { level: (level) => ({ level }) } },
-  { write: (line) => write(line) },
-);
+  constructor(
+    private readonly write: (line: string) => void,
+    private readonly fields: object = {},
+  ) {}
+
+  /** A log that adds these fields to each entry. */
+  child(fields: object): Log {
+    const child = new Log(this.write, { ...this.fields, ...fields });
+    child.level = this.level;
+    return child;
+  }
+
+  info(...entry: Entry): void {
+    this.add('info', entry);
+  }
+
+  warn(...entry: Entry): void {
+    this.add('warn', entry);
+  }
+
+  error(...entry: Entry): void {
+    this.add('error', entry);
+  }
+
+  private add(level: Level, entry: Entry): void {
+    if (this.level === 'silent') return;
+    const [fields, msg] = entry.length === 1 ? [{}, ...entry] : entry;
+    this.write(`${JSON.stringify({ level, time: new Date().toISOString(), ...this.fields, ...fields, msg })}\n`);
+  }
+}
+
+let write = writerTo(process.stderr);
+
+export const log = new Log((line) => write(line));
 
 /** Sends the log to `stderr`, `stdout` or the file at that path. */
 export function setLogDestination(destination: string): void {
   if (destination === 'stderr' || destination === 'stdout') {
-    write = writerTo(process[destination].fd, (text) => process[destination].write(text));
+    write = writerTo(process[destination]);
     return;
   }
   try {
     mkdirSync(dirname(destination), { recursive: true, mode: 0o700 });
     const fd = openSync(destination, 'a', 0o600);
-    write = writerTo(fd, (text) => writeSync(fd, text));
+    write = writerTo({ isTTY: process.getBuiltinModule('node:tty').isatty(fd), write: (text) => writeSync(fd, text) });
   } catch (error) {
     throw new ConfigError(`cannot open the log file ${destination}: ${messageOf(error)}`);
   }
@@ -37,7 +68,7 @@ export function printable(text: string): string {
   });
 }
 
-/** One of pino's JSON lines as a terminal shows it. */
+/** One of the log's JSON lines as a terminal shows it. */
 export function readable(line: string): string {
   const { level, time, msg = '', ...fields } = JSON.parse(line);
   const details = Object.entries(fields).map(([key, value]) => ` ${key}=${JSON.stringify(value)}`);
@@ -45,11 +76,10 @@ export function readable(line: string): string {
   return `${clock} ${level.toUpperCase().padEnd(5)} ${printable(msg + details.join(''))}\n`;
 }
 
-function writerTo(fd: number, put: (text: string) => void): (line: string) => void {
-  const terminal = isatty(fd);
+function writerTo(output: { isTTY: boolean; write(text: string): unknown }): (line: string) => void {
   return (line) => {
     try {
-      put(terminal ? readable(line) : line);
+      output.write(output.isTTY ? readable(line) : line);
     } catch {
       // A log on a full disk must not stop the work.
     }

@@ -1,5 +1,5 @@
 // A tailer's settings, and what it gives to the parts that talk to the destination.
-import type { Logger } from 'pino';
+import type { Log } from '../log.ts';
 import type { ByteOrderMark } from '../protocol.ts';
 import type { Destination } from './destination.ts';
 import type { FileChoice } from './find/selection.ts';
@@ -15,7 +15,7 @@ export interface TailerOptions extends FileChoice {
   destination: Destination;
   /** One for all the tailers of a process. */
   budget: Budget;
-  log: Logger;
+  log: Log;
   /** One file for each route. Its folder is made when it is first written. */
   checkpointFile: string;
   pollIntervalMs: number;

@@ -1,6 +1,6 @@
-import { type Logger, pino } from 'pino';
+import { Log } from '../log.ts';
 
 /** A logger that keeps its messages in the array. */
-export function loggerInto(messages: string[] = []): Logger {
-  return pino({}, { write: (line) => messages.push(JSON.parse(line).msg) });
+export function loggerInto(messages: string[] = []): Log {
+  return new Log((line) => messages.push(JSON.parse(line).msg));
 }

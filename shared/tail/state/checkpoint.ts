@@ -3,8 +3,8 @@
 import { readFileSync } from 'node:fs';
 import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import type { Logger } from 'pino';
 import { messageOf } from '../../errors.ts';
+import type { Log } from '../../log.ts';
 import { isAbsence } from '../problems.ts';
 import { CHECKPOINT_VERSION, checkpointSchema, type SavedCheckpoint, type StreamState } from './checkpoint-format.ts';
 import { Stream } from './stream.ts';
@@ -33,7 +33,7 @@ export class Checkpoint {
 
   constructor(
     private readonly file: string,
-    private readonly log: Logger,
+    private readonly log: Log,
     now: number,
   ) {
     const saved = this.load();

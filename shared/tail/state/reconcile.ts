@@ -1,6 +1,6 @@
 // Brings the checkpoint in line with the collector's cursors. They differ after a lost receipt, an old or lost
 // checkpoint, a restore of the collector, or a move to another collector.
-import type { Logger } from 'pino';
+import type { Log } from '../../log.ts';
 import type { RouteCursor } from '../destination.ts';
 import { type Position, startAt } from '../read/position.ts';
 import { type Checkpoint, SURELY_KEPT_MS } from './checkpoint.ts';
@@ -18,7 +18,7 @@ export interface CursorReply {
 }
 
 /** Gives whether the checkpoint turned out to have been lost. */
-export function reconcile(checkpoint: Checkpoint, reply: CursorReply, now: number, log: Logger): boolean {
+export function reconcile(checkpoint: Checkpoint, reply: CursorReply, now: number, log: Log): boolean {
   const { cursors, collector, journal, askedAt } = reply;
   const byId = new Map(cursors.map((cursor) => [cursor.stream, cursor]));
   const wasLost = !checkpoint.isConfirmed && cursors.length > 0;
@@ -62,7 +62,7 @@ export function reconcile(checkpoint: Checkpoint, reply: CursorReply, now: numbe
 }
 
 /** Lets a stream with no batch in flight go on from the cursor that this collector has. */
-export function moveToCursor(stream: Stream, cursor: Position, collector: string | undefined, log: Logger): void {
+export function moveToCursor(stream: Stream, cursor: Position, collector: string | undefined, log: Log): void {
   const { state } = stream;
   const lacking = state.committed.offset - cursor.offset;
   const wentToAnother = lacking > 0 && state.takenBy !== undefined && state.takenBy !== collector;
