@@ -17,32 +17,16 @@ const embedCompiled: Plugin = {
   },
 };
 
-/**
- * Optional parts, whose owners try them and work without them: ssh2's native code, and undici's second HTTP parser,
- * which needs SIMD. Left external, they would be looked for beside the bundle.
- */
+/** ssh2 tries its native code and works without it. Left external, that code would be looked for beside the bundle. */
 const withoutOptionalParts: Plugin = {
   name: 'without-optional-parts',
   setup({ onResolve, onLoad }): void {
-    onResolve({ filter: /^cpu-features$|\.node$|llhttp_simd-wasm\.js$/ }, () => ({
+    onResolve({ filter: /^cpu-features$|\.node$/ }, () => ({
       path: 'part',
       namespace: 'absent',
     }));
     onLoad({ filter: /./, namespace: 'absent' }, () => ({ contents: "throw new Error('not bundled');" }));
   },
-};
-
-/** The agent speaks HTTP/1.1 and sends bytes, so undici never calls its code for HTTP/2 and for forms. */
-const withoutUnusedHttp: Plugin = {
-  name: 'without-unused-http',
-  setup({ onLoad }): void {
-    onLoad({ filter: /undici[\\/].*(client-h2|fetch[\\/]body)\.js$/ }, () => ({ contents: 'module.exports = {};' }));
-  },
-};
-
-const PLUGINS = {
-  agent: [embedCompiled, withoutOptionalParts, withoutUnusedHttp],
-  collector: [embedCompiled, withoutOptionalParts],
 };
 
 const common: BuildOptions = {
@@ -52,12 +36,13 @@ const common: BuildOptions = {
   target: 'node20.19',
   mainFields: ['module', 'main'],
   minify: true,
+  plugins: [embedCompiled, withoutOptionalParts],
   banner: { js: '#!/usr/bin/env node' },
   logLevel: 'warning',
 };
 
 await Promise.all(
-  Object.entries(PLUGINS).map(([program, plugins]) =>
-    build({ ...common, plugins, entryPoints: [`${program}/main.ts`], outfile: `dist/nginxpulse-${program}.cjs` }),
+  ['agent', 'collector'].map((program) =>
+    build({ ...common, entryPoints: [`${program}/main.ts`], outfile: `dist/nginxpulse-${program}.cjs` }),
   ),
 );

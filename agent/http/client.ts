@@ -1,38 +1,83 @@
-// Makes the undici client for one connection to a server: direct, or through a forward proxy.
-import type { buildConnector as Connect } from 'undici';
-import buildConnector from 'undici/lib/core/connect.js';
-import Client from 'undici/lib/dispatcher/client.js';
+// Opens connections to a server: direct, or through a forward proxy.
+import { Agent } from 'node:http';
+import { connect, type Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
+import type { SecureContext } from 'node:tls';
+import { portOf, serverNameOf } from '../../shared/http/address.ts';
 import { proxyAuth } from '../../shared/http/proxy.ts';
 import { openTunnel } from '../../shared/http/tunnel.ts';
 import type { Endpoint } from './endpoint.ts';
 
-/** A request's whole time is limited by `requestTimeout`, so undici's limits on its parts are off. */
-const OPTIONS = { headersTimeout: 0, bodyTimeout: 0 };
+/** With the TLS handshake. A server that drops packets is given up long before `requestTimeout`. */
+const CONNECT_TIMEOUT_MS = 10_000;
+/** TCP probes a connection that is silent for this long, which also keeps it in a firewall's table. */
+const PROBE_AFTER_MS = 60_000;
 
 export interface Way {
-  open(): Client;
+  /** The result has one connection at most, which it opens when a request needs one. */
+  open(): Agent;
   /** What goes before a request's path. */
   prefix: string;
   headers: Record<string, string>;
 }
 
-export function wayTo({ url, headers, proxy, secureContext, timeoutMs }: Endpoint): Way {
-  const server = new URL(url);
-  const direct = buildConnector({ secureContext, autoSelectFamily: true });
-  if (proxy && !secureContext) {
-    // Left to itself, undici would expect the name in the Host header on the proxy's certificate.
-    const connect: Connect.connector = (options, done) => direct({ ...options, servername: undefined }, done);
-    // Proxies often refuse a tunnel to any port but 443, so plain requests are handed over whole.
-    const open = (): Client => new Client(proxy.origin, { ...OPTIONS, connect });
-    return { open, prefix: url, headers: { ...headers, ...proxyAuth(proxy), host: server.host } };
+/** To Node's HTTP client, a connection with TLS is like any other. */
+class Client extends Agent {
+  private isDestroyed = false;
+
+  constructor(private readonly connect: () => Promise<Socket>) {
+    super({ keepAlive: true, keepAliveMsecs: PROBE_AFTER_MS, maxSockets: 1 });
   }
 
-  const connect: Connect.connector = (options, done) => {
-    if (!proxy) return direct(options, done);
-    openTunnel({ proxy, server, timeoutMs })
-      .then((httpSocket) => direct({ ...options, httpSocket }, done))
-      .catch((error: Error) => done(error, null));
+  override createConnection(_: unknown, done: (error: Error | null, socket?: Duplex) => void): undefined {
+    this.connect().then((socket) => (this.isDestroyed ? socket.destroy() : done(null, socket)), done);
+  }
+
+  /** A connection that is still being made is closed as soon as it is there. */
+  override destroy(): void {
+    this.isDestroyed = true;
+    super.destroy();
+  }
+}
+
+export function wayTo({ url, headers, proxy, secureContext, timeoutMs }: Endpoint): Way {
+  const server = new URL(url);
+  if (proxy && !secureContext) {
+    // Proxies often refuse a tunnel to any port but 443, so plain requests are handed over whole.
+    const toProxy = connectorTo(proxy);
+    const open = (): Agent => new Client(toProxy);
+    return { open, prefix: url, headers: { host: server.host, ...headers, ...proxyAuth(proxy) } };
+  }
+
+  const toServer = connectorTo(server, secureContext);
+  const reach = async (): Promise<Socket> => toServer(proxy && (await openTunnel({ proxy, server, timeoutMs })));
+  const open = (): Agent => new Client(reach);
+  return { open, prefix: url.slice(server.origin.length), headers: { host: server.host, ...headers } };
+}
+
+/** Each TLS connection resumes the session of the one before, which saves most of a handshake. */
+function connectorTo(url: URL, secureContext?: SecureContext): (tunnel?: Socket) => Promise<Socket> {
+  // A name keeps its final dot, which tells the resolver to try no search domain.
+  const host = url.hostname.replace(/^\[|\]$/g, '');
+  const address = { host, port: Number(portOf(url)), autoSelectFamily: true };
+  if (url.protocol === 'http:') return () => established(connect(address), 'connect');
+
+  const options = { ...address, secureContext, servername: serverNameOf(url), ALPNProtocols: ['http/1.1'] };
+  let session: Buffer | undefined;
+  return (tunnel) => {
+    // Loaded here, so that an agent with an http:// server does not pay for it.
+    const socket = process.getBuiltinModule('node:tls').connect({ ...options, session, socket: tunnel });
+    socket.on('session', (latest) => {
+      session = latest;
+    });
+    return established(socket, 'secureConnect');
   };
-  const open = (): Client => new Client(server.origin, { ...OPTIONS, connect });
-  return { open, prefix: url.slice(server.origin.length), headers };
+}
+
+function established(socket: Socket, event: 'connect' | 'secureConnect'): Promise<Socket> {
+  const expire = (): void => void socket.destroy(Object.assign(new Error('no answer'), { code: 'ETIMEDOUT' }));
+  const timer = setTimeout(expire, CONNECT_TIMEOUT_MS);
+  socket.setNoDelay(true).setKeepAlive(true, PROBE_AFTER_MS);
+  const ready = new Promise<Socket>((resolve, reject) => socket.on('error', reject).once(event, () => resolve(socket)));
+  return ready.finally(() => clearTimeout(timer));
 }

@@ -55,7 +55,7 @@ test('the release archive', async (t) => {
     assert.equal(status, 0, stderr);
     await doMainJob(t, join(root, 'usr/local/bin'), temporaryFolder());
     const licences = readFileSync(join(root, 'usr/local/share/nginxpulse/THIRD-PARTY-LICENSES.txt'), 'utf8');
-    for (const name of ['undici', 'ssh2', 'preact', 'Node.js']) assert.match(licences, new RegExp(`^${name} \\d`, 'm'));
+    for (const name of ['zod', 'ssh2', 'preact', 'Node.js']) assert.match(licences, new RegExp(`^${name} \\d`, 'm'));
   });
 
   await t.test('upgrades the programs, and leaves config, keys and state as they are', () => {
