@@ -8,13 +8,13 @@ test('a terminal never gets control characters from a message or a field', () =>
 });
 
 test('an entry is one line of JSON: the level, the time, the fields of each parent, its own, and the message', (t) => {
-  t.mock.timers.enable({ apis: ['Date'] });
+  t.mock.timers.enable({ apis: ['Date'], now: Date.parse('2026-01-02T03:04:05.006Z') });
   const lines: string[] = [];
   const log = new Log((line) => lines.push(line));
   log.child({ site: 'shop' }).child({ source: 'web' }).warn({ file: 'a"b', stack: undefined }, '100%s\nof it');
   log.error('plain');
   assert.deepEqual(lines, [
-    '{"level":"warn","time":"1970-01-01T00:00:00.000Z","site":"shop","source":"web","file":"a\\"b","msg":"100%s\\nof it"}\n',
-    '{"level":"error","time":"1970-01-01T00:00:00.000Z","msg":"plain"}\n',
+    '{"level":"warn","time":"2026-01-02T03:04:05.006Z","site":"shop","source":"web","file":"a\\"b","msg":"100%s\\nof it"}\n',
+    '{"level":"error","time":"2026-01-02T03:04:05.006Z","msg":"plain"}\n',
   ]);
 });

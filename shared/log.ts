@@ -37,8 +37,16 @@ export class Log {
   private add(level: Level, entry: Entry): void {
     if (this.level === 'silent') return;
     const [fields, msg] = entry.length === 1 ? [{}, ...entry] : entry;
-    this.write(`${JSON.stringify({ level, time: new Date().toISOString(), ...this.fields, ...fields, msg })}\n`);
+    this.write(`${JSON.stringify({ level, time: isoTime(new Date()), ...this.fields, ...fields, msg })}\n`);
   }
+}
+
+/** It equals `toISOString`, which in Node 24 loads the names of all time zones, and keeps over a megabyte for them. */
+function isoTime(date: Date): string {
+  const pad = (value: number, digits = 2): string => String(value).padStart(digits, '0');
+  const day = `${date.getUTCFullYear()}-${pad(date.getUTCMonth() + 1)}-${pad(date.getUTCDate())}`;
+  const clock = `${pad(date.getUTCHours())}:${pad(date.getUTCMinutes())}:${pad(date.getUTCSeconds())}`;
+  return `${day}T${clock}.${pad(date.getUTCMilliseconds(), 3)}Z`;
 }
 
 let write = writerTo(process.stderr);
