@@ -4,7 +4,8 @@ import { createServer, type Socket } from 'node:net';
 import { type TestContext, test } from 'node:test';
 import { listen, serve } from '../../shared/testing/ports.ts';
 import { waitFor } from '../../shared/testing/wait.ts';
-import { Connections, type Request } from './connections.ts';
+import type { Request } from './client.ts';
+import { Connections } from './connections.ts';
 import type { Endpoint } from './endpoint.ts';
 
 const POST: Request = { method: 'POST', path: '/logs', body: '站' };
@@ -45,13 +46,38 @@ test('an idle connection is closed before the server would close it, and the nex
   const sockets: Socket[] = [];
   const address = await serveBytes(t, (socket) => {
     sockets.push(socket);
-    socket.write('HTTP/1.1 200 OK\r\nkeep-alive: timeout=2\r\ncontent-length: 0\r\n\r\n');
+    socket.write('HTTP/1.1 200 OK\r\nkeep-alive: timeout=3\r\ncontent-length: 0\r\n\r\n');
   });
   const connections = connectionsTo(`http://${address}`);
   for (const count of [1, 2]) {
     await connections.request(POST, NEVER);
     await waitFor('the close', () => sockets.length === count && sockets.every(({ destroyed }) => destroyed));
   }
+});
+
+test('a reply with no length ends with its connection, and a server may close an idle connection', async (t) => {
+  for (const length of ['', 'content-length: 2\r\n']) {
+    const sockets: Socket[] = [];
+    const address = await serveBytes(t, (socket) => sockets.push(socket.end(`HTTP/1.1 200 OK\r\n${length}\r\n{}`)));
+    const connections = connectionsTo(`http://${address}`);
+    for (let n = 0; n < 2; n++) {
+      assert.deepEqual((await connections.request(POST, NEVER)).json, {});
+      await waitFor('the close', () => sockets.every(({ destroyed }) => destroyed));
+    }
+  }
+});
+
+test('a connection whose reply came before the body was written is not used again', async (t) => {
+  const address = await serveBytes(t, (socket) => socket.pause().write('HTTP/1.1 200 OK\r\ncontent-length: 0\r\n\r\n'));
+  const connections = connectionsTo(`http://${address}`);
+  for (const body of [Buffer.alloc(64 * 1024 * 1024), 'short']) {
+    assert.equal((await connections.request({ ...POST, body }, NEVER)).status, 200);
+  }
+});
+
+test('a header with a line break is neither sent nor shown', async (t) => {
+  const connections = connectionsTo(await serve(t, () => assert.fail()), { headers: { key: 'a\r\nb: secret' } });
+  await assert.rejects(connections.request(POST, NEVER), /\(invalid key header\)$/);
 });
 
 test('a refusal that is cut short is a reply, and a receipt that is cut short is none', async (t) => {
