@@ -19,6 +19,10 @@ test('the bundle is under 500 KB, and holds nothing of the collector', async () 
   assert.deepEqual(foreign, []);
 });
 
+test('the bundle is ASCII, so V8 keeps one byte for each of its characters', () => {
+  assert.deepEqual(readFileSync('dist/nginxpulse-agent.cjs', 'utf8').match(/.{0,40}[^\0-\x7f]/g), null);
+});
+
 test('an idle agent is at most 30 MB above bare Node, and a backlog takes it to at most 100 MB', async (t) => {
   if (process.platform !== 'linux') return t.skip('it reads /proc');
   const rig = await readyRig(t);

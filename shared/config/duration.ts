@@ -2,7 +2,8 @@
 import * as z from 'zod/mini';
 
 const UNIT_MS: Record<string, number> = { ns: 1e-6, us: 1e-3, µs: 1e-3, μs: 1e-3, ms: 1, s: 1e3, m: 6e4, h: 36e5 };
-const PART = /(\d+(?:\.\d*)?|\.\d+)(ns|us|µs|μs|ms|s|m|h)/g;
+/** Both signs for micro are escaped, since with one character outside ASCII, V8 keeps a bundle at twice its size. */
+const PART = /(\d+(?:\.\d*)?|\.\d+)(ns|us|\u00b5s|\u03bcs|ms|s|m|h)/g;
 const DURATION = new RegExp(`^\\s*[+-]?(0|(${PART.source})+)\\s*$`);
 const ALLOWED = 'a duration with its unit, such as "500ms", "30s" or "1h30m"';
 /** Node fires a longer timer at once. */
