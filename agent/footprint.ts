@@ -1,8 +1,16 @@
 // V8's defaults trade memory for speed that the agent has no use for: it moves bytes, and runs little code.
 import { setFlagsFromString } from 'node:v8';
 
+/** The single binary starts with these, since by the time that `keepSmall` runs, the memory is already taken. */
+export const START_FLAGS = [
+  // Loading the modules is enough work to start this compiler, and 2 MB of its code then stay resident.
+  '--no-maglev',
+  // Loading the modules would also grow the young generation.
+  '--max-semi-space-size=1',
+];
+
 export function keepSmall(): void {
-  // undici's HTTP parser is WebAssembly. Optimising it takes tens of megabytes, and it only ever reads receipts.
+  // The compiler that optimises WebAssembly takes megabytes for good, so only `withOptimisedWasm` uses it.
   setFlagsFromString('--liftoff-only');
   setFlagsFromString('--no-wasm-tier-up');
   setFlagsFromString('--no-wasm-dynamic-tiering');

@@ -11,13 +11,15 @@ export interface Job {
   output: string;
   os: string;
   arch: string;
+  /** Flags that Node starts with. */
+  flags: string[];
 }
 
 const FUSE = 'NODE_SEA_FUSE_fce680ab2cc467b6e072b8b5df1996b2';
-/** Log rotation scripts send SIGUSR1 freely, and it would open Node's debugger port. */
-const seaConfig = { disableExperimentalSEAWarning: true, execArgv: ['--disable-sigusr1'] };
 
-const { tools, bundle, node, output, os, arch }: Job = JSON.parse(process.argv[2] ?? '');
+const { tools, bundle, node, output, os, arch, flags }: Job = JSON.parse(process.argv[2] ?? '');
+/** Log rotation scripts send SIGUSR1 freely, and it would open Node's debugger port. */
+const seaConfig = { disableExperimentalSEAWarning: true, execArgv: ['--disable-sigusr1', ...flags] };
 const tool = createRequire(join(tools, 'package.json'));
 
 if (os === 'linux' && os === process.platform && arch === process.arch) {
