@@ -123,7 +123,7 @@ for (const manager of [DPKG_MANAGER, RPM_MANAGER]) {
       assert.deepEqual([state.uid, state.mode & 0o777], [Number(root.shell('id -u', name)), 0o700]);
       assert.ok(!root.has(enabledLink(name)));
       const licences = format === DEB ? `doc/${name}/copyright` : `licenses/${name}/THIRD-PARTY-LICENSES.txt`;
-      assert.match(root.read(`/usr/share/${licences}`), /^undici \d[\s\S]*^Node\.js \d/m);
+      assert.match(root.read(`/usr/share/${licences}`), /^zod \d[\s\S]*^Node\.js \d/m);
     }
 
     const port = await freePort();
