@@ -25,7 +25,9 @@ const MAX_WAIT_MS = 15_000;
 /** Whether nothing failed. */
 export async function check(settings: Settings): Promise<boolean> {
   const counts = { ok: 0, note: 0, WARN: 0, FAIL: 0 };
-  const say: Say = (verdict, text) => {
+  let ending: string | undefined;
+  const say: Say = (verdict, text, consequence) => {
+    ending ??= consequence && `${consequence}: see above`;
     counts[verdict]++;
     process.stdout.write(`${verdict.padEnd(5)}${printable(text)}\n`);
   };
@@ -46,7 +48,7 @@ export async function check(settings: Settings): Promise<boolean> {
   for (const files of routes) await checkRoute(files, settings, overlaps, say);
 
   const warnings = counts.WARN === 1 ? 'the warning' : `the ${counts.WARN} warnings`;
-  const ifKeysAreKnown = counts.WARN > 0 ? `Nothing failed, but see ${warnings} above.` : 'All is well.';
+  const ifKeysAreKnown = counts.WARN > 0 ? `Nothing failed, but ${ending ?? `see ${warnings} above`}.` : 'All is well.';
   const ifNothingFailed = settings.unknownKeys > 0 ? countUnknownKeys(settings.unknownKeys) : ifKeysAreKnown;
   process.stdout.write(`\n${counts.FAIL ? `${counts.FAIL} to fix.` : ifNothingFailed}\n`);
   return counts.FAIL === 0;

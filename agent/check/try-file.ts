@@ -8,8 +8,9 @@ import { type Sample, samplesOf } from './sample.ts';
 const MAX_SHOWN_LENGTH = 300;
 export const NEVER = new AbortController().signal;
 
-/** A `WARN` means that not all is well, and leaves the exit code as it is. */
-export type Say = (verdict: 'ok' | 'note' | 'WARN' | 'FAIL', text: string) => void;
+/** A `WARN` means that not all is well, and leaves the exit code as it is. A consequence ends the report. */
+export type Say = (verdict: 'ok' | 'note' | 'WARN' | 'FAIL', text: string, consequence?: string) => void;
+const NOT_KEPT = 'some records would not be kept';
 
 export interface Trials {
   server: Server;
@@ -56,7 +57,7 @@ export async function tryFile(file: string, trials: Trials): Promise<string[]> {
     say('WARN', `${first.lines}: ${fact}. To leave them out, rotate the log before the first start`);
   }
   const { tooOld = 0, future = 0 } = first;
-  if (tooOld + future) say('WARN', `${first.lines}: ${tooOld} too old to be kept, ${future} in the future`);
+  if (tooOld + future) say('WARN', `${first.lines}: ${tooOld} too old to be kept, ${future} in the future`, NOT_KEPT);
   tellOfUnreadValues(last ? [last, first] : [first], say);
   const ownFormat =
     "the site or the source names a format of its own, so the formats in the server's config are not used: to use them, remove logType, logFormat and logRegex there";
@@ -83,7 +84,7 @@ function tellOfRecords(tried: Tried, { route, say }: Trials): void {
       `redact ${route.redact.join(', ')}: values are overwritten in ${tried.sample.redactedLines} of these lines`,
     );
   for (const rule of rules) say('ok', rule);
-  if (dropped > 0 && records.length === 0) say('WARN', `${lines}: the drop rules leave out every record`);
+  if (dropped > 0 && records.length === 0) say('WARN', `${lines}: the drop rules leave out every record`, NOT_KEPT);
 }
 
 /** A default format keeps whatever follows its known values as text, in `fields.extra`. */

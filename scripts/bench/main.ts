@@ -8,6 +8,7 @@ import { benchGroups } from './groups.ts';
 import { benchQuery } from './query.ts';
 import { benchRules } from './rules.ts';
 import { benchSearch } from './search.ts';
+import { benchServerConfig } from './server-config.ts';
 import { benchEnvelopes, benchFormats, benchGeo, benchPipeline, benchScale, benchSmallBatches } from './speed.ts';
 
 const BENCHES = new Map<string, () => Promise<string[]>>([
@@ -18,6 +19,7 @@ const BENCHES = new Map<string, () => Promise<string[]>>([
   ['json', benchJson],
   ['geo', benchGeo],
   ['rules', benchRules],
+  ['server-config', benchServerConfig],
   ['scale', benchScale],
   ['agent', benchAgent],
   ['many-files', benchManyFiles],

@@ -1,7 +1,8 @@
 // What `redact`, `mask`, `drop` and `labels` cost the pipeline.
+
+import { compareWithDefaults } from './compare.ts';
 import { OTHER_FORMATS } from './logs.ts';
-import { type Run, runOurs, type Setup } from './pair.ts';
-import { median, ROUNDS } from './speed.ts';
+import type { Setup } from './pair.ts';
 
 /** A third of the lines have `id`. */
 const REDACT = ['token', 'password', 'api_key', 'session', 'id'];
@@ -21,20 +22,4 @@ const SETUPS: [string, Setup][] = [
   ['prefix, addresses in messages', { workload: OTHER_FORMATS.at(-1), site: { mask: { ip: 'prefix' } } }],
 ];
 
-/** Each run is compared with one without rules just before it, since the machine's speed changes within a minute. */
-export async function benchRules(): Promise<string[]> {
-  const lines: string[] = [];
-  for (const [name, setup] of SETUPS) {
-    const pairs: { plain: Run; own: Run }[] = [];
-    for (let round = 0; round < ROUNDS; round++)
-      pairs.push({ plain: await runOurs({ workload: setup.workload }), own: await runOurs(setup) });
-    const share = median(pairs.map(({ plain, own }) => plain.wall / own.wall));
-    const [wall, without] = [median(pairs.map(({ own }) => own.wall)), median(pairs.map(({ plain }) => plain.wall))];
-    const memory = (['senderMb', 'receiverMb'] as const).map((key) =>
-      median(pairs.map(({ own }) => own[key])).toFixed(0),
-    );
-    const times = `${wall.toFixed(2)} s against ${without.toFixed(2)} s`;
-    lines.push(`${name.padEnd(30)} ${(100 * share).toFixed(0)}% of the speed; ${times}; ${memory.join(' + ')} MB`);
-  }
-  return lines;
-}
+export const benchRules = (): Promise<string[]> => compareWithDefaults(SETUPS);
