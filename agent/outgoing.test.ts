@@ -7,7 +7,7 @@ import { trafficLines } from '../shared/testing/traffic.ts';
 import { Outgoing } from './outgoing.ts';
 import { RouteFiles } from './route-files.ts';
 import { ServerConfigs } from './server-config/server-config.ts';
-import { startRelay } from './testing/relay.ts';
+import { asOlderCollector, startRelay } from './testing/relay.ts';
 import { reload, runAgent, storedOnce } from './testing/steps.ts';
 
 const ROUTE = { websiteID: 'main', sourceID: 'agent', fileSets: [{ paths: ['a.log'] }] };
@@ -119,11 +119,7 @@ test('-check, a backlog and -resend send no secret, and a change of the list rep
 test('an agent with labels says once that its collector is too old for them', async (t) => {
   const rig = await Rig.create(t);
   rig.append(500);
-  const relay = await startRelay(t, rig.url, ({ batch }, response) => {
-    const counts = { stored: 100, rejected: 0, filtered: 0 };
-    const receipt = batch && { stream: batch.stream, cursor: { offset: batch.end, mark: batch.mark }, ...counts };
-    return response.end(JSON.stringify({ protocol: 1, cursors: [], ...receipt }));
-  });
+  const relay = await startRelay(t, rig.url, asOlderCollector);
   Object.assign(rig.agent, { server: relay.url, labels: { zone: 'eu' }, batchSize: 100 });
   const output = await runAgent(rig, 0, '-once');
   assert.equal(output.match(/too old for labels/g)?.length, 1);

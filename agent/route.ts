@@ -118,6 +118,7 @@ export class Route {
   update(config: RouteConfig, link: Link): void {
     this.files.use(config);
     this.sender.use(link);
+    void this.files.refresh();
   }
 
   private get unreadConfigs(): Summary['unreadable'] {

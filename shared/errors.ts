@@ -1,6 +1,9 @@
 /** Bad usage or config: the program prints the message and exits with 2. It names the cause and the remedy. */
 export class ConfigError extends Error {}
 
+/** Its message ends with a line of JSON for the operator to copy into the config. */
+export class ErrorWithJson extends ConfigError {}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

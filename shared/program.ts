@@ -1,7 +1,7 @@
 // How both programs start and end. Exit codes: 0 done, 1 failed or incomplete, 2 bad usage or config.
 import { writeFileSync } from 'node:fs';
-import { ConfigError, codeOf, messageOf } from './errors.ts';
-import { log } from './log.ts';
+import { ConfigError, codeOf, ErrorWithJson, messageOf } from './errors.ts';
+import { log, printable } from './log.ts';
 import { orUndefined } from './or-undefined.ts';
 
 /** Leaves room under the promised 5 s. Cutting work short is safe, since both programs survive `kill -9`. */
@@ -44,6 +44,9 @@ function fail(error: unknown): void {
   const isBug = error instanceof TypeError || error instanceof RangeError || error instanceof ReferenceError;
   if (isBug) log.error({ stack: error.stack }, error.message);
   else for (const line of messageOf(error).split('\n')) log.error(line);
+  // Off a terminal the log is JSON itself, which escapes that line a second time.
+  if (error instanceof ErrorWithJson && !process.stderr.isTTY)
+    process.stdout.write(`${printable(error.message.split('\n').at(-1) ?? '')}\n`);
   exit(error instanceof ConfigError ? 2 : 1);
 }
 

@@ -11,7 +11,7 @@ import { accepts, freePort } from '../../shared/testing/ports.ts';
 import { Running } from '../../shared/testing/process.ts';
 import { Rig } from '../../shared/testing/rig.ts';
 import { waitFor } from '../../shared/testing/wait.ts';
-import { startRelay } from '../testing/relay.ts';
+import { asOlderCollector, startRelay } from '../testing/relay.ts';
 import { writeFiles } from '../testing/server-config.ts';
 import { logged, runAgent } from '../testing/steps.ts';
 
@@ -184,11 +184,7 @@ test("Apache's hosts flow with their formats, in Debian's layout", async (t) => 
 test('an agent says once that its collector is too old for formats, and -once fails on a broken config', async (t) => {
   const rig = await Rig.create(t);
   rig.append(500);
-  const relay = await startRelay(t, rig.url, ({ batch }, response) => {
-    const counts = { stored: 100, rejected: 0, filtered: 0 };
-    const receipt = batch && { stream: batch.stream, cursor: { offset: batch.end, mark: batch.mark }, ...counts };
-    return response.end(JSON.stringify({ protocol: 1, cursors: [], ...receipt }));
-  });
+  const relay = await startRelay(t, rig.url, asOlderCollector);
   writeFiles({ 'nginx.conf': 'error_log /dev/null; events {} http { access_log logs/access.log; }' }, rig.folder);
   Object.assign(rig.agent, { server: relay.url, paths: undefined, serverConfig: 'nginx.conf', batchSize: 100 });
   const output = await runAgent(rig, 0, '-once');

@@ -20,6 +20,13 @@ export interface Relay {
   answer?: (seen: Seen, response: ServerResponse) => unknown;
 }
 
+/** An `answer` from a collector that knows neither labels nor formats. It stores 100 lines of each batch. */
+export function asOlderCollector({ batch }: Seen, response: ServerResponse): unknown {
+  const counts = { stored: 100, rejected: 0, filtered: 0 };
+  const receipt = batch && { stream: batch.stream, cursor: { offset: batch.end, mark: batch.mark }, ...counts };
+  return response.end(JSON.stringify({ protocol: 1, cursors: [], ...receipt }));
+}
+
 export async function startRelay(t: TestContext, target: string, answer?: Relay['answer']): Promise<Relay> {
   const relay: Relay = { url: '', seen: [], answer };
   relay.url = await serve(t, async (incoming, response) => {

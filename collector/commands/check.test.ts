@@ -1,5 +1,9 @@
 import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
+import { temporaryFolder } from '../../shared/testing/folder.ts';
+import { commandOf, Running } from '../../shared/testing/process.ts';
 import { KEY, Rig, SITE } from '../../shared/testing/rig.ts';
 import { trafficLines } from '../../shared/testing/traffic.ts';
 import { waitFor } from '../../shared/testing/wait.ts';
@@ -91,4 +95,12 @@ test("both programs' -check say once that a format is ambiguous, and the agent's
   await rig.startCollector();
   const notes = (await check(rig, 'agent')).match(/^note .*/gm);
   assert.match(notes.join('\n'), /^note logFormat is ambiguous[^\n]*\nnote [^\n]*time of their arrival[^\n]*$/);
+});
+
+test('off a terminal, the JSON for a format that was pasted raw can be copied as it is', async (t) => {
+  const file = join(temporaryFolder(), 'collector.json');
+  writeFileSync(file, '{"websites": [{"name": "Main", "logFormat": "$remote_addr "$request" $status"}]}');
+  const running = new Running(t, [...commandOf('collector'), '-config', file, '-check']);
+  assert.equal(await running.exited, 2);
+  assert.deepEqual(JSON.parse(`{${running.stdout}}`), { logFormat: '$remote_addr "$request" $status' });
 });

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { type ParseError, parse, printParseErrorCode, visit } from 'jsonc-parser';
-import { ConfigError, codeOf } from '../errors.ts';
+import { ConfigError, codeOf, ErrorWithJson } from '../errors.ts';
 import { pastedFormatAt } from './pasted-format.ts';
 import { secretsIn } from './secrets.ts';
 import type { KeyPath } from './spelling.ts';
@@ -107,7 +107,7 @@ export function parseJson(text: string, origin: string, repeated?: KeyPath[]): u
   const pasted = pastedFormatAt(text, first.offset);
   if (pasted) {
     const remedy = `Replace the key and its value with this:\n"${pasted.key}": ${JSON.stringify(pasted.value)}`;
-    throw new ConfigError(`${origin}, ${place}: not valid JSON: ${pasted.key} lacks JSON's quoting. ${remedy}`);
+    throw new ErrorWithJson(`${origin}, ${place}: not valid JSON: ${pasted.key} lacks JSON's quoting. ${remedy}`);
   }
   const code = printParseErrorCode(first.error);
   const problem = SYNTAX_HINTS[code] ?? code.replace(/\B[A-Z]/g, ' $&').toLowerCase();
