@@ -1,20 +1,21 @@
 // Finds the logs in Apache's config: which files each server writes, and in which format.
+
 import { resolve } from 'node:path';
+import { quoted, unescapeDirective } from '../../shared/directive-text.ts';
 import { type Directive, serversOf, unsetVariable } from './apache-directives.ts';
 import { pipeOf } from './apache-pipe.ts';
 import type { ConfigFiles } from './config-files.ts';
-import { BrokenConfig, type Found, type LogUse, quoted, TO_A_FILE } from './found.ts';
+import { BrokenConfig, type Found, type LogUse, TO_A_FILE } from './found.ts';
 
 /** Of a TransferLog where no LogFormat lacks a nickname. */
 const COMMON = '%h %l %u %t "%r" %>s %b';
-const CONTROLS: Record<string, string> = { t: '\t', n: '\n', r: '\r' };
 
 const named = (server: Directive[], ...names: string[]): Directive[] =>
   server.filter(({ name }) => names.includes(name));
 
 /** The directive for the collector. Apache's log modules undo these escapes themselves, after the config's are undone. */
 const directiveOf = (name: string, format: string): string =>
-  `${name} ${quoted(format.replace(/\\([\\tnr])/g, (_, char) => CONTROLS[char] ?? char))}`;
+  `${name} ${quoted(unescapeDirective(format, /\\([\\tnr])/g))}`;
 
 function namesOf(server: Directive[]): string[] {
   const name = named(server, 'servername').at(-1)?.args[0];
@@ -32,20 +33,20 @@ export async function readApache(
 ): Promise<void> {
   const { root, main, virtualHosts } = await serversOf(path, text, files, found, env);
 
+  function addPiped(written: string, use: Omit<LogUse, 'path'>): void {
+    const { program, glob } = pipeOf(written);
+    const piped = `a log that is piped to ${program}`;
+    if (glob) {
+      const path = resolve(root, glob);
+      const remedy = 'if it writes others, put them in "paths"';
+      found.tell('assumed', use.place, `${piped} is followed in the files ${path}: ${remedy}`);
+      found.add({ ...use, path, isGlob: true });
+    } else found.tell('unfollowed', use.place, `${piped} can't be followed: ${TO_A_FILE}`);
+  }
+
   function add({ args: [written = ''], place }: Directive, use: Omit<LogUse, 'path' | 'place'>): void {
-    if (written.startsWith('|')) {
-      const { program, glob } = pipeOf(written);
-      const piped = `a log that is piped to ${program}`;
-      const path = glob && resolve(root, glob);
-      if (path)
-        found.tell(
-          'assumed',
-          place,
-          `${piped} is followed in the files ${path}: if it writes others, put them in "paths"`,
-        );
-      else found.tell('unfollowed', place, `${piped} can't be followed: ${TO_A_FILE}`);
-      if (path) found.add({ ...use, path, isGlob: true, place });
-    } else if (use.type === 'apache-error' && /^syslog(?::|$)/i.test(written)) found.tellOfSyslog(written, place);
+    if (written.startsWith('|')) addPiped(written, { ...use, place });
+    else if (use.type === 'apache-error' && /^syslog(?::|$)/i.test(written)) found.tellOfSyslog(written, place);
     else if (written.includes('${'))
       found.tell('unfollowed', place, `${written} is not followed, ${unsetVariable(written)}`);
     else if (!found.isDevice(written, place)) found.add({ ...use, path: resolve(root, written), place });

@@ -150,9 +150,3 @@ export class Found {
     return this.uses.get(path)?.place ?? path;
   }
 }
-
-/** A word in double quotes, as both servers and the collector read it. */
-export function quoted(text: string): string {
-  const escapes: Record<string, string> = { '\t': '\\t', '\n': '\\n', '\r': '\\r' };
-  return `"${text.replace(/["\\\t\n\r]/g, (char) => escapes[char] ?? `\\${char}`)}"`;
-}

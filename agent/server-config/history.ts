@@ -1,12 +1,13 @@
 // The logs that a config names and has named. The server goes by its old config until it is reloaded, and a file keeps
 // its old lines, so a log and a format stay for a while after they have left the config.
+
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod/mini';
 import { MAX_FORMATS } from '../../shared/log-description.ts';
 import { orUndefined } from '../../shared/or-undefined.ts';
+import { saveState } from '../../shared/save-state.ts';
 import { MAX_LOGS, type ServerLog } from './found.ts';
 
 const VERSION = 1;
@@ -71,7 +72,6 @@ export function loadHistory(file: string): History | undefined {
   return orUndefined(() => historySchema.parse(JSON.parse(readFileSync(file, 'utf8'))));
 }
 
-export async function saveHistory(file: string, history: History): Promise<void> {
-  await writeFile(`${file}.new`, JSON.stringify({ version: VERSION, ...history }), { mode: 0o600, flush: true });
-  await rename(`${file}.new`, file);
+export function saveHistory(file: string, history: History): Promise<void> {
+  return saveState(file, JSON.stringify({ version: VERSION, ...history }));
 }

@@ -1,4 +1,5 @@
 // Reads the text of one of nginx's config files into the directives that matter for its logs.
+import { unescapeDirective } from '../../shared/directive-text.ts';
 import { BrokenConfig } from './found.ts';
 
 export interface Directive {
@@ -19,7 +20,6 @@ const SPACE_AND_COMMENTS = /(?:[ \t\r\n]+|#[^\n]*)/y;
 const WORD = /"((?:[^"\\]|\\.)*)"|'((?:[^'\\]|\\.)*)'|(?!["'])((?:\\.|\$\{|[^ \t\r\n;{\\])+)/sy;
 /** Braces, and the strings and comments in which they don't count. */
 const LUA = /(?:--)?\[(=*)\[.*?\]\1\]|--[^\n]*|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|[{}]/gs;
-const CONTROLS: Record<string, string> = { t: '\t', n: '\n', r: '\r' };
 
 class Reader {
   private at = 0;
@@ -61,7 +61,7 @@ class Reader {
       this.at = WORD.lastIndex;
       if (bare === undefined && !/^[ \t\r\n;{)]?$/.test(this.text[this.at] ?? ''))
         throw this.broken('a quote is closed in the middle of a word');
-      words.push(word.replace(/\\(["'\\tnr])/g, (_, char) => CONTROLS[char] ?? char));
+      words.push(unescapeDirective(word));
     }
     return words;
   }

@@ -1,12 +1,12 @@
 // Finds the logs in nginx's config: which files each server writes, and in which format.
+
 import { dirname, resolve } from 'node:path';
+import { NGINX_COMBINED, quoted } from '../../shared/directive-text.ts';
 import type { ConfigFiles } from './config-files.ts';
-import { BrokenConfig, type Found, type LogUse, quoted } from './found.ts';
+import { BrokenConfig, type Found, type LogUse } from './found.ts';
 import { NginxPaths } from './nginx-paths.ts';
 import { type Directive, parseNginx } from './nginx-syntax.ts';
 
-const COMBINED =
-  '$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent "$http_referer" "$http_user_agent"';
 /** nginx has no limit, and crashes on a file that includes itself. */
 const MAX_INCLUDE_DEPTH = 32;
 /** With the includes put in their places. */
@@ -141,7 +141,7 @@ class NginxConfig {
     if (!path) return [];
     const place = this.path;
     if (directive === 'error_log') return [{ ...path, type: 'nginx-error', format: '', place }];
-    return [{ ...path, type: 'nginx', format: formatOf([COMBINED]), place }];
+    return [{ ...path, type: 'nginx', format: formatOf([NGINX_COMBINED]), place }];
   }
 
   private unknownFormat(name: string, place: string): string {
@@ -164,7 +164,7 @@ class NginxConfig {
 
 /** `http` and `stream` each have formats of their own. */
 function formatsIn(module: string, block: Directive[]): Formats {
-  const formats: Formats = new Map(module === 'http' ? [['combined', { format: formatOf([COMBINED]) }]] : []);
+  const formats: Formats = new Map(module === 'http' ? [['combined', { format: formatOf([NGINX_COMBINED]) }]] : []);
   for (const { args, place } of named(block, 'log_format')) {
     const [name = '', ...strings] = args;
     const escaping = strings[0]?.startsWith('escape=') ? strings.splice(0, 1) : [];

@@ -29,8 +29,12 @@ export interface ServerConfigOptions {
 }
 
 function describedLog({ type, host, hostSince, formats }: KnownLog): DescribedLog {
-  const texts = new Map(formats.flatMap(({ text }) => (text ? [[formatIdOf(text), text]] : [])));
-  const named = formats.map(({ text, until }) => ({ id: text ? formatIdOf(text) : undefined, until }));
+  const texts = new Map<string, string>();
+  const named = formats.map(({ text, until }) => {
+    const id = text ? formatIdOf(text) : undefined;
+    if (id) texts.set(id, text);
+    return { id, until };
+  });
   return { description: { type, host, hostSince: host ? hostSince : undefined, formats: named }, texts };
 }
 
@@ -141,11 +145,12 @@ export class ServerConfig {
 
     const knownAt = Math.max(this.unchangedAt, this.history?.readAt ?? 0);
     const changedAt = Math.floor(Math.min(files.firstChangeAfter(knownAt) ?? readAt, readAt));
-    const logs = await this.withoutExpired(withLogs(this.logs, found.logs, changedAt), readAt);
+    const present = found.logs;
+    const logs = await this.withoutExpired(withLogs(this.logs, present, changedAt), readAt);
     const history = { readAt, lacksInclude: Boolean(found.missing), packedPaths: [...found.packedPaths], logs };
     const isSame = this.history && isSameReading(this.history, history);
     const { log, stateDir } = this.options;
-    if (!isSame || this.fault) log?.info(`read ${this.path}, which names ${found.logs.length} logs`);
+    if (!isSame || this.fault) log?.info(`read ${this.path}, which names ${present.length} logs`);
     const told = new Set(this.notices.map(({ text }) => text));
     for (const { place, text } of found.notices) if (!told.has(text)) log?.warn(`${place}: ${text}`);
     [this.fault, this.notices, this.unchangedAt] = [undefined, found.notices, readAt];

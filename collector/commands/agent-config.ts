@@ -32,7 +32,7 @@ export function checkServerConfig(path: string | undefined): void {
   );
 }
 
-/** With a `serverConfig` the agent tells each log's type, which a site's own `logType` would override. */
+/** With a `serverConfig` the agent tells each log's type, so the site needs no `logType`. */
 export function siteEntry(id: string, name: string, serverConfig: string | undefined): object {
   return serverConfig === undefined ? { id, name, logType: 'nginx' } : { id, name };
 }

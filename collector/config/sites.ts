@@ -126,7 +126,7 @@ export class Sites {
   }
 }
 
-type SiteNames = Pick<Site, 'id' | 'name'>;
+export type SiteNames = Pick<Site, 'id' | 'name'>;
 
 /** Unicode has two encodings of an accented letter, and they look the same. */
 export function isCalledInAnyCase({ id, name }: SiteNames, idOrName: string): boolean {

@@ -1,6 +1,8 @@
 // The format strings that agents have read in their web servers' configs. Batches, cursors and rejects name them by id.
 // They are notes of the store, so a restart, a backup and a replay all have them.
+
 import { type DescribedLog, formatIdOf, type LogDescription } from '../../shared/log-description.ts';
+import { SerialQueue } from '../runtime/serial-queue.ts';
 import type { Note } from '../store/catalog.ts';
 import type { Store } from '../store/store.ts';
 
@@ -20,25 +22,23 @@ interface Stored {
 const keyOf = (site: string, id: string): string => JSON.stringify([site, id]);
 
 export class AgentFormats {
-  private lastAdded: Promise<unknown> = Promise.resolve();
+  private readonly adding = new SerialQueue();
 
   constructor(private readonly store: Store) {}
 
   /** Calls take turns, so that each counts the formats of those before it. */
   add(site: string, text: string, now: number): Promise<void> {
-    const added = this.lastAdded.then(() => {
+    return this.adding.run(async () => {
       const key = keyOf(site, formatIdOf(text));
-      if (this.stored(key)) return undefined;
+      if (this.stored(key)) return;
       const prefix = keyOf(site, '').slice(0, -'"]'.length);
       const ofSite = [...(this.store.notes(TABLE) as ReadonlyMap<string, Stored>)].filter(([k]) =>
         k.startsWith(prefix),
       );
       const newestFirst = ofSite.reverse().sort(([, a], [, b]) => b.used - a.used);
       const removals = newestFirst.slice(MAX_FORMATS_PER_SITE - 1).map(([old]): Note => [TABLE, old, null]);
-      return this.store.commit({ notes: [...removals, [TABLE, key, { version: VERSION, text, used: now }]] });
+      await this.store.commit({ notes: [...removals, [TABLE, key, { version: VERSION, text, used: now }]] });
     });
-    this.lastAdded = added.catch(() => {});
-    return added;
   }
 
   /** With the texts that the site has. */

@@ -1,6 +1,6 @@
 // Whether a file is parsed by what its agent has read in the web server's config, and the parser for that.
+import { NGINX_COMBINED } from '../../shared/directive-text.ts';
 import type { DescribedLog, LogDescription } from '../../shared/log-description.ts';
-import { COMBINED } from '../parse/access/nginx.ts';
 import { logTypeNamed } from '../parse/log-types.ts';
 import { parserOfFormats } from '../parse/several-formats.ts';
 import type { Parser, ParseSettings } from '../parse/types.ts';
@@ -10,7 +10,7 @@ import type { Parser, ParseSettings } from '../parse/types.ts';
  * stock formats are tried last. The access formats among them take no further values, which would be guesses.
  */
 const TYPES = new Map([
-  ['nginx', { server: 'nginx', stock: [COMBINED, `${COMBINED} "$http_x_forwarded_for"`] }],
+  ['nginx', { server: 'nginx', stock: [NGINX_COMBINED, `${NGINX_COMBINED} "$http_x_forwarded_for"`] }],
   ['nginx-error', { server: 'nginx', stock: [''] }],
   ['apache', { server: 'apache', stock: ['%h %l %u %t "%r" %>s %O "%{Referer}i" "%{User-Agent}i"'] }],
   ['apache-error', { server: 'apache', stock: [''] }],

@@ -24,7 +24,7 @@ export function needRclone(t: TestContext): string | undefined {
   return skipWithout(t, `no rclone with "serve s3" is installed, and Debian 12's is too old: ${remedy}`);
 }
 
-function skipWithout(t: TestContext, reason: string): undefined {
+export function skipWithout(t: TestContext, reason: string): undefined {
   if (process.env.REQUIRE_PROGRAMS) throw new Error(reason);
   console.error(`SKIPPED "${t.name}": ${reason}`);
   t.skip(reason);

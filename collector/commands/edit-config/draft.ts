@@ -13,16 +13,11 @@ import { parsePort } from '../../config/listen-address.ts';
 import { buildFromConfig } from '../../config/load.ts';
 import { UNSUPPORTED_KEYS } from '../../config/nginxpulse.ts';
 import { type Config, collectorConfigSchema } from '../../config/schema.ts';
-import { siteIdOf } from '../../config/sites.ts';
+import { type SiteNames, siteIdOf } from '../../config/sites.ts';
 import { sitesToStore } from '../../core/settings.ts';
 import { Access } from '../../http/access.ts';
 
 type Written = Partial<z.input<typeof collectorConfigSchema>>;
-
-export interface SiteNames {
-  id: string;
-  name: string;
-}
 
 export interface Draft {
   /** In the schema's spelling, with no defaults. An unknown value still holds its placeholder. */

@@ -2,8 +2,7 @@
 import { suggest } from '../../../shared/config/nearest.ts';
 import { withoutSecrets } from '../../../shared/config/secrets.ts';
 import { ConfigError } from '../../../shared/errors.ts';
-import { isCalledInAnyCase, listSites, siteCalled, siteIdOf } from '../../config/sites.ts';
-import type { SiteNames } from './draft.ts';
+import { isCalledInAnyCase, listSites, type SiteNames, siteCalled, siteIdOf } from '../../config/sites.ts';
 
 const MAX_ID_LENGTH = 64;
 

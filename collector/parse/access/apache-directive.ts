@@ -1,6 +1,7 @@
 // Finds the format in what a user pastes from Apache's config.
+import { unescapeDirective } from '../../../shared/directive-text.ts';
 import { ConfigError } from '../../../shared/errors.ts';
-import { directiveWords, unescapeDirective } from '../dialects/pasted.ts';
+import { directiveWords } from '../dialects/pasted.ts';
 
 const DIRECTIVE = /^(?:\s*#.*\n)*\s*(LogFormat|CustomLog|GlobalLog|ErrorLogFormat)\s+/gim;
 

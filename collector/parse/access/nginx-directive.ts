@@ -1,6 +1,7 @@
 // Finds the format and its escape mode in what a user pastes from nginx.conf.
+import { unescapeDirective } from '../../../shared/directive-text.ts';
 import { ConfigError } from '../../../shared/errors.ts';
-import { type DirectiveWord, directiveWords, unescapeDirective } from '../dialects/pasted.ts';
+import { type DirectiveWord, directiveWords } from '../dialects/pasted.ts';
 import type { Escape } from '../tokens.ts';
 
 export interface NginxFormat {

@@ -1,4 +1,5 @@
 // nginx's `log_format`.
+import { NGINX_COMBINED, NGINX_COMMON } from '../../../shared/directive-text.ts';
 import { ConfigError } from '../../../shared/errors.ts';
 import { nginxField } from '../dialects/nginx-variables.ts';
 import type { Format } from '../log-type.ts';
@@ -9,9 +10,6 @@ import { formatsOf, withOneWordUser, withPlausibleUser } from './format.ts';
 import { withHostOrList } from './line-start.ts';
 import { pastedNginxFormat } from './nginx-directive.ts';
 import { EXTRA_WITH_TIMINGS, QUOTED_TIMING } from './timings.ts';
-
-const COMMON = '$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent';
-export const COMBINED = `${COMMON} "$http_referer" "$http_user_agent"`;
 
 /** The group holds one variable, or the two that make a query with its `?`. */
 const VARIABLE = /(\$\{?is_args\}?\$\{?(?:args|query_string)\b\}?|\$\{\w+\}|\$\w+)/;
@@ -47,9 +45,9 @@ export function isNginxFormat(logFormat: string): boolean {
 }
 
 function ownFormats(): Format[] {
-  const [before = '', after = ''] = COMMON.replace('$remote_addr', '').split('$time_local');
+  const [before = '', after = ''] = NGINX_COMMON.replace('$remote_addr', '').split('$time_local');
   const common = [...nginxTokens(before), choice(COMMON_TIME, ISO_TIME), ...nginxTokens(after)];
-  const headers = nginxTokens(COMBINED.slice(COMMON.length));
+  const headers = nginxTokens(NGINX_COMBINED.slice(NGINX_COMMON.length));
   // The fields that NginxPulse reads after the combined ones.
   const trace = [
     choice(nginxTokens(' $request_length $request_time'), nginxTokens(' $request_time $request_length')),
@@ -58,8 +56,8 @@ function ownFormats(): Format[] {
   ];
   const forwarded = nginxTokens(' "$http_x_forwarded_for"');
   const more = choice([QUOTED_TIMING], forwarded, trace, []);
-  const main = [...nginxTokens(COMBINED), choice([QUOTED_TIMING, ...EXTRA_WITH_TIMINGS], forwarded)];
-  const usual = [nginxTokens(COMBINED), main, nginxTokens(COMMON)].map(withOneWordUser);
+  const main = [...nginxTokens(NGINX_COMBINED), choice([QUOTED_TIMING, ...EXTRA_WITH_TIMINGS], forwarded)];
+  const usual = [nginxTokens(NGINX_COMBINED), main, nginxTokens(NGINX_COMMON)].map(withOneWordUser);
   const rest = withPlausibleUser([...common, optional(...headers, more), choice([], EXTRA_WITH_TIMINGS)]);
   // Any two words could be a host and a client, so here the client must look like an IP address.
   const led = withHostOrList([nginxField('remote_addr', { chars: /[\da-fA-F.:]/ })], rest);

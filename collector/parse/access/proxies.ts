@@ -1,10 +1,11 @@
 // The default formats of proxies whose lines can be spelled in nginx's notation.
+import { NGINX_COMBINED } from '../../../shared/directive-text.ts';
 import type { Format } from '../log-type.ts';
 import { ANY_FRACTION } from '../time/layouts.ts';
 import { strftimeTokens } from '../time/strftime.ts';
 import { choice, field, literal, optional, type Token } from '../tokens.ts';
 import { EXTRA } from './format.ts';
-import { COMBINED, nginxTokens } from './nginx.ts';
+import { nginxTokens } from './nginx.ts';
 
 const PADDING: Token = { kind: 'spaces', min: 0 };
 
@@ -14,7 +15,7 @@ export function withExtra(...formats: Token[][]): Format[] {
 }
 
 export function ingressFormats(): Format[] {
-  const timing = `${COMBINED} $request_length $request_time [$proxy_upstream_name]`;
+  const timing = `${NGINX_COMBINED} $request_length $request_time [$proxy_upstream_name]`;
   const upstream = '$upstream_addr $upstream_response_length $upstream_response_time $upstream_status';
   const ownFormat = nginxTokens(`${timing} [$proxy_alternative_upstream_name] ${upstream} `);
   return withExtra([...ownFormat, field('req_id', 'word', { target: 'request_id' })]);

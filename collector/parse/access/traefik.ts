@@ -1,4 +1,5 @@
 // Traefik's access log in its three formats: `common`, `genericCLF` and `json`.
+import { NGINX_COMBINED } from '../../../shared/directive-text.ts';
 import { flatten, parseObject } from '../application/json/object.ts';
 import { producerKeys, TRAEFIK_KEYS } from '../application/json/producers.ts';
 import { putValue } from '../application/json/usual.ts';
@@ -6,13 +7,13 @@ import { nginxField, nginxName } from '../dialects/nginx-variables.ts';
 import type { Layout } from '../log-type.ts';
 import { choice, type Draft, type Field, field, literal, type Meaning, type Token } from '../tokens.ts';
 import { CLIENT_LIST } from './line-start.ts';
-import { COMBINED, nginxTokens } from './nginx.ts';
+import { nginxTokens } from './nginx.ts';
 import { withExtra } from './proxies.ts';
 
 /** Behind a trusted proxy, Traefik logs all of X-Forwarded-For as the client. */
 const REQUEST: Token[] = [
   choice(nginxTokens('$remote_addr'), [CLIENT_LIST]),
-  ...nginxTokens(COMBINED.slice(COMBINED.indexOf(' '), COMBINED.indexOf(' "$http_referer'))),
+  ...nginxTokens(NGINX_COMBINED.slice(NGINX_COMBINED.indexOf(' '), NGINX_COMBINED.indexOf(' "$http_referer'))),
 ];
 
 /** A value that is missing may have lost its quotes too. */

@@ -31,10 +31,3 @@ export function directiveWords(text: string): DirectiveWord[] | undefined {
   }
   return words;
 }
-
-const CONTROLS: Record<string, string> = { t: '\t', n: '\n', r: '\r' };
-
-/** Undoes the backslashes that nginx and Apache read in their configs. Any other stays. */
-export function unescapeDirective(text: string): string {
-  return text.replace(/\\(["'\\tnr])/g, (_, char) => CONTROLS[char] ?? char);
-}

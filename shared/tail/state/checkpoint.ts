@@ -1,10 +1,12 @@
 // The streams and archives of one route, and the file that keeps them across restarts. The file is only a cache:
 // where it differs from the collector's cursors, the cursors are right.
+
 import { readFileSync } from 'node:fs';
-import { mkdir, rename, writeFile } from 'node:fs/promises';
+import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { messageOf } from '../../errors.ts';
 import type { Log } from '../../log.ts';
+import { saveState } from '../../save-state.ts';
 import { isAbsence } from '../problems.ts';
 import { CHECKPOINT_VERSION, checkpointSchema, type SavedCheckpoint, type StreamState } from './checkpoint-format.ts';
 import { Stream } from './stream.ts';
@@ -92,8 +94,7 @@ export class Checkpoint {
     try {
       // Folders above are not made: that would put a new dataDir where a collector's has been moved away.
       await mkdir(dirname(this.file), { mode: 0o700 }).catch(() => {});
-      await writeFile(`${this.file}.new`, text, { mode: 0o600, flush: true });
-      await rename(`${this.file}.new`, this.file);
+      await saveState(this.file, text);
       this.lastSaveFailed = false;
     } catch (error) {
       this.isDirty = true;
