@@ -35,7 +35,7 @@ export interface Match {
   /** The time since it lost its file, or since a start first missed it. Otherwise, and once it is gone, Infinity. */
   missingMs: number;
   foundAt: number;
-  /** The time of its file when that was last checked. */
+  /** The time of its file when that was last checked or read further. */
   lastMtime: number;
   isTooShortToIdentify: boolean;
   /** Lines of it have been read and have no receipt yet. */

@@ -171,3 +171,39 @@ test('the large gzip of a log that was sent to its end is not unpacked', async (
   const { unreadable } = await route.start().drain(new AbortController().signal);
   assert.deepEqual([unreadable, route.messages, route.destination.lines.length], [[], [], 25]);
 });
+
+for (const losesCheckpoint of [false, true]) {
+  test(`a short copy is not sent if the lines after it were read during a poll, lost checkpoint: ${losesCheckpoint}`, async (t) => {
+    const route = new TestRoute();
+    const { destination } = route;
+    const options = { budget: new Budget(), batchSize: 20 };
+    let mayAnswer = false;
+    destination.before = () => waitFor('the poll to see the new lines', () => mayAnswer);
+    route.write(a);
+    let tailer = route.start(options);
+    t.after(() => tailer.close());
+    await waitFor('the cursors', async () => !(await tailer.poll({ due: true }).then(() => tailer.isStarting)));
+
+    route.now += 3_600_000;
+    route.write(a, 'access.log.1');
+    route.write(b);
+    // A poll holds the files open after it has taken their stats, and before it checks their content.
+    const hold = async () => {
+      mayAnswer = true;
+      await waitFor('the second batch', () => destination.batches.length === 2);
+      truncateSync(route.path());
+      route.write(c);
+    };
+    t.mock.method(options.budget.descriptors, 'hold').mock.mockImplementationOnce(hold);
+    await tailer.poll({ due: true });
+    if (losesCheckpoint) {
+      await tailer.close();
+      rmSync(route.checkpointFile);
+      tailer = route.start(options);
+    }
+    await tailer.catchUp();
+    route.now += 60_000;
+    await tailer.catchUp();
+    assert.deepEqual(destination.lines, [...a, ...b, ...c]);
+  });
+}

@@ -118,6 +118,7 @@ export class StreamSender {
     const { stream, context } = this;
     const { file, next: from, isReadToEnd } = stream;
     const { encoding } = stream.whole;
+    const trace = file?.trace;
     const read = file && !isReadToEnd ? await this.readLines(file, buffer) : noLines(from);
     if (!read) return undefined;
     const { atCollector } = stream;
@@ -129,6 +130,7 @@ export class StreamSender {
     if (stream.file !== file || this.flow.is === 'failed') return undefined;
 
     const { to, more, lines } = read;
+    stream.advance(to, trace);
     const start = atCollector.has === 'less' ? atCollector.offset : from.offset;
     // No line will follow an earlier part, or a live file under `-once`. A rotated file's event may go on in the next.
     const flush = !more && (stream.parent !== undefined || (context.isDraining() && (isReadToEnd || file?.isLive)));
@@ -150,7 +152,6 @@ export class StreamSender {
     };
     this.lastEvent = flush ? 'closed' : more ? 'needs a batch' : 'open';
     this.isDue = more || context.isDraining();
-    stream.next = to;
     stream.state.firstSentAt ??= context.now();
     return { batch, to, lines };
   }

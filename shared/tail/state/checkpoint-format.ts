@@ -20,7 +20,7 @@ const streamSchema = z.object({
   lead: markSchema.shape.head,
   /** The largest size that the stream is known to have had. Bytes below it that can't be read are a loss. */
   seen: count,
-  /** The stats of its file when that was last checked. */
+  /** The stats of its file when that was last checked, or read past the size that it had then. */
   trace: traceSchema,
   /** Where its file last was. Absent once the stream is gone. */
   path: z.optional(z.string()),

@@ -5,7 +5,7 @@ import type { ByteOrderMark } from '../../protocol.ts';
 import type { Content } from '../read/content.ts';
 import { encodingOf, hasOnlyHeader, repeatsOneLine } from '../read/lines.ts';
 import { firstLineOf, type Position, startAt } from '../read/position.ts';
-import type { StreamState } from './checkpoint-format.ts';
+import type { StreamState, Trace } from './checkpoint-format.ts';
 import type { TrackedFile } from './tracked-file.ts';
 
 export type Location =
@@ -219,6 +219,15 @@ export class Stream {
     this.previous = this.earlier = this.awaits = undefined;
     this.state.path = this.state.isLinked = this.state.owesEarlier = undefined;
     this.state.goneAt = now;
+  }
+
+  /**
+   * Moves `next` past lines that were read when the file had these stats. A poll may have taken them and not have
+   * checked the file yet. The stream keeps them, since a copy that lacks those lines is known by being older.
+   */
+  advance(to: Position, trace: Trace | undefined): void {
+    this.next = to;
+    if (trace && !this.file?.isPacked && to.offset > this.state.trace.size) this.state.trace = trace;
   }
 
   /** Goes on from the collector's cursor, once the next poll has checked the file against that cursor's mark. */
