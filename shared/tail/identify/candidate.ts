@@ -27,11 +27,11 @@ export class Candidate {
     readonly head: Buffer,
     now: number,
   ) {
-    const { role, liveName, matchedAs, isLive, isPacked, mtime, changedAt } = file;
+    const { role, liveName, matchedAs, isLive, isPacked, mtime, size, copiedBytes, changedAt } = file;
     const quietMs = now - Math.min(changedAt, mtime);
     const isSmall = head.length < DIGEST_BYTES;
     this.facts = {
-      ...{ role, liveName, matchedAs, isLive, isPacked, mtime, quietMs, isSmall },
+      ...{ role, liveName, matchedAs, isLive, isPacked, mtime, size, copiedBytes, quietMs, isSmall },
       isFresh: quietMs < COPY_WAIT_MS,
       isTooOld: file.start?.is === 'too old',
       repeats: repeatsOneLine(head),

@@ -39,6 +39,6 @@ async function check(stream: Stream, file: TrackedFile, { options, checkpoint, n
   stream.detach(now);
   stream.wasTruncated = file.isLive;
   file.heldBefore = stream.id;
-  file.start = undefined;
+  file.start = file.copiedBytes = undefined;
   file.matchedAs = file.role === 'matched' ? file.path : undefined;
 }

@@ -13,7 +13,10 @@ import type { TrackedFile } from '../state/tracked-file.ts';
 export type Likeness = 'same' | 'shorter' | 'unfinished' | 'different';
 
 export interface FileFacts
-  extends Pick<TrackedFile, 'role' | 'liveName' | 'matchedAs' | 'isLive' | 'isPacked' | 'mtime'> {
+  extends Pick<
+    TrackedFile,
+    'role' | 'liveName' | 'matchedAs' | 'isLive' | 'isPacked' | 'mtime' | 'size' | 'copiedBytes'
+  > {
   /** It has fewer bytes than a digest takes, so many logs may begin with all of it. */
   isSmall: boolean;
   /** It changed within the last seconds, so it may be a copy that is still being made. */

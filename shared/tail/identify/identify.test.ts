@@ -1,7 +1,17 @@
 // The evidence and the verdicts together, one poll at a time on real files.
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
-import { copyFileSync, readFileSync, renameSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  copyFileSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  truncateSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs';
 import { test } from 'node:test';
 import { gzipSync } from 'node:zlib';
 import { waitFor } from '../../testing/wait.ts';
@@ -205,5 +215,29 @@ for (const losesCheckpoint of [false, true]) {
     route.now += 60_000;
     await tailer.catchUp();
     assert.deepEqual(destination.lines, [...a, ...b, ...c]);
+  });
+}
+
+for (const name of ['access.log.1', 'access.log-saved', 'access.log']) {
+  test(`lines that are written to a deleted log are sent after its stream went on in the copy ${name}`, async (t) => {
+    const { route, tailer } = await following(t);
+    const server = openSync(route.path(), 'a');
+    t.after(() => closeSync(server));
+    rmSync(route.path());
+    route.write(a, name);
+    await tailer.catchUp();
+    route.now += 20_000;
+    await tailer.catchUp();
+
+    writeSync(server, textOf(b));
+    await tailer.catchUp();
+    route.write(c);
+    await tailer.catchUp();
+    route.now += 120_000;
+    await tailer.catchUp();
+    await tailer.close();
+    await route.runOnce();
+    assert.deepEqual(route.destination.lines, [...a, ...b, ...c]);
+    assert.equal(tailer.status().lostBytes, 0);
   });
 }

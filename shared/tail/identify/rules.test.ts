@@ -71,6 +71,10 @@ const TABLE = {
     ['a restart', { matches: [{ ...stream, isSameFile: true }] }, continues('long')],
     ['a restart after only a header was read', { matches: [{ ...veryShort, isSameFile: true }] }, continues('short')],
   ],
+  'deleted after a copy': [
+    ['nothing was written since', { file: { ...live, isLive: false, size: 90, copiedBytes: 90 } }, ignore],
+    ['the server wrote on', { file: { ...live, isLive: false, size: 99, copiedBytes: 90 } }, { ...newLog, from: 90 }],
+  ],
   'first line unfinished': [
     [
       'a slow copy has written half a line',

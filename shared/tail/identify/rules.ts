@@ -38,7 +38,15 @@ export const RULES: (Rule<Evidence> & { pass: Pass })[] = [
     verdict: ({ file, matches }) =>
       continues(matches.find((match) => match.isSameFile && holds(match) && !mayHaveBeenTruncated(file, match))),
   },
-
+  {
+    pass: 1,
+    name: 'deleted after a copy',
+    situation: 'The log was copied and deleted, as by `mv` to another disk, and the server has not reopened it yet.',
+    verdict: ({ file: { matchedAs, size, copiedBytes } }) => {
+      if (matchedAs === undefined || copiedBytes === undefined) return undefined;
+      return size > copiedBytes ? { is: 'new', name: matchedAs, from: copiedBytes } : IGNORE;
+    },
+  },
   {
     pass: 1,
     name: 'first line unfinished',

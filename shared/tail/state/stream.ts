@@ -175,9 +175,12 @@ export class Stream {
       stream.stopUnpacking();
     }
     if (former && former !== file) {
-      // The new file has all that the former one had.
+      // The new file has all that the former one had. But a server may still write to a deleted file, unless the new
+      // file is longer and so gets the lines now.
+      const mayGrow = !former.isListed && file.size <= former.size;
       former.identity = { is: 'ignored' };
-      former.matchedAs = undefined;
+      former.matchedAs = mayGrow ? this.name : undefined;
+      former.copiedBytes = mayGrow ? former.size : undefined;
     }
     if (isFinished) this.endOfFile = { version: file.version, size: this.next.offset, partialBytes: 0 };
     file.identity = { is: 'followed', stream: this };

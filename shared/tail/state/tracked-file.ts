@@ -58,6 +58,8 @@ export class TrackedFile extends LogFile implements Holdable {
   matchedAs?: string;
   /** It holds for the content that the file had when it was first seen. */
   start?: Start;
+  /** It was deleted, and its stream went on in a copy of so many of its bytes. */
+  copiedBytes?: number;
   /** The id of the stream that it held until it was truncated. */
   heldBefore?: string;
   /** At this version, it was seen to be a copy of that stream's file. */
@@ -125,7 +127,7 @@ export class TrackedFile extends LogFile implements Holdable {
     this.statsOrder = stats.order;
     this.isDeleted = stats.isDeleted;
     if (stats.size === this.size && stats.mtime === this.mtime) return;
-    if (stats.size < this.size) this.start = undefined;
+    if (stats.size < this.size) this.start = this.copiedBytes = undefined;
     [this.size, this.mtime, this.changedAt] = [stats.size, stats.mtime, now];
     this.version++;
     this.judgeAgain();
