@@ -363,6 +363,17 @@ const RARE = {
     { ...usual, appends: false, names: 'dated', glob: true },
     [rotate('delete', 'delayed', 14), append(40, 200), rotate('copytruncate', 'never', 30, 2), stop('killed')],
   ],
+  'a log that is written again is not compared with samples from before a truncation that went unnoticed': [
+    usual,
+    [
+      append(1),
+      rotate('delete', 'never'),
+      append(2, 30, true),
+      rotate('copytruncate', 'never'),
+      append(40),
+      { do: 'write again', looks: 3, pauseMs: 20_000 },
+    ],
+  ],
 };
 for (const [name, [setting, history]] of Object.entries(RARE)) test(name, () => check(setting, history));
 

@@ -1,5 +1,5 @@
 // Checks that each file that has changed still holds its stream, and keeps samples of what it holds.
-import { nextSampleAt, sample } from '../read/samples.ts';
+import { nextSampleAt, sample, stillAgrees } from '../read/samples.ts';
 import type { PollContext } from '../state/poll-context.ts';
 import type { Stream } from '../state/stream.ts';
 import type { TrackedFile } from '../state/tracked-file.ts';
@@ -21,7 +21,10 @@ export async function sampleStreams(streams: Iterable<Stream>, { checkpoint }: P
     // The first line has its own digest, so a file with no other needs no samples.
     const sampledSize = Math.max(state.origin, state.lead.length, nextSampleAt(state.samples));
     if (!file.isLive || file.isPacked || file.size <= sampledSize) continue;
+    const doubted = stream.areSamplesCertain ? undefined : state.samples;
+    stream.areSamplesCertain = !stream.isTooShortToIdentify;
     // A file that can't be read is reported when its lines are read.
+    if (doubted && !(await stillAgrees(file, doubted).catch(() => true))) state.samples = undefined;
     state.samples = await sample(file, file.size, state.samples).catch(() => state.samples);
     checkpoint.isDirty = true;
   }

@@ -54,3 +54,8 @@ export function agreeingSamples(found: Samples, known: Samples): number {
   const common = found.sums.slice(0, known.sums.length);
   return isTold && known.sums.startsWith(common) ? common.length / SUM_LENGTH : 0;
 }
+
+/** Whether the content begins with the lines that were sampled. Only its beginning is read, however long it is. */
+export async function stillAgrees(content: Content, samples: Samples): Promise<boolean> {
+  return agreeingSamples(await sample(content, Math.min(samples.end, READ_BYTES)), samples) > 0;
+}

@@ -60,6 +60,8 @@ export class Stream {
   checkedVersion?: number;
   /** The version of its file that `state.samples` were last taken from. */
   sampledVersion?: number;
+  /** They were taken when it was long enough to identify. Before that, its file may be truncated with no sign. */
+  areSamplesCertain = false;
   /** When its file last changed while it was too short to identify, so that a truncation could have gone unnoticed. */
   changedWhileShortAt = 0;
   /** Its file was truncated or overwritten, and no copy has turned up since. */
