@@ -41,7 +41,8 @@ test("the manual's example gives the values that it shows", async (t) => {
 test('an open event is masked in the journal, and is one record after a restart', async (t) => {
   const site = { ...LOG4J, mask: { ip: 'hash', params: ['token'], remove: ['user', 'fields.user'] } };
   const first = await open(undefined, site);
-  await push(first, '2026-03-04 05:06:07,089 ERROR [robert] from 203.0.113.77 token=abc');
+  // The journal has random hex digits, which must not be able to spell the secret.
+  await push(first, '2026-03-04 05:06:07,089 ERROR [robert] from 203.0.113.77 token=qwz');
   assert.match(journalOf(first), /ERROR \[xxxxxx\] from ip-\w{12} token=\*\*\*/);
   await first.store.close();
   const second = await open(t, site, first.store.dataDir);
@@ -50,7 +51,7 @@ test('an open event is masked in the journal, and is one record after a restart'
   const [{ time, site: _, source, ...rest }, ...others] = stored(second);
   assert.deepEqual([Object.keys(rest), others], [['level', 'message'], []]);
   assert.match(rest.message, /^from (ip-\w{12}) token=\*\*\*\n\tat \1$/);
-  assert.doesNotMatch(journalOf(second), /robert|203\.0|abc/);
+  assert.doesNotMatch(journalOf(second), /robert|203\.0|qwz/);
 });
 
 test('geo and drop see the true address, also of an event that was open', async (t) => {
@@ -88,7 +89,9 @@ test("a reject's reason quotes only the masked line, and a replay gives what a l
     const line = '2026-03-04T05:06:07Z and then some text 203.0.113.77 /?token=abcdef';
     const wrong = await open(undefined, { ...rules, logFormat: '$time_iso8601 and then some text 203.0.$status' });
     const { reason } = await push(wrong, line);
-    assert.doesNotMatch(JSON.stringify([reason, stored(wrong, 'rejects')]), /\.77|abcdef/);
+    // A reject's time is that of its arrival, whose milliseconds may begin with 77.
+    const rejects = stored(wrong, 'rejects').map(({ time: _, ...rest }) => rest);
+    assert.doesNotMatch(JSON.stringify([reason, rejects]), /\.77|abcdef/);
     await wrong.store.close();
     const logRegex = String.raw`^(?P<time>\S+) [a-z ]+ (?P<ip>\d+\.\d+\.\d+\.\d+) (?P<url>\S+)$`;
     const right = await open(t, { ...rules, logRegex }, wrong.store.dataDir);
